@@ -1,0 +1,15 @@
+//! The runtime of every crate that pearl2rs generates.
+#![forbid(unsafe_code)]
+
+#[cfg(panic = "abort")]
+compile_error!("PEARL signals unwind the stack: build this crate with `panic = \"unwind\"`");
+
+pub mod device;
+pub mod pearl73;
+pub mod pearl90;
+pub mod program;
+pub mod runstream;
+pub mod signal;
+pub mod storage;
+pub mod task;
+pub mod value;

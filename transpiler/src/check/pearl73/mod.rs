@@ -1,0 +1,1 @@
+//! check/pearl73
