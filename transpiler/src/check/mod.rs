@@ -2,3 +2,13 @@
 
 pub mod pearl73;
 pub mod pearl90;
+pub mod scope;
+
+use crate::source::Dialect;
+
+#[derive(Clone, Debug)]
+pub struct FrontEndOptions {
+    pub dialect: Dialect,
+    /// The names given with `-D`, and their values.
+    pub defines: Vec<(String, Option<String>)>,
+}

@@ -1,0 +1,98 @@
+//! Which PEARL line each line of generated code comes from.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use super::RustFile;
+use crate::source::{FileId, Sources, Span};
+
+/// The contents of `pearl.map`, for files in their final layout.
+#[derive(Debug)]
+pub struct SourceMap {
+    sources: Vec<(FileId, String)>,
+    pub files: Vec<MappedFile>,
+}
+
+#[derive(Debug)]
+pub struct MappedFile {
+    pub path: String,
+    /// In the order of the Rust lines. Each holds until the next.
+    pub entries: Vec<Entry>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub rust_line: u32,
+    pub pearl_line: u32,
+    /// The whole statement or declaration.
+    pub span: Span,
+}
+
+impl SourceMap {
+    pub fn new(files: &[RustFile], sources: &Sources) -> Self {
+        let used: BTreeSet<FileId> = files.iter().flat_map(|file| &file.anchors).map(|(_, span)| span.file).collect();
+        Self {
+            sources: used.into_iter().map(|id| (id, sources.file(id).name())).collect(),
+            files: files.iter().map(|file| MappedFile::new(file, sources)).collect(),
+        }
+    }
+}
+
+impl MappedFile {
+    fn new(file: &RustFile, sources: &Sources) -> Self {
+        let lines: Vec<u32> = identifier_lines(&file.text).collect();
+        let mut entries: Vec<Entry> = Vec::new();
+        for &(ordinal, span) in &file.anchors {
+            let Some(&rust_line) = lines.get(ordinal) else { continue };
+            entries.pop_if(|last| last.rust_line == rust_line);
+            entries.push(Entry { rust_line, pearl_line: sources.line(span), span });
+        }
+        Self { path: file.path.clone(), entries }
+    }
+}
+
+impl fmt::Display for SourceMap {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "pearl2rs-map 1")?;
+        for (id, name) in &self.sources {
+            writeln!(out, "source {} {}", id.0, name.replace(char::is_control, "?"))?;
+        }
+        for file in self.files.iter().filter(|file| !file.entries.is_empty()) {
+            writeln!(out, "rust {}", file.path)?;
+            for entry in &file.entries {
+                writeln!(out, "{} {} {}", entry.rust_line, entry.span.file.0, entry.pearl_line)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The line of each word of generated code outside its comments and strings. It has no block comments or raw strings.
+pub(super) fn identifier_lines(text: &str) -> impl Iterator<Item = u32> {
+    text.lines().zip(1..).flat_map(|(line, number)| std::iter::repeat_n(number, count_identifiers(line)))
+}
+
+pub(super) fn count_identifiers(line: &str) -> usize {
+    let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+    let (mut rest, mut count) = (line.as_bytes(), 0);
+    while !rest.is_empty() && !rest.starts_with(b"//") {
+        let skipped = match rest {
+            [b'\'', b'"', b'\'', ..] => 3,
+            [b'\'', b'\\', ..] => 3,
+            [b'"', ..] => {
+                let mut end = 1;
+                while end < rest.len() && rest[end] != b'"' {
+                    end += if rest[end] == b'\\' { 2 } else { 1 };
+                }
+                end + 1
+            }
+            [first, ..] if is_word(first) => {
+                count += 1;
+                rest.iter().take_while(|byte| is_word(byte)).count()
+            }
+            _ => 1,
+        };
+        rest = &rest[skipped.min(rest.len())..];
+    }
+    count
+}
