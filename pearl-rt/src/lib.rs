@@ -7,6 +7,7 @@ compile_error!("PEARL signals unwind the stack: build this crate with `panic = \
 pub mod device;
 pub mod pearl73;
 pub mod pearl90;
+pub mod prelude;
 pub mod program;
 pub mod runstream;
 pub mod signal;

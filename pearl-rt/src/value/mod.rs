@@ -1,1 +1,86 @@
-//! value
+//! PEARL's simple types. Every operation checks its range, whatever the cargo profile says.
+
+mod bits;
+mod chars;
+mod counter;
+mod datum;
+mod fixed;
+mod float;
+mod time;
+
+use std::fmt::Arguments;
+
+pub use bits::Bits;
+pub use chars::{Chars, Text};
+pub(crate) use chars::{load_bytes, require_room, selection, store_bytes};
+pub use counter::Counter;
+pub use datum::{Datum, Sink, Source};
+pub use fixed::Fixed;
+pub use float::{Float32, Float64};
+pub use time::{Clock, Duration};
+
+use crate::signal::{Result, Signal, SignalKind};
+use crate::storage::Cell;
+
+/// What generated code uses.
+pub mod prelude {
+    pub use super::chars::{compare_prefix, compare_signed};
+    pub use super::{Bits, Chars, Clock, Duration, Fixed, Float32, Float64, Text};
+}
+
+/// What a [`Var`](crate::storage::Var) can hold. A type that is no data needs only `type Cell = Mutex<Self>`.
+pub trait Value: Clone + Default + Send + Sync + 'static {
+    type Cell: Cell<Self>;
+
+    /// Whether the value can keep other storage alive.
+    const IS_LINK: bool = false;
+
+    /// The value as input, output and the operator see it.
+    fn datum(&self) -> Option<Datum<'_>> {
+        None
+    }
+
+    /// The datum whose type and length say what may be read into this value.
+    fn template(&self) -> Option<Datum<'_>> {
+        self.datum()
+    }
+
+    /// The datum as a value that replaces this one. Numbers must fit; strings are padded or cut on the right.
+    #[track_caller]
+    fn replaced_by(&self, datum: &Datum) -> Result<Self> {
+        Err(datum.mismatch("this type"))
+    }
+}
+
+/// Out of line, so that a check costs one branch.
+#[cold]
+#[inline(never)]
+#[track_caller]
+pub(crate) fn fail(kind: SignalKind, cause: Arguments) -> ! {
+    Signal::new(kind, cause.to_string()).raise()
+}
+
+/// Implements a binary operator, and its assigning form, from an expression.
+macro_rules! operator {
+    ([$($generics:tt)*] $name:ident::$method:ident($left:ident: $lhs:ty, $right:ident: $rhs:ty) -> $result:ty $body:block) => {
+        impl<$($generics)*> std::ops::$name<$rhs> for $lhs {
+            type Output = $result;
+            #[inline]
+            #[track_caller]
+            fn $method(self, $right: $rhs) -> $result {
+                let $left = self;
+                $body
+            }
+        }
+    };
+    ([$($generics:tt)*] $name:ident::$method:ident($lhs:ty, $rhs:ty) by $sign:tt) => {
+        impl<$($generics)*> std::ops::$name<$rhs> for $lhs {
+            #[inline]
+            #[track_caller]
+            fn $method(&mut self, right: $rhs) {
+                *self = *self $sign right;
+            }
+        }
+    };
+}
+use operator;

@@ -1,0 +1,138 @@
+//! `REF CHAR()`: a reference to a string of any length.
+
+use std::borrow::Cow;
+use std::sync::atomic::AtomicU8;
+use std::sync::{Arc, Mutex};
+
+use super::reference::nil;
+use super::{Ref, Var};
+use crate::signal::Result;
+use crate::value::{Chars, Datum, Fixed, Source, Text, Value, load_bytes, require_room, store_bytes};
+
+pub(super) trait Characters: Send + Sync {
+    fn cells(&self) -> &[AtomicU8];
+}
+
+impl<const N: usize> Characters for Ref<Var<Chars<N>>> {
+    fn cells(&self) -> &[AtomicU8] {
+        self.bytes()
+    }
+}
+
+impl Characters for Vec<AtomicU8> {
+    fn cells(&self) -> &[AtomicU8] {
+        self
+    }
+}
+
+/// NIL, or a string variable and the number of its characters that are in use. `==` compares the variables' identity.
+#[derive(Clone, Default)]
+pub struct CharRef {
+    target: Option<Arc<dyn Characters>>,
+    length: usize,
+}
+
+impl CharRef {
+    pub const NIL: Self = Self { target: None, length: 0 };
+
+    pub fn to<const N: usize>(variable: Ref<Var<Chars<N>>>) -> Self {
+        if variable.is_nil() { Self::NIL } else { Self::over(variable) }
+    }
+
+    /// A reference to a new variable that holds this text.
+    pub fn new(text: impl AsRef<[u8]>) -> Self {
+        Self::over(text.as_ref().iter().copied().map(AtomicU8::new).collect::<Vec<_>>())
+    }
+
+    pub(super) fn over(target: impl Characters + 'static) -> Self {
+        Self { length: target.cells().len(), target: Some(Arc::new(target)) }
+    }
+
+    pub fn is_nil(&self) -> bool {
+        self.target.is_none()
+    }
+
+    /// The number of characters in use.
+    #[track_caller]
+    pub fn length<const P: u32>(&self) -> Fixed<P> {
+        Fixed::from(self.length as i64)
+    }
+
+    /// The length of the variable; 0 for NIL.
+    #[track_caller]
+    pub fn capacity<const P: u32>(&self) -> Fixed<P> {
+        Fixed::from(self.target.as_ref().map_or(0, |target| target.cells().len() as i64))
+    }
+
+    /// The characters in use.
+    #[track_caller]
+    pub fn to_text(&self) -> Text {
+        Text::from(self.front(self.length))
+    }
+
+    /// Copies the text to the front of the variable, and uses just that much.
+    #[track_caller]
+    pub fn store(&mut self, text: impl AsRef<[u8]>) {
+        require_room(text.as_ref().len(), self.cells().len());
+        store_bytes(self.cells(), text.as_ref());
+        self.length = text.as_ref().len();
+    }
+
+    #[track_caller]
+    fn cells(&self) -> &[AtomicU8] {
+        match &self.target {
+            Some(target) => target.cells(),
+            None => nil(),
+        }
+    }
+
+    #[track_caller]
+    fn front(&self, length: usize) -> Vec<u8> {
+        let mut bytes = vec![0; length];
+        load_bytes(self.cells(), &mut bytes);
+        bytes
+    }
+
+    fn address(&self) -> Option<*const AtomicU8> {
+        self.target.as_ref().map(|target| target.cells().as_ptr())
+    }
+}
+
+impl Var<CharRef> {
+    super::var::set_selection! {
+        store(text: impl AsRef<[u8]>);
+    }
+}
+
+impl PartialEq for CharRef {
+    fn eq(&self, other: &Self) -> bool {
+        self.address() == other.address()
+    }
+}
+
+impl Value for CharRef {
+    type Cell = Mutex<Self>;
+    const IS_LINK: bool = true;
+
+    fn datum(&self) -> Option<Datum<'_>> {
+        (!self.is_nil()).then(|| Datum::Chars(Cow::Owned(self.front(self.length))))
+    }
+
+    #[track_caller]
+    fn template(&self) -> Option<Datum<'_>> {
+        Some(Datum::Chars(Cow::Owned(self.front(self.cells().len()))))
+    }
+
+    fn replaced_by(&self, datum: &Datum) -> Result<Self> {
+        let Datum::Chars(text) = datum else { return Err(datum.mismatch("a character string")) };
+        let mut replaced = self.clone();
+        replaced.store(&text[..text.len().min(self.cells().len())]);
+        Ok(replaced)
+    }
+}
+
+impl Source for CharRef {
+    fn each(&self, visit: &mut impl FnMut(Datum)) {
+        self.to_text().each(visit);
+    }
+}

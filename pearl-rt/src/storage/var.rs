@@ -1,0 +1,163 @@
+//! A shared variable of a simple type.
+
+use std::fmt;
+use std::sync::atomic::AtomicU8;
+use std::sync::{Mutex, PoisonError};
+
+use super::{Accepts, Storage};
+use crate::signal::Result;
+use crate::value::{Bits, Chars, Datum, Sink, Text, Value, load_bytes, selection, store_bytes};
+
+/// The memory of a [`Var`].
+pub trait Cell<T>: Send + Sync {
+    fn holding(value: T) -> Self;
+    fn get(&self) -> T;
+    fn set(&self, value: T);
+}
+
+impl<T: Clone + Send> Cell<T> for Mutex<T> {
+    fn holding(value: T) -> Self {
+        Self::new(value)
+    }
+
+    #[inline]
+    fn get(&self) -> T {
+        self.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    #[inline]
+    fn set(&self, value: T) {
+        // The old value is dropped after the lock is released, since it may own other cells.
+        let _old = std::mem::replace(&mut *self.lock().unwrap_or_else(PoisonError::into_inner), value);
+    }
+}
+
+/// A variable that several tasks or names reach. A clone is a new variable with the same value.
+pub struct Var<T: Value>(T::Cell);
+
+impl<T: Value> Var<T> {
+    #[inline]
+    #[track_caller]
+    pub fn new(value: impl Into<T>) -> Self {
+        Self(Cell::holding(value.into()))
+    }
+
+    #[inline]
+    pub fn get(&self) -> T {
+        self.0.get()
+    }
+
+    #[inline]
+    #[track_caller]
+    pub fn set(&self, value: impl Into<T>) {
+        self.0.set(value.into());
+    }
+}
+
+/// Assignment to a selection, for a type with `get` and `set`.
+macro_rules! set_selection {
+    ($($name:ident$(<const $length:ident: u32>)?($($parameter:ident: $type:ty),*);)*) => {$(
+        #[inline]
+        #[track_caller]
+        pub fn $name$(<const $length: u32>)?(&self, $($parameter: $type),*) {
+            let mut whole = self.get();
+            whole.$name($($parameter),*);
+            self.set(whole);
+        }
+    )*};
+}
+pub(super) use set_selection;
+
+impl<const N: u32> Var<Bits<N>> {
+    set_selection! {
+        set_bit(position: impl Into<i64>, value: bool);
+        set_bits<const L: u32>(first: impl Into<i64>, value: Bits<L>);
+    }
+}
+
+impl Var<Text> {
+    set_selection! {
+        set_chars(first: impl Into<i64>, value: impl AsRef<[u8]>);
+        set_text(first: impl Into<i64>, last: impl Into<i64>, value: impl AsRef<[u8]>);
+    }
+}
+
+impl<const N: usize> Var<Chars<N>> {
+    set_selection! {
+        set_text(first: impl Into<i64>, last: impl Into<i64>, value: impl AsRef<[u8]>);
+    }
+
+    /// Reads one character without copying the rest.
+    #[inline]
+    #[track_caller]
+    pub fn char_at(&self, position: impl Into<i64>) -> Chars<1> {
+        let (position, mut byte) = (position.into(), [0]);
+        load_bytes(&self.0[selection(position, position, N)], &mut byte);
+        Chars::from(byte)
+    }
+
+    #[inline]
+    #[track_caller]
+    pub fn set_chars(&self, first: impl Into<i64>, value: impl AsRef<[u8]>) {
+        let (first, value) = (first.into(), value.as_ref());
+        store_bytes(&self.0[selection(first, first.saturating_add(value.len() as i64 - 1), N)], value);
+    }
+
+    pub(super) fn bytes(&self) -> &[AtomicU8] {
+        &self.0
+    }
+}
+
+impl<T: Value> Default for Var<T> {
+    #[inline]
+    fn default() -> Self {
+        Self::new(T::default())
+    }
+}
+
+impl<T: Value> Clone for Var<T> {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self::new(self.get())
+    }
+}
+
+impl<T: Value + fmt::Debug> fmt::Debug for Var<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.get().fmt(out)
+    }
+}
+
+impl<T: Value> Storage for Var<T> {
+    fn read(&self, visit: &mut dyn FnMut(Datum)) {
+        self.get().datum().into_iter().for_each(visit);
+    }
+
+    fn write(&self, mut next: &mut dyn FnMut(Datum) -> Option<Datum<'static>>) -> Result<()> {
+        // Input may wait, so the cell is written only if something was read: another task may have set it meanwhile.
+        let (mut value, mut was_read) = (self.get(), false);
+        (&mut value).update(&mut |present| (&mut next)(present).inspect(|_| was_read = true))?;
+        if was_read {
+            self.set(value);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn assign(&self, source: &Self) {
+        self.set(source.get());
+    }
+
+    fn unlink(&self) {
+        if T::IS_LINK {
+            self.set(T::default());
+        }
+    }
+}
+
+impl<T: Value, Given: Into<T>> Accepts<Given> for Var<T> {
+    #[inline]
+    fn accept(&self, value: Given) {
+        self.set(value);
+    }
+}
