@@ -1,6 +1,9 @@
 //! Errors and warnings about a PEARL program.
 
 pub mod codes;
+mod report;
+
+pub use report::Report;
 
 use crate::source::Span;
 

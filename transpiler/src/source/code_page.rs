@@ -53,7 +53,8 @@ impl CodePage {
 
 /// The run as UTF-8, unless it is more likely 8-bit text that is valid UTF-8 by chance.
 pub(super) fn plausible_utf8(run: &[u8]) -> Option<&str> {
-    let is_common = |character| matches!(character, '\u{a0}'..='ÿ' | 'Α'..='ω' | '\u{2000}'..='\u{27ff}' | '\u{feff}' | '\u{fffd}');
+    let is_common =
+        |character| matches!(character, '\u{a0}'..='ÿ' | 'Α'..='ω' | '\u{2000}'..='\u{27ff}' | '\u{feff}' | '\u{fffd}');
     str::from_utf8(run).ok().filter(|text| text.chars().all(is_common))
 }
 

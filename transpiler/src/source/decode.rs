@@ -79,7 +79,8 @@ fn from_wide_encoding(raw: &[u8]) -> Result<Cow<'_, [u8]>, String> {
         2 => char::decode_utf16(units.map(|unit| unit as u16)).map(Result::ok).collect(),
         _ => units.map(char::from_u32).collect(),
     };
-    let text = text.filter(|_| is_whole).ok_or_else(|| format!("it begins as UTF-{} text, but is damaged", width * 8))?;
+    let text =
+        text.filter(|_| is_whole).ok_or_else(|| format!("it begins as UTF-{} text, but is damaged", width * 8))?;
     Ok(text.trim_start_matches('\u{feff}').as_bytes().to_vec().into())
 }
 
@@ -136,7 +137,8 @@ pub(super) fn first_sequence_number(text: &str) -> Option<Range<usize>> {
     let number_in = |line: &str| {
         let (start, _) = line.char_indices().nth(CARD_TEXT_COLUMNS)?;
         let field = line[start..].trim_end();
-        let is_number = field.len() <= CARD_COLUMNS - CARD_TEXT_COLUMNS && field.ends_with(|last: char| last.is_ascii_digit());
+        let is_number =
+            field.len() <= CARD_COLUMNS - CARD_TEXT_COLUMNS && field.ends_with(|last: char| last.is_ascii_digit());
         is_number.then_some(start..start + field.len())
     };
     let filled = || text.lines().filter(|line| !line.trim().is_empty());

@@ -17,14 +17,20 @@ pub enum Dialect {
     RtosUh,
 }
 
-impl fmt::Display for Dialect {
-    /// Writes the value of `--dialect`.
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
+impl Dialect {
+    /// The value of `--dialect`.
+    pub(crate) fn option_value(self) -> &'static str {
+        match self {
             Dialect::Pearl73 => "73",
             Dialect::Pearl90 => "90",
             Dialect::RtosUh => "rtos-uh",
-        })
+        }
+    }
+}
+
+impl fmt::Display for Dialect {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.option_value())
     }
 }
 
@@ -39,7 +45,9 @@ pub(crate) fn detect(sources: &Sources, files: &[FileId]) -> Result<Dialect, (Fi
     let any = |test: fn(&Evidence) -> bool| evidence.iter().any(|(_, found)| test(found));
     Ok(if evidence.iter().map(|(_, found)| found.lead_of_1973).sum::<i32>() > 0 {
         Dialect::Pearl73
-    } else if any(|found| found.proves_rtos_uh) || (any(|found| found.suggests_rtos_uh) && !any(|found| found.shows_openpearl)) {
+    } else if any(|found| found.proves_rtos_uh)
+        || (any(|found| found.suggests_rtos_uh) && !any(|found| found.shows_openpearl))
+    {
         Dialect::RtosUh
     } else {
         Dialect::Pearl90

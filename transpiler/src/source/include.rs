@@ -58,13 +58,18 @@ fn follow(folder: &Path, parts: &[&str]) -> Result<Option<PathBuf>, String> {
             continue;
         }
         let names = listable(&path).read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name());
-        let mut alike: Vec<_> = names.filter(|name| name.to_string_lossy().to_lowercase() == part.to_lowercase()).collect();
+        let mut alike: Vec<_> =
+            names.filter(|name| name.to_string_lossy().to_lowercase() == part.to_lowercase()).collect();
         alike.sort();
         match &alike[..] {
             [] => return Ok(None),
             [only] => path.push(only),
             [one, other, ..] => {
-                return Err(format!("`{part}` could be `{}` or `{}`; spell it exactly", one.display(), other.display()));
+                return Err(format!(
+                    "`{part}` could be `{}` or `{}`; spell it exactly",
+                    one.display(),
+                    other.display()
+                ));
             }
         }
     }

@@ -23,7 +23,9 @@ pub(super) fn regions(bytes: &[u8]) -> impl Iterator<Item = (Region, Range<usize
             [b'\'', body @ ..] => {
                 (Region::String, body.iter().position(|byte| matches!(byte, b'\'' | b'\n')).map(|at| at + 2))
             }
-            _ => (Region::Code, (1..rest.len()).find(|&at| matches!(rest[at..], [b'!' | b'\'', ..] | [b'/', b'*', ..]))),
+            _ => {
+                (Region::Code, (1..rest.len()).find(|&at| matches!(rest[at..], [b'!' | b'\'', ..] | [b'/', b'*', ..])))
+            }
         };
         let range = start..start + length.unwrap_or(rest.len());
         start = range.end;

@@ -47,7 +47,10 @@ fn line_ends_padding_and_odd_spaces_are_made_plain() {
 
 #[test]
 fn code_pages_may_change_within_a_line() {
-    assert_eq!(text_of(b"/* f\x81r die T\xfcr, Gr\x94\xe1e, 20 \xb0C, \xc3\xb6l */"), "/* für die Tür, Größe, 20 °C, öl */");
+    assert_eq!(
+        text_of(b"/* f\x81r die T\xfcr, Gr\x94\xe1e, 20 \xb0C, \xc3\xb6l */"),
+        "/* für die Tür, Größe, 20 °C, öl */"
+    );
     assert_eq!(text_of(b"! \xc9\xcd\xcd\xbb \xc4\xc4\xc4 \xc4nderung"), "! ╔══╗ ─── Änderung");
 }
 
@@ -88,7 +91,9 @@ fn includes_are_found_despite_drive_folders_and_case() {
     let folder = folder_with(&[("main.p", ""), ("SHARED.p", "beside"), ("lib/Sub/Types.P", "below")]);
     let mut sources = Sources::new(SourceOptions { include_folders: vec![folder.path().join("lib")], cards: false });
     let main = sources.load(&folder.path().join("main.p")).unwrap();
-    for (name, text) in [(r"d:\work\007kiln\shared.p", "beside"), (r"c:\x\sub\types.p", "below"), ("/H0/SHARED.P", "beside")] {
+    for (name, text) in
+        [(r"d:\work\007kiln\shared.p", "beside"), (r"c:\x\sub\types.p", "below"), ("/H0/SHARED.P", "beside")]
+    {
         let id = sources.include(name, main).unwrap();
         assert_eq!(sources.file(id).text, text);
     }
@@ -121,7 +126,8 @@ fn a_folder_gives_its_modules_only() {
 #[test]
 fn dialects_are_told_apart() {
     let early = "module; problem; task main: begin dcl fixed int; end; modend;";
-    let openpearl = "MODULE(m); SYSTEM; so: StdOut; PROBLEM; /*+T*/ DCL (int, real, val) FIXED; t: TASK MAIN; END; MODEND;";
+    let openpearl =
+        "MODULE(m); SYSTEM; so: StdOut; PROBLEM; /*+T*/ DCL (int, real, val) FIXED; t: TASK MAIN; END; MODEND;";
     let plain = "MODULE m; PROBLEM; DCL x FIXED; MODEND;";
     assert_eq!(dialect_of(&[early]), Ok(Dialect::Pearl73));
     assert_eq!(dialect_of(&[openpearl]), Ok(Dialect::Pearl90));

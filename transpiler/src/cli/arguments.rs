@@ -1,0 +1,210 @@
+//! The grammar of the command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::PossibleValue;
+use clap::{Args, CommandFactory, Parser, ValueEnum, ValueHint};
+
+use crate::{Dialect, Transpiler};
+
+/// The options of a program that take no value. The word after any other is its value, and not a source file.
+const PROGRAM_SWITCHES: [&str; 4] = ["--simulate", "--console", "--stub-externals", "--skip-hooks"];
+
+const EXAMPLES: &str = "\
+Examples:
+  pearl2rs check plant/                      Check every module in a folder
+  pearl2rs run pump.prl --simulate           Run a program in virtual time
+  pearl2rs convert plant/ -o crates/plant    Write it as a Rust crate";
+
+const CHECK_EXAMPLES: &str = "\
+Examples:
+  pearl2rs check main.prl library.prl
+  pearl2rs check plant/ -I headers -D SIMULATION --message-format json";
+
+const CONVERT_EXAMPLES: &str = "\
+Examples:
+  pearl2rs convert plant/ -o crates/plant            Inside a workspace, this adds the member
+  pearl2rs convert plant/ -o crates/plant --check    For CI: is the crate current?";
+
+const RUN_EXAMPLES: &str = "\
+Program options (every other option goes to the program; `-- --help` lists them all):
+      --simulate          Run in virtual time
+      --clock HH:MM:SS    The time of day at the start
+      --start TASK        The task to start
+      --script FILE       Operator commands, one a line: SECONDS COMMAND
+      --console           Take operator commands while the program runs
+      --trace FILE        Write a trace that Perfetto opens
+      --device NAME=SPEC  Bind a device to a file, socket, serial port or Modbus register
+
+Examples:
+  pearl2rs run pump.prl --simulate --script operator.txt
+  pearl2rs run plant/ --release --console";
+
+/// Turns PEARL real-time programs into safe, readable Rust crates
+#[derive(Parser)]
+#[command(name = "pearl2rs", version, after_help = EXAMPLES)]
+pub(super) enum Command {
+    /// Report the errors in a program, or in some of its modules
+    #[command(after_help = CHECK_EXAMPLES)]
+    Check(Check),
+    /// Write a program as a Rust crate
+    #[command(after_help = CONVERT_EXAMPLES)]
+    Convert(Convert),
+    /// Convert a program, build it in a cache, and run it
+    #[command(after_help = RUN_EXAMPLES, override_usage = "pearl2rs run [OPTIONS] <FILE>... [PROGRAM OPTIONS]")]
+    Run(Run),
+    /// Explain the code of a diagnostic, or list all codes
+    Explain {
+        /// A code such as P020
+        code: Option<String>,
+    },
+    /// Write the source of the runtime, for a crate whose build script converts PEARL
+    Runtime {
+        /// The folder for the package pearl-rt
+        #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+        folder: PathBuf,
+        /// Overwrite files that were edited by hand
+        #[arg(long)]
+        force: bool,
+    },
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(pearl2rs completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(super) struct Input {
+    /// The source files of one program, or folders that hold them
+    #[arg(required = true, value_name = "FILE")]
+    pub paths: Vec<PathBuf>,
+    /// The dialect [default: detected]
+    #[arg(long, ignore_case = true)]
+    dialect: Option<Dialect>,
+    /// Seek included files in this folder too
+    #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath)]
+    include_folders: Vec<PathBuf>,
+    /// Define a name for the preprocessor
+    #[arg(short = 'D', value_name = "NAME[=VALUE]", value_parser = parse_define)]
+    defines: Vec<(String, Option<String>)>,
+    /// Ignore columns 73 to 80, where punched cards have their sequence numbers
+    #[arg(long)]
+    cards: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    #[command(flatten)]
+    pub input: Input,
+    /// How errors and warnings are shown
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
+}
+
+#[derive(Args)]
+pub(super) struct Convert {
+    #[command(flatten)]
+    pub input: Input,
+    /// The folder of the crate
+    #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub output: PathBuf,
+    /// The name of the crate [default: that of the folder]
+    #[arg(long)]
+    pub name: Option<String>,
+    /// Write nothing, and fail if the crate is not current
+    #[arg(long, conflicts_with = "force")]
+    pub check: bool,
+    /// Overwrite files that were edited by hand
+    #[arg(long)]
+    pub force: bool,
+    /// Depend on the pearl-rt in this folder, and write no copy of it
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub runtime: Option<PathBuf>,
+    /// How errors and warnings are shown
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
+}
+
+#[derive(Args)]
+pub(super) struct Run {
+    #[command(flatten)]
+    pub input: Input,
+    /// Optimise the program: it builds slower and runs faster
+    #[arg(long)]
+    pub release: bool,
+    #[arg(last = true, hide = true)]
+    pub program_options: Vec<OsString>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum MessageFormat {
+    Human,
+    Short,
+    Json,
+}
+
+impl ValueEnum for Dialect {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Dialect::Pearl73, Dialect::Pearl90, Dialect::RtosUh]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.option_value()))
+    }
+}
+
+impl Input {
+    pub fn transpiler(&self) -> Transpiler {
+        let mut transpiler = Transpiler::new(&self.paths);
+        transpiler.dialect = self.dialect;
+        transpiler.defines = self.defines.clone();
+        transpiler.source_options.include_folders = self.include_folders.clone();
+        transpiler.source_options.cards = self.cards;
+        transpiler
+    }
+}
+
+fn parse_define(text: &str) -> Result<(String, Option<String>), &'static str> {
+    let (name, value) = text.split_once('=').map_or((text, None), |(name, value)| (name, Some(value.into())));
+    let is_name = name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    if is_name { Ok((name.into(), value)) } else { Err("a name is a letter followed by letters, digits and `_`") }
+}
+
+/// Moves the options that `run` does not know behind a `--`, so that they may stand anywhere among its own.
+pub(super) fn with_program_options_last(words: Vec<OsString>) -> Vec<OsString> {
+    let mut command = Command::command();
+    command.build();
+    let Some(run) = command.find_subcommand("run").filter(|_| words.get(1).is_some_and(|word| word == "run")) else {
+        return words;
+    };
+    let is_ours = |option: &str| match option.strip_prefix("--") {
+        Some(long) => run.get_arguments().any(|known| known.get_long() == long.split('=').next()),
+        None => true,
+    };
+    let (mut ours, mut programs) = (Vec::new(), Vec::new());
+    let mut words = words.into_iter().peekable();
+    while let Some(word) = words.next() {
+        let text = word.to_string_lossy();
+        if text == "--" {
+            programs.extend(words.by_ref());
+        } else if is_ours(&text) {
+            ours.push(word);
+        } else {
+            let may_have_value = !text.contains('=') && !PROGRAM_SWITCHES.contains(&&*text);
+            programs.push(word);
+            programs.extend(words.next_if(|next| may_have_value && !next.as_encoded_bytes().starts_with(b"-")));
+        }
+    }
+    ours.into_iter().chain(["--".into()]).chain(programs).collect()
+}
+
+#[test]
+fn program_options_may_stand_anywhere() {
+    let words = "pearl2rs run --simulate a.prl --start T --dialect 90 b.prl --clock=1:0:0 c.prl --release -- --help";
+    let sorted = with_program_options_last(words.split(' ').map(OsString::from).collect());
+    assert_eq!(
+        sorted.join(" ".as_ref()),
+        "pearl2rs run a.prl --dialect 90 b.prl c.prl --release -- --simulate --start T --clock=1:0:0 --help"
+    );
+}
