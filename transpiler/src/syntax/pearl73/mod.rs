@@ -1,1 +1,23 @@
-//! syntax/pearl73
+//! The syntax of the 1973 language: a hand-written lexer, and a chumsky parser over its tokens.
+
+mod lexer;
+mod operators;
+mod parser;
+mod token;
+pub(crate) mod tree;
+
+pub(crate) use token::Kind;
+
+use crate::diagnostic::Diagnostics;
+use crate::source::{FileId, Sources};
+
+/// The most characters in a string, also after replication.
+pub(crate) const LONGEST_STRING: u32 = 32_767;
+
+/// Always gives a tree. What could not be parsed is reported, and is `Invalid` there.
+pub(crate) fn parse(sources: &Sources, file: FileId, diagnostics: &mut Diagnostics) -> tree::File {
+    let text = &sources.file(file).text;
+    let (mut tokens, comments) = lexer::lex(text, file, diagnostics);
+    operators::mark(&mut tokens);
+    tree::File { modules: parser::parse(&tokens, text, diagnostics), comments }
+}
