@@ -70,7 +70,7 @@ impl Workspace {
         let root = Pattern::escape(&self.root.to_string_lossy());
         let members = self.list("members").filter_map(|listed| glob::glob(&format!("{root}/{listed}")).ok());
         let mut others = members.flatten().flatten().chain([self.root.clone()]).filter(|other| other != folder);
-        match others.find(|other| package_name(other).as_deref() == Some(name.package())) {
+        match others.find(|other| has_package(other, name.package())) {
             Some(other) => Err(Error::Usage(format!(
                 "the workspace has a package `{}` in {}; choose another name with --name",
                 name.package(),
@@ -96,6 +96,12 @@ fn append(list: &mut Array, entry: &str) {
     let indent = before.rfind('\n').map_or(if comment.is_empty() { " " } else { "\n" }, |at| &before[at..]);
     list.push_formatted(Value::from(entry).decorated(format!("{comment}{indent}"), ""));
     list.set_trailing(closing);
+}
+
+/// Parses only the manifests that mention the name, since a workspace can have hundreds.
+fn has_package(folder: &Path, name: &str) -> bool {
+    fs::read_to_string(folder.join("Cargo.toml")).is_ok_and(|text| text.contains(name))
+        && package_name(folder).as_deref() == Some(name)
 }
 
 pub(super) fn package_name(folder: &Path) -> Option<String> {

@@ -1,0 +1,58 @@
+//! `run` and its cache.
+
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+use std::thread;
+use std::time::Duration;
+
+use crate::support::finish_within;
+use crate::{Folder, assert_has, expect, greeting, program};
+
+#[test]
+fn the_program_gets_input_options_and_the_last_word() {
+    let body = "DCL n FIXED; OPEN tty; OPEN keys; GET n FROM keys BY F(2);\nPUT NOW, n TO tty BY T(8), F(3), SKIP;\nn := 1 // (n - 42);";
+    let folder = Folder::with(&[("a.prl", &program(body))]);
+    let mut command = folder.command("run --simulate a.prl --clock 12:34:56 --dialect 90");
+    let outcome = finish_within(Duration::from_mins(15), &mut command, b"42\n");
+    assert_eq!((outcome.status, outcome.stdout.as_str()), (Some(4), "12:34:56 42\n"), "{}", outcome.stderr);
+    assert_has(&outcome.stderr, "a.prl:8");
+    assert_has(&folder.pearl2rs("run a.prl --no-such-option", 2).stderr, "--no-such-option");
+}
+
+#[test]
+fn runs_at_the_same_time_get_their_own_programs() {
+    thread::scope(|scope| {
+        for number in 0..3 {
+            scope.spawn(move || {
+                let folder = Folder::with(&[]);
+                // A text that no earlier test run has left in the cache.
+                let text = format!("{number}{}", folder.path("").file_name().unwrap().display());
+                folder.write("a.prl", greeting(&text));
+                assert_eq!(folder.pearl2rs("run a.prl", 0).stdout.trim_end(), text);
+            });
+        }
+    });
+}
+
+#[test]
+fn cargo_is_needed_for_a_changed_program_only() {
+    let folder = Folder::with(&[("a.prl", &greeting("cached"))]);
+    folder.pearl2rs("run a.prl", 0);
+    let without_cargo =
+        |status| expect(status, folder.command("run a.prl").env_remove("CARGO").env("PATH", folder.path("nowhere")));
+    assert_eq!(without_cargo(0).stdout, "cached\n");
+    folder.write("a.prl", greeting("never built"));
+    assert_has(&without_cargo(1).stderr, "needs cargo");
+}
+
+#[test]
+fn ending_the_command_ends_the_program() {
+    let endless =
+        program("OPEN tty; PUT 'ready' TO tty BY A, SKIP; AFTER 10 MIN RESUME; PUT 'late' TO tty BY A, SKIP;");
+    let folder = Folder::with(&[("a.prl", &endless)]);
+    let mut child = folder.command("run a.prl").stdin(Stdio::null()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let first = lines.next();
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert_eq!([first, lines.next()], [Some("ready".into()), None]);
+}
