@@ -10,6 +10,8 @@
 
 pub mod analysis;
 pub mod ast;
+#[cfg(feature = "cli")]
+mod audit;
 pub mod check;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -1,0 +1,226 @@
+//! The tasks of a program: what each does, who starts it, and at which priorities it runs.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::targets::{Place, Targets};
+use super::visits::{Fact, Order, Visits};
+use crate::Dialect;
+use crate::ast::*;
+use crate::source::Span;
+
+/// A SYS priority and the REL ones below it, without trailing zeros. `None` is known only at run time.
+pub(super) type Level = Option<Vec<i64>>;
+
+pub(super) struct Task<'a> {
+    pub name: String,
+    pub span: Span,
+    /// `None` for a nameless task.
+    pub variable: Option<VariableId>,
+    pub body: Option<RoutineId>,
+    /// An array of tasks, whose elements share the body.
+    pub is_many: bool,
+    pub starts_program: bool,
+    pub levels: BTreeSet<Level>,
+    /// Semaphores that every activation names after USING.
+    pub using: BTreeSet<Place>,
+    pub facts: BTreeMap<&'a Fact, Span>,
+    pub orders: Vec<&'a Order<'a>>,
+    declared_priority: Option<&'a Expr>,
+}
+
+/// One task acts on another, or on itself.
+pub(super) struct Control<'a> {
+    pub from: usize,
+    pub to: usize,
+    pub span: Span,
+    /// `None` for a command in a string.
+    pub order: Option<&'a Order<'a>>,
+}
+
+impl Control<'_> {
+    pub fn starts(&self) -> bool {
+        self.order.is_none_or(|order| matches!(order.statement.operation, TaskOperation::Activate(_)))
+    }
+}
+
+pub(super) struct Tasks<'a> {
+    pub list: Vec<Task<'a>>,
+    pub controls: Vec<Control<'a>>,
+}
+
+impl<'a> Tasks<'a> {
+    /// `roots` has the visit of every task body.
+    pub fn new(
+        program: &'a Program,
+        targets: &Targets<'_>,
+        visits: &'a Visits<'a>,
+        roots: &BTreeMap<RoutineId, usize>,
+    ) -> Self {
+        let mut list = declared(program, targets);
+        for task in &mut list {
+            for visit in task.body.iter().filter_map(|body| roots.get(body)).flat_map(|&root| visits.within(root)) {
+                for (fact, &span) in &visit.facts {
+                    task.facts.entry(fact).and_modify(|first| *first = span.min(*first)).or_insert(span);
+                }
+                task.orders.extend(&visit.orders);
+            }
+            task.orders.sort_by_key(|order| order.span);
+        }
+        let mut tasks = Self { controls: controls(&list), list };
+        for index in 0..tasks.list.len() {
+            tasks.list[index].levels = tasks.levels(index, program, &mut Vec::new());
+            let using = |control: &Control<'_>| control.order.iter().flat_map(|order| order.using.clone()).collect();
+            let common = tasks.starts_of(index).map(using).reduce(|one: BTreeSet<_>, other| &one & &other);
+            tasks.list[index].using = common.filter(|_| !tasks.list[index].starts_program).unwrap_or_default();
+        }
+        tasks
+    }
+
+    pub fn starts_of(&self, task: usize) -> impl Iterator<Item = &Control<'a>> {
+        self.controls.iter().filter(move |control| control.to == task && control.starts())
+    }
+
+    /// Whether nothing else runs until this task starts another.
+    pub fn begins_alone(&self, task: usize) -> bool {
+        let is_only_start = self.list.iter().enumerate().all(|(index, other)| other.starts_program == (index == task));
+        is_only_start && self.starts_of(task).next().is_none()
+    }
+
+    /// Tasks of one and the same priority run one after the other.
+    pub fn can_preempt(&self, one: usize, other: usize) -> bool {
+        if one == other && !self.list[one].is_many {
+            return false;
+        }
+        let levels = &self.list[one].levels | &self.list[other].levels;
+        levels.len() > 1 || levels.contains(&None)
+    }
+
+    fn levels(&self, index: usize, program: &Program, path: &mut Vec<usize>) -> BTreeSet<Level> {
+        if path.contains(&index) {
+            return BTreeSet::from([None]);
+        }
+        path.push(index);
+        let task = &self.list[index];
+        let mut above = BTreeSet::new();
+        for master in self.masters(index) {
+            above.extend(self.levels(master, program, path));
+        }
+        path.pop();
+        let usual = match task.declared_priority {
+            Some(priority) => BTreeSet::from([program.evaluate_fixed(priority).map(|number| vec![number])]),
+            None if !above.is_empty() => above.clone(),
+            None => BTreeSet::from([Some(vec![if program.dialect == Dialect::Pearl73 { 100 } else { 255 }])]),
+        };
+
+        let mut levels = BTreeSet::new();
+        let mut runs_as_usual = task.starts_program || self.starts_of(index).next().is_none();
+        for control in self.controls.iter().filter(|control| control.to == index) {
+            let Some(priority) = control.order.and_then(|order| order.statement.priority.as_ref()) else {
+                runs_as_usual |= control.starts();
+                continue;
+            };
+            match program.evaluate_fixed(&priority.value) {
+                Some(0) if priority.relative => runs_as_usual = true,
+                Some(step) if priority.relative && !above.is_empty() => {
+                    levels.extend(above.iter().map(|level| level.as_ref().map(|level| [&level[..], &[step]].concat())));
+                }
+                number => _ = levels.insert(number.filter(|_| !priority.relative).map(|number| vec![number])),
+            }
+        }
+        if runs_as_usual {
+            levels.extend(usual);
+        }
+        levels
+    }
+
+    /// The tasks whose blocks a subtask is attached to.
+    fn masters(&self, subtask: usize) -> Vec<usize> {
+        let Some(body) = self.list[subtask].body else { return Vec::new() };
+        let attaches = |order: &&Order<'_>| segment(order.statement) == Some(body);
+        let is_master =
+            |task: &Task<'_>| task.facts.contains_key(&Fact::DeclareTask(body)) || task.orders.iter().any(attaches);
+        (0..self.list.len()).filter(|&index| is_master(&self.list[index])).collect()
+    }
+}
+
+fn segment(statement: &TaskStatement) -> Option<RoutineId> {
+    if let TaskOperation::Activate(segment) = statement.operation { segment } else { None }
+}
+
+/// One entry for each body, in source order. A TASKNAME has as many as it is given segments.
+fn declared<'a>(program: &'a Program, targets: &Targets<'_>) -> Vec<Task<'a>> {
+    let task = |variable: Option<VariableId>, body: Option<RoutineId>, span| Task {
+        name: variable.map_or("(nameless)", |variable| &program[variable].name).to_owned(),
+        span,
+        variable,
+        body,
+        is_many: variable.is_none_or(|variable| program[variable].ty.as_array().is_some()),
+        starts_program: false,
+        levels: BTreeSet::new(),
+        using: BTreeSet::new(),
+        facts: BTreeMap::new(),
+        orders: Vec::new(),
+        declared_priority: None,
+    };
+    let mut list = Vec::new();
+    for item in program.modules.iter().flat_map(|module| &module.items) {
+        if let Item::Task(TaskDeclaration { variable, body, priority, main }) = item
+            && (body.is_some() || program[*variable].missing)
+        {
+            let task = task(Some(*variable), *body, program[*variable].span);
+            list.push(Task { starts_program: *main, declared_priority: priority.as_ref(), ..task });
+        }
+    }
+    if !list.iter().any(|task| task.starts_program) {
+        choose_start(program, &mut list);
+    }
+    for statement in program.routines.iter().flat_map(|routine| &routine.body) {
+        statement.walk(&mut |statement| match &statement.kind {
+            StmtKind::DeclareTask(variable, body) => {
+                list.push(task(Some(*variable), Some(*body), program[*variable].span))
+            }
+            StmtKind::Task(order) if segment(order).is_some() => {
+                let named = order.task.iter().flat_map(|name| targets.places(name, &BTreeMap::new())).next();
+                list.push(task(named.map(|place| place.variable), segment(order), statement.span));
+            }
+            _ => {}
+        });
+    }
+    list.sort_by_key(|task| task.span);
+    list
+}
+
+/// Without MAIN attributes: the only GLOBAL task, else the task MAIN, else the only task.
+fn choose_start(program: &Program, list: &mut [Task<'_>]) {
+    let is_global = |task: &Task<'_>| task.variable.is_some_and(|variable| program[variable].global);
+    let rules: [&dyn Fn(&Task<'_>) -> bool; 3] = [&is_global, &|task| task.name == "MAIN", &|_| true];
+    for rule in rules {
+        let mut candidates = list.iter_mut().filter(|task| task.body.is_some() && rule(task));
+        if let (Some(only), None) = (candidates.next(), candidates.next()) {
+            only.starts_program = true;
+            return;
+        }
+    }
+}
+
+fn controls<'a>(list: &[Task<'a>]) -> Vec<Control<'a>> {
+    let mut controls = Vec::new();
+    for (from, task) in list.iter().enumerate() {
+        for &order in &task.orders {
+            let is_meant = |to: usize| match (segment(order.statement), &order.statement.task) {
+                (Some(body), _) => list[to].body == Some(body),
+                (None, Some(_)) => order.tasks.iter().any(|place| list[to].variable == Some(place.variable)),
+                (None, None) => to == from,
+            };
+            let meant = (0..list.len()).filter(|&to| is_meant(to));
+            controls.extend(meant.map(|to| Control { from, to, span: order.span, order: Some(order) }));
+        }
+        for (fact, &span) in &task.facts {
+            let Fact::Command(command) = fact else { continue };
+            let words = || command.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
+            let meant = (0..list.len()).filter(|&to| words().any(|word| word.eq_ignore_ascii_case(&list[to].name)));
+            controls.extend(meant.map(|to| Control { from, to, span, order: None }));
+        }
+    }
+    controls
+}
