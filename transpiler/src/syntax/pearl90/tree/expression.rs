@@ -1,0 +1,91 @@
+//! Expressions and constants.
+
+use super::*;
+use crate::syntax::pearl90::Kind;
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    Literal(Literal),
+    Name(Rc<str>),
+    /// Subscripts or arguments, by the type of the first part.
+    Apply(Box<Expr>, Vec<Expr>),
+    /// `first:last`, only in the list of an `Apply` or a `Select`.
+    Range(Box<Expr>, Box<Expr>),
+    Component(Box<Expr>, Name),
+    /// `.BIT(..)` or `.CHAR(..)`.
+    Select(Box<Expr>, StringKind, Box<Expr>),
+    Parenthesized(Box<Expr>),
+    Monadic(Operator, Box<Expr>),
+    Dyadic(Operator, Box<(Expr, Expr)>),
+    /// `TASK` or `TASK(t)`.
+    Task(Option<Box<Expr>>),
+    /// `PRIO` or `PRIO(t)`.
+    Priority(Option<Box<Expr>>),
+    Try(Vec<Expr>),
+    SizeOf(Box<Expr>, Measure),
+    SizeOfType(Box<TypeSpec>),
+    If(Box<[Expr; 3]>),
+    Assign(Box<Expr>, Box<Expr>),
+    ByType(Box<Expr>, Box<TypeSpec>),
+    /// Its error has been reported.
+    Invalid,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Literal {
+    /// With its precision, if one is written.
+    Fixed(i64, Option<u32>),
+    Float(f64, Option<u32>),
+    /// Right-aligned, and its length.
+    Bits(u64, u32),
+    Chars(Vec<u8>),
+    /// Microseconds since midnight.
+    Clock(i64),
+    /// Microseconds.
+    Duration(i64),
+    Nil,
+}
+
+#[derive(Clone, Debug)]
+pub struct Operator {
+    /// The same for synonyms, and `Kind::Name` for an operator that the program invents.
+    pub kind: Kind,
+    pub name: Name,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StringKind {
+    Bit,
+    Char,
+}
+
+/// What `SIZEOF` asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    Bytes,
+    Max,
+    Length,
+}
+
+impl Expr {
+    pub fn new(kind: ExprKind, span: Span) -> Self {
+        Self { kind, span }
+    }
+
+    /// The name, if the expression is nothing else.
+    pub fn as_name(&self) -> Option<Name> {
+        if let ExprKind::Name(text) = &self.kind { Some(Name { text: text.clone(), span: self.span }) } else { None }
+    }
+}
+
+impl From<Name> for Expr {
+    fn from(name: Name) -> Self {
+        Self::new(ExprKind::Name(name.text), name.span)
+    }
+}

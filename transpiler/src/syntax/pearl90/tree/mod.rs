@@ -1,0 +1,62 @@
+//! The untyped tree: the source as it was written, with no name resolved.
+
+mod declaration;
+mod expression;
+mod io;
+mod statement;
+
+use std::rc::Rc;
+
+pub use declaration::*;
+pub use expression::*;
+pub use io::*;
+pub use statement::*;
+
+use crate::source::Span;
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: Rc<str>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Module {
+    pub name: Option<Name>,
+    pub span: Span,
+    /// RTOS-UH's `MODE=FULLCC;`.
+    pub compares_full_strings: bool,
+    pub system: Vec<SystemEntry>,
+    pub problem: Vec<Stmt>,
+    /// The words in text that was skipped after a syntax error, which may have declared them.
+    pub lost_names: Vec<Rc<str>>,
+}
+
+/// `name: element --- element;`, or with an arrow between or after the elements.
+#[derive(Clone, Debug)]
+pub struct SystemEntry {
+    pub name: Option<Name>,
+    /// Empty in `A1: <->;`.
+    pub elements: Vec<SystemElement>,
+    /// `->` is `Out`.
+    pub arrow: Option<Direction>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct SystemElement {
+    /// As written: `StdOut`, `A2.`, `H0.DIARY`, `/NIL` or `LD/5,3/name`.
+    pub name: Name,
+    pub arguments: Vec<SystemArgument>,
+    /// The numbers of `* channel * bit, width`.
+    pub channels: Vec<i64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct SystemArgument {
+    /// Without white space: `10`, `NE`, `TFU=1` or `AI=$3C00`.
+    pub text: String,
+    /// If it is one whole number, string or bit string.
+    pub value: Option<Literal>,
+    pub span: Span,
+}
