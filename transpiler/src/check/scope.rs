@@ -41,7 +41,7 @@ impl<Meaning> Scopes<Meaning> {
     }
 }
 
-fn one_edit_apart(first: &str, second: &str) -> bool {
+pub(super) fn one_edit_apart(first: &str, second: &str) -> bool {
     let prefix = first.bytes().zip(second.bytes()).take_while(|(one, other)| one == other).count();
     let suffix = first.bytes().rev().zip(second.bytes().rev()).take_while(|(one, other)| one == other).count();
     first.len().abs_diff(second.len()) <= 1 && prefix + suffix + 1 >= first.len().max(second.len())

@@ -1,1 +1,122 @@
-//! check/pearl73
+//! The checker of the 1973 language: names, types, reference levels and linking.
+//!
+//! A name holds in its whole block, so each block first lists its declarations, and one is worked out when it is
+//! reached or first used. The bodies of procedures and tasks come last.
+
+mod coerce;
+mod declare;
+mod expression;
+mod flow;
+mod io;
+mod operand;
+mod program;
+mod scope;
+mod statement;
+mod survey;
+mod types;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::FrontEndOptions;
+use crate::ast::{
+    self, Argument, Binary, Constant, Expr, ExprKind, Item, LabelId, RecordId, Role, Routine, RoutineId, RoutineKind,
+    Stmt, StmtKind, Type, Unary, Variable, VariableId,
+};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, codes};
+use crate::source::{FileId, Sources, Span};
+use crate::syntax::pearl73::tree::{self as syntax, Name};
+use operand::Operand;
+use scope::{Entry, EntryId, Meaning, Scope, ScopeId, Source};
+use types::{ArrayTy, Parameter, Signature, Ty};
+
+/// Parses, checks and links the modules in these files.
+pub fn front_end(
+    sources: &mut Sources,
+    files: &[FileId],
+    options: &FrontEndOptions,
+    diagnostics: &mut Diagnostics,
+) -> ast::Program {
+    let mut program = ast::Program::new(options.dialect);
+    let mut modules = Vec::new();
+    for &file in files {
+        let parsed = crate::syntax::pearl73::parse(sources, file, diagnostics);
+        program.comments.extend(parsed.comments);
+        modules.extend(parsed.modules);
+    }
+    let mut checker = Checker {
+        program,
+        diagnostics,
+        sources,
+        survey: survey::Survey::of(&modules),
+        modules: Vec::new(),
+        scopes: vec![Scope::default()],
+        current: ScopeId::PREDEFINED,
+        entries: Vec::new(),
+        entries_of: HashMap::new(),
+        resolving: 0,
+        unfinished: Vec::new(),
+        globals: HashMap::new(),
+        presets_of: HashMap::new(),
+        system: HashMap::new(),
+        structures: HashMap::new(),
+        results: HashMap::new(),
+        flow: flow::Facts::default(),
+        io: io::State::default(),
+    };
+    checker.whole_program(&modules, options);
+    checker.program
+}
+
+/// A library name, which may be empty, and an identifier.
+type GlobalName = (Rc<str>, Rc<str>);
+
+struct Checker<'t> {
+    program: ast::Program,
+    diagnostics: &'t mut Diagnostics,
+    sources: &'t Sources,
+    survey: survey::Survey<'t>,
+    modules: Vec<program::ModuleState>,
+    scopes: Vec<Scope<'t>>,
+    current: ScopeId,
+    entries: Vec<Entry<'t>>,
+    /// The entries of each declaring statement, by its span.
+    entries_of: HashMap<Span, std::ops::Range<usize>>,
+    /// How many declarations are waiting for others.
+    resolving: u32,
+    /// Variables whose initial values are being checked, with their scopes.
+    unfinished: Vec<(VariableId, ScopeId)>,
+    /// Every declaration and specification of each global item.
+    globals: HashMap<GlobalName, Vec<EntryId>>,
+    /// The initial counts of global semaphores, which other modules may repeat.
+    presets_of: HashMap<VariableId, Vec<Expr>>,
+    /// What the system divisions name.
+    system: HashMap<GlobalName, Operand>,
+    /// The types of the elements of each record.
+    structures: HashMap<RecordId, Rc<[Ty]>>,
+    results: HashMap<RoutineId, statement::RoutineResult>,
+    flow: flow::Facts,
+    io: io::State,
+}
+
+impl Checker<'_> {
+    fn error(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
+        self.diagnostics.error(code, span, message)
+    }
+
+    /// Reports an error, and gives what stands for the faulty operand.
+    fn refuse(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> Operand {
+        self.error(code, span, message);
+        Operand::invalid(span)
+    }
+
+    /// Notes for the audit what was chosen where the report is silent.
+    fn choose(&mut self, span: Span, meaning: impl Into<String>) {
+        self.program.choices.push(ast::Choice { span, meaning: meaning.into() });
+    }
+
+    /// A file and line, for a message about another place.
+    fn place_of(&self, span: Span) -> String {
+        format!("{}:{}", self.sources.file(span.file).name(), self.sources.line(span))
+    }
+}

@@ -17,10 +17,9 @@ pub(super) fn declaration<'a>(
     let parameters = parenthesized(list(member(attribute.clone())).or_not().map(Option::unwrap_or_default).boxed());
     // The grammar counts the `;` after END to the block, so one may stand before the next item of the sentence.
     let own_semicolon = token(Kind::Semicolon).then(token(Kind::Comma).rewind()).or_not();
-    let routine =
-        parameters.or_not().then(body).then_ignore(own_semicolon).map(|(parameters, body)| {
-            Equivalent::Routine(Routine { parameters: parameters.unwrap_or_default(), body })
-        });
+    let routine = parameters.or_not().then(body).then_ignore(own_semicolon).map_with(|(parameters, body), extra| {
+        Equivalent::Routine(Routine { parameters: parameters.unwrap_or_default(), body, span: span_of(extra) })
+    });
     let equivalent = routine.or(expressions.expression.clone().map(Equivalent::Expr)).boxed();
 
     let initial = optional(Kind::Becomes, &expressions.expression);

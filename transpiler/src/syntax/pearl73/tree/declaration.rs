@@ -25,6 +25,8 @@ pub(crate) enum Equivalent {
 pub(crate) struct Routine {
     pub parameters: Vec<Member>,
     pub body: Vec<Statement>,
+    /// From the parameters to END.
+    pub span: Span,
 }
 
 /// Formal parameters, or elements of a structure, that share one attribute.

@@ -1,0 +1,167 @@
+//! Assignments on both reference levels, alone, chained and as operands.
+
+use super::super::operand::has_effects;
+use super::*;
+
+impl<'t> Checker<'t> {
+    pub(super) fn assignment(
+        &mut self,
+        target: &'t syntax::Expr,
+        value: &'t syntax::Expr,
+        span: Span,
+        out: &mut Vec<Stmt>,
+    ) {
+        let target = self.target(target);
+        let value = self.right_side(value, out);
+        self.assign(target, value, span, out);
+    }
+
+    /// In a chain, the inner assignment becomes a statement of its own, and its target is the next value.
+    fn right_side(&mut self, value: &'t syntax::Expr, out: &mut Vec<Stmt>) -> Operand {
+        let Form::Assign(target, inner) = &value.without_parentheses().kind else { return self.operand(value) };
+        let mut target = self.target(target);
+        let inner = self.right_side(inner, out);
+        if !is_stable(&target.expr) {
+            if matches!(target.expr.kind, ExprKind::Select(_)) {
+                return self.assigned_value(target, inner, value.span);
+            }
+            target = self.held_by_reference(target, out);
+        }
+        self.assign(target.clone(), inner, value.span, out);
+        target
+    }
+
+    /// The same variable, found only once.
+    fn held_by_reference(&mut self, variable: Operand, out: &mut Vec<Stmt>) -> Operand {
+        let span = variable.span();
+        let is_text = matches!(variable.ty, Ty::Text);
+        let reference = if is_text { variable.expr } else { variable.expr.address() };
+        let held = self.temporary("target", reference.ty.clone(), span);
+        out.push(Stmt::new(StmtKind::Assign(held.clone(), reference), span));
+        Operand::new(if is_text { held } else { held.dereferenced() }, variable.ty, true)
+    }
+
+    fn target(&mut self, target: &'t syntax::Expr) -> Operand {
+        let operand = self.operand(target);
+        let fault = match &operand.ty {
+            ty if ty.is_object() => format!("{} cannot be assigned to", self.describe(ty)),
+            _ if operand.is_variable => return operand,
+            _ => match operand.expr.kind {
+                ExprKind::Variable(id) if self.program[id].role == Role::Counter => {
+                    format!("the loop counter `{}` is a value, and cannot be assigned to", self.program[id].name)
+                }
+                ExprKind::Variable(id) => format!("`{}` is a VAL, and cannot be assigned to", self.program[id].name),
+                _ => "this is a value, and only a variable can be assigned to".into(),
+            },
+        };
+        self.refuse(codes::NOT_ASSIGNABLE, target.span, fault)
+    }
+
+    pub(in super::super) fn assign(&mut self, target: Operand, value: Operand, span: Span, out: &mut Vec<Stmt>) {
+        if target.is_scattered() {
+            return self.assign_each(&target, value, span, out);
+        }
+        let beyond_list = jump::labels_beyond(&value.ty, &target.ty);
+        let value = self.right_value(&target, value);
+        if matches!(target.ty.element(), Ty::Text) {
+            return out.push(Stmt::new(StmtKind::Evaluate(store_padded(target, value)), span));
+        }
+        let check = (!has_effects(&target.expr)).then(|| self.label_check(&target.expr, &beyond_list, span)).flatten();
+        out.push(Stmt::new(StmtKind::Assign(target.expr, value), span));
+        out.extend(check);
+    }
+
+    /// Assigns to an array that is equivalent to separate variables.
+    fn assign_each(&mut self, target: &Operand, value: Operand, span: Span, out: &mut Vec<Stmt>) {
+        let value = self.coerce(value, &target.ty);
+        let copy = self.temporary("values", target.ty.lower(), span);
+        out.push(Stmt::new(StmtKind::Assign(copy.clone(), value), span));
+        let values = self.each_element_of(&Operand::value(copy, target.ty.clone()));
+        for (element, value) in self.each_element_of(target).into_iter().zip(values) {
+            out.push(Stmt::new(StmtKind::Assign(element.expr, value.expr), span));
+        }
+    }
+
+    fn right_value(&mut self, target: &Operand, value: Operand) -> Expr {
+        if let Err(mut misfit) = self.fits(&value, &target.ty) {
+            if matches!(target.ty, Ty::Ref(_)) && !value.is_variable && self.fits(&value, target.ty.target()).is_ok() {
+                misfit.hint = Some("to change the variable that a REF designates, write VAL in front of the REF");
+            }
+            return self.report(misfit);
+        }
+        match (&target.ty, value.ty.target()) {
+            // Only the extents have to agree, so the value keeps its own bounds.
+            (Ty::Array(array), Ty::Array(_)) => {
+                self.convert(value, &Ty::array(array.element.clone(), array.rank, None))
+            }
+            _ => self.convert(value, &target.ty),
+        }
+    }
+
+    /// An assignment in parentheses.
+    pub(in super::super) fn nested_assignment(
+        &mut self,
+        target: &'t syntax::Expr,
+        value: &'t syntax::Expr,
+        span: Span,
+    ) -> Operand {
+        let target = self.target(target);
+        if let (Ty::Ref(_), Form::Assign(inner, value)) = (&target.ty, &value.without_parentheses().kind) {
+            let inner = self.target(inner);
+            let value = self.operand(value);
+            if matches!(inner.ty, Ty::Ref(_)) {
+                let inner = self.assigned_value(inner, value, span);
+                return self.assigned_value(target, inner, span);
+            }
+            // `AA := B := 1` does what `VAL (AA := B) := 1` does.
+            let designated = self.assigned_value(target, inner, span);
+            return self.assigned_value(designated, value, span);
+        }
+        let value = self.operand(value);
+        self.assigned_value(target, value, span)
+    }
+
+    fn assigned_value(&mut self, target: Operand, value: Operand, span: Span) -> Operand {
+        let value = self.right_value(&target, value);
+        if target.is_invalid() || value.ty == Type::Invalid {
+            return Operand::invalid(span);
+        }
+        if matches!(target.ty, Ty::Text) {
+            let stored = target.expr.method("with_padded", vec![Argument::Value(value)], Type::CharRef);
+            return Operand::value(stored.converted(Type::Text), Ty::Text);
+        }
+        if target.is_scattered() || matches!(target.ty.element(), Ty::Text) {
+            return self.refuse(
+                codes::UNSUPPORTED,
+                span,
+                "this array can be assigned to only by a statement of its own",
+            );
+        }
+        let ty = target.expr.ty.clone();
+        let value = self.retyped(value, ty.clone());
+        Operand::value(Expr::new(ExprKind::Assign(Box::new(target.expr), Box::new(value)), ty, span), target.ty)
+    }
+}
+
+/// Assigns to a string, or an array of strings, whose length is known at run time only.
+fn store_padded(target: Operand, value: Expr) -> Expr {
+    let span = target.span();
+    if matches!(target.ty, Ty::Text) {
+        return target.expr.method("set_padded", vec![Argument::Value(value)], Type::Unit);
+    }
+    let arguments = vec![Argument::Value(target.address()), Argument::Value(value.address())];
+    Expr::function("set_padded_strings", arguments, Type::Unit, span)
+}
+
+/// Whether an assignment to a place leaves it naming the same variable.
+fn is_stable(place: &Expr) -> bool {
+    let is_simple = |index: &Expr| {
+        !index.any(&|part| !matches!(part.kind, ExprKind::Variable(_) | ExprKind::Constant(_) | ExprKind::Binary(..)))
+    };
+    match &place.kind {
+        ExprKind::Variable(_) | ExprKind::Invalid => true,
+        ExprKind::Field(whole, _) => is_stable(whole),
+        ExprKind::Element(whole, indices) => is_stable(whole) && indices.iter().all(is_simple),
+        _ => false,
+    }
+}
