@@ -224,6 +224,8 @@ pub enum Argument {
     Text(String),
     /// `&[..]`; the items have one Rust type.
     List(Vec<Argument>),
+    /// `|name| chain`, where the chain starts with `Expr::path(name, ..)` and neither waits, fails nor calls a routine.
+    Closure(&'static str, Expr),
     /// The `setup` parameter of `declare`, in an `Item::Setup` only.
     Setup,
 }

@@ -109,6 +109,8 @@ pub enum TaskOperation {
     DelayUntil(Expr),
     /// PEARL 90's `condition RESUME`, with one schedule.
     Resume,
+    /// Made by the analysis only, from an `Activate` with a segment.
+    ActivateWith(Expr),
 }
 
 /// At least one of `at`, `on`, `after` and `every` is given.

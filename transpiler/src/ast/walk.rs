@@ -11,6 +11,7 @@ macro_rules! children {
                     | Argument::Count(value)
                     | Argument::Source(value)
                     | Argument::Sink(value)
+                    | Argument::Closure(_, value)
                     | Argument::Borrow(value) => visit(value),
                     Argument::List(items) => items.$iter().for_each(|item| item.$arguments(visit)),
                     Argument::Text(_) | Argument::Setup => {}
@@ -103,8 +104,11 @@ macro_rules! children {
                         for Schedule { at, on, after, every, until, during } in schedules {
                             [at, on, after, every, until, during].into_iter().flatten().for_each(&mut *visit);
                         }
-                        if let TaskOperation::DelayFor(time) | TaskOperation::DelayUntil(time) = operation {
-                            visit(time);
+                        if let TaskOperation::DelayFor(operand)
+                        | TaskOperation::DelayUntil(operand)
+                        | TaskOperation::ActivateWith(operand) = operation
+                        {
+                            visit(operand);
                         }
                         let priority = priority.$iter().map(|priority| &$($mutable)? priority.value);
                         task.$iter().chain(priority).chain(using).chain(except).for_each(visit);
@@ -157,6 +161,12 @@ impl Expr {
         self.each_operand(&mut |operand| operand.walk(visit));
     }
 
+    /// Visits all inside this expression, and then the expression itself.
+    pub fn rewrite(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
+        self.each_operand_mut(&mut |operand| operand.rewrite(visit));
+        visit(self);
+    }
+
     /// Whether this expression or one inside it passes the test.
     pub fn any(&self, test: &dyn Fn(&Expr) -> bool) -> bool {
         let mut found = test(self);
@@ -170,6 +180,11 @@ impl Stmt {
     pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Stmt)) {
         visit(self);
         self.bodies().into_iter().flatten().for_each(|inner| inner.walk(visit));
+    }
+
+    pub fn walk_mut(&mut self, visit: &mut dyn FnMut(&mut Stmt)) {
+        visit(self);
+        self.bodies_mut().into_iter().flatten().for_each(|inner| inner.walk_mut(visit));
     }
 }
 
