@@ -1,1 +1,42 @@
-//! analysis
+//! Prepares the typed tree for Rust: lowers what Rust lacks to what it has, gives jumps a structure, and decides on
+//! storage and effects.
+
+mod calls;
+mod captures;
+pub(crate) mod flow;
+mod liveness;
+mod locals;
+pub(crate) mod lower;
+mod storage;
+pub(crate) mod tree;
+mod usage;
+
+pub(crate) use calls::Calls;
+pub(crate) use captures::Captures;
+pub(crate) use liveness::{DeadStores, dead_stores};
+pub(crate) use storage::{Class, Storage};
+pub(crate) use usage::Usage;
+
+use crate::ast::Program;
+use crate::source::Sources;
+
+/// What the emitter knows beyond the tree.
+pub(crate) struct Analysis {
+    pub dispatchers: lower::Dispatchers,
+    pub calls: Calls,
+    pub captures: Captures,
+    pub storage: Storage,
+    pub usage: Usage,
+}
+
+pub(crate) fn analyse(program: &mut Program, sources: &Sources) -> Analysis {
+    let dispatchers = lower::lower(program);
+    flow::structure(program, sources);
+    let usage = Usage::new(program);
+    let captures = Captures::new(program, &dispatchers, &usage);
+    locals::declare_before_capture(program, &captures);
+    let usage = Usage::new(program);
+    let storage = Storage::new(program, &captures, &usage, &dispatchers);
+    locals::declare_at_first_assignment(program, &storage, &captures);
+    Analysis { calls: Calls::new(program), usage: Usage::new(program), dispatchers, captures, storage }
+}

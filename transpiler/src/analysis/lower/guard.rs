@@ -1,0 +1,101 @@
+//! Puts statements under a `Catch`, whose body becomes a closure: jumps across its edge go through a variable.
+
+use super::*;
+
+/// The way back into a guarded block: a handler notes the label and runs the `Catch` again.
+pub(super) struct Reentry {
+    /// Holds the label to start at, or nothing for the first statement.
+    next: Expr,
+    again: LabelId,
+    entries: Vec<LabelId>,
+}
+
+impl Reentry {
+    pub(super) fn jump(&mut self, label: LabelId, span: Span) -> Vec<Stmt> {
+        if !self.entries.contains(&label) {
+            self.entries.push(label);
+        }
+        let chosen = label_constant(label, CHOSEN_LABEL, span);
+        vec![Stmt::new(StmtKind::Assign(self.next.clone(), chosen), span), made(StmtKind::Goto(self.again), span)]
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn signal_variable(&mut self, span: Span) -> Expr {
+        let signal = self.local("signal", SIGNAL, None, span);
+        self.program.variable(signal, span)
+    }
+
+    pub(super) fn reentry(&mut self, span: Span) -> Reentry {
+        let next = self.local("resume_at", CHOSEN_LABEL, None, span);
+        Reentry { next: self.program.variable(next, span), again: self.label("guarded", span), entries: Vec::new() }
+    }
+
+    /// Guards all of a block but its declarations.
+    pub(super) fn guard_block(
+        &mut self,
+        block: &mut Vec<Stmt>,
+        reentry: Reentry,
+        signal: &Expr,
+        handler: Vec<Stmt>,
+        returns: bool,
+    ) {
+        let span = signal.span;
+        let mut body = block.split_off(tree::declaration_count(block));
+        if let (Some(next), false) = (tree::root(&reentry.next), reentry.entries.is_empty()) {
+            let arms = reentry.entries.iter().map(|&label| (label, vec![made(StmtKind::Goto(label), span)])).collect();
+            body.splice(0..0, switch(reentry.next, arms, Vec::new()));
+            block.extend([made(StmtKind::Declare(next), span), made(StmtKind::Label(reentry.again), span)]);
+        }
+        block.push(self.guard(body, signal, handler, returns));
+    }
+
+    /// No jump may lead into `body` from outside.
+    pub(super) fn guard(&mut self, mut body: Vec<Stmt>, signal: &Expr, handler: Vec<Stmt>, returns: bool) -> Stmt {
+        let span = signal.span;
+        let inside = tree::labels_in(&body);
+        let (exit, end, returned) =
+            (self.local("exit", CHOSEN_LABEL, None, span), self.label("body", span), self.label("return", span));
+        let exit_place = self.program.variable(exit, span);
+        let result = self.result_variable(span);
+        let mut exits: Vec<(LabelId, Vec<Stmt>)> = Vec::new();
+        let mut has_result = false;
+        tree::replace_each(&mut body, &mut |statement, out| {
+            let span = statement.span;
+            let (label, afterwards) = match statement.kind {
+                StmtKind::Goto(label) if !inside.contains(&label) => (label, StmtKind::Goto(label)),
+                StmtKind::Return(value) if !returns => {
+                    has_result |= value.is_some();
+                    let kept = value.map(|value| {
+                        out.push(Stmt::new(StmtKind::Assign(result.clone(), value), span));
+                        result.clone()
+                    });
+                    (returned, StmtKind::Return(kept))
+                }
+                _ => return out.push(statement),
+            };
+            if exits.iter().all(|(known, _)| *known != label) {
+                exits.push((label, vec![made(afterwards, span)]));
+            }
+            out.push(Stmt::new(StmtKind::Assign(exit_place.clone(), label_constant(label, CHOSEN_LABEL, span)), span));
+            out.push(made(StmtKind::Goto(end), span));
+        });
+        body.push(made(StmtKind::Label(end), span));
+        let signal = tree::root(signal).unwrap_or(exit);
+        let catch = made(StmtKind::Catch(Box::new(Catch { body, returns, signal, handler })), span);
+        if exits.is_empty() {
+            return catch;
+        }
+        let variables = [exit].into_iter().chain(tree::root(&result).filter(|_| has_result));
+        let mut block: Vec<Stmt> = variables.map(|variable| made(StmtKind::Declare(variable), span)).collect();
+        block.push(catch);
+        block.extend(switch(exit_place, exits, Vec::new()));
+        made(StmtKind::Block(block), span)
+    }
+
+    /// A local, not yet declared, that keeps the routine's result until it can be returned.
+    pub(super) fn result_variable(&mut self, span: Span) -> Expr {
+        let result = self.local("result", self.program[self.routine].result.clone(), None, span);
+        self.program.variable(result, span)
+    }
+}
