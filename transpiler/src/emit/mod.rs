@@ -1,9 +1,30 @@
-//! Writes the typed tree as Rust.
+//! Writes the typed tree as Rust: one file for each syntactic category, all adding to one [`Emitter`].
 
+mod binding;
+mod call;
+mod code;
+mod comments;
+mod control;
+mod expression;
+mod externals;
+mod lints;
+mod literal;
+mod module;
+mod names;
+mod operator;
+mod place;
+mod render;
+mod routine;
+mod setup;
 mod source_map;
+mod statement;
+mod tasking;
+mod type_items;
+mod types;
 
 pub use source_map::SourceMap;
 
+use crate::analysis::{self, Analysis};
 use crate::ast::Program;
 use crate::diagnostic::{Diagnostics, codes};
 use crate::source::{Sources, Span};
@@ -19,8 +40,37 @@ pub struct RustFile {
 }
 
 /// The Rust files for a program that has passed its checks.
-pub fn generate(program: Program, _sources: &Sources, diagnostics: &mut Diagnostics) -> Vec<RustFile> {
-    let span = program.modules.first().map(|module| module.span).unwrap_or_default();
-    diagnostics.error(codes::UNSUPPORTED, span, "code generation is not built yet");
-    Vec::new()
+pub fn generate(mut program: Program, sources: &Sources, diagnostics: &mut Diagnostics) -> Vec<RustFile> {
+    let analysis = analysis::analyse(&mut program, sources);
+    let mut emitter = Emitter {
+        program: &program,
+        analysis: &analysis,
+        sources,
+        diagnostics,
+        names: &names::Names::new(&program, &analysis),
+        comments: comments::Comments::new(&program, sources),
+        marks: Vec::new(),
+        function: routine::Function::default(),
+    };
+    emitter.files()
+}
+
+struct Emitter<'a> {
+    program: &'a Program,
+    analysis: &'a Analysis,
+    sources: &'a Sources,
+    diagnostics: &'a mut Diagnostics,
+    names: &'a names::Names,
+    comments: comments::Comments,
+    marks: Vec<render::Mark>,
+    /// The function that is being written.
+    function: routine::Function,
+}
+
+impl Emitter<'_> {
+    /// Reports what has no faithful Rust form, and gives a stand-in so that the rest is still looked at.
+    fn unsupported(&mut self, span: Span, what: &str) -> code::Code {
+        self.diagnostics.error(codes::UNSUPPORTED, span, format!("{what} cannot be translated"));
+        code::Code::atom(quote::quote!(()))
+    }
 }

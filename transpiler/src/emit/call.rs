@@ -1,0 +1,157 @@
+//! Calls of routines and of the runtime, and routines as values.
+
+use quote::quote;
+
+use super::Emitter;
+use super::binding::Passing;
+use super::code::{Code, spelled};
+use super::expression::Context;
+use super::literal::literal_of;
+use super::place::{Borrow, Form};
+use crate::analysis::Class;
+use crate::ast::*;
+use crate::source::Span;
+
+impl Emitter<'_> {
+    /// A call without its `?`, and whether it needs one.
+    pub(super) fn call(&mut self, expression: &Expr) -> (Code, bool) {
+        match &expression.kind {
+            ExprKind::Call(Callee::Routine(routine), arguments) => {
+                (self.routine_call(*routine, arguments, expression.span), self.analysis.calls[*routine].fails)
+            }
+            ExprKind::Runtime(call) => (self.runtime_call(call), call.fails),
+            _ => (self.value(expression, Context::Inferred), false),
+        }
+    }
+
+    fn routine_call(&mut self, id: RoutineId, arguments: &[Expr], span: Span) -> Code {
+        let routine = &self.program[id];
+        let mut passed = Vec::new();
+        for (&parameter, argument) in routine.parameters.iter().zip(arguments) {
+            passed.push(match self.parameter_passing(parameter) {
+                Some(passing) => self.pass(parameter, passing, argument),
+                None => self.value(argument, Context::Inferred),
+            });
+        }
+        for &variable in self.analysis.captures.of(id) {
+            passed.push(self.pass(variable, self.passing(variable, true), &self.program.variable(variable, span)));
+        }
+        let (program, name) = (self.function.program(), &self.names.routines[id.index()]);
+        let externals = (routine.missing && routine.kind != RoutineKind::Task).then(|| quote!(.externals));
+        let waits = self.analysis.calls[id].waits.then(|| quote!(.await));
+        Code::atom(quote!(#program #externals.#name(#(#passed),*) #waits))
+    }
+
+    /// None for a parameter that owns its value. An object is always borrowed.
+    pub(super) fn parameter_passing(&self, parameter: VariableId) -> Option<Passing> {
+        let Variable { role, ty, .. } = &self.program[parameter];
+        (*role == Role::ReferenceParameter || matches!(ty, Type::Object(_))).then(|| self.passing(parameter, false))
+    }
+
+    fn runtime_call(&mut self, call: &RuntimeCall) -> Code {
+        let name = spelled(&call.name);
+        let (head, arguments) = match (call.form, &call.arguments[..]) {
+            (RuntimeForm::Path, _) => return Code::atom(name),
+            (RuntimeForm::Method, [receiver, rest @ ..]) => {
+                let receiver = match receiver {
+                    Argument::Borrow(place) | Argument::Sink(place) => self.place(place).code,
+                    Argument::Value(value) => self.value(value, Context::Exact),
+                    other => self.argument(other),
+                };
+                (receiver.then(quote!(.#name)), rest)
+            }
+            (_, all) => (Code::atom(name), all),
+        };
+        let arguments: Vec<Code> = arguments.iter().map(|argument| self.argument(argument)).collect();
+        let waits = call.waits.then(|| quote!(.await));
+        head.then(quote!((#(#arguments),*) #waits))
+    }
+
+    fn argument(&mut self, argument: &Argument) -> Code {
+        match argument {
+            Argument::Source(item) if item.ty.is_aggregate() => self.place(item).borrowed_exactly(),
+            Argument::Source(item)
+                if matches!(item.ty, Type::Text) || matches!(literal_of(item), Some(Constant::Chars(_))) =>
+            {
+                self.bytes(item, true)
+            }
+            Argument::Value(value) | Argument::Source(value) => self.value(value, Context::Exact),
+            Argument::Count(count) => self.count(count),
+            Argument::Sink(target) => match self.place(target) {
+                // `&mut *`, since a generic parameter would move the borrow.
+                place if place.form.borrow == Borrow::Mutable && place.access == Class::Plain => {
+                    place.code.prefixed(quote!(&mut *))
+                }
+                place if place.access == Class::Plain => place.borrowed_mutably(),
+                place => place.borrowed_exactly(),
+            },
+            Argument::Borrow(object) if matches!(object.ty, Type::Object(_)) => self.place(object).borrowed(),
+            Argument::Borrow(place) => self.place(place).borrowed_exactly(),
+            Argument::Text(text) => Code::atom(text),
+            Argument::List(items) => {
+                let items = items.iter().map(|item| match item {
+                    Argument::Borrow(place) => self.place(place).borrowed_exactly(),
+                    other => self.argument(other),
+                });
+                Code::atom(quote!([#(#items),*])).prefixed(quote!(&))
+            }
+            Argument::Closure(parameter, chain) => {
+                let (parameter, chain) = (spelled(parameter), self.value(chain, Context::Exact));
+                Code::new(super::code::Level::Braced, quote!(|#parameter| #chain))
+            }
+            Argument::Setup => {
+                self.function.uses_setup = true;
+                Code::atom(quote!(setup))
+            }
+        }
+    }
+
+    /// A routine that the runtime is to run later, with what it shares of the routines around it.
+    pub(super) fn segment(&mut self, routine: RoutineId, span: Span) -> Code {
+        let captures = self.analysis.captures.of(routine);
+        let kept: Vec<Code> = captures.iter().map(|&variable| self.kept(variable, span)).collect();
+        let outer = std::mem::take(&mut self.function.scope);
+        let names: Vec<_> = captures.iter().map(|&variable| self.bind_kept(variable, Borrow::Owned)).collect();
+        self.function.is_in_segment = true;
+        let call = self.routine_call(routine, &[], span);
+        (self.function.scope, self.function.is_in_segment) = (outer, false);
+        let (kept, names) = match (&kept[..], &names[..]) {
+            ([kept], [name]) => (quote!(#kept), quote!(#name)),
+            _ => (quote!((#(#kept),*)), quote!((#(#names),*))),
+        };
+        Code::atom(quote!(Segment::new(#kept, |program: Arc<Self>, #names| async move { #call })))
+    }
+
+    /// Binds what [`Self::kept`] has given. `borrow` is how the handles among it are held.
+    fn bind_kept(&mut self, variable: VariableId, borrow: Borrow) -> proc_macro2::Ident {
+        let passing = self.passing(variable, true);
+        let form = self.passed_form(variable, passing);
+        self.bind(variable, if passing == Passing::Copy { form } else { Form { borrow, ..form } })
+    }
+
+    pub(super) fn procedure_value(&mut self, routine: RoutineId, expression: &Expr) -> Code {
+        let kept: Vec<Code> =
+            self.analysis.captures.of(routine).iter().map(|&variable| self.kept(variable, expression.span)).collect();
+        self.procedure_variant(routine, expression, &kept)
+    }
+
+    /// The pattern of a dispatcher's arm, which brings the procedure's captures into scope.
+    pub(super) fn procedure_pattern(&mut self, routine: RoutineId, expression: &Expr) -> Code {
+        let names: Vec<Code> = self
+            .analysis
+            .captures
+            .of(routine)
+            .iter()
+            .map(|&variable| Code::atom(self.bind_kept(variable, Borrow::Owned)))
+            .collect();
+        self.procedure_variant(routine, expression, &names)
+    }
+
+    fn procedure_variant(&mut self, routine: RoutineId, expression: &Expr, fields: &[Code]) -> Code {
+        let Some((name, variants)) = self.procedure_enum(&expression.ty) else {
+            return self.unsupported(expression.span, "this procedure value");
+        };
+        let (variant, fields) = (variants.get(&routine), (!fields.is_empty()).then(|| quote!((#(#fields),*))));
+        Code::atom(quote!(#name::#variant #fields))
+    }
+}

@@ -1,0 +1,370 @@
+//! Lists of statements, and the statements that hold them.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+
+use super::Emitter;
+use super::code::{Code, Level, ident, number, spelled};
+use super::comments::Side;
+use super::expression::Context;
+use super::names::{self, free_name};
+use super::place::Form;
+use super::types::as_path;
+use crate::analysis::flow::completes;
+use crate::analysis::tree;
+use crate::ast::*;
+
+/// A block, loop or closure that jumps can leave or repeat.
+#[derive(Default)]
+pub(super) struct Target {
+    name: String,
+    /// The labels that `break` reaches.
+    exits: Vec<LabelId>,
+    /// The labels that `continue` reaches.
+    repeats: Vec<LabelId>,
+    is_loop: bool,
+    is_closure: bool,
+    is_named: bool,
+}
+
+fn leading_labels<'a>(statements: impl Iterator<Item = &'a Stmt>) -> Vec<LabelId> {
+    statements
+        .map_while(|statement| if let StmtKind::Label(label) = statement.kind { Some(label) } else { None })
+        .collect()
+}
+
+impl Emitter<'_> {
+    /// With `is_tail`, the end of the list is the end of the function, and its last statement gives the result.
+    pub(super) fn statements(&mut self, list: &[Stmt], is_tail: bool) -> TokenStream {
+        let (outer, mut tokens) = (self.function.scope.len(), TokenStream::new());
+        self.function.lints.sequence(list);
+        for (index, statement) in
+            list.iter().enumerate().filter(|(_, statement)| !matches!(statement.kind, StmtKind::Label(_)))
+        {
+            let is_tail = is_tail && index + 1 == list.len();
+            tokens.extend(self.statement_mark(statement.span));
+            if let StmtKind::InlineCode(code) = &statement.kind {
+                tokens.extend(self.inline_code(code, statement));
+            }
+            let ends_with_value = is_tail && matches!(statement.kind, StmtKind::Return(_) | StmtKind::Induce(..));
+            let has_end = statement.span.end > statement.span.start && !is_tail;
+            let rest = if has_end { self.comments.take(statement.span, Side::AtEnd) } else { Vec::new() };
+            let is_compound = !statement.bodies().is_empty();
+            if !is_compound {
+                tokens.extend(self.comment_mark(&rest, false));
+            }
+            tokens.extend(match &statement.kind {
+                StmtKind::Declare(variable) => self.declaration(*variable),
+                StmtKind::Block(body) => self.block(body, leading_labels(list[index + 1..].iter()), is_tail),
+                StmtKind::Loop(head) => self.repetition(head, leading_labels(list[index + 1..].iter())),
+                StmtKind::If(condition, then, otherwise) => self.branches(condition, then, otherwise, is_tail),
+                StmtKind::Case(case) => self.choice(case, is_tail),
+                StmtKind::Catch(catch) => self.catch(catch, is_tail),
+                _ if ends_with_value => self.simple_statement(statement, true),
+                _ => [self.simple_statement(statement, false), quote!(;)].into_iter().collect(),
+            });
+            if is_compound {
+                tokens.extend(self.comment_mark(&rest, true));
+            }
+        }
+        self.function.scope.truncate(outer);
+        tokens
+    }
+
+    pub(super) fn inline_code(&mut self, code: &str, statement: &Stmt) -> TokenStream {
+        self.comment_mark(
+            &[Comment { span: statement.span, text: format!("Inline C++, not translated: {code}") }],
+            false,
+        )
+    }
+
+    /// Writes a body that jumps may leave, and gives its label if one of them needs it.
+    fn with_target(
+        &mut self,
+        mut target: Target,
+        body: impl FnOnce(&mut Self) -> TokenStream,
+    ) -> (Option<TokenStream>, TokenStream) {
+        let source_name = target
+            .repeats
+            .iter()
+            .chain(&target.exits)
+            .map(|&label| &self.program[label].name)
+            .find(|name| !name.is_empty());
+        let is_taken = |name: &str| self.function.targets.iter().any(|outer| outer.name == name);
+        let default = if target.is_loop { "outer" } else { "block" };
+        target.name = free_name(
+            names::Case::Snake,
+            source_name.map_or(default, String::as_str),
+            if target.is_loop { "loop" } else { "inner" },
+            &is_taken,
+        );
+        self.function.targets.push(target);
+        let body = body(self);
+        let label = self
+            .function
+            .targets
+            .pop()
+            .filter(|target| target.is_named)
+            .map(|target| spelled(&format!("'{}:", target.name)));
+        (label, body)
+    }
+
+    pub(super) fn jump(&mut self, label: LabelId, statement: &Stmt) -> TokenStream {
+        let targets = &mut self.function.targets;
+        let Some(depth) =
+            targets.iter().rposition(|target| target.exits.contains(&label) || target.repeats.contains(&label))
+        else {
+            return self.unsupported(statement.span, "this jump").into_token_stream();
+        };
+        let is_innermost = depth + 1 == targets.len();
+        let target = &mut targets[depth];
+        if target.is_closure {
+            return quote!(return Ok(()));
+        }
+        let keyword = if target.repeats.contains(&label) { quote!(continue) } else { quote!(break) };
+        // A jump to a label of the source shows that label.
+        let is_source_label = !self.program[label].name.is_empty() && target.repeats.contains(&label);
+        if is_innermost && target.is_loop && !is_source_label {
+            return keyword;
+        }
+        target.is_named = true;
+        let name = spelled(&format!("'{}", target.name));
+        quote!(#keyword #name)
+    }
+
+    fn block(&mut self, body: &[Stmt], exits: Vec<LabelId>, is_tail: bool) -> TokenStream {
+        if exits.iter().any(|&label| tree::jumps_to(body, label)) {
+            let (label, body) =
+                self.with_target(Target { exits, ..Target::default() }, |emitter| emitter.statements(body, false));
+            return quote!(#label { #body });
+        }
+        let statements = self.statements(body, is_tail);
+        if body.iter().any(|statement| matches!(statement.kind, StmtKind::Declare(_))) {
+            quote!({ #statements })
+        } else {
+            statements
+        }
+    }
+
+    fn repetition(&mut self, head: &Loop, exits: Vec<LabelId>) -> TokenStream {
+        let repeats = [leading_labels(head.body.iter()), leading_labels(head.body.iter().rev())].concat();
+        if !completes(&head.body) && !repeats.iter().any(|&label| tree::jumps_to(&head.body, label)) {
+            self.function.lints.allow("clippy::never_loop", "the loop of the source never repeats");
+        }
+        let outer = self.function.scope.len();
+        let (opening, first) = if head.counter.is_some() || head.to.is_some() {
+            let counts = self.counts(head);
+            let counter = head
+                .counter
+                .filter(|&counter| self.analysis.usage[counter].read)
+                .map_or(ident("_"), |counter| self.bind(counter, Form::default()));
+            let stop =
+                head.condition.as_ref().map(|condition| self.condition(&tree::negated(condition.clone()))).into_iter();
+            (quote!(for #counter in #counts), quote!(#(if #stop { break; })*))
+        } else {
+            let opening = match &head.condition {
+                Some(condition) => {
+                    self.function.lints.loop_condition(condition, &head.body);
+                    [quote!(while), self.condition(condition)].into_iter().collect()
+                }
+                None => quote!(loop),
+            };
+            (opening, if always_waits(&head.body) { TokenStream::new() } else { quote!(checkpoint();) })
+        };
+        let target = Target { exits, repeats, is_loop: true, ..Target::default() };
+        let (label, body) = self.with_target(target, |emitter| emitter.statements(&head.body, false));
+        self.function.scope.truncate(outer);
+        quote!(#label #opening { #first #body })
+    }
+
+    /// The iterator of a counting loop. It holds the loop's checkpoint.
+    fn counts(&mut self, head: &Loop) -> TokenStream {
+        let widest = [&head.from, &head.by, &head.to]
+            .into_iter()
+            .flatten()
+            .map(|part| if let Type::Fixed(precision) = part.ty { precision } else { 63 })
+            .max();
+        let ty =
+            head.counter.map_or(Type::Fixed(widest.unwrap_or(0).max(31)), |counter| self.program[counter].ty.clone());
+        let path = as_path(self.value_type(&ty), false);
+        let [from, by, to] = [&head.from, &head.by, &head.to].map(|part| part.as_ref().map(|part| self.count(part)));
+        let from = from.unwrap_or(number(1));
+        match (by, to) {
+            (None, Some(to)) => quote!(#path::range(#from, #to)),
+            (Some(by), Some(to)) => quote!(#path::range_by(#from, #by, #to)),
+            (by, None) => {
+                let by = by.unwrap_or(number(1));
+                quote!(#path::counting(#from, #by))
+            }
+        }
+    }
+
+    fn branches(&mut self, condition: &Expr, mut then: &[Stmt], otherwise: &[Stmt], is_tail: bool) -> TokenStream {
+        self.function.lints.condition(condition);
+        let mut test = self.value(condition, Context::Exact);
+        let mut marks = TokenStream::new();
+        // `if a { if b { .. } }` is `if a && b { .. }`.
+        while let ([Stmt { kind: StmtKind::If(inner, inner_then, inner_otherwise), span }], []) = (then, otherwise)
+            && inner_otherwise.is_empty()
+        {
+            let comments = [self.comments.take(*span, Side::Before), self.comments.take(*span, Side::AtEnd)].concat();
+            marks.extend(self.comment_mark(&comments, false));
+            (test, then) = (test.infix(Level::And, quote!(&&), self.value(inner, Context::Exact)), inner_then);
+        }
+        let (test, mut first) = (test.at(Level::Or), self.statements(then, is_tail));
+        self.function.lints.statement_branches(then, otherwise);
+        let second = match otherwise {
+            [] => TokenStream::new(),
+            [Stmt { kind: StmtKind::If(condition, then, otherwise), span }]
+                if !is_tail || self.function.gives_nothing() =>
+            {
+                first.extend(self.statement_mark(*span));
+                let chain = self.branches(condition, then, otherwise, is_tail);
+                quote!(else #chain)
+            }
+            [Stmt { kind: StmtKind::If(condition, then, otherwise), .. }] => {
+                let chain = self.branches(condition, then, otherwise, is_tail);
+                quote!(else #chain)
+            }
+            _ => {
+                let body = self.statements(otherwise, is_tail);
+                quote!(else { #body })
+            }
+        };
+        quote!(if #test { #marks #first } #second)
+    }
+
+    fn choice(&mut self, case: &Case, is_tail: bool) -> TokenStream {
+        let selector = match case.selector.ty {
+            Type::Fixed(_) => self.whole_number(&case.selector),
+            Type::Chars(_) => self.value(&case.selector, Context::Exact).then(quote!(.byte())),
+            Type::Procedure(_) => self.place(&case.selector).code,
+            _ => self.value(&case.selector, Context::Exact),
+        };
+        let (selector, outer) = (selector.at(Level::Or), self.function.scope.len());
+        self.function.lints.arms(case);
+        if let ([arm], true) = (&case.arms[..], case.otherwise.is_empty()) {
+            let (pattern, body) = (self.pattern(arm), self.statements(&arm.body, is_tail));
+            return quote!(if let #pattern = #selector { #body });
+        }
+        let mut arms = TokenStream::new();
+        for arm in case.arms.iter().filter(|arm| !arm.choices.is_empty()) {
+            let pattern = self.pattern(arm);
+            arms.extend(self.arm(pattern, &arm.body, is_tail));
+            self.function.scope.truncate(outer);
+        }
+        arms.extend(self.arm(quote!(_), &case.otherwise, is_tail));
+        quote!(match #selector { #arms })
+    }
+
+    fn arm(&mut self, pattern: TokenStream, body: &[Stmt], is_tail: bool) -> TokenStream {
+        let is_expression = |statement: &Stmt| match &statement.kind {
+            StmtKind::Evaluate(call) => matches!(call.ty, Type::Unit | Type::Opaque("!")),
+            StmtKind::Return(None) => !is_tail || self.function.fails,
+            kind => {
+                matches!(kind, StmtKind::Assign(..) | StmtKind::Goto(_) | StmtKind::Return(_) | StmtKind::Induce(..))
+            }
+        };
+        match body {
+            [only] if is_expression(only) => {
+                let (mark, value) = (self.arm_mark(only.span), self.simple_statement(only, is_tail));
+                quote!(#mark #pattern => #value,)
+            }
+            _ => {
+                let body = self.statements(body, is_tail);
+                quote!(#pattern => { #body })
+            }
+        }
+    }
+
+    fn pattern(&mut self, arm: &CaseArm) -> TokenStream {
+        let code = |choice: &Expr| match self.program.evaluate(choice)? {
+            Constant::Fixed(value) => Some(value),
+            Constant::Chars(text) => Some(text.first().copied().unwrap_or(b' ').into()),
+            _ => None,
+        };
+        let ranges: Option<Vec<(i64, i64)>> = arm
+            .choices
+            .iter()
+            .map(|(first, last)| Some((code(first)?, code(last.as_ref().unwrap_or(first))?)))
+            .collect();
+        let (Some(mut ranges), Some((sample, _))) = (ranges, arm.choices.first()) else {
+            let patterns = arm.choices.iter().map(|(choice, _)| match choice.kind {
+                ExprKind::Procedure(routine) => self.procedure_pattern(routine, choice),
+                _ => self.value(choice, Context::Exact),
+            });
+            return quote!(#(#patterns)|*);
+        };
+        let is_char = matches!(sample.ty, Type::Chars(_));
+        // Signed character codes go round through 255.
+        ranges = ranges
+            .into_iter()
+            .flat_map(
+                |(first, last)| {
+                    if is_char && first > last { vec![(first, 255), (0, last)] } else { vec![(first, last)] }
+                },
+            )
+            .collect();
+        ranges.sort_unstable();
+        ranges.dedup_by(|next, range| (range.1.checked_add(1) == Some(next.0)).then(|| range.1 = next.1).is_some());
+        let spell = |value: i64| {
+            if is_char { Code::atom(proc_macro2::Literal::byte_character(value as u8)) } else { number(value) }
+        };
+        let patterns = ranges.into_iter().map(|(first, last)| match (spell(first), spell(last)) {
+            (only, _) if first == last => quote!(#only),
+            (one, other) if first + 1 == last => quote!(#one | #other),
+            (first, last) => quote!(#first..=#last),
+        });
+        quote!(#(#patterns)|*)
+    }
+
+    fn catch(&mut self, catch: &Catch, is_tail: bool) -> TokenStream {
+        let waits = self.analysis.calls.of_statements(self.program, &catch.body).waits;
+        let result = self
+            .function
+            .routine
+            .filter(|_| catch.returns)
+            .map_or(Type::Unit, |routine| self.program[routine].result.clone());
+        let (outer_fails, outer_targets) =
+            (std::mem::replace(&mut self.function.fails, true), std::mem::take(&mut self.function.targets));
+        let target = Target { exits: leading_labels(catch.body.iter().rev()), is_closure: true, ..Target::default() };
+        let (_, body) = self.with_target(target, |emitter| emitter.body(&catch.body));
+        (self.function.fails, self.function.targets) = (outer_fails, outer_targets);
+
+        let gives_result = completes(&catch.body)
+            || tree::any(&catch.body, &|statement| matches!(statement.kind, StmtKind::Return(_)));
+        let result_type = (!gives_result).then(|| self.value_type(&result)).into_iter();
+        let attempt = if waits {
+            quote!(catch_async #(::<#result_type>)* (async { #body }).await)
+        } else {
+            quote!(catch #(::<#result_type>)* (|| { #body }))
+        };
+
+        let outer = self.function.scope.len();
+        let signal = self.bind(catch.signal, Form::default());
+        let is_tail = is_tail && (catch.returns || self.function.gives_nothing());
+        let handler = self.statements(&catch.handler, is_tail);
+        self.function.scope.truncate(outer);
+        if !catch.returns {
+            return quote!(if let Err(#signal) = #attempt { #handler });
+        }
+        let value = if result == Type::Unit { quote!(()) } else { self.unused_name("value").into_token_stream() };
+        let (leave, given) =
+            ((!is_tail).then(|| quote!(return)), if outer_fails { quote!(Ok(#value)) } else { value.clone() });
+        quote!(match #attempt { Ok(#value) => #leave #given, Err(#signal) => { #handler } })
+    }
+}
+
+/// A loop that lets time pass in every round needs no checkpoint.
+fn always_waits(body: &[Stmt]) -> bool {
+    let is_positive = |time: &Expr| matches!(time.kind, ExprKind::Constant(Constant::Duration(1..)));
+    let waits = |statement: &Stmt| match &statement.kind {
+        StmtKind::Task(task) if task.task.is_none() => match (&task.operation, &task.schedules[..]) {
+            (TaskOperation::DelayFor(time), []) => is_positive(time),
+            (TaskOperation::Resume, [schedule]) => schedule.after.as_ref().is_none_or(is_positive),
+            _ => false,
+        },
+        _ => false,
+    };
+    body.iter().position(waits).is_some_and(|first| tree::jumps_in(&body[..first]).is_empty())
+}

@@ -1,0 +1,133 @@
+//! Constants, spelled as briefly as their place allows.
+
+use proc_macro2::Literal;
+use quote::quote;
+
+use super::Emitter;
+use super::code::{Code, ident, number, spelled};
+use super::expression::Context;
+use super::types::as_path;
+use crate::ast::*;
+
+/// The value of a literal, also under a sign.
+pub(super) fn literal_of(expression: &Expr) -> Option<Constant> {
+    match &expression.kind {
+        ExprKind::Constant(value) => Some(value.clone()),
+        ExprKind::Unary(Unary::Negate, operand) => match literal_of(operand)? {
+            Constant::Fixed(value) => value.checked_neg().map(Constant::Fixed),
+            Constant::Float(value) => Some(Constant::Float(-value)),
+            Constant::Duration(value) => value.checked_neg().map(Constant::Duration),
+            _ => None,
+        },
+        ExprKind::Convert(operand) if !matches!(operand.ty, Type::Float32) => {
+            literal_of(operand)?.converted(&operand.ty, &expression.ty)
+        }
+        _ => None,
+    }
+}
+
+/// A whole number for a parameter that takes any integer type, where Rust would assume 32 bits.
+pub(super) fn integer(value: i64) -> Code {
+    if i32::try_from(value).is_ok() {
+        number(value)
+    } else {
+        Code::new(super::code::Level::Prefix, spelled(&format!("{value}_i64")))
+    }
+}
+
+/// `"text"` where the bytes are UTF-8, else `b"text"`.
+pub(super) fn string(bytes: &[u8]) -> Code {
+    Code::atom(std::str::from_utf8(bytes).map_or_else(|_| Literal::byte_string(bytes), Literal::string))
+}
+
+/// The bytes of a string constant with the blanks that its type adds.
+pub(super) fn padded(mut bytes: Vec<u8>, ty: &Type) -> Vec<u8> {
+    if let Type::Chars(length) = ty {
+        bytes.resize(*length as usize, b' ');
+    }
+    bytes
+}
+
+impl Emitter<'_> {
+    pub(super) fn literal(&mut self, value: &Constant, ty: &Type, context: Context) -> Code {
+        let is_bare = context == Context::Converting;
+        let path = as_path(self.value_type(ty), context == Context::Inferred);
+        let made = |method: &str, argument: Code| {
+            let method = ident(method);
+            Code::atom(quote!(#path::#method(#argument)))
+        };
+        match (value, ty) {
+            (Constant::Fixed(value), _) if is_bare => number(*value),
+            // Out of range, it raises its signal when it is reached.
+            (Constant::Fixed(whole), _) => {
+                made(if value.converted(ty, ty).is_some() { "new" } else { "from" }, number(*whole))
+            }
+            (Constant::Float(value), _) if value.is_nan() => Code::atom(quote!(#path::UNSET)),
+            (Constant::Float(value), _) if is_bare => self.float(*value, ty),
+            (Constant::Float(value), _) => made("new", self.float(*value, ty)),
+            (Constant::Bits(bit), Type::Bits(1)) => Code::atom(*bit != 0),
+            (Constant::Bits(bits), Type::Bits(length)) => {
+                let length = *length as usize;
+                let digits = if length >= 8 && length % 4 == 0 {
+                    format!("0x{bits:0width$X}", width = length / 4)
+                } else {
+                    format!("0b{bits:0length$b}")
+                };
+                made("new", Code::atom(spelled(&digits)))
+            }
+            (Constant::Chars(bytes), Type::Text) => made("from", string(bytes)),
+            (Constant::Chars(bytes), _) => match std::str::from_utf8(bytes) {
+                Ok(_) if is_bare => string(bytes),
+                Ok(_) => made("new", string(bytes)),
+                Err(_) if is_bare => self.literal(value, ty, Context::Exact),
+                Err(_) => made("from_bytes", string(bytes)),
+            },
+            (Constant::Clock(micros), _) => {
+                let (seconds, fraction) = (micros / 1_000_000, micros % 1_000_000);
+                let parts = [seconds / 3600, seconds / 60 % 60, seconds % 60]
+                    .into_iter()
+                    .chain((fraction != 0).then_some(fraction))
+                    .map(number);
+                made(if fraction == 0 { "from_hms" } else { "from_hms_micro" }, Code::atom(quote!(#(#parts),*)))
+            }
+            (Constant::Duration(0), _) => Code::atom(quote!(Duration::ZERO)),
+            (Constant::Duration(micros), _) => {
+                let units = [
+                    ("from_hours", 3_600_000_000),
+                    ("from_mins", 60_000_000),
+                    ("from_secs", 1_000_000),
+                    ("from_millis", 1000),
+                ];
+                let (method, unit) =
+                    units.into_iter().find(|(_, unit)| micros % unit == 0).unwrap_or(("from_micros", 1));
+                made(method, number(micros / unit))
+            }
+            (Constant::Bits(bits), _) => number(*bits),
+        }
+    }
+
+    /// The shortest digits that give the same number.
+    pub(super) fn float(&mut self, value: f64, ty: &Type) -> Code {
+        let digits =
+            if *ty == Type::Float32 { format!("{:?}", value.abs() as f32) } else { format!("{:?}", value.abs()) };
+        self.function.lints.float_literal(&digits);
+        let magnitude = Code::atom(spelled(&digits));
+        if value.is_sign_negative() { magnitude.prefixed(quote!(-)) } else { magnitude }
+    }
+
+    /// Zero, blanks, NIL or unset.
+    pub(super) fn default_value(&mut self, ty: &Type, context: Context) -> Code {
+        let path = as_path(self.value_type(ty), context != Context::Exact);
+        match ty {
+            Type::Fixed(_) => self.literal(&Constant::Fixed(0), ty, context),
+            Type::Float32 | Type::Float64 => self.literal(&Constant::Float(0.0), ty, context),
+            Type::Bits(_) => self.literal(&Constant::Bits(0), ty, context),
+            Type::Duration => self.literal(&Constant::Duration(0), ty, context),
+            Type::Chars(_) if context == Context::Converting => string(b""),
+            Type::Ref(_) | Type::CharRef | Type::UntypedRef => Code::atom(quote!(#path::NIL)),
+            Type::Procedure(_) => Code::atom(quote!(#path::Nil)),
+            _ if *ty == crate::analysis::lower::CHOSEN_LABEL => Code::atom(quote!(None)),
+            _ => Code::atom(quote!(#path::default())),
+        }
+    }
+}

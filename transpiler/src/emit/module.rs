@@ -1,0 +1,306 @@
+//! The files of the crate. Each PEARL module has its data in a struct and its routines as methods of the program; a
+//! program of one module is that struct itself.
+
+use std::collections::HashSet;
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+use super::comments::Side;
+use super::render::documentation_lines;
+use super::routine::Function;
+use super::{Emitter, RustFile};
+use crate::ast::*;
+use crate::source::{Dialect, Span};
+
+/// The parts of one module's code.
+#[derive(Default)]
+struct Parts {
+    header: Vec<String>,
+    /// Constants and types.
+    items: TokenStream,
+    exports: Vec<Ident>,
+    fields: Vec<TokenStream>,
+    methods: TokenStream,
+    /// The statements of `declare`.
+    setup: TokenStream,
+    setup_lints: TokenStream,
+    uses_setup: bool,
+    /// The statements of `drop`.
+    unlinks: TokenStream,
+    last_comments: TokenStream,
+}
+
+/// What code outside its own module names.
+#[derive(Default)]
+struct Crossing {
+    variables: HashSet<VariableId>,
+    routines: HashSet<RoutineId>,
+}
+
+impl Emitter<'_> {
+    pub(super) fn files(&mut self) -> Vec<RustFile> {
+        let (crossing, is_single) = (self.crossing(), self.program.modules.len() == 1);
+        let mut files = Vec::new();
+        let mut root = Parts::default();
+        let (mut declarations, mut exports) = (TokenStream::new(), TokenStream::new());
+        for (index, (module, names)) in self.program.modules.iter().zip(&self.names.modules).enumerate() {
+            let parts = self.module(index, &crossing);
+            if is_single {
+                root = parts;
+                break;
+            }
+            let (name, data, declare) = (&names.name, &names.data, &names.declare);
+            let Parts {
+                header,
+                items,
+                exports: public,
+                fields,
+                methods,
+                setup,
+                setup_lints,
+                uses_setup,
+                unlinks,
+                last_comments,
+            } = parts;
+            let marks = ["", &format!("The data of module `{name}`."), "", ""].map(|text| self.own_item_mark(text));
+            let ([import, data_mark, methods_mark, declare_mark], parameter) = (&marks, setup_parameter(uses_setup));
+            let unlinks = self.drop_impl(data, unlinks);
+            let tokens = quote! {
+                #import use super::*;
+                #items
+                #data_mark #[derive(Default)] pub struct #data { #(#fields),* }
+                #unlinks
+                #methods_mark impl Program { #methods #declare_mark #setup_lints pub(super) fn #declare(&self, #parameter: &mut Setup<Self>) { #setup } }
+                #last_comments
+            };
+            files.push(self.render(format!("src/{name}.rs"), header, tokens, module.span));
+            declarations.extend(quote!(mod #name;));
+            exports.extend(quote!(pub use #name::{#data #(, #public)*};));
+            root.fields.push(quote!(pub #name: #data));
+            root.setup.extend(quote!(self.#declare(setup);));
+            root.uses_setup = true;
+            root.header = vec!["//! A PEARL program, converted by pearl2rs.".to_owned()];
+        }
+        if self.has_externals() {
+            let (import, externals) = (self.own_item_mark(""), self.externals());
+            let header = vec!["//! What the program needs from its user.".to_owned()];
+            files.push(self.render(
+                "src/externals.rs".to_owned(),
+                header,
+                quote!(#import use super::*; #externals),
+                Span::default(),
+            ));
+            declarations.extend(quote!(
+                mod externals;
+            ));
+            exports.extend(quote!(
+                pub use externals::Externals;
+            ));
+            root.fields.push(quote!(externals: Box<dyn Externals>));
+        }
+        files.insert(0, self.root(root, declarations, exports));
+        files
+    }
+
+    fn root(&mut self, mut parts: Parts, declarations: TokenStream, exports: TokenStream) -> RustFile {
+        for routine in self.analysis.dispatchers.list.iter().filter_map(|dispatcher| dispatcher.routine) {
+            parts.methods.extend(self.routine(routine, TokenStream::new(), &[]));
+        }
+        let Parts { header, items, fields, methods, setup, setup_lints, uses_setup, unlinks, last_comments, .. } =
+            parts;
+        let dialect = match self.program.dialect {
+            Dialect::Pearl73 => quote!(Pearl73),
+            Dialect::Pearl90 => quote!(Pearl90),
+            Dialect::RtosUh => quote!(RtosUh),
+        };
+        let [declarations, exports] = [declarations, exports]
+            .map(|lines| if lines.is_empty() { lines } else { [self.own_item_mark(""), lines].into_iter().collect() });
+        let (enums, labels, unlinks) =
+            (self.procedure_enums(), self.label_enum(), self.drop_impl(&super::code::ident("Program"), unlinks));
+        let marks = ["", "One instance of the program.", "", "", ""].map(|text| self.own_item_mark(text));
+        let ([import, program_mark, methods_mark, trait_mark, declare_mark], parameter) =
+            (&marks, setup_parameter(uses_setup));
+        let methods = (!methods.is_empty()).then(|| quote!(#methods_mark impl Program { #methods }));
+        let rest = self.comments.take_all();
+        let rest = self.comment_mark(&rest, false);
+        let tokens = quote! {
+            #![forbid(unsafe_code)]
+            #declarations
+            #import use pearl_rt::prelude::*;
+            #exports #items #enums #labels
+            #program_mark #[derive(Default)] pub struct Program { #(#fields),* }
+            #unlinks #methods
+            #trait_mark impl PearlProgram for Program {
+                const DIALECT: Dialect = Dialect::#dialect;
+                const SOURCE_MAP: &'static str = include_str!("../pearl.map");
+                #declare_mark #setup_lints fn declare(&self, #parameter: &mut Setup<Self>) { #setup }
+            }
+            #last_comments #rest
+        };
+        let span = self.program.modules.first().map(|module| module.span).unwrap_or_default();
+        self.render("src/lib.rs".to_owned(), header, tokens, span)
+    }
+
+    fn drop_impl(&mut self, name: &Ident, unlinks: TokenStream) -> Option<TokenStream> {
+        let mark = self.own_item_mark("Records that refer to each other would keep each other alive.");
+        (!unlinks.is_empty()).then(|| quote!(#mark impl Drop for #name { fn drop(&mut self) { #unlinks } }))
+    }
+
+    fn module(&mut self, index: usize, crossing: &Crossing) -> Parts {
+        let module = &self.program.modules[index];
+        let mut parts = Parts {
+            header: documentation_lines("//!", &self.comments.take(module.span, Side::Before)),
+            ..Parts::default()
+        };
+        parts.header.extend((!parts.header.is_empty()).then(|| "//!".to_owned()));
+        parts.header.push(format!("//! Converted by pearl2rs. PEARL: {}", self.origin(&module.name, module.span)));
+        for id in (0..self.program.records.len() as u32).map(RecordId) {
+            if self.program[id].merged_into.is_none() && self.module_of_record(id) == index {
+                parts.items.extend(self.record(id));
+                parts.exports.push(self.record_names(id).0.clone());
+            }
+        }
+        let mut nested: Vec<Vec<RoutineId>> = vec![Vec::new(); self.program.routines.len()];
+        self.program
+            .routine_ids()
+            .for_each(|id| self.program[id].parent.into_iter().for_each(|parent| nested[parent.index()].push(id)));
+        for item in &module.items {
+            match *item {
+                Item::Procedure(routine) if !self.program[routine].missing => {
+                    self.routine_with_nested(routine, &[], &nested, crossing, &mut parts)
+                }
+                Item::Task(TaskDeclaration { variable, body: Some(routine), .. }) => {
+                    self.routine_with_nested(routine, &[self.program[variable].span], &nested, crossing, &mut parts);
+                }
+                _ => {}
+            }
+        }
+        for id in
+            self.program.variable_ids().filter(|id| self.names.globals.get(id).is_some_and(|(home, _)| *home == index))
+        {
+            self.global(id, crossing, &mut parts);
+        }
+        self.function = Function::default();
+        module.items.iter().for_each(|item| parts.setup.extend(self.setup(item)));
+        (parts.uses_setup, parts.setup_lints) =
+            (self.function.uses_setup, std::mem::take(&mut self.function.lints).attributes());
+        let rest = self.comments.take_rest(module.span);
+        parts.last_comments = self.comment_mark(&rest, false);
+        parts
+    }
+
+    fn module_of_record(&self, id: RecordId) -> usize {
+        let (modules, span) = (&self.program.modules, self.program[id].span);
+        let lists =
+            |module: &Module| module.items.iter().any(|item| matches!(item, Item::Record(listed) if *listed == id));
+        let contains = |module: &Module| {
+            module.span.file == span.file && (module.span.start..module.span.end).contains(&span.start)
+        };
+        modules.iter().position(contains).or_else(|| modules.iter().position(lists)).unwrap_or(0)
+    }
+
+    fn routine_with_nested(
+        &mut self,
+        id: RoutineId,
+        also: &[Span],
+        nested: &[Vec<RoutineId>],
+        crossing: &Crossing,
+        parts: &mut Parts,
+    ) {
+        let routine = &self.program[id];
+        let is_public = routine.global && routine.kind != RoutineKind::Task;
+        let visibility = visibility(is_public, crossing.routines.contains(&id));
+        let own = self.routine(id, visibility, &[&[routine.span], also].concat());
+        let outer_methods = std::mem::take(&mut parts.methods);
+        nested[id.index()].iter().for_each(|&inner| self.routine_with_nested(inner, &[], nested, crossing, parts));
+        let inner_methods = std::mem::replace(&mut parts.methods, outer_methods);
+        let rest = self.comments.take_rest(routine.span);
+        parts.methods.extend([own, self.comment_mark(&rest, true), inner_methods]);
+    }
+
+    /// A field of the module's struct, or a constant.
+    fn global(&mut self, id: VariableId, crossing: &Crossing, parts: &mut Parts) {
+        self.function = Function::default();
+        let (variable, (_, name), class) =
+            (&self.program[id], &self.names.globals[&id], self.analysis.storage.class(id));
+        let is_const = self.analysis.usage.is_const(id);
+        let mark = self.item_mark(&variable.name, variable.span, &[variable.span], is_const);
+        let mut ty = self.storage_type(&variable.ty, class);
+        if is_const {
+            let value = self.constant_value(id);
+            let lints = std::mem::take(&mut self.function.lints).attributes();
+            parts.items.extend(quote!(#mark #lints pub const #name: #ty = #value;));
+            return parts.exports.push(name.clone());
+        }
+        if variable.missing {
+            ty = quote!(External<#ty>);
+        }
+        self.function.lints.type_in_use(&ty);
+        if self.can_form_cycle(id) {
+            parts.unlinks.extend(quote!(self.#name.unlink();));
+        }
+        let uses = self.analysis.usage[id];
+        let is_declared = variable.missing
+            || variable.initial.is_some()
+            || *variable.ty.element() == Type::TASK
+            || self.is_known_to_operator(id);
+        if !(variable.global || uses.read || uses.changed || is_declared || self.can_form_cycle(id)) {
+            self.function.lints.expect("dead_code", "the source never uses it");
+        }
+        let (lints, visibility) = (
+            std::mem::take(&mut self.function.lints).attributes(),
+            visibility(variable.global, crossing.variables.contains(&id)),
+        );
+        parts.fields.push(quote!(#mark #lints #visibility #name: #ty));
+    }
+
+    fn crossing(&self) -> Crossing {
+        let mut crossing = Crossing::default();
+        if self.program.modules.len() == 1 {
+            return crossing;
+        }
+        let mut note = |home: Option<usize>, part: &Expr| match part.kind {
+            ExprKind::Variable(id) if self.names.globals.get(&id).is_some_and(|(module, _)| Some(*module) != home) => {
+                _ = crossing.variables.insert(id)
+            }
+            ExprKind::Call(Callee::Routine(id), _) if self.names.module_of_routine[id.index()] != home => {
+                _ = crossing.routines.insert(id)
+            }
+            _ => {}
+        };
+        for (routine, &home) in self.program.routines.iter().zip(&self.names.module_of_routine) {
+            self.program.walk_expressions(&routine.body, &mut |part| note(home, part));
+        }
+        for (index, item) in self
+            .program
+            .modules
+            .iter()
+            .enumerate()
+            .flat_map(|(index, module)| module.items.iter().map(move |item| (index, item)))
+        {
+            match item {
+                Item::Setup(statement) => {
+                    self.program.walk_expressions(std::slice::from_ref(statement), &mut |part| note(Some(index), part))
+                }
+                Item::Variable(id) => {
+                    self.program[*id].expressions().for_each(|value| value.walk(&mut |part| note(Some(index), part)))
+                }
+                _ => {}
+            }
+        }
+        crossing
+    }
+}
+
+fn visibility(is_public: bool, crosses_modules: bool) -> TokenStream {
+    match (is_public, crosses_modules) {
+        (true, _) => quote!(pub),
+        (false, true) => quote!(pub(super)),
+        (false, false) => TokenStream::new(),
+    }
+}
+
+fn setup_parameter(is_used: bool) -> TokenStream {
+    if is_used { quote!(setup) } else { quote!(_setup) }
+}

@@ -1,0 +1,156 @@
+//! From tokens to text. Comments and source positions travel through syn and prettyplease as numbered marks, each of
+//! which is printed on a line of its own and then replaced.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::code::number;
+use super::comments::{self, Side};
+use super::source_map::count_identifiers;
+use super::{Emitter, RustFile};
+use crate::ast::Comment;
+use crate::diagnostic::codes;
+use crate::source::Span;
+
+#[derive(Default)]
+pub(super) struct Mark {
+    /// Whole lines, with their slashes.
+    lines: Vec<String>,
+    /// What the code from here on stands for.
+    source: Option<Span>,
+    after_blank_line: bool,
+    /// The lines go inside the brace that has just closed.
+    inside: bool,
+}
+
+fn slashed(slashes: &str, line: &str) -> String {
+    format!("{slashes} {line}").trim_end().to_owned()
+}
+
+pub(super) fn plain_lines(comments: &[Comment]) -> Vec<String> {
+    comments.iter().flat_map(|comment| comments::lines(&comment.text)).map(|line| slashed("//", &line)).collect()
+}
+
+pub(super) fn documentation_lines(slashes: &str, comments: &[Comment]) -> Vec<String> {
+    let lines = comments.iter().flat_map(|comment| comments::lines(&comment.text));
+    lines.map(|line| slashed(slashes, &comments::as_documentation(&line))).collect()
+}
+
+impl Emitter<'_> {
+    fn mark(&mut self, mark: Mark) -> super::code::Code {
+        self.marks.push(mark);
+        number(self.marks.len() as u64 - 1)
+    }
+
+    /// Before a statement: its comments and its position.
+    pub(super) fn statement_mark(&mut self, span: Span) -> TokenStream {
+        let index = self.position_mark(span);
+        quote!(__mark!(#index);)
+    }
+
+    /// The same before an arm of a `match` or a field of a struct literal.
+    pub(super) fn arm_mark(&mut self, span: Span) -> TokenStream {
+        let index = self.position_mark(span);
+        quote!(#[__mark(#index)])
+    }
+
+    fn position_mark(&mut self, span: Span) -> super::code::Code {
+        let comments = if span.end > span.start { self.comments.take(span, Side::Before) } else { Vec::new() };
+        self.mark(Mark { lines: plain_lines(&comments), source: Some(span), ..Mark::default() })
+    }
+
+    /// A statement or item that is only a comment. `inside` moves it into the block before it.
+    pub(super) fn comment_mark(&mut self, comments: &[Comment], inside: bool) -> TokenStream {
+        if comments.is_empty() {
+            return TokenStream::new();
+        }
+        let index = self.mark(Mark { lines: plain_lines(comments), inside, ..Mark::default() });
+        quote!(__mark!(#index);)
+    }
+
+    /// Before an item that stands for a declaration: its comments, its PEARL name and its place.
+    pub(super) fn item_mark(
+        &mut self,
+        name: &str,
+        span: Span,
+        comments_of: &[Span],
+        after_blank_line: bool,
+    ) -> TokenStream {
+        let mut comments: Vec<Comment> =
+            comments_of.iter().flat_map(|&span| self.comments.take(span, Side::Before)).collect();
+        comments.sort_by_key(|comment| comment.span);
+        // Only the comments right above the declaration, or beside it, document it.
+        let (mut line, mut first_own) = (self.sources.line(span), comments.len());
+        for comment in comments.iter().rev() {
+            if self.sources.line(Span { start: comment.span.end, ..comment.span }) + 1 < line {
+                break;
+            }
+            (line, first_own) = (line.min(self.sources.line(comment.span)), first_own - 1);
+        }
+        let own = documentation_lines("///", &comments[first_own..]);
+        let mut lines = plain_lines(&comments[..first_own]);
+        if !own.is_empty() {
+            lines.extend(own);
+            lines.push("///".to_owned());
+        }
+        lines.push(format!("/// PEARL: {}", self.origin(name, span)));
+        let index = self.mark(Mark { lines, source: Some(span), after_blank_line, inside: false });
+        quote!(#[__mark(#index)])
+    }
+
+    /// Before a field: its comments, if it has any.
+    pub(super) fn documentation_mark(&mut self, comments: &[Comment]) -> TokenStream {
+        let index = self.mark(Mark { lines: documentation_lines("///", comments), ..Mark::default() });
+        quote!(#[__mark(#index)])
+    }
+
+    /// Such as `` `START`, pump.prl:12 ``.
+    pub(super) fn origin(&self, name: &str, span: Span) -> String {
+        let file = comments::lines(&self.sources.file(span.file).name()).join(" ");
+        let place = format!("{}:{}", comments::as_documentation(&file), self.sources.line(span));
+        if name.is_empty() { place } else { format!("`{name}`, {place}") }
+    }
+
+    /// Before an item of the transpiler's own: a blank line and its documentation.
+    pub(super) fn own_item_mark(&mut self, documentation: &str) -> TokenStream {
+        let lines = documentation.lines().map(|line| slashed("///", line.trim())).collect();
+        let index = self.mark(Mark { lines, after_blank_line: true, ..Mark::default() });
+        quote!(#[__mark(#index)])
+    }
+
+    pub(super) fn render(&mut self, path: String, header: Vec<String>, tokens: TokenStream, span: Span) -> RustFile {
+        let mut file = RustFile { path, text: String::new(), anchors: Vec::new() };
+        let printed = match syn::parse2::<syn::File>(tokens) {
+            Ok(tree) => prettyplease::unparse(&tree),
+            Err(error) => {
+                let message = format!("internal error: the code for this module is not Rust ({error})");
+                self.diagnostics
+                    .error(codes::UNSUPPORTED, span, message)
+                    .hint("this is a fault of pearl2rs; please report it");
+                return file;
+            }
+        };
+        let (mut lines, mut identifiers) = (header, 0);
+        for line in printed.lines() {
+            let code = line.trim_start();
+            let index = code
+                .strip_prefix("__mark!(")
+                .or(code.strip_prefix("#[__mark("))
+                .and_then(|rest| rest.split(')').next()?.parse::<usize>().ok());
+            let Some(mark) = index.and_then(|index| self.marks.get(index)) else {
+                identifiers += count_identifiers(line);
+                lines.push(line.to_owned());
+                continue;
+            };
+            let brace = lines.pop_if(|last| mark.inside && last.trim() == "}");
+            if mark.after_blank_line && lines.last().is_some_and(|last| !last.is_empty() && !last.ends_with('{')) {
+                lines.push(String::new());
+            }
+            let indentation = " ".repeat(line.len() - code.len() + if brace.is_some() { 4 } else { 0 });
+            lines.extend(mark.lines.iter().map(|text| format!("{indentation}{text}")).chain(brace));
+            file.anchors.extend(mark.source.map(|span| (identifiers, span)));
+        }
+        file.text = lines.join("\n") + "\n";
+        file
+    }
+}

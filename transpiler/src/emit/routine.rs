@@ -1,0 +1,177 @@
+//! Procedures, operators and the bodies of tasks, as methods of the program.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+use super::Emitter;
+use super::binding::{Binding, Passing};
+use super::code::{Code, ident};
+use super::control::Target;
+use super::lints::Lints;
+use super::names::{Case, free_name};
+use super::place::Form;
+use crate::analysis::flow::completes;
+use crate::analysis::{Class, DeadStores, dead_stores};
+use crate::ast::*;
+
+/// The state of writing one function.
+#[derive(Default)]
+pub(super) struct Function {
+    pub routine: Option<RoutineId>,
+    pub scope: Vec<Binding>,
+    pub targets: Vec<Target>,
+    pub lints: Lints,
+    /// Whether the function, or the closure being written, gives a `Result`.
+    pub fails: bool,
+    pub has_result: bool,
+    /// The closure of a segment has the program as a parameter.
+    pub is_in_segment: bool,
+    /// A method of `Externals`, whose parameters are named for the user.
+    pub is_external: bool,
+    pub uses_setup: bool,
+    /// The expression at this address has been evaluated already.
+    pub ready_value: Option<(usize, Code)>,
+}
+
+impl Function {
+    pub(super) fn program(&self) -> Ident {
+        ident(if self.is_in_segment { "program" } else { "self" })
+    }
+
+    pub(super) fn gives_nothing(&self) -> bool {
+        !self.fails && !self.has_result
+    }
+}
+
+pub(super) struct Heading {
+    pub parameters: Vec<TokenStream>,
+    /// Moves value parameters into the storage that they need.
+    prologue: TokenStream,
+    pub result: Option<TokenStream>,
+    borrows: bool,
+}
+
+impl Emitter<'_> {
+    pub(super) fn unused_name(&self, name: &str) -> Ident {
+        ident(&free_name(Case::Snake, name, "local", &|name| {
+            self.function.scope.iter().any(|binding| binding.name == name)
+        }))
+    }
+
+    pub(super) fn routine(
+        &mut self,
+        id: RoutineId,
+        visibility: TokenStream,
+        comments_of: &[crate::source::Span],
+    ) -> TokenStream {
+        let (routine, effects) = (&self.program[id], self.analysis.calls[id]);
+        let is_dispatcher = self.analysis.dispatchers.is_dispatcher(id);
+        let mark = match is_dispatcher {
+            true => self.own_item_mark("Calls the procedure that the value stands for."),
+            false => self.item_mark(&routine.name, routine.span, comments_of, true),
+        };
+        let Heading { parameters, prologue, result, borrows } = self.heading(id);
+        let name = &self.names.routines[id.index()];
+        let checkpoint = effects.recurses.then(|| quote!(recursion_checkpoint();));
+        let body = if routine.missing { quote!(self.externals.#name()) } else { self.body(&routine.body) };
+        let body = quote!(#checkpoint #prologue #body);
+
+        let lints = &mut self.function.lints;
+        match dead_stores(self.program, self.analysis, id) {
+            DeadStores::None => {}
+            DeadStores::Possibly => {
+                lints.allow("unused_assignments", "the source stores a value that it may never read")
+            }
+            DeadStores::Certainly => lints.expect("unused_assignments", "a value is stored and never read"),
+        }
+        match (effects.reachable, effects.named) {
+            (false, false) => lints.expect("dead_code", "the source never calls it"),
+            (false, true) => lints.allow("dead_code", "only unused procedures call it"),
+            (true, _) => {}
+        }
+        if effects.recurses {
+            lints.recursion(self.program, id);
+        }
+        let lints = std::mem::take(lints).attributes();
+        let function = if effects.boxed {
+            let (lifetime, generics) = if borrows { (quote!('a), Some(quote!(<'a>))) } else { (quote!('_), None) };
+            let (result, own) = (result.unwrap_or(quote!(())), borrows.then_some(&lifetime));
+            quote!(fn #name #generics(&#own self, #(#parameters),*) -> BoxFuture<#lifetime, #result> { Box::pin(async move { #body }) })
+        } else {
+            let (waits, result) = (effects.waits.then(|| quote!(async)), result.into_iter());
+            quote!(#waits fn #name(&self, #(#parameters),*) #(-> #result)* { #body })
+        };
+        quote!(#mark #lints #visibility #function)
+    }
+
+    /// Starts the function for a routine, with its parameters and its captured variables in scope.
+    pub(super) fn heading(&mut self, id: RoutineId) -> Heading {
+        let (routine, effects) = (&self.program[id], self.analysis.calls[id]);
+        let has_result = routine.result != Type::Unit;
+        self.function = Function {
+            routine: Some(id),
+            fails: effects.fails,
+            has_result,
+            is_external: routine.missing,
+            ..Function::default()
+        };
+        let value = self.value_type(&routine.result);
+        let result = if effects.fails { Some(quote!(Result<#value>)) } else { has_result.then_some(value) };
+        let mut heading = Heading { parameters: Vec::new(), prologue: TokenStream::new(), result, borrows: false };
+        let own = routine.parameters.iter().map(|&parameter| (parameter, self.parameter_passing(parameter)));
+        let captured =
+            self.analysis.captures.of(id).iter().map(|&variable| (variable, Some(self.passing(variable, true))));
+        let lifetime = effects.boxed.then(|| quote!('a));
+        for (variable, passing) in own.chain(captured).collect::<Vec<_>>() {
+            let (name, ty) = match passing {
+                Some(passing) => {
+                    let (name, ty) =
+                        (self.bind(variable, self.passed_form(variable, passing)), self.passed_type(variable, passing));
+                    heading.borrows |= passing != Passing::Copy;
+                    match passing {
+                        Passing::Copy => (quote!(#name), ty),
+                        Passing::Mutable => (quote!(#name), quote!(&#lifetime mut #ty)),
+                        Passing::Storage | Passing::Handle => (quote!(#name), quote!(&#lifetime #ty)),
+                    }
+                }
+                None => {
+                    (self.value_parameter(variable, &mut heading.prologue), self.value_type(&self.program[variable].ty))
+                }
+            };
+            self.function.lints.type_in_use(&ty);
+            heading.parameters.push(quote!(#name: #ty));
+        }
+        const MOST_PARAMETERS: usize = 6;
+        if heading.parameters.len() > MOST_PARAMETERS {
+            self.function.lints.expect("clippy::too_many_arguments", "the source needs them all");
+        }
+        heading
+    }
+
+    fn value_parameter(&mut self, id: VariableId, prologue: &mut TokenStream) -> TokenStream {
+        let (ty, class) = (&self.program[id].ty, self.analysis.storage.class(id));
+        let name = self.bind(id, Form { is_view: matches!(ty, Type::Array(_)), ..Form::default() });
+        let storage = match (ty, class) {
+            (Type::Array(_), _) | (Type::Record(_), Class::Cell) | (_, Class::Plain) => {
+                let mutable = self.mutability(id);
+                return quote!(#mutable #name);
+            }
+            (Type::Record(_), Class::Boxed) => quote!(Shared::new(#name)),
+            (_, Class::Cell) => quote!(Var::new(#name)),
+            (_, Class::Boxed) => quote!(Shared::new(Var::new(#name))),
+            (_, Class::Image) => quote!(ImageVar::holding(#name)),
+        };
+        self.function.scope.pop();
+        prologue.extend(self.local(id, Code::atom(storage)));
+        quote!(#name)
+    }
+
+    /// The statements of a function or closure, up to its result.
+    pub(super) fn body(&mut self, statements: &[Stmt]) -> TokenStream {
+        if self.function.fails && completes(statements) {
+            let statements = self.statements(statements, false);
+            return quote!(#statements Ok(()));
+        }
+        self.statements(statements, true)
+    }
+}

@@ -1,0 +1,87 @@
+//! What runs before any task: initial values, and making tasks, variables and objects known to the runtime.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::Emitter;
+use crate::analysis::Class;
+use crate::ast::*;
+
+impl Emitter<'_> {
+    pub(super) fn setup(&mut self, item: &Item) -> TokenStream {
+        match item {
+            Item::Variable(id) if !self.analysis.usage.is_const(*id) => self.setup_variable(*id),
+            Item::Task(task) => self.setup_task(task),
+            Item::Setup(statement @ Stmt { kind: StmtKind::InlineCode(code), .. }) => self.inline_code(code, statement),
+            Item::Setup(statement) => self.statements(std::slice::from_ref(statement), false),
+            _ => TokenStream::new(),
+        }
+    }
+
+    /// Whether `set` and `print` can name it.
+    pub(super) fn is_known_to_operator(&self, id: VariableId) -> bool {
+        let variable = &self.program[id];
+        let is_data = matches!(
+            variable.ty.element(),
+            Type::Fixed(_)
+                | Type::Float32
+                | Type::Float64
+                | Type::Bits(_)
+                | Type::Chars(_)
+                | Type::Clock
+                | Type::Duration
+                | Type::Record(_)
+        );
+        is_data && !variable.missing && variable.span.end > variable.span.start
+    }
+
+    fn setup_variable(&mut self, id: VariableId) -> TokenStream {
+        let (variable, mut tokens) = (&self.program[id], TokenStream::new());
+        let (place, name) = (self.program.variable(id, variable.span), &variable.name);
+        if let (Some(provider), Some((module, field))) = (self.names.providers.get(&id), self.names.globals.get(&id)) {
+            let (field, is_open) = (
+                self.field_of_program(*module, field),
+                variable
+                    .ty
+                    .as_array()
+                    .is_some_and(|array| array.bounds.is_none() && !matches!(array.element, Type::Object(_))),
+            );
+            let method = if is_open && self.analysis.storage.class(id) != Class::Image {
+                quote!(link_array)
+            } else {
+                quote!(link)
+            };
+            return quote!(#field.#method(#name, self.externals.#provider()););
+        }
+        if let Some(initial) = variable.initial.as_ref().filter(|value| !matches!(value.kind, ExprKind::Default)) {
+            let (mark, assignment) = (self.statement_mark(variable.span), self.assignment(&place, initial));
+            tokens.extend(quote!(#mark #assignment;));
+        }
+        if self.is_known_to_operator(id) {
+            (self.function.is_in_segment, self.function.uses_setup) = (true, true);
+            let storage = self.place(&place);
+            self.function.is_in_segment = false;
+            let storage = if storage.access == Class::Image { storage.borrowed_exactly() } else { storage.borrowed() };
+            tokens.extend(quote!(setup.variable(#name, |program| #storage);));
+        }
+        tokens
+    }
+
+    fn setup_task(&mut self, task: &TaskDeclaration) -> TokenStream {
+        self.function.uses_setup = true;
+        let variable = &self.program[task.variable];
+        let (handle, name) =
+            (self.place(&self.program.variable(task.variable, variable.span)).borrowed(), &variable.name);
+        let method = match (task.body.is_some(), matches!(variable.ty, Type::Array(_))) {
+            (true, false) => quote!(task),
+            (true, true) => quote!(task_array),
+            (false, false) => quote!(task_name),
+            (false, true) => quote!(task_name_array),
+        };
+        let body = task.body.map(|routine| &self.names.routines[routine.index()]).into_iter();
+        let priority = task.priority.as_ref().map(|priority| self.count(priority)).into_iter();
+        let (main, global) = (task.main.then(|| quote!(.main())), variable.global.then(|| quote!(.global())));
+        let mark = self.statement_mark(variable.span);
+        quote!(#mark setup.#method(#handle, #name #(, Self::#body)*) #(.priority(#priority))* #main #global;)
+    }
+}

@@ -1,0 +1,165 @@
+//! Statements that hold no others.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+
+use super::Emitter;
+use super::code::{Code, spelled};
+use super::expression::Context;
+use super::operator::infix_sign;
+use crate::analysis::{Class, tree};
+use crate::ast::*;
+
+impl Emitter<'_> {
+    /// The statement as an expression, without a semicolon. `is_tail` says that it gives the function's result.
+    pub(super) fn simple_statement(&mut self, statement: &Stmt, is_tail: bool) -> TokenStream {
+        match &statement.kind {
+            StmtKind::Assign(target, value) => self.assignment(target, value),
+            StmtKind::StoreText(reference, text) => {
+                let (reference, text) = (self.place(reference).code, self.bytes(text, true));
+                reference.then(quote!(.store(#text))).into_token_stream()
+            }
+            StmtKind::Advance(reference, count) => {
+                if matches!(&reference.ty, Type::Ref(target) if matches!(**target, Type::Array(_) | Type::Object(_)))
+                    || reference.ty == Type::CharRef
+                {
+                    return self.unsupported(statement.span, "REFADD on this kind of reference").into_token_stream();
+                }
+                let (place, count) = (self.place(reference), self.count(count));
+                let present = place.code.clone().then(quote!(.get()));
+                place
+                    .code
+                    .then(if place.access == Class::Plain {
+                        quote!(.advance(#count))
+                    } else {
+                        quote!(.set(#present.advanced(#count)))
+                    })
+                    .into_token_stream()
+            }
+            StmtKind::Evaluate(call) | StmtKind::Transfer(call) => {
+                let value = self.value(call, Context::Exact);
+                if matches!(call.kind, ExprKind::Call(..) | ExprKind::Runtime(_)) {
+                    quote!(#value)
+                } else {
+                    quote!(_ = #value)
+                }
+            }
+            StmtKind::Goto(label) => self.jump(*label, statement),
+            StmtKind::Return(value) => leaving(self.result(value.as_ref()), is_tail),
+            StmtKind::Induce(Some(signal), _) => {
+                let signal = self.value(signal, Context::Exact);
+                leaving(quote!(Err(#signal)), is_tail)
+            }
+            StmtKind::Task(task) => self.task_statement(task),
+            StmtKind::Synchronize(operation, objects) => self.synchronize(*operation, objects),
+            StmtKind::Interrupt(operation, interrupt) => self.interrupt_statement(*operation, interrupt),
+            StmtKind::InlineCode(_) => {
+                let hook = self.names.hooks.iter().find(|(span, _)| *span == statement.span).map(|(_, hook)| hook);
+                quote!(self.externals.#hook(self)?)
+            }
+            _ => self.unsupported(statement.span, "this statement").into_token_stream(),
+        }
+    }
+
+    /// What the function, or the closure of a catch, gives back.
+    pub(super) fn result(&mut self, value: Option<&Expr>) -> TokenStream {
+        match (value.map(|value| self.call(value)), self.function.fails) {
+            (Some((call, true)), _) | (Some((call, false)), false) => quote!(#call),
+            (Some((value, false)), true) => quote!(Ok(#value)),
+            (None, true) => quote!(Ok(())),
+            (None, false) => TokenStream::new(),
+        }
+    }
+
+    pub(super) fn assignment(&mut self, target: &Expr, value: &Expr) -> TokenStream {
+        if let ExprKind::Select(selection) = &target.kind {
+            return self.assign_selection(selection, &target.ty, value);
+        }
+        let place = self.place(target);
+        match (&target.ty, &value.kind, place.access) {
+            (Type::Array(_), ExprKind::Array(elements), Class::Cell)
+                if !place.form.is_view && same_extents(&target.ty, &value.ty) =>
+            {
+                let elements = self.elements(elements);
+                place.code.then(quote!(.fill(#elements))).into_token_stream()
+            }
+            (Type::Array(_), ExprKind::Array(elements), Class::Image) => {
+                let elements = self.elements(elements);
+                place.code.then(quote!(.set(Array::of(#elements)))).into_token_stream()
+            }
+            (Type::Array(_), ..) => {
+                let source = self.place(value).viewed().borrowed();
+                place.viewed().code.then(quote!(.assign(#source))).into_token_stream()
+            }
+            (_, _, Class::Plain) => {
+                let place = place.plain();
+                self.compound_assignment(&place, target, value).unwrap_or_else(|| {
+                    let value = self.value(value, Context::Inferred);
+                    self.function.lints.assignment(&place, &value);
+                    quote!(#place = #value)
+                })
+            }
+            _ => {
+                let value = self.value(value, Context::Converting);
+                place.code.then(quote!(.set(#value))).into_token_stream()
+            }
+        }
+    }
+
+    /// `x += y` for `x = x + y`.
+    fn compound_assignment(&mut self, place: &Code, target: &Expr, value: &Expr) -> Option<TokenStream> {
+        let ExprKind::Binary(operator, left, right) = &value.kind else { return None };
+        let ((_, sign), variable) = (infix_sign(*operator)?, tree::root(target)?);
+        let is_array = matches!(self.program[variable].ty, Type::Array(_));
+        if self.function.ready_value.is_some()
+            || tree::has_effects(target)
+            || left.ty != target.ty
+            || !left.is_place()
+            || tree::root(left) != Some(variable)
+        {
+            return None;
+        }
+        if self.value(left, Context::Exact).to_token_stream().to_string() != place.to_token_stream().to_string() {
+            return None;
+        }
+        if tree::mentions(right, variable) && (is_array || tree::has_effects(right)) {
+            self.function.lints.allow("clippy::assign_op_pattern", "the right side reads the array");
+            return None;
+        }
+        let (sign, right) = (spelled(&format!("{sign}=")), self.operand(right, left));
+        Some(quote!(#place #sign #right))
+    }
+
+    fn assign_selection(&mut self, selection: &Selection, ty: &Type, value: &Expr) -> TokenStream {
+        let Selection { string, first, last } = selection;
+        if string.ty == Type::BOOL {
+            let (first, assignment) = (self.count(first), self.assignment(string, value));
+            return quote!({ Bits::from(true).bit(#first); #assignment });
+        }
+        if !string.is_place() {
+            return self.unsupported(string.span, "an assignment to a part of this string").into_token_stream();
+        }
+        let (whole, first, last) =
+            (self.place(string).code, self.count(first), last.as_ref().map(|last| self.count(last)));
+        let value =
+            if matches!(ty, Type::Bits(_)) { self.value(value, Context::Exact) } else { self.bytes(value, true) };
+        let call = match ty {
+            Type::Bits(1) => quote!(.set_bit(#first, #value)),
+            Type::Bits(_) => quote!(.set_bits(#first, #value)),
+            Type::Chars(_) => quote!(.set_chars(#first, #value)),
+            _ => quote!(.set_text(#first, #last, #value)),
+        };
+        whole.then(call).into_token_stream()
+    }
+}
+
+fn leaving(result: TokenStream, is_tail: bool) -> TokenStream {
+    if is_tail { result } else { quote!(return #result) }
+}
+
+fn same_extents(first: &Type, second: &Type) -> bool {
+    let extents = |ty: &Type| {
+        Some(ty.as_array()?.bounds.as_ref()?.iter().map(|(lower, upper)| upper - lower).collect::<Vec<_>>())
+    };
+    extents(first).is_some() && extents(first) == extents(second)
+}
