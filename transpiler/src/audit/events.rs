@@ -140,7 +140,9 @@ impl<'a> Collector<'a> {
             Sink(place) => self.access(place, true),
             // A number that the runtime borrows takes a status or a position.
             Borrow(place) if matches!(place.ty, Type::Fixed(_)) => self.access(place, true),
-            Value(value) | Count(value) | Source(value) | Borrow(value) => self.value(value),
+            Value(value) | Count(value) | Source(value) | Borrow(value) | Argument::Closure(_, value) => {
+                self.value(value);
+            }
             List(items) => items.iter().for_each(|item| self.runtime_argument(item)),
             Text(text) => self.events.push(Event::Text(text.as_bytes())),
             Setup => {}
