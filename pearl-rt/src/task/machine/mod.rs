@@ -1,0 +1,362 @@
+//! The scheduler as a state machine: it decides which task may run, and knows nothing of threads, futures or clocks.
+//!
+//! `Job` is whatever the driver needs in order to run an activation. Every operation leaves the machine settled, and
+//! costs time logarithmic in the number of tasks for each task that it affects.
+
+mod block;
+mod control;
+mod gate;
+mod queue;
+mod schedule;
+mod series;
+mod status;
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
+
+use slotmap::{SlotMap, new_key_type};
+
+use crate::program::Dialect;
+use block::Block;
+pub(crate) use control::{Action, Activation, Delay, Urgency};
+use gate::Gate;
+pub(crate) use gate::{Claim, Gates};
+use queue::{Queue, Rank};
+use schedule::{Listeners, SeriesAt, Standing, Timer, TimerKey};
+pub(crate) use series::{DAY, End, Start, Timing};
+pub(crate) use status::{TaskStatus, seconds};
+
+/// Microseconds since the start of the program.
+pub(crate) type Time = i64;
+
+new_key_type! {
+    pub(crate) struct TaskId;
+    pub(crate) struct BlockId;
+    /// A semaphore or a bolt.
+    pub(crate) struct GateId;
+    pub(crate) struct InterruptId;
+}
+
+/// Why an operation was refused. A refused operation changes nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    Priority(i64),
+    AlreadyActive,
+    AlreadySuspended,
+    Dormant,
+    NoCode,
+    DurationNotPositive,
+    SemaOverflow,
+    NotReserved,
+    NotEntered,
+    ReservedTwice,
+}
+
+pub(crate) struct Machine<Job> {
+    dialect: Dialect,
+    tasks: SlotMap<TaskId, Task<Job>>,
+    blocks: SlotMap<BlockId, Block>,
+    gates: SlotMap<GateId, Gate>,
+    interrupts: SlotMap<InterruptId, Listeners>,
+    /// The running task stays at its place here, so after a preemption it goes first among its equals.
+    ready: Queue,
+    timers: BTreeMap<TimerKey, Timer>,
+    now: Time,
+    /// The time of day is `now + clock_offset`, modulo a day.
+    clock_offset: i64,
+    /// Numbers arrivals and timers, so that equals are served in order.
+    sequence: i64,
+    active_tasks: usize,
+    device_waits: usize,
+    /// The timer that last proved that something can still happen.
+    witness: Option<TimerKey>,
+    /// The task that was running when time slices were last looked at.
+    sliced: Option<(TaskId, i64)>,
+    unsettled: Unsettled,
+    pub(crate) effects: Effects<Job>,
+}
+
+/// Consequences that are drawn once the operation at hand is complete, since operations are indivisible.
+#[derive(Default)]
+struct Unsettled {
+    gates: Gates,
+    blocks: VecDeque<BlockId>,
+    firings: VecDeque<SeriesAt>,
+}
+
+/// What the driver has to act on.
+pub(crate) struct Effects<Job> {
+    /// Activations that were ended before their time.
+    pub(crate) killed: Vec<TaskId>,
+    pub(crate) removed: Vec<TaskId>,
+    /// Handed back rather than dropped, since dropping one may run any code.
+    pub(crate) discarded: Vec<Job>,
+    /// The tasks whose state changed, if anybody wants to know.
+    pub(crate) changed: Option<Vec<TaskId>>,
+}
+
+struct Task<Job> {
+    name: Arc<str>,
+    declared_priority: Option<i64>,
+    code: Option<(Job, Option<BlockId>)>,
+    run: Option<Run<Job>>,
+    buffered: Option<Box<Activation<Job>>>,
+    /// At most one for each kind of operation.
+    schedules: Vec<Standing<Job>>,
+    /// When it last was served by the clock: for this task, that time of day has passed.
+    served_at: Option<Time>,
+    /// Nobody can name it any more, so it goes as soon as it is neither active nor arranged.
+    forgotten: bool,
+}
+
+/// The state of an active task.
+struct Run<Job> {
+    /// Until the driver takes it.
+    job: Option<Job>,
+    urgency: Urgency,
+    using: Option<GateId>,
+    attached_to: Option<BlockId>,
+    rank: Rank,
+    wait: Wait,
+    suspended: bool,
+    delay: Option<TimerKey>,
+    /// Whether it stands in the ready queue or in the queues of the gates that it claims.
+    queued: bool,
+    blocks: Vec<BlockId>,
+    innermost_block: Option<BlockId>,
+}
+
+enum Wait {
+    Nothing,
+    Gates(Claim, Gates),
+    Block(BlockId),
+    /// Its code has ended, but not that of all its subtasks.
+    Subtasks,
+    /// `ticket` tells this wait from earlier ones. Only an `external` one can end without any task's doing.
+    Device {
+        name: Arc<str>,
+        ticket: i64,
+        external: bool,
+    },
+}
+
+impl<Job: Clone> Machine<Job> {
+    pub(crate) fn new(dialect: Dialect) -> Self {
+        Self {
+            dialect,
+            tasks: SlotMap::default(),
+            blocks: SlotMap::default(),
+            gates: SlotMap::default(),
+            interrupts: SlotMap::default(),
+            ready: Queue::default(),
+            timers: BTreeMap::new(),
+            now: 0,
+            clock_offset: 0,
+            sequence: 0,
+            active_tasks: 0,
+            device_waits: 0,
+            witness: None,
+            sliced: None,
+            unsettled: Unsettled::default(),
+            effects: Effects { killed: Vec::new(), removed: Vec::new(), discarded: Vec::new(), changed: None },
+        }
+    }
+
+    pub(crate) fn add_task(&mut self, name: Arc<str>) -> TaskId {
+        self.tasks.insert(Task {
+            name,
+            declared_priority: None,
+            code: None,
+            run: None,
+            buffered: None,
+            schedules: Vec::new(),
+            served_at: None,
+            forgotten: false,
+        })
+    }
+
+    pub(crate) fn declare_priority(&mut self, task: TaskId, priority: i64) {
+        self.tasks[task].declared_priority = Some(priority);
+    }
+
+    /// Gives a task the code that it runs when an activation brings none. The code goes with its block.
+    pub(crate) fn declare_code(&mut self, task: TaskId, job: Job, block: Option<BlockId>) {
+        if let Some(block) = block.and_then(|block| self.blocks.get_mut(block)) {
+            block.declared.push(task);
+        }
+        self.effects.discarded.extend(self.tasks[task].code.replace((job, block)).map(|(job, _)| job));
+    }
+
+    pub(crate) fn code(&self, task: TaskId) -> Option<(Job, Option<BlockId>)> {
+        self.tasks.get(task)?.code.clone()
+    }
+
+    /// The program has lost its last name for the task.
+    pub(crate) fn forget_task(&mut self, id: TaskId) {
+        if let Some(task) = self.tasks.get_mut(id) {
+            task.forgotten = true;
+            self.remove_if_unused(id);
+        }
+    }
+
+    /// The task that may run.
+    #[inline]
+    pub(crate) fn first(&self) -> Option<TaskId> {
+        self.ready.first()
+    }
+
+    /// The job of an activation that has not begun to run.
+    pub(crate) fn take_job(&mut self, task: TaskId) -> Option<Job> {
+        self.run_mut(task)?.job.take()
+    }
+
+    pub(crate) fn now(&self) -> Time {
+        self.now
+    }
+
+    /// Moves the time on without firing what falls due.
+    pub(crate) fn set_time(&mut self, now: Time) {
+        self.now = self.now.max(now);
+    }
+
+    pub(crate) fn set_clock_offset(&mut self, offset: i64) {
+        self.clock_offset = offset;
+    }
+
+    /// Makes a task wait for `device_ready` with the ticket that this gives.
+    pub(crate) fn wait_for_device(&mut self, task: TaskId, name: Arc<str>, external: bool) -> i64 {
+        let ticket = self.next_in_sequence();
+        self.device_waits += usize::from(external);
+        self.set_wait(task, Wait::Device { name, ticket, external });
+        ticket
+    }
+
+    pub(crate) fn holds_ticket(&self, task: TaskId, wanted: i64) -> bool {
+        self.run(task).is_some_and(|run| matches!(run.wait, Wait::Device { ticket, .. } if ticket == wanted))
+    }
+
+    pub(crate) fn device_ready(&mut self, task: TaskId, ticket: i64) {
+        if self.holds_ticket(task, ticket) {
+            self.set_wait(task, Wait::Nothing);
+        }
+    }
+
+    /// Called at even intervals: a task that is met running twice without having waited goes behind its equals.
+    pub(crate) fn slice_time(&mut self) {
+        let running = self.first().and_then(|task| Some((task, self.run(task)?.rank.arrival)));
+        if let Some((task, _)) = running
+            && running == self.sliced
+        {
+            self.set_wait(task, Wait::Nothing);
+        }
+        self.sliced = running;
+    }
+
+    #[inline]
+    fn run(&self, task: TaskId) -> Option<&Run<Job>> {
+        self.tasks.get(task)?.run.as_ref()
+    }
+
+    #[inline]
+    fn run_mut(&mut self, task: TaskId) -> Option<&mut Run<Job>> {
+        self.tasks.get_mut(task)?.run.as_mut()
+    }
+
+    fn next_in_sequence(&mut self) -> i64 {
+        self.sequence += 1;
+        self.sequence
+    }
+
+    #[inline]
+    fn note_change(&mut self, task: TaskId) {
+        if let Some(changed) = &mut self.effects.changed {
+            changed.push(task);
+        }
+    }
+
+    fn set_wait(&mut self, task: TaskId, wait: Wait) {
+        self.withdraw(task);
+        let Some(run) = self.run_mut(task) else { return };
+        if let Wait::Device { external: true, .. } = std::mem::replace(&mut run.wait, wait) {
+            self.device_waits -= 1;
+        }
+        self.place(task);
+    }
+
+    /// Takes a task out of the queues in which it stands.
+    fn withdraw(&mut self, task: TaskId) {
+        self.note_change(task);
+        let Some(run) = self.tasks.get_mut(task).and_then(|task| task.run.as_mut()) else { return };
+        if !std::mem::take(&mut run.queued) {
+            return;
+        }
+        let Wait::Gates(claim, gates) = &run.wait else { return self.ready.remove(&run.rank) };
+        for &id in gates {
+            if let Some(gate) = self.gates.get_mut(id) {
+                gate.queue_mut(*claim).remove(&run.rank);
+                if *claim == Claim::Reserve {
+                    // It may have held readers back.
+                    self.unsettled.gates.push(id);
+                }
+            }
+        }
+    }
+
+    /// Puts a withdrawn task behind its equals in the queues that its state calls for, if any.
+    fn place(&mut self, task: TaskId) {
+        let arrival = self.next_in_sequence();
+        self.place_as(task, arrival);
+    }
+
+    fn place_as(&mut self, task: TaskId, arrival: i64) {
+        self.note_change(task);
+        let Some(run) = self.tasks.get_mut(task).and_then(|task| task.run.as_mut()) else { return };
+        if run.suspended || run.delay.is_some() {
+            return;
+        }
+        run.rank.arrival = arrival;
+        if let Wait::Gates(claim, gates) = &run.wait {
+            if !gate::try_claim(&mut self.gates, self.dialect, *claim, gates, &run.rank.priority) {
+                for &id in gates {
+                    if let Some(gate) = self.gates.get_mut(id) {
+                        gate.queue_mut(*claim).insert(run.rank.clone(), task);
+                    }
+                }
+                run.queued = true;
+                return;
+            }
+            run.wait = Wait::Nothing;
+        }
+        if let Wait::Nothing = run.wait {
+            self.ready.insert(run.rank.clone(), task);
+            run.queued = true;
+        }
+    }
+
+    #[inline]
+    fn settle(&mut self) {
+        loop {
+            if !self.unsettled.gates.is_empty() {
+                let gates = std::mem::take(&mut self.unsettled.gates);
+                self.serve_waiters(&gates);
+            } else if let Some(block) = self.unsettled.blocks.pop_front() {
+                self.remove_if_over(block);
+            } else if let Some(series) = self.unsettled.firings.pop_front() {
+                self.fire(series, self.now);
+            } else {
+                return;
+            }
+        }
+    }
+
+    #[inline]
+    fn remove_if_unused(&mut self, id: TaskId) {
+        let is_unused = |task: &Task<Job>| task.forgotten && task.run.is_none() && !task.is_arranged();
+        if self.tasks.get(id).is_some_and(is_unused) {
+            self.tasks[id].forgotten = false;
+            self.cancel_all(id);
+            self.effects.discarded.extend(self.tasks.remove(id).and_then(|task| task.code).map(|(job, _)| job));
+            self.effects.removed.push(id);
+        }
+    }
+}

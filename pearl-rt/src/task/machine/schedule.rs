@@ -1,0 +1,220 @@
+//! Schedules that are in force, and the timers and interrupts that fire them.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::control::Kind;
+use super::series::{Series, Window};
+use super::{Action, InterruptId, Machine, Start, Task, TaskId, Time, Timing};
+use crate::program::Dialect;
+
+/// When a timer is due, and its number.
+pub(super) type TimerKey = (Time, i64);
+
+#[derive(Clone, Copy)]
+pub(super) enum Timer {
+    DelayEnd(TaskId),
+    Series(SeriesAt),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct SeriesAt {
+    pub(super) task: TaskId,
+    pub(super) kind: Kind,
+    index: u32,
+}
+
+/// A scheduled operation.
+pub(super) struct Standing<Job> {
+    pub(super) action: Action<Job>,
+    pub(super) series: SmallVec<[Series; 1]>,
+}
+
+/// An interrupt, with the series that each occurrence begins.
+pub(super) struct Listeners {
+    pub(super) name: Arc<str>,
+    pub(super) enabled: bool,
+    pub(super) series: BTreeMap<i64, SeriesAt>,
+}
+
+impl<Job> Task<Job> {
+    pub(super) fn standing(&self, kind: Kind) -> Option<&Standing<Job>> {
+        self.schedules.iter().find(|standing| standing.action.kind() == kind)
+    }
+
+    pub(super) fn is_arranged(&self) -> bool {
+        self.standing(Kind::Activate).is_some()
+    }
+
+    fn series_mut(&mut self, at: SeriesAt) -> Option<&mut Series> {
+        let standing = self.schedules.iter_mut().find(|standing| standing.action.kind() == at.kind)?;
+        standing.series.get_mut(at.index as usize)
+    }
+}
+
+impl<Job: Clone> Machine<Job> {
+    pub(crate) fn add_interrupt(&mut self, name: Arc<str>) -> InterruptId {
+        self.interrupts.insert(Listeners { name, enabled: self.dialect == Dialect::Pearl73, series: BTreeMap::new() })
+    }
+
+    pub(crate) fn set_enabled(&mut self, interrupt: InterruptId, enabled: bool) {
+        self.interrupts[interrupt].enabled = enabled;
+    }
+
+    /// Gives false if the occurrence is lost, because the interrupt is disabled.
+    pub(crate) fn trigger(&mut self, interrupt: InterruptId) -> bool {
+        let listeners = &self.interrupts[interrupt];
+        if !listeners.enabled {
+            return false;
+        }
+        let mut series: SmallVec<[SeriesAt; 4]> = listeners.series.values().copied().collect();
+        if self.dialect != Dialect::Pearl73 {
+            series.sort_by_key(|at| at.kind != Kind::Continue);
+        }
+        series.into_iter().for_each(|at| self.begin(at));
+        self.settle();
+        true
+    }
+
+    #[inline]
+    pub(crate) fn next_timer(&self) -> Option<Time> {
+        self.timers.first_key_value().map(|(&(due, _), _)| due)
+    }
+
+    /// Fires, in order, every timer that is due by `target`.
+    pub(crate) fn advance(&mut self, target: Time) {
+        while let Some(entry) = self.timers.first_entry().filter(|entry| entry.key().0 <= target) {
+            let ((due, _), timer) = entry.remove_entry();
+            self.set_time(due);
+            match timer {
+                Timer::DelayEnd(task) => self.end_delay(task),
+                Timer::Series(at) => self.fire(at, target),
+            }
+            self.settle();
+        }
+        self.set_time(target);
+    }
+
+    pub(super) fn add_timer(&mut self, due: Time, timer: Timer) -> TimerKey {
+        let key = (due, self.next_in_sequence());
+        self.timers.insert(key, timer);
+        key
+    }
+
+    pub(super) fn arrange(&mut self, task: TaskId, action: Action<Job>, timings: &[Timing]) {
+        let kind = action.kind();
+        if let Action::Activate(activation) = &action {
+            self.attach(task, activation.block);
+        }
+        let series = |&timing| Series { timing, next: None, timer: None, listening: None, window: Window::default() };
+        let schedules = &mut self.tasks[task].schedules;
+        schedules.reserve_exact(1);
+        schedules.push(Standing { action, series: timings.iter().map(series).collect() });
+        for (index, timing) in (0..).zip(timings) {
+            let at = SeriesAt { task, kind, index };
+            if let Start::On(interrupt) = timing.start {
+                let place = self.next_in_sequence();
+                self.interrupts[interrupt].series.insert(place, at);
+                if let Some(series) = self.tasks[task].series_mut(at) {
+                    series.listening = Some(place);
+                }
+            } else {
+                self.begin(at);
+            }
+        }
+        self.cancel_if_worked_off(task, kind);
+        self.note_change(task);
+    }
+
+    /// Begins a series now, dropping the one that is under way.
+    fn begin(&mut self, at: SeriesAt) {
+        let Some(series) = self.tasks[at.task].series_mut(at) else { return };
+        let timing = series.timing;
+        if let Some(timer) = series.timer.take() {
+            self.timers.remove(&timer);
+        }
+        let (first, window) = self.first_firing(at.task, &timing);
+        let timer = first.filter(|&first| first > self.now).map(|first| self.add_timer(first, Timer::Series(at)));
+        if first.is_some() && timer.is_none() {
+            self.unsettled.firings.push_back(at);
+        }
+        self.set_next(at, first, timer, window);
+    }
+
+    fn set_next(&mut self, at: SeriesAt, next: Option<Time>, timer: Option<TimerKey>, window: Window) {
+        if let Some(series) = self.tasks[at.task].series_mut(at) {
+            (series.next, series.timer, series.window) = (next, timer, window);
+        }
+    }
+
+    pub(super) fn fire(&mut self, at: SeriesAt, now: Time) {
+        let Some(standing) = self.tasks.get(at.task).and_then(|task| task.standing(at.kind)) else { return };
+        let series = &standing.series[at.index as usize];
+        let Some(due) = series.next else { return };
+        let (next, window) = self.next_firing(series, due, now);
+        let (action, is_by_clock) = (standing.action.clone(), matches!(series.timing.start, Start::At(_)));
+        if is_by_clock {
+            self.tasks[at.task].served_at = Some(due);
+        }
+        let timer = next.map(|next| self.add_timer(next, Timer::Series(at)));
+        self.set_next(at, next, timer, window);
+        if at.kind == Kind::Continue && self.dialect != Dialect::Pearl73 {
+            // PEARL 90 continues once, even on an interrupt.
+            self.cancel(at.task, at.kind);
+        } else if next.is_none() {
+            self.cancel_if_worked_off(at.task, at.kind);
+        }
+        self.perform(at.task, action);
+        self.remove_if_unused(at.task);
+    }
+
+    fn cancel_if_worked_off(&mut self, task: TaskId, kind: Kind) {
+        let is_over = |series: &Series| series.next.is_none() && series.listening.is_none();
+        if self.tasks[task].standing(kind).is_some_and(|standing| standing.series.iter().all(is_over)) {
+            self.cancel(task, kind);
+        }
+    }
+
+    /// Destroys the schedule for one kind of operation on a task.
+    #[inline]
+    pub(super) fn cancel(&mut self, task: TaskId, kind: Kind) {
+        let schedules = &mut self.tasks[task].schedules;
+        if let Some(position) = schedules.iter().position(|standing| standing.action.kind() == kind) {
+            let standing = schedules.swap_remove(position);
+            self.destroy(task, standing);
+        }
+    }
+
+    /// Destroys every schedule of a task, and its buffered activation.
+    pub(super) fn cancel_all(&mut self, id: TaskId) {
+        while let Some(standing) = self.tasks.get_mut(id).and_then(|task| task.schedules.pop()) {
+            self.destroy(id, standing);
+        }
+        self.drop_buffered(id);
+    }
+
+    pub(super) fn drop_buffered(&mut self, id: TaskId) {
+        if let Some(activation) = self.tasks.get_mut(id).and_then(|task| task.buffered.take()) {
+            self.detach(id, activation.block);
+            self.effects.discarded.push(activation.job);
+        }
+    }
+
+    fn destroy(&mut self, task: TaskId, standing: Standing<Job>) {
+        for series in &standing.series {
+            if let Some(timer) = &series.timer {
+                self.timers.remove(timer);
+            }
+            if let (Start::On(interrupt), Some(place)) = (series.timing.start, series.listening) {
+                self.interrupts[interrupt].series.remove(&place);
+            }
+        }
+        if let Action::Activate(activation) = standing.action {
+            self.detach(task, activation.block);
+            self.effects.discarded.push(activation.job);
+        }
+        self.note_change(task);
+    }
+}
