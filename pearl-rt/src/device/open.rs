@@ -1,0 +1,148 @@
+//! The stream side and the folder side of a device.
+
+use std::fs;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::binding::spec::Spec;
+use super::endpoint::{BoundFile, Endpoint};
+use super::folder::{Folder, at_path, plain_relative_path};
+use super::link::Link;
+use super::stream::Channel;
+use super::table::Table;
+use super::{Device, DeviceError, DeviceErrorKind, DeviceResult, Direction, Existence, OpenRequest, Stream, lock};
+use crate::program::{Dialect, instance};
+
+impl Device {
+    pub(crate) fn open(&self, request: &OpenRequest<'_>) -> DeviceResult<Stream> {
+        let table = Table::current();
+        let channel = self.with_endpoint(|endpoint| match endpoint {
+            Endpoint::Unspecified if request.name.is_some() => self.open_in_folder(endpoint, request, &table),
+            Endpoint::Folder(_) => self.open_in_folder(endpoint, request, &table),
+            Endpoint::Unspecified | Endpoint::Terminal => {
+                if request.direction != Direction::Out {
+                    self.core().register.become_keyboard(&table.terminal);
+                }
+                Ok(Channel::Terminal(Arc::clone(&table.terminal)))
+            }
+            Endpoint::ErrorTerminal => Ok(Channel::ErrorTerminal(Arc::clone(&table.terminal))),
+            Endpoint::Null => Ok(Channel::Null),
+            Endpoint::File(file) => self.open_bound_file(file, request, &table),
+            Endpoint::Fifo(fifo) => self.open_link(fifo.end(request.direction)),
+            Endpoint::Link(link) => self.open_link(link),
+            Endpoint::Simulated | Endpoint::Modbus(_) | Endpoint::HostRegister(_) => Ok(Channel::Register),
+            Endpoint::Missing(error) => Err(error.clone()),
+        })?;
+        Ok(Stream::new(channel, Arc::clone(&self.core().tap)))
+    }
+
+    fn open_link(&self, link: &Arc<Link>) -> DeviceResult<Channel> {
+        link.open(self.name()).map(|()| Channel::Link(Arc::clone(link)))
+    }
+
+    fn open_in_folder(&self, endpoint: &Endpoint, request: &OpenRequest<'_>, table: &Table) -> DeviceResult<Channel> {
+        let name = request.name.or(self.core().default_file.get().map(String::as_str));
+        let name =
+            name.ok_or_else(|| DeviceError::new(DeviceErrorKind::BadName, "it is a folder, and no file is named"))?;
+        let folder = self.as_folder(endpoint)?;
+        let may_create = request.direction != Direction::In && request.existence != Existence::Old;
+        let path = if may_create { folder.resolve_new(name)? } else { folder.resolve(name)? };
+        table.files.open(&path, request).map(Channel::File)
+    }
+
+    fn open_bound_file(
+        &self,
+        file: &Arc<BoundFile>,
+        request: &OpenRequest<'_>,
+        table: &Table,
+    ) -> DeviceResult<Channel> {
+        let stands_for_a_file = match &*lock(&self.core().default) {
+            Some(spec) => matches!(spec, Spec::Folder { .. }),
+            None if request.name.is_some() => true,
+            None => {
+                request.direction == Direction::InOut
+                    && file.spec.input.is_none()
+                    && instance::dialect() != Dialect::Pearl73
+            }
+        };
+        if stands_for_a_file {
+            let stream = table.files.open(&table.path(&file.spec.path), request)?;
+            if file.spec.append && request.direction == Direction::Out {
+                stream.seek(stream.len()?)?;
+            }
+            return Ok(Channel::File(stream));
+        }
+        match request.direction {
+            Direction::In => file.input().map(Channel::File),
+            Direction::Out => file.output().map(Channel::File),
+            Direction::InOut => Ok(Channel::FilePair(Arc::clone(file))),
+        }
+    }
+
+    fn as_folder(&self, endpoint: &Endpoint) -> DeviceResult<Folder> {
+        match endpoint {
+            Endpoint::Folder(folder) => Ok(folder.clone()),
+            Endpoint::Unspecified => {
+                let root = Table::current().path(&plain_relative_path(self.core().tap.name())?);
+                Ok(Folder { root, must_exist: false })
+            }
+            _ => Err(DeviceError::new(DeviceErrorKind::Unsupported, "it is not a folder")),
+        }
+    }
+
+    /// Flushes first, since the operation goes past the open streams.
+    fn in_folder<T>(&self, operation: impl FnOnce(&Folder) -> DeviceResult<T>) -> DeviceResult<T> {
+        Table::current().files.flush();
+        self.with_endpoint(|endpoint| operation(&self.as_folder(endpoint)?))
+    }
+
+    fn on_file<T>(&self, name: &str, operation: impl FnOnce(&PathBuf) -> std::io::Result<T>) -> DeviceResult<T> {
+        self.in_folder(|folder| {
+            let path = folder.resolve(name)?;
+            operation(&path).map_err(|error| at_path(error, &path))
+        })
+    }
+
+    pub(crate) fn exists(&self, name: &str) -> DeviceResult<bool> {
+        self.on_file(name, |path| path.try_exists())
+    }
+
+    pub(crate) fn remove(&self, name: &str) -> DeviceResult<()> {
+        self.on_file(name, |path| if path.is_dir() { fs::remove_dir(path) } else { fs::remove_file(path) })
+    }
+
+    pub(crate) fn rename(&self, from: &str, to: &str) -> DeviceResult<()> {
+        let target = self.in_folder(|folder| folder.resolve_new(to))?;
+        self.on_file(from, |path| fs::rename(path, target))
+    }
+
+    pub(crate) fn make_folder(&self, name: &str) -> DeviceResult<()> {
+        self.on_file(name, |path| fs::create_dir_all(path))
+    }
+
+    pub(crate) fn list(&self) -> DeviceResult<Vec<String>> {
+        self.in_folder(Folder::list)
+    }
+
+    pub(crate) fn read_file(&self, name: &str) -> DeviceResult<Vec<u8>> {
+        self.on_file(name, |path| fs::read(path))
+    }
+
+    pub(crate) fn write_file(&self, name: &str, content: &[u8]) -> DeviceResult<()> {
+        self.in_folder(|folder| folder.replace(name, content))
+    }
+
+    /// Writes into the working directory, or to the folder or file that the device is bound to.
+    pub(crate) fn write_picture(&self, file_name: &str, content: &[u8]) -> DeviceResult<()> {
+        let table = Table::current();
+        self.with_endpoint(|endpoint| match endpoint {
+            Endpoint::Folder(folder) => folder.replace(file_name, content),
+            Endpoint::Null => Ok(()),
+            Endpoint::File(file) => {
+                let path = table.path(&file.spec.path);
+                fs::write(&path, content).map_err(|error| at_path(error, &path))
+            }
+            _ => Folder { root: table.path(".".as_ref()), must_exist: true }.replace(file_name, content),
+        })
+    }
+}

@@ -1,0 +1,48 @@
+//! The operator's `set`, `print` and `watch` on a device.
+
+use super::endpoint::Endpoint;
+use super::table::Table;
+use super::tap::show;
+use super::{Device, Medium};
+use crate::value::Datum;
+
+pub(crate) fn exists(name: &str) -> bool {
+    Device::named(name).is_some()
+}
+
+/// Queues values for a simulated register, or types them as lines on a terminal.
+pub(crate) fn set(name: &str, values: Vec<Datum<'static>>) -> Result<(), String> {
+    let table = Table::current();
+    let (name, device) = simulated(name)?;
+    let register = &device.core().register;
+    if device.medium() == Medium::Terminal {
+        register.become_keyboard(&table.terminal);
+    }
+    register.set(&values, &table.terminal).map_err(|error| error.on_device(&name).to_string())
+}
+
+/// What the next read would give, as a constant.
+pub(crate) fn print(name: &str) -> Result<String, String> {
+    let (_, device) = simulated(name)?;
+    Ok(device.core().register.peek(None).map_or_else(|| "0".to_owned(), |value| show(&value)))
+}
+
+pub(crate) fn watch(name: &str) -> Result<(), String> {
+    let table = Table::current();
+    let found = table.find(name);
+    for (name, device) in &found {
+        device.core().tap.watch(name);
+    }
+    if found.is_empty() { Err(table.unknown_name(name)) } else { Ok(()) }
+}
+
+fn simulated(name: &str) -> Result<(String, Device), String> {
+    let table = Table::current();
+    let (name, device) = table.find(name).into_iter().next().ok_or_else(|| table.unknown_name(name))?;
+    match device.endpoint() {
+        Ok(Endpoint::Unspecified | Endpoint::Simulated | Endpoint::Terminal | Endpoint::Folder(_)) => {
+            Ok((name, device))
+        }
+        _ => Err(format!("the device {name} is not simulated: its values come from what it is connected to")),
+    }
+}

@@ -1,0 +1,319 @@
+//! An open device as a stream of bytes.
+
+pub(super) mod decode;
+pub(super) mod file;
+pub(super) mod inbox;
+pub(super) mod terminal;
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use self::file::FileStream;
+use self::terminal::Terminal;
+use super::endpoint::BoundFile;
+use super::link::Link;
+use super::tap::Tap;
+use super::{DeviceError, DeviceErrorKind, DeviceResult, Medium, lock};
+use crate::program::instance;
+use crate::value::Datum;
+
+/// The most bytes that one `watch` line or trace event shows.
+const LONGEST_SHOWN: usize = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    In,
+    Out,
+    InOut,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Existence {
+    Old,
+    New,
+    Any,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct OpenRequest<'a> {
+    pub name: Option<&'a str>,
+    pub direction: Direction,
+    pub existence: Existence,
+    pub truncate: bool,
+}
+
+impl<'a> OpenRequest<'a> {
+    pub(crate) fn new(direction: Direction) -> Self {
+        Self { name: None, direction, existence: Existence::Any, truncate: false }
+    }
+
+    pub(crate) fn named(self, name: &'a str) -> Self {
+        Self { name: Some(name), ..self }
+    }
+
+    pub(crate) fn existence(self, existence: Existence) -> Self {
+        Self { existence, ..self }
+    }
+
+    pub(crate) fn truncated(self) -> Self {
+        Self { truncate: true, ..self }
+    }
+}
+
+pub(super) enum Channel {
+    Terminal(Arc<Terminal>),
+    ErrorTerminal(Arc<Terminal>),
+    Null,
+    File(Arc<FileStream>),
+    FilePair(Arc<BoundFile>),
+    Link(Arc<Link>),
+    /// A register can be opened, but carries no bytes.
+    Register,
+}
+
+/// Clones share the position. No method holds a lock while it waits.
+#[derive(Clone)]
+pub(crate) struct Stream(Arc<Open>);
+
+struct Open {
+    channel: Channel,
+    tap: Arc<Tap>,
+    is_traced: bool,
+    is_closed: AtomicBool,
+    /// The position of what is not a file.
+    transferred: AtomicU64,
+    /// A line ended with CR, and an LF that follows belongs to it.
+    after_return: AtomicBool,
+    /// Traffic that the tap has yet to be shown.
+    written: Mutex<Vec<u8>>,
+    read: Mutex<Vec<u8>>,
+}
+
+impl Stream {
+    pub(super) fn new(channel: Channel, tap: Arc<Tap>) -> Self {
+        Self(Arc::new(Open {
+            channel,
+            tap,
+            is_traced: instance::is_tracing(),
+            is_closed: AtomicBool::new(false),
+            transferred: AtomicU64::new(0),
+            after_return: AtomicBool::new(false),
+            written: Mutex::default(),
+            read: Mutex::default(),
+        }))
+    }
+
+    pub(crate) fn write(&self, bytes: &[u8]) -> DeviceResult<()> {
+        if self.is_tapped() {
+            lock(&self.0.written).extend_from_slice(bytes);
+        }
+        self.count(bytes.len());
+        self.named(match &self.0.channel {
+            Channel::Terminal(terminal) => terminal.write(bytes),
+            Channel::File(file) => file.write(bytes),
+            Channel::FilePair(pair) => pair.output().and_then(|file| file.write(bytes)),
+            Channel::ErrorTerminal(terminal) => terminal.write_error(bytes),
+            Channel::Link(link) => link.write(bytes),
+            Channel::Null => Ok(()),
+            Channel::Register => Err(carries_no_bytes()),
+        })
+    }
+
+    /// Ends an output statement: a link sends what it has collected.
+    pub(crate) fn end_statement(&self) -> DeviceResult<()> {
+        self.show_traffic();
+        self.named(match &self.0.channel {
+            Channel::Terminal(terminal) => terminal.end_statement(),
+            Channel::File(file) => file.share(),
+            Channel::Link(link) => link.send(self.name()),
+            _ => Ok(()),
+        })
+    }
+
+    pub(crate) fn flush(&self) -> DeviceResult<()> {
+        self.show_traffic();
+        self.named(match &self.0.channel {
+            Channel::Terminal(terminal) => terminal.flush(),
+            Channel::File(file) => file.flush(),
+            Channel::FilePair(pair) => pair.flush(),
+            Channel::Link(link) => link.send(self.name()),
+            _ => Ok(()),
+        })
+    }
+
+    pub(crate) fn close(&self) -> DeviceResult<()> {
+        let flushed = self.flush();
+        self.0.release();
+        flushed
+    }
+
+    /// `None` is the end of the input.
+    pub(crate) fn read_byte(&self) -> DeviceResult<Option<u8>> {
+        self.skip_line_feed()?;
+        let byte = self.next_byte(true)?;
+        self.note_read(byte.as_slice());
+        Ok(byte)
+    }
+
+    pub(crate) fn peek_byte(&self) -> DeviceResult<Option<u8>> {
+        self.skip_line_feed()?;
+        self.next_byte(false)
+    }
+
+    /// Fills `target`, except at the end of the input.
+    pub(crate) fn read(&self, target: &mut [u8]) -> DeviceResult<usize> {
+        if let Channel::File(file) = &self.0.channel {
+            let count = self.named(file.read(target))?;
+            self.note_read(&target[..count]);
+            return Ok(count);
+        }
+        for (count, place) in target.iter_mut().enumerate() {
+            let Some(byte) = self.read_byte()? else { return Ok(count) };
+            *place = byte;
+        }
+        Ok(target.len())
+    }
+
+    /// A line without its end, which may be LF, CR LF or CR.
+    pub(crate) fn read_line(&self) -> DeviceResult<Option<Vec<u8>>> {
+        let mut line = Vec::new();
+        loop {
+            match self.read_byte()? {
+                None if line.is_empty() => return Ok(None),
+                None | Some(b'\n') => return Ok(Some(line)),
+                Some(b'\r') => break,
+                Some(byte) => line.push(byte),
+            }
+        }
+        // On a link, looking for the LF now could wait for ever.
+        self.0.after_return.store(true, Relaxed);
+        if self.is_seekable() {
+            self.skip_line_feed()?;
+        }
+        Ok(Some(line))
+    }
+
+    /// Whether a read would not wait.
+    pub(crate) fn is_ready(&self) -> bool {
+        match &self.0.channel {
+            Channel::Terminal(terminal) => terminal.is_ready(),
+            Channel::Link(link) => link.is_ready(),
+            _ => true,
+        }
+    }
+
+    pub(crate) fn position(&self) -> u64 {
+        self.file().map_or_else(|_| self.0.transferred.load(Relaxed), FileStream::position)
+    }
+
+    pub(crate) fn seek(&self, position: u64) -> DeviceResult<()> {
+        self.named(self.file().and_then(|file| file.seek(position)))
+    }
+
+    pub(crate) fn len(&self) -> DeviceResult<u64> {
+        self.named(self.file().and_then(FileStream::len))
+    }
+
+    pub(crate) fn set_len(&self, length: u64) -> DeviceResult<()> {
+        self.named(self.file().and_then(|file| file.set_len(length)))
+    }
+
+    pub(crate) fn is_seekable(&self) -> bool {
+        matches!(self.0.channel, Channel::File(_))
+    }
+
+    pub(crate) fn medium(&self) -> Medium {
+        match self.0.channel {
+            Channel::Terminal(_) | Channel::ErrorTerminal(_) => Medium::Terminal,
+            Channel::Null => Medium::Null,
+            Channel::File(_) | Channel::FilePair(_) => Medium::File,
+            Channel::Link(_) => Medium::Link,
+            Channel::Register => Medium::Register,
+        }
+    }
+
+    fn file(&self) -> DeviceResult<&FileStream> {
+        match &self.0.channel {
+            Channel::File(file) => Ok(file),
+            _ => Err(DeviceError::new(DeviceErrorKind::Unsupported, "it has no positions, as it is not a file")),
+        }
+    }
+
+    fn next_byte(&self, consume: bool) -> DeviceResult<Option<u8>> {
+        self.named(match &self.0.channel {
+            Channel::Terminal(terminal) => terminal.next_byte(self.name(), consume),
+            Channel::File(file) => file.next_byte(consume),
+            Channel::FilePair(pair) => pair.input().and_then(|file| file.next_byte(consume)),
+            Channel::Link(link) => link.next_byte(self.name(), consume),
+            Channel::ErrorTerminal(_) | Channel::Null => Ok(None),
+            Channel::Register => Err(carries_no_bytes()),
+        })
+    }
+
+    fn skip_line_feed(&self) -> DeviceResult<()> {
+        if self.0.after_return.load(Relaxed) {
+            if self.next_byte(false)? == Some(b'\n') {
+                self.next_byte(true)?;
+            }
+            self.0.after_return.store(false, Relaxed);
+        }
+        Ok(())
+    }
+
+    fn name(&self) -> &str {
+        self.0.tap.name()
+    }
+
+    fn named<T>(&self, result: DeviceResult<T>) -> DeviceResult<T> {
+        result.map_err(|error| error.on_device(self.name()))
+    }
+
+    /// One task runs at a time, so this needs no atomic addition.
+    fn count(&self, bytes: usize) {
+        self.0.transferred.store(self.0.transferred.load(Relaxed) + bytes as u64, Relaxed);
+    }
+
+    fn is_tapped(&self) -> bool {
+        self.0.is_traced || self.0.tap.is_watched()
+    }
+
+    fn note_read(&self, bytes: &[u8]) {
+        self.count(bytes.len());
+        if self.0.is_traced {
+            let mut read = lock(&self.0.read);
+            read.extend_from_slice(bytes);
+            if bytes.len() != 1 || matches!(bytes, [b'\n' | b'\r']) || read.len() >= LONGEST_SHOWN {
+                drop(read);
+                self.show_traffic();
+            }
+        }
+    }
+
+    fn show_traffic(&self) {
+        if self.is_tapped() {
+            let [read, written] = [&self.0.read, &self.0.written].map(|bytes| std::mem::take(&mut *lock(bytes)));
+            read.chunks(LONGEST_SHOWN).for_each(|bytes| self.0.tap.read(&Datum::Chars(bytes.into())));
+            written.chunks(LONGEST_SHOWN).for_each(|bytes| self.0.tap.wrote(&Datum::Chars(bytes.into())));
+        }
+    }
+}
+
+impl Open {
+    fn release(&self) {
+        if let Channel::Link(link) = &self.channel
+            && !self.is_closed.swap(true, Relaxed)
+        {
+            link.close();
+        }
+    }
+}
+
+impl Drop for Open {
+    fn drop(&mut self) {
+        self.release();
+    }
+}
+
+fn carries_no_bytes() -> DeviceError {
+    DeviceError::new(DeviceErrorKind::Unsupported, "it is a register, and carries neither text nor files")
+}

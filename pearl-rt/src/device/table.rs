@@ -1,0 +1,147 @@
+//! The devices of one instance, from its start to its end.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::endpoint::Endpoint;
+use super::modbus::Buses;
+use super::register::Word;
+use super::stream::file::OpenFiles;
+use super::stream::terminal::Terminal;
+use super::{Device, lock};
+use crate::program::{Dialect, instance};
+
+/// The most names that a message lists.
+const NAMES_SHOWN: usize = 30;
+
+pub(super) struct Table {
+    pub terminal: Arc<Terminal>,
+    pub standard_terminal: Device,
+    pub files: OpenFiles,
+    pub buses: Buses,
+    pub working_directory: OnceLock<PathBuf>,
+    /// In the order of declaration, with an entry for each alias.
+    pub names: Mutex<Vec<(String, Device)>>,
+    /// Each endpoint, with the name that a binding gave it.
+    pub endpoints: Mutex<Vec<(Option<String>, Arc<Endpoint>)>>,
+    pub has_pollers: AtomicBool,
+    pub has_ended: AtomicBool,
+    words: Mutex<HashMap<String, Arc<Mutex<Word>>>>,
+}
+
+impl Default for Table {
+    fn default() -> Self {
+        Self {
+            terminal: Arc::default(),
+            standard_terminal: Device::implicit("TERMINAL", Arc::new(Endpoint::Terminal)),
+            files: OpenFiles::default(),
+            buses: Buses::default(),
+            working_directory: OnceLock::new(),
+            names: Mutex::default(),
+            endpoints: Mutex::default(),
+            has_pollers: AtomicBool::new(false),
+            has_ended: AtomicBool::new(false),
+            words: Mutex::default(),
+        }
+    }
+}
+
+impl Table {
+    pub fn current() -> Arc<Self> {
+        instance::local()
+    }
+
+    pub fn add(&self, name: &str, device: &Device) {
+        lock(&self.names).push((name.to_owned(), device.clone()));
+    }
+
+    /// The devices that go by `name`, each with that name as it was declared. Those for which it is an alias come last.
+    pub fn find(&self, name: &str) -> Vec<(String, Device)> {
+        let mut found: Vec<_> = lock(&self.names).iter().filter(|(own, _)| same_name(own, name)).cloned().collect();
+        found.sort_by_key(|(name, device)| name != device.name());
+        found
+    }
+
+    pub fn bound_to(&self, name: &str) -> Option<Arc<Endpoint>> {
+        let endpoints = lock(&self.endpoints);
+        let found = endpoints.iter().find(|(bound, _)| bound.as_ref().is_some_and(|bound| same_name(bound, name)));
+        found.map(|(_, endpoint)| Arc::clone(endpoint))
+    }
+
+    pub fn unknown_name(&self, name: &str) -> String {
+        let mut names: Vec<_> = lock(&self.names).iter().map(|(name, _)| name.clone()).collect();
+        names.sort();
+        names.dedup();
+        if names.len() > NAMES_SHOWN {
+            let more = names.len() - NAMES_SHOWN;
+            names.splice(NAMES_SHOWN.., [format!("and {more} more")]);
+        }
+        let known = if names.is_empty() { "it has none".to_owned() } else { format!("it has {}", names.join(", ")) };
+        format!("the program has no device {name}; {known}")
+    }
+
+    pub fn word(&self, connector: &str) -> Arc<Mutex<Word>> {
+        Arc::clone(lock(&self.words).entry(connector.to_owned()).or_default())
+    }
+
+    pub fn path(&self, path: &Path) -> PathBuf {
+        self.working_directory.get().map_or_else(|| path.to_owned(), |base| base.join(path))
+    }
+
+    pub fn write_stderr(&self, line: &str) {
+        self.terminal.write_message(format!("{line}\n").as_bytes()).ok();
+    }
+
+    pub fn flush(&self) {
+        if let Err(error) = self.terminal.flush() {
+            self.write_stderr(&format!("standard output was lost: {error}"));
+        }
+        self.files.flush();
+        lock(&self.endpoints).iter().for_each(|(_, endpoint)| endpoint.flush());
+    }
+}
+
+pub(super) fn same_name(one: &str, other: &str) -> bool {
+    let ignores_case = instance::dialect() == Dialect::Pearl73;
+    let significant = |byte: u8| (byte != b' ').then(|| if ignores_case { byte.to_ascii_uppercase() } else { byte });
+    one.bytes().filter_map(significant).eq(other.bytes().filter_map(significant))
+}
+
+/// Shows and stores all buffered output. For when the program waits.
+pub(crate) fn flush() {
+    Table::current().flush();
+}
+
+/// Flushes and closes everything, at the end of the program.
+pub(crate) fn shutdown() {
+    let table = Table::current();
+    table.has_ended.store(true, Ordering::Relaxed);
+    for error in table.files.flush() {
+        table.write_stderr(&format!("output was lost: {error}"));
+    }
+    let endpoints = std::mem::take(&mut *lock(&table.endpoints));
+    endpoints.iter().for_each(|(_, endpoint)| endpoint.finish());
+    table.flush();
+    // What a dialect attached may hold its device, and would otherwise never be freed.
+    let names = lock(&table.names).clone();
+    for device in names.iter().map(|(_, device)| device).chain([&table.standard_terminal]) {
+        let attached = std::mem::take(&mut *lock(&device.core().attached));
+        drop(attached);
+    }
+}
+
+/// Writes a line to standard error, in order with standard output.
+pub(crate) fn write_stderr(line: &str) {
+    Table::current().write_stderr(line);
+}
+
+pub(crate) fn write_stdout(text: &[u8]) {
+    Table::current().terminal.write(text).ok();
+}
+
+/// Whether something outside may yet trigger an interrupt.
+pub(crate) fn has_interrupt_sources() -> bool {
+    Table::current().has_pollers.load(Ordering::Relaxed)
+}
