@@ -14,3 +14,11 @@ pub mod signal;
 pub mod storage;
 pub mod task;
 pub mod value;
+
+pub use program::{Options, Running, main, run, start};
+
+/// Signals and TERMINATE unwind, so a poisoned lock is no sign of broken data.
+#[inline]
+fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

@@ -1,5 +1,8 @@
 //! Everything that generated code names.
 
+pub use crate::device::prelude::*;
+pub use crate::program::prelude::*;
 pub use crate::signal::prelude::*;
 pub use crate::storage::prelude::*;
+pub use crate::task::prelude::*;
 pub use crate::value::prelude::*;

@@ -28,7 +28,9 @@ pub(crate) use self::endpoint::Medium;
 pub(crate) use self::error::{DeviceError, DeviceErrorKind, DeviceResult};
 pub use self::handle::Device;
 pub use self::host::{Capture, RegisterDevice, StreamDevice};
-pub(crate) use self::operator::{exists, print, set, watch};
+pub(crate) use self::operator::{
+    end_console_input, exists, leave_input_to_console, print, set, type_console_line, watch,
+};
 pub(crate) use self::start::start;
 pub(crate) use self::stream::{Direction, Existence, OpenRequest, Stream};
 pub(crate) use self::table::{flush, has_interrupt_sources, shutdown, write_stderr, write_stdout};

@@ -36,6 +36,19 @@ pub(crate) fn watch(name: &str) -> Result<(), String> {
     if found.is_empty() { Err(table.unknown_name(name)) } else { Ok(()) }
 }
 
+/// With a console, the terminal does not read standard input itself.
+pub(crate) fn leave_input_to_console() {
+    Table::current().terminal.leave_input();
+}
+
+pub(crate) fn type_console_line(line: &[u8]) {
+    Table::current().terminal.type_in(&[line, b"\n"].concat());
+}
+
+pub(crate) fn end_console_input() {
+    Table::current().terminal.end_input();
+}
+
 fn simulated(name: &str) -> Result<(String, Device), String> {
     let table = Table::current();
     let (name, device) = table.find(name).into_iter().next().ok_or_else(|| table.unknown_name(name))?;

@@ -113,6 +113,26 @@ impl SignalKind {
     pub fn name(self) -> &'static str {
         self.name
     }
+
+    /// The signal of the 1973 dialect that has this cause, or else the kind itself.
+    pub(crate) fn in_1973(self) -> Self {
+        match self.number {
+            _ if self == Self::FLOAT_DIVIDE_BY_ZERO || self == Self::FLOAT_ZERO_BY_ZERO => Self::ZERODIVIDE,
+            1202 | 1203 | 2009 => Self::ZERODIVIDE,
+            1110 | 1201 | 1204..=1207 | 2007 | 2008 => Self::OVERFLOW,
+            1208..=1210 | 1212 | 1214 => Self::BOUNDS,
+            1213 => Self::NILREFERENCE,
+            1312 => Self::ENDOFFILE,
+            1315 | 1400..=1499 => Self::CONVERSION,
+            1300..=1399 => Self::IOERROR,
+            _ => self,
+        }
+    }
+
+    /// Whether a 1973 response to it leaves its block, since there is no statement to go on after.
+    pub(super) fn leaves_block(self) -> bool {
+        [Self::OVERFLOW, Self::ZERODIVIDE, Self::BOUNDS, Self::NILREFERENCE].contains(&self.in_1973())
+    }
 }
 
 impl Value for SignalKind {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::panic::Location;
 
 use super::SignalKind;
+use super::label::Jump;
 
 pub type Result<T, E = Signal> = std::result::Result<T, E>;
 
@@ -16,13 +17,29 @@ struct Occurrence {
     kind: SignalKind,
     cause: String,
     location: &'static Location<'static>,
+    /// What RST receives.
+    number: i64,
+    /// A GOTO out of a procedure travels as a signal that no handler takes.
+    jump: Option<Jump>,
 }
 
 impl Signal {
     #[cold]
     #[track_caller]
     pub fn new(kind: SignalKind, cause: impl Into<String>) -> Self {
-        Self(Box::new(Occurrence { kind, cause: cause.into(), location: Location::caller() }))
+        let (cause, location) = (cause.into(), Location::caller());
+        Self(Box::new(Occurrence { kind, cause, location, number: kind.number(), jump: None }))
+    }
+
+    #[track_caller]
+    pub(super) fn jumping(jump: Jump) -> Self {
+        let mut signal = Self::new(SignalKind::REF_NOT_INITIALIZED, "the label is in no block that this task is in");
+        signal.0.jump = Some(jump);
+        signal
+    }
+
+    pub(super) fn jump(&self) -> Option<&Jump> {
+        self.0.jump.as_ref()
     }
 
     /// The same signal, as if it had arisen at another place.
@@ -35,11 +52,43 @@ impl Signal {
         self.0.kind
     }
 
+    /// The number that RST receives.
+    pub fn number(&self) -> i64 {
+        self.0.number
+    }
+
+    pub(crate) fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
+    pub(crate) fn location(&self) -> &'static Location<'static> {
+        self.0.location
+    }
+
     /// Unwinds to the nearest handler, without the message of a panic.
     #[cold]
     pub fn raise(self) -> ! {
         std::panic::resume_unwind(Box::new(self))
     }
+}
+
+/// INDUCE.
+#[track_caller]
+pub fn induce(kind: SignalKind) -> Signal {
+    if kind == SignalKind::default() {
+        return Signal::new(SignalKind::REF_NOT_INITIALIZED, "INDUCE of NIL");
+    }
+    Signal::new(kind, "raised by INDUCE")
+}
+
+/// INDUCE with RST, which gives the number to report.
+#[track_caller]
+pub fn induce_numbered(kind: SignalKind, number: impl Into<i64>) -> Signal {
+    let mut signal = induce(kind);
+    if signal.kind() == kind {
+        signal.0.number = number.into();
+    }
+    signal
 }
 
 impl fmt::Display for Signal {

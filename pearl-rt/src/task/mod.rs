@@ -1,1 +1,40 @@
-//! task
+//! Tasks, their schedules and their synchronisation.
+//!
+//! `machine` decides which task may run. Each task is a tokio task (`runner`), and `baton` lets exactly one of them
+//! run at a time. The public handles turn PEARL's statements into `step`s on the machine.
+
+mod baton;
+mod checkpoint;
+mod device_wait;
+mod handle;
+mod interrupt;
+pub(crate) mod machine;
+mod operation;
+mod registration;
+mod runner;
+mod schedule;
+mod segment;
+mod step;
+mod synchronizer;
+
+pub(crate) use baton::{Baton, Scheduler};
+pub(crate) use checkpoint::{Attention, STACK_SIZE, mark_stack};
+pub use checkpoint::{checkpoint, recursion_checkpoint};
+pub use device_wait::wait_for_device;
+pub(crate) use device_wait::{IoGuard, IoLock, Wakeup, wait_for_terminal, wait_for_terminal_wakeup, wait_for_wakeup};
+pub use handle::{Task, delay, delay_until, resume_after, resume_when, terminate_self};
+pub use interrupt::Interrupt;
+pub use operation::TaskOperation;
+pub(crate) use registration::Graveyard;
+pub(crate) use runner::Runner;
+pub use schedule::Schedule;
+pub(crate) use segment::Job;
+pub use segment::{Completion, Segment, TaskArray, TaskBlock};
+pub(crate) use step::{describe_fault, step_now};
+pub use synchronizer::{Bolt, Sema};
+
+/// What generated code uses.
+pub mod prelude {
+    pub use super::{Bolt, Interrupt, Schedule, Segment, Sema, Task, TaskBlock};
+    pub use super::{checkpoint, delay, delay_until, recursion_checkpoint, resume_after, resume_when, terminate_self};
+}

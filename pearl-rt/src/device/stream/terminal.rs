@@ -108,6 +108,15 @@ impl Terminal {
         self.input.push(bytes);
     }
 
+    /// From now on input comes through `type_in` alone.
+    pub fn leave_input(&self) {
+        self.reader.call_once(|| ());
+    }
+
+    pub fn end_input(&self) {
+        self.input.end(Ok(()));
+    }
+
     pub fn next_byte(&self, device: &str, consume: bool) -> DeviceResult<Option<u8>> {
         loop {
             match self.input.next(consume) {

@@ -27,7 +27,8 @@ impl<Job: Clone> Machine<Job> {
     pub(crate) fn enter_block(&mut self, task: TaskId) -> BlockId {
         let master = self.run(task).map(|_| task);
         let parent = self.run(task).and_then(|run| run.innermost_block);
-        let block = Block { master, parent, children: 0, attached: BTreeMap::new(), declared: Vec::new(), closed: false };
+        let block =
+            Block { master, parent, children: 0, attached: BTreeMap::new(), declared: Vec::new(), closed: false };
         let id = self.blocks.insert(block);
         if let Some(parent) = parent {
             self.blocks[parent].children += 1;
@@ -126,7 +127,8 @@ impl<Job: Clone> Machine<Job> {
             visited += 1;
             for &block in &run.blocks {
                 let runs_here = |task: TaskId| self.run(task).is_some_and(|run| run.attached_to == Some(block));
-                family.extend(self.subtasks(block).into_iter().filter(|task| runs_here(*task) && !except.contains(task)));
+                family
+                    .extend(self.subtasks(block).into_iter().filter(|task| runs_here(*task) && !except.contains(task)));
             }
         }
         family

@@ -65,7 +65,7 @@ impl<Job: Clone> Machine<Job> {
     /// Executes a statement: at once if it has no timings, else whenever one of them falls due.
     pub(crate) fn order(&mut self, task: TaskId, action: Action<Job>, timings: &[Timing]) -> Result<(), Fault> {
         let verdict = self.check(task, &action, timings);
-        if verdict.is_err() || !self.tasks.contains_key(task) {
+        if verdict.is_err() || self.tasks.get(task).is_none_or(|task| task.removed) {
             if let Action::Activate(activation) = action {
                 self.effects.discarded.push(activation.job);
             }

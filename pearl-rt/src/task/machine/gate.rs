@@ -73,7 +73,8 @@ pub(super) fn try_claim(
     list: &[GateId],
     priority: &Priority,
 ) -> bool {
-    let admits = |&id: &GateId| gates.get(id).is_some_and(|it| it.admits(dialect, claim, times_listed(list, id), priority));
+    let admits =
+        |&id: &GateId| gates.get(id).is_some_and(|it| it.admits(dialect, claim, times_listed(list, id), priority));
     if !list.iter().all(admits) {
         return false;
     }

@@ -107,6 +107,8 @@ struct Task<Job> {
     served_at: Option<Time>,
     /// Nobody can name it any more, so it goes as soon as it is neither active nor arranged.
     forgotten: bool,
+    /// It has gone, but its key must not be used again before the driver says so.
+    removed: bool,
 }
 
 /// The state of an active task.
@@ -172,6 +174,7 @@ impl<Job: Clone> Machine<Job> {
             schedules: Vec::new(),
             served_at: None,
             forgotten: false,
+            removed: false,
         })
     }
 
@@ -197,6 +200,21 @@ impl<Job: Clone> Machine<Job> {
             task.forgotten = true;
             self.remove_if_unused(id);
         }
+    }
+
+    #[inline]
+    pub(crate) fn is_removed(&self, task: TaskId) -> bool {
+        self.tasks.get(task).is_some_and(|task| task.removed)
+    }
+
+    /// Frees the key of a removed task.
+    pub(crate) fn reclaim(&mut self, task: TaskId) {
+        self.tasks.remove(task);
+    }
+
+    /// For the end of the program, since code may hold anything.
+    pub(crate) fn take_all_code(&mut self) -> Vec<Job> {
+        self.tasks.values_mut().filter_map(|task| Some(task.code.take()?.0)).collect()
     }
 
     /// The task that may run.
@@ -353,9 +371,10 @@ impl<Job: Clone> Machine<Job> {
     fn remove_if_unused(&mut self, id: TaskId) {
         let is_unused = |task: &Task<Job>| task.forgotten && task.run.is_none() && !task.is_arranged();
         if self.tasks.get(id).is_some_and(is_unused) {
-            self.tasks[id].forgotten = false;
             self.cancel_all(id);
-            self.effects.discarded.extend(self.tasks.remove(id).and_then(|task| task.code).map(|(job, _)| job));
+            let task = &mut self.tasks[id];
+            (task.forgotten, task.removed) = (false, true);
+            self.effects.discarded.extend(task.code.take().map(|(job, _)| job));
             self.effects.removed.push(id);
         }
     }

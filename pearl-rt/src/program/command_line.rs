@@ -1,0 +1,116 @@
+//! The `main` of a generated binary: program options in, exit status out.
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use lexopt::{Arg, Parser, ValueExt};
+
+use super::launch::Launch;
+use super::{Options, PearlProgram, constant, operator, script};
+
+const WRONG_USAGE: u8 = 2;
+
+/// Runs a program with the options of the command line.
+pub fn main<P: PearlProgram>(program: P) -> ExitCode {
+    let mut arguments = std::env::args_os();
+    let called = PathBuf::from(arguments.next().unwrap_or_default());
+    let name = called.file_name().unwrap_or("program".as_ref()).to_string_lossy();
+    let outcome = match parse(arguments) {
+        Ok(Some(options)) => {
+            Launch::prepare(program, options, false).and_then(Launch::run_as_process).map_err(|it| it.0)
+        }
+        Ok(None) => {
+            let (options, commands) = (include_str!("help.txt"), operator::HELP);
+            writeln!(io::stdout(), "Usage: {name} [OPTIONS]\n\n{options}\n{commands}").ok();
+            return ExitCode::SUCCESS;
+        }
+        Err(error) => Err(format!("{error}\n`{name} --help` lists the options")),
+    };
+    ExitCode::from(outcome.map_or_else(refuse, |outcome| outcome.exit_status()))
+}
+
+fn refuse(message: String) -> u8 {
+    writeln!(io::stderr(), "error: {message}").ok();
+    WRONG_USAGE
+}
+
+/// None asks for the help text.
+fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Option<Options>, lexopt::Error> {
+    let mut options = Options::new();
+    let mut parser = Parser::from_args(arguments);
+    while let Some(argument) = parser.next()? {
+        match argument {
+            Arg::Long("simulate") => options.is_simulated = true,
+            Arg::Long("clock") => {
+                let text = parser.value()?.string()?;
+                let wrong = || format!("--clock needs a time of day such as 08:30:00, not `{text}`");
+                options.clock = Some(constant::parse_time_of_day(&text).ok_or_else(wrong)?);
+            }
+            Arg::Long("start") => options.start_tasks.push(parser.value()?.string()?),
+            Arg::Long("script") if options.script.is_some() => return Err("--script is given twice".into()),
+            Arg::Long("script") => options.script = Some(read_script(parser.value()?.as_ref())?),
+            Arg::Long("console") => options.has_console = true,
+            Arg::Long("trace") => options.trace = Some(parser.value()?.into()),
+            Arg::Long("device") => options.bindings.parse_option(&parser.value()?.string()?).map_err(as_text)?,
+            Arg::Long("devices") => options.bindings.load(parser.value()?.as_ref()).map_err(as_text)?,
+            Arg::Long("stub-externals") => options.stubs_externals = true,
+            Arg::Long("skip-hooks") => options.skips_hooks = true,
+            Arg::Long("realtime-priority") => {
+                options.placement.realtime_priority = Some(number(&mut parser, "--realtime-priority", "from 1 to 98")?);
+            }
+            Arg::Long("core") => options.placement.core = Some(number(&mut parser, "--core", "from 0 up")?),
+            Arg::Long("help") | Arg::Short('h') => return Ok(None),
+            other => return Err(other.unexpected()),
+        }
+    }
+    Ok(Some(options))
+}
+
+fn as_text(error: impl ToString) -> String {
+    error.to_string()
+}
+
+fn number<T: std::str::FromStr>(parser: &mut Parser, option: &str, range: &str) -> Result<T, lexopt::Error> {
+    let text = parser.value()?.string()?;
+    Ok(text.parse().map_err(|_| format!("{option} needs a whole number {range}, not `{text}`"))?)
+}
+
+fn read_script(path: &Path) -> Result<(String, String), String> {
+    let name = path.display().to_string();
+    let text = std::fs::File::open(path).and_then(script::read);
+    Ok((name.clone(), text.map_err(|error| format!("cannot read the script {name}: {error}"))?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::value::Clock;
+
+    fn parsed(line: &str) -> Result<Option<Options>, String> {
+        parse(line.split(' ').map(OsString::from)).map_err(as_text)
+    }
+
+    #[test]
+    fn options_are_read_in_both_spellings() {
+        let options = parsed("--simulate --clock=7:30:00 --start a --start=b --core 1").unwrap().unwrap();
+        assert!(options.is_simulated);
+        assert_eq!(options.clock, Some(Clock::from_hms(7, 30, 0)));
+        assert_eq!(options.start_tasks, ["a", "b"]);
+        assert_eq!(options.placement.core, Some(1));
+    }
+
+    #[test]
+    fn a_wrong_option_is_named() {
+        for (line, cause) in [
+            ("--clock 25:00:00", "`25:00:00`"),
+            ("--clock", "--clock"),
+            ("--fast", "--fast"),
+            ("--core many", "`many`"),
+            ("--script no-such-file.txt", "no-such-file.txt"),
+        ] {
+            assert!(parsed(line).err().is_some_and(|message| message.contains(cause)), "{line}");
+        }
+    }
+}

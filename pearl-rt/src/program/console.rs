@@ -1,0 +1,45 @@
+//! `--console`: operator commands from standard input.
+
+use std::io::{self, BufRead, Read};
+use std::sync::Arc;
+
+use super::script::{decode, without_comment};
+use super::{Instance, context, operator};
+use crate::device;
+
+const LONGEST_LINE: u64 = 1 << 20;
+
+/// Standard input then belongs to the console, which passes lines that start with `>` on to the program.
+pub(super) fn open(instance: &Arc<Instance>) {
+    device::leave_input_to_console();
+    let instance = instance.clone();
+    std::thread::spawn(move || {
+        context::enter(instance.clone(), || {
+            while let Some(lines) = read_line() {
+                lines
+                    .trim_start_matches('\u{feff}')
+                    .split_terminator(['\r', '\n'])
+                    .for_each(|line| obey(&instance, line));
+            }
+            device::end_console_input();
+            instance.scheduler.update(|baton| baton.attendance.has_console = false);
+        });
+    });
+}
+
+fn read_line() -> Option<String> {
+    let mut line = Vec::new();
+    io::stdin().lock().take(LONGEST_LINE).read_until(b'\n', &mut line).ok().filter(|&count| count > 0)?;
+    line.first().is_some_and(|&first| first != 0x1a).then(|| decode(line))
+}
+
+fn obey(instance: &Instance, line: &str) {
+    if let Some(input) = line.strip_prefix('>') {
+        match super::constant::encode(input.as_bytes(), instance.dialect) {
+            Ok(input) => device::type_console_line(&input),
+            Err(cause) => instance.report(&format!("error: {cause}")),
+        }
+    } else if let Some(Err(cause)) = Some(without_comment(line)).filter(|it| !it.is_empty()).map(operator::execute) {
+        instance.report(&format!("error: {cause}"));
+    }
+}

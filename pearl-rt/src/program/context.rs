@@ -1,0 +1,72 @@
+//! Which instance and which task the present thread is working for.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use super::Instance;
+use crate::task::Runner;
+
+pub(crate) struct Context {
+    pub(crate) instance: Arc<Instance>,
+    pub(crate) runner: Option<Arc<Runner>>,
+}
+
+thread_local! {
+    static CURRENT: RefCell<Option<Context>> = const { RefCell::new(None) };
+}
+
+/// Makes `context` the thread's own for the length of `work`.
+#[inline]
+pub(crate) fn lend<T>(context: &mut Option<Context>, work: impl FnOnce() -> T) -> T {
+    struct Loan<'a>(&'a mut Option<Context>);
+
+    impl Drop for Loan<'_> {
+        #[inline]
+        fn drop(&mut self) {
+            CURRENT.with_borrow_mut(|current| std::mem::swap(current, self.0));
+        }
+    }
+
+    CURRENT.with_borrow_mut(|current| std::mem::swap(current, context));
+    let _loan = Loan(context);
+    work()
+}
+
+/// Runs `work` within an instance, but outside its tasks.
+pub(crate) fn enter<T>(instance: Arc<Instance>, work: impl FnOnce() -> T) -> T {
+    lend(&mut Some(Context { instance, runner: None }), work)
+}
+
+#[inline]
+fn current<T>(look: impl FnOnce(&Context) -> Option<T>) -> Option<T> {
+    CURRENT.try_with(|current| look(current.borrow().as_ref()?)).ok().flatten()
+}
+
+#[inline]
+pub(crate) fn instance<T>(look: impl FnOnce(&Arc<Instance>) -> T) -> Option<T> {
+    current(|context| Some(look(&context.instance)))
+}
+
+#[inline]
+pub(crate) fn runner<T>(look: impl FnOnce(&Arc<Runner>) -> T) -> Option<T> {
+    current(|context| Some(look(context.runner.as_ref()?)))
+}
+
+#[inline]
+pub(crate) fn with_instance<T>(work: impl FnOnce(&Arc<Instance>) -> T) -> T {
+    instance(work).unwrap_or_else(|| outside())
+}
+
+#[inline]
+pub(crate) fn with_task<T>(work: impl FnOnce(&Arc<Instance>, &Arc<Runner>) -> T) -> T {
+    current(|context| Some(work(&context.instance, context.runner.as_ref()?))).unwrap_or_else(|| outside())
+}
+
+pub(crate) fn current_instance() -> Arc<Instance> {
+    with_instance(Arc::clone)
+}
+
+#[cold]
+fn outside() -> ! {
+    panic!("this PEARL statement needs a running task: call the procedure through `Running::call`")
+}

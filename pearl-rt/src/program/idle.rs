@@ -1,0 +1,191 @@
+//! What a program does while no task is ready: wait, jump ahead in simulated time, or end.
+
+use std::future::poll_fn;
+use std::sync::{Arc, PoisonError};
+use std::task::Poll;
+use std::time::Duration;
+
+use tokio::sync::oneshot;
+
+use super::{Ending, Instance, context};
+use crate::task::Baton;
+use crate::task::machine::{InterruptId, Time};
+use crate::{device, lock};
+
+/// Simulated time stands still for so long after a task has begun to wait for a real device, to let it answer.
+const DEVICE_GRACE: Duration = Duration::from_millis(250);
+
+/// Who outside the program takes part in its run.
+#[derive(Default)]
+pub(crate) struct Attendance {
+    /// An open console may start a task at any time.
+    pub(super) has_console: bool,
+    /// So may a host, which also decides when simulated time passes.
+    pub(super) has_host: bool,
+    /// The interrupts that signals of the operating system trigger.
+    pub(super) unix_signals: Vec<InterruptId>,
+    /// Whether a device is polled for interrupts.
+    pub(super) has_pollers: bool,
+    /// Calls of the host that have not returned.
+    pub(super) calls: usize,
+    /// Each is dropped when its time has come and no task is ready.
+    pub(super) waiting: Vec<(Time, oneshot::Sender<()>)>,
+}
+
+impl Attendance {
+    pub(super) fn release_until(&mut self, now: Time) {
+        self.waiting.retain(|(time, _)| *time > now);
+    }
+
+    pub(super) fn may_time_pass(&self) -> bool {
+        !self.has_host || self.calls > 0 || !self.waiting.is_empty()
+    }
+}
+
+enum Move {
+    PassBaton,
+    /// Goes to this time without waiting for it.
+    Jump(Time),
+    Sleep {
+        revision: u64,
+        limit: Option<Duration>,
+    },
+    Stop(Ending),
+    End,
+}
+
+/// Holds the baton whenever no task does. It sleeps on the runtime's one worker, so a timer wakes no second thread.
+pub(super) async fn idle_loop(instance: Arc<Instance>) {
+    // Also after a panic, so that the supervisor does not wait for ever.
+    let _end = EndOnDrop(instance.clone());
+    let mut context = Some(context::Context { instance: instance.clone(), runner: None });
+    poll_fn(|task_context| {
+        let mut baton = instance.scheduler.lock();
+        baton.idle_waker.get_or_insert_with(|| task_context.waker().clone());
+        if baton.holder().is_some() {
+            return Poll::Pending;
+        }
+        drop(baton);
+        context::lend(&mut context, || instance.rest())
+    })
+    .await;
+}
+
+struct EndOnDrop(Arc<Instance>);
+
+impl Drop for EndOnDrop {
+    fn drop(&mut self) {
+        let mut baton = self.0.scheduler.lock();
+        if !baton.is_stopping {
+            lock(&self.0.outcome).add_failure("the runtime was ended by a panic".to_owned());
+        }
+        baton.is_over = true;
+        self.0.scheduler.supervisor_bell.notify_one();
+    }
+}
+
+impl Instance {
+    /// Pending once the baton is passed on, ready when the program is over.
+    fn rest(self: &Arc<Self>) -> Poll<()> {
+        self.services.run_idle_hooks();
+        self.scheduler.attention.restart_count();
+        loop {
+            if !self.clock.is_simulated {
+                self.advance(self.clock.elapsed());
+            }
+            match self.choose_move() {
+                Move::PassBaton => {
+                    self.scheduler.update(|baton| baton.pass(self));
+                    return Poll::Pending;
+                }
+                Move::Jump(time) => self.advance(time),
+                Move::Sleep { revision, limit } => self.sleep(revision, limit),
+                Move::Stop(ending) => {
+                    if let Ending::Deadlock(report) = &ending {
+                        self.report(&format!("error: {report}"));
+                    }
+                    self.stop(ending);
+                }
+                Move::End => return Poll::Ready(()),
+            }
+        }
+    }
+
+    fn choose_move(&self) -> Move {
+        let script = lock(&self.script);
+        let baton = &mut *self.scheduler.lock();
+        if baton.next().is_some() {
+            return Move::PassBaton;
+        } else if baton.is_stopping {
+            return Move::End;
+        }
+        let (revision, now) = (baton.revision, baton.machine.now());
+        let grace = baton.last_device_wait.filter(|_| self.clock.is_simulated && baton.machine.has_device_waits());
+        if let Some(grace) = grace.and_then(|since| DEVICE_GRACE.checked_sub(since.elapsed())) {
+            return Move::Sleep { revision, limit: Some(grace) };
+        }
+        baton.attendance.release_until(now);
+
+        let can_timers_wake = baton.machine.can_timers_wake();
+        if !can_timers_wake && !self.can_outside_wake(baton) && !script.can_wake(&baton.machine) {
+            return match script.next_time() {
+                Some(time) => Move::Jump(time),
+                None if baton.machine.has_active_tasks() => Move::Stop(Ending::Deadlock(self.describe_deadlock(baton))),
+                None => Move::Stop(Ending::Finished),
+            };
+        }
+
+        let appointment = baton.attendance.waiting.iter().map(|(time, _)| *time).chain(script.next_time()).min();
+        let next = appointment.into_iter().chain(baton.machine.next_timer()).min();
+        match next {
+            Some(time) if !self.clock.is_simulated => {
+                let limit = Duration::from_micros((time - self.clock.elapsed()).max(0).unsigned_abs());
+                Move::Sleep { revision, limit: Some(limit) }
+            }
+            Some(time) if baton.attendance.may_time_pass() && (can_timers_wake || appointment.is_some()) => {
+                Move::Jump(time)
+            }
+            _ => Move::Sleep { revision, limit: None },
+        }
+    }
+
+    fn can_outside_wake(&self, baton: &Baton) -> bool {
+        let machine = &baton.machine;
+        // A simulated run is the same every time, so it waits for no signal of the operating system.
+        let can_signal_wake = || {
+            !self.clock.is_simulated
+                && baton.attendance.unix_signals.iter().any(|&interrupt| machine.can_interrupt_wake(interrupt))
+        };
+        baton.attendance.has_console
+            || baton.attendance.has_host
+            || machine.has_device_waits()
+            || can_signal_wake()
+            || baton.attendance.has_pollers && machine.can_any_interrupt_wake()
+    }
+
+    fn sleep(&self, revision: u64, limit: Option<Duration>) {
+        let began = std::time::Instant::now();
+        device::flush();
+        let mut baton = self.scheduler.lock();
+        if baton.revision != revision {
+            return;
+        }
+        baton.is_idle_asleep = true;
+        let bell = &self.scheduler.idle_bell;
+        let mut baton = match limit.map(|limit| limit.saturating_sub(began.elapsed())) {
+            Some(limit) => bell.wait_timeout(baton, limit).unwrap_or_else(PoisonError::into_inner).0,
+            None => bell.wait(baton).unwrap_or_else(PoisonError::into_inner),
+        };
+        baton.is_idle_asleep = false;
+    }
+
+    fn describe_deadlock(&self, baton: &Baton) -> String {
+        let mut report = "deadlock: these tasks wait, and nothing can wake them".to_owned();
+        for task in baton.machine.task_ids().filter(|&task| baton.machine.is_active(task)) {
+            let place = baton.location(task).map(|place| format!(" at {}", self.source_map.describe(place)));
+            let (name, state) = (baton.machine.task_name(task), baton.machine.describe(task));
+            report += &format!("\n  {name}{} is {state}", place.unwrap_or_default());
+        }
+        report
+    }
+}

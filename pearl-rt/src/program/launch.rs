@@ -1,0 +1,150 @@
+//! Everything between a program with its options and its first task. Whatever can be refused is refused here.
+
+use std::fs::File;
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+
+use super::names::DeclaredTask;
+use super::script::Script;
+use super::system::{self, Placement};
+use super::{Dialect, Instance, Options, Outcome, PearlProgram, Setup, UsageError, console, context, supervisor};
+use crate::signal::catch;
+use crate::task::describe_fault;
+use crate::task::machine::{Action, Activation, TaskId};
+use crate::{device, lock};
+
+pub(super) struct Launch<P> {
+    pub(super) program: Arc<P>,
+    pub(super) instance: Arc<Instance>,
+    start_tasks: Vec<TaskId>,
+    placement: Placement,
+    has_console: bool,
+}
+
+impl<P: PearlProgram> Launch<P> {
+    pub(super) fn prepare(program: P, options: Options, has_host: bool) -> Result<Self, UsageError> {
+        if let Some(priority) = options.placement.realtime_priority.filter(|priority| !(1..=98).contains(priority)) {
+            return Err(UsageError(format!("the real-time priority must be from 1 to 98, not {priority}")));
+        }
+        let create = |path: &std::path::PathBuf| {
+            File::create(path)
+                .map_err(|error| UsageError(format!("cannot write the trace {}: {error}", path.display())))
+        };
+        let trace = options.trace.as_ref().map(create).transpose()?;
+        let program = Arc::new(program);
+        let instance = Instance::new(P::DIALECT, program.clone(), P::SOURCE_MAP, &options, trace);
+        let (placement, has_console) = (options.placement, options.has_console);
+        let start_tasks = context::enter(instance.clone(), || {
+            let prepared = declare(&*program, &instance).and_then(|()| instance.prepare(options, has_host));
+            prepared.inspect_err(|_| instance.services.shut_down()).map_err(UsageError)
+        })?;
+        Ok(Self { program, instance, start_tasks, placement, has_console })
+    }
+
+    /// Also takes the signals of the process, and its standard input if there is a console.
+    pub(super) fn run_as_process(self) -> Result<Outcome, UsageError> {
+        if let Err(error) = system::listen_for_signals(&self.instance) {
+            return Err(UsageError(format!("cannot listen for signals: {error}")));
+        }
+        self.run()
+    }
+
+    pub(super) fn run(self) -> Result<Outcome, UsageError> {
+        self.spawn(|outcome| outcome)?.join().map_err(|panic| std::panic::resume_unwind(panic))
+    }
+
+    /// Executes the commands of second 0, activates the start tasks, and lets them run.
+    pub(super) fn spawn<T: Send + 'static>(
+        self,
+        conclude: impl FnOnce(Outcome) -> T + Send + 'static,
+    ) -> Result<JoinHandle<T>, UsageError> {
+        let Self { instance, start_tasks, placement, has_console, .. } = self;
+        context::enter(instance.clone(), || {
+            instance.advance(0);
+            instance.activate_first(&start_tasks)?;
+            instance.clock.start();
+            if has_console {
+                console::open(&instance);
+            }
+            Ok(())
+        })?;
+        let run = move || conclude(supervisor::supervise(&instance, placement));
+        let spawned = thread::Builder::new().name("pearl-supervisor".into()).spawn(run);
+        spawned.map_err(|error| UsageError(format!("cannot start the program's thread: {error}")))
+    }
+}
+
+fn declare<P: PearlProgram>(program: &P, instance: &Arc<Instance>) -> Result<(), String> {
+    let declared = catch(|| {
+        program.declare(&mut Setup::new(instance.clone()));
+        Ok(())
+    });
+    declared.map_err(|signal| format!("the program's declarations raise {}", instance.describe(&signal)))
+}
+
+impl Instance {
+    fn prepare(&self, options: Options, has_host: bool) -> Result<Vec<TaskId>, String> {
+        let script =
+            options.script.map(|(name, text)| Script::parse(self, name, &text)).transpose()?.unwrap_or_default();
+        let start_tasks = if options.start_tasks.is_empty() {
+            let is_optional = has_host || options.has_console || script.activates();
+            self.own_start_tasks().or_else(|problem| if is_optional { Ok(Vec::new()) } else { Err(problem) })?
+        } else {
+            let names = lock(&self.names);
+            options.start_tasks.iter().map(|name| names.task(name)).collect::<Result<_, _>>()?
+        };
+        *lock(&self.script) = script;
+        device::start(options.bindings)?;
+        let has_pollers = device::has_interrupt_sources();
+        let attendance = &mut self.scheduler.lock().attendance;
+        (attendance.has_host, attendance.has_console, attendance.has_pollers) =
+            (has_host, options.has_console, has_pollers);
+        Ok(start_tasks)
+    }
+
+    fn own_start_tasks(&self) -> Result<Vec<TaskId>, String> {
+        let names = lock(&self.names);
+        let tasks: Vec<&DeclaredTask> = names.declared_tasks.iter().filter(|task| task.has_code).collect();
+        let those = |is_meant: &dyn Fn(&DeclaredTask) -> bool| -> Vec<TaskId> {
+            tasks.iter().filter(|task| is_meant(task)).map(|task| task.id).collect()
+        };
+        let only = |tasks: Vec<TaskId>| Some(tasks).filter(|tasks| tasks.len() == 1);
+        let marked = Some(those(&|task| task.is_main)).filter(|tasks| !tasks.is_empty());
+        let chosen = marked.or_else(|| match self.dialect {
+            Dialect::Pearl73 => only(those(&|task| task.is_global))
+                .or_else(|| only(those(&|task| task.name.eq_ignore_ascii_case("MAIN"))))
+                .or_else(|| only(those(&|_| true))),
+            Dialect::Pearl90 => None,
+            Dialect::RtosUh => only(those(&|_| true)),
+        });
+        chosen.ok_or_else(|| {
+            let candidates = super::names::listed(tasks.iter().map(|task| task.name.as_str()));
+            match self.dialect {
+                _ if tasks.is_empty() => "the program has no task".to_owned(),
+                Dialect::Pearl73 => {
+                    format!("it is not clear which task to start; give --start with one of {candidates}")
+                }
+                _ => format!("the program has no MAIN task; give --start with one of {candidates}"),
+            }
+        })
+    }
+
+    fn activate_first(&self, tasks: &[TaskId]) -> Result<(), UsageError> {
+        self.scheduler.update(|baton| {
+            self.clock.inform(&mut baton.machine);
+            for &task in tasks {
+                if baton.is_stopping || baton.machine.is_active(task) {
+                    continue;
+                }
+                let code = baton.machine.code(task).ok_or(crate::task::machine::Fault::NoCode);
+                let activation = code.map(|(job, block)| Activation { job, block, urgency: None, using: None });
+                activation
+                    .and_then(|activation| baton.machine.order(task, Action::Activate(activation), &[]))
+                    .map_err(|fault| {
+                        UsageError(describe_fault(fault, &baton.machine.task_name(task), self.dialect).1)
+                    })?;
+            }
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,132 @@
+//! The names by which options, commands and hosts reach into a program.
+
+use std::any::Any;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::Dialect;
+use crate::storage::Storage;
+use crate::task::machine::{InterruptId, TaskId};
+
+/// The most names that a message lists.
+const NAMES_SHOWN: usize = 30;
+
+pub(crate) struct Names {
+    pub(super) declared_tasks: Vec<DeclaredTask>,
+    tasks: Directory<usize>,
+    pub(crate) interrupts: Directory<InterruptId>,
+    pub(super) variables: Directory<Arc<dyn Variable>>,
+    pub(crate) unix_signals: Vec<(i64, InterruptId)>,
+}
+
+pub(super) struct DeclaredTask {
+    pub(super) name: String,
+    pub(super) id: TaskId,
+    pub(super) has_code: bool,
+    pub(super) is_main: bool,
+    pub(super) is_global: bool,
+}
+
+pub(super) trait Variable: Send + Sync {
+    fn storage<'a>(&self, program: &'a dyn Any) -> &'a dyn Storage;
+}
+
+impl Names {
+    pub(super) fn new(dialect: Dialect) -> Self {
+        Self {
+            declared_tasks: Vec::new(),
+            tasks: Directory::new(dialect, "task"),
+            interrupts: Directory::new(dialect, "interrupt"),
+            variables: Directory::new(dialect, "variable or device"),
+            unix_signals: Vec::new(),
+        }
+    }
+
+    pub(super) fn add_task(&mut self, task: DeclaredTask) {
+        self.tasks.add(&task.name, self.declared_tasks.len());
+        self.declared_tasks.push(task);
+    }
+
+    /// Of several tasks with one name, a GLOBAL one is meant.
+    pub(super) fn task(&self, name: &str) -> Result<TaskId, String> {
+        let global =
+            self.tasks.matches(name).map(|(_, index)| &self.declared_tasks[*index]).find(|task| task.is_global);
+        global.map_or_else(|| Ok(self.declared_tasks[*self.tasks.only(name)?.1].id), |task| Ok(task.id))
+    }
+}
+
+/// Names of one kind. Two modules may use the same one.
+pub(crate) struct Directory<T> {
+    dialect: Dialect,
+    kind: &'static str,
+    /// By the name in upper case.
+    entries: BTreeMap<String, Vec<(String, T)>>,
+}
+
+impl<T> Directory<T> {
+    fn new(dialect: Dialect, kind: &'static str) -> Self {
+        Self { dialect, kind, entries: BTreeMap::new() }
+    }
+
+    pub(crate) fn add(&mut self, name: &str, entry: T) {
+        let name = if self.dialect == Dialect::Pearl73 { name.to_uppercase() } else { name.to_owned() };
+        self.entries.entry(key(&name)).or_default().push((name, entry));
+    }
+
+    fn in_any_case(&self, name: &str) -> &[(String, T)] {
+        self.entries.get(&key(name)).map_or(&[], Vec::as_slice)
+    }
+
+    /// The 1973 dialect knows no letter case. The shell of RTOS-UH ignores it unless a name matches exactly.
+    pub(super) fn matches(&self, name: &str) -> impl Iterator<Item = &(String, T)> {
+        let (candidates, name) = (self.in_any_case(name), name.replace(' ', ""));
+        let is_exact = match self.dialect {
+            Dialect::Pearl73 => false,
+            Dialect::Pearl90 => true,
+            Dialect::RtosUh => candidates.iter().any(|(declared, _)| *declared == name),
+        };
+        candidates.iter().filter(move |(declared, _)| !is_exact || *declared == name)
+    }
+
+    /// The entry, with its name as messages show it.
+    pub(super) fn only(&self, name: &str) -> Result<(&str, &T), String> {
+        let mut matches = self.matches(name);
+        match (matches.next(), matches.next()) {
+            (Some((declared, entry)), None) => Ok((declared, entry)),
+            (Some((declared, _)), Some(_)) => Err(format!("{declared} is declared in more than one module")),
+            (None, _) => Err(self.unknown(name)),
+        }
+    }
+
+    pub(super) fn unknown(&self, name: &str) -> String {
+        let shown = if self.dialect == Dialect::Pearl73 { name.to_uppercase() } else { name.to_owned() };
+        let hint = match self.in_any_case(name).first() {
+            Some((declared, _)) => format!("; letter case matters: it has {declared}"),
+            None if self.entries.is_empty() => String::new(),
+            None => format!("; it has {}", listed(self.entries.values().flatten().map(|(name, _)| name.as_str()))),
+        };
+        format!("the program has no {} {shown}{hint}", self.kind)
+    }
+}
+
+impl Directory<InterruptId> {
+    /// Modules that each name an interrupt alike mean one source, so all of them occur together.
+    pub(super) fn find(&self, name: &str) -> Result<Vec<InterruptId>, String> {
+        let mut found: Vec<InterruptId> = self.matches(name).map(|(_, interrupt)| *interrupt).collect();
+        found.sort_unstable();
+        found.dedup();
+        if found.is_empty() { Err(self.unknown(name)) } else { Ok(found) }
+    }
+}
+
+fn key(name: &str) -> String {
+    name.replace(' ', "").to_uppercase()
+}
+
+pub(super) fn listed<'a>(mut names: impl Iterator<Item = &'a str>) -> String {
+    let shown = names.by_ref().take(NAMES_SHOWN).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}

@@ -1,0 +1,91 @@
+//! How a program is to run.
+
+use std::path::PathBuf;
+
+use super::system::Placement;
+use crate::device::Bindings;
+use crate::value::Clock;
+
+/// The program options of the command line, for a host to build in code.
+#[derive(Default)]
+#[must_use]
+pub struct Options {
+    pub(super) is_simulated: bool,
+    pub(super) clock: Option<Clock>,
+    pub(super) start_tasks: Vec<String>,
+    /// What messages call it, and its text.
+    pub(super) script: Option<(String, String)>,
+    pub(super) has_console: bool,
+    pub(super) trace: Option<PathBuf>,
+    pub(super) bindings: Bindings,
+    pub(super) stubs_externals: bool,
+    pub(super) skips_hooks: bool,
+    pub(super) placement: Placement,
+}
+
+impl Options {
+    /// Real time, the program's own start tasks, and its default devices.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// `--simulate`: virtual time, from 2000-01-01 00:00:00.
+    pub fn simulate(mut self) -> Self {
+        self.is_simulated = true;
+        self
+    }
+
+    /// `--clock`: the time of day at the start.
+    pub fn clock(mut self, time_of_day: Clock) -> Self {
+        self.clock = Some(time_of_day);
+        self
+    }
+
+    /// `--start`: a task to start instead of the program's own choice. It may be given more than once.
+    pub fn start_task(mut self, name: &str) -> Self {
+        self.start_tasks.push(name.to_owned());
+        self
+    }
+
+    /// `--script`, with the text itself: one `SECONDS COMMAND` a line.
+    pub fn script(mut self, text: &str) -> Self {
+        self.script = Some(("script".to_owned(), text.to_owned()));
+        self
+    }
+
+    /// `--trace`: the file to write, in the Chrome trace format.
+    pub fn trace(mut self, path: impl Into<PathBuf>) -> Self {
+        self.trace = Some(path.into());
+        self
+    }
+
+    /// `--device` and `--devices`, the host's own devices, and the capture of the terminal.
+    pub fn devices(mut self, bindings: Bindings) -> Self {
+        self.bindings = bindings;
+        self
+    }
+
+    /// `--stub-externals`: a procedure that nobody supplied does nothing, and is reported once.
+    pub fn stub_externals(mut self) -> Self {
+        self.stubs_externals = true;
+        self
+    }
+
+    /// `--skip-hooks`: an unfilled hook does nothing, and is reported once.
+    pub fn skip_hooks(mut self) -> Self {
+        self.skips_hooks = true;
+        self
+    }
+
+    /// `--realtime-priority`: SCHED_FIFO with a priority from 1 to 98.
+    pub fn realtime_priority(mut self, priority: u8) -> Self {
+        self.placement.realtime_priority = Some(priority);
+        self
+    }
+
+    /// `--core`: the core for the program's threads, counted from 0.
+    pub fn core(mut self, core: usize) -> Self {
+        self.placement.core = Some(core);
+        self
+    }
+}

@@ -1,0 +1,67 @@
+//! How a program ended, or why it did not start.
+
+use std::fmt;
+
+/// A cyclic task can fail without end, so only so many messages are kept.
+const FAILURES_KEPT: usize = 100;
+
+/// The end of a run.
+#[derive(Clone, Debug, Default)]
+pub struct Outcome {
+    ending: Option<Ending>,
+    failures: Vec<String>,
+}
+
+/// Why a program ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// No task was active, and nothing was left that could start one.
+    Finished,
+    /// By the operator, the host, Ctrl-C, or a closed output pipe.
+    Stopped,
+    /// Tasks waited and nothing could wake them. The report names each.
+    Deadlock(String),
+}
+
+impl Outcome {
+    pub fn ending(&self) -> &Ending {
+        self.ending.as_ref().unwrap_or(&Ending::Stopped)
+    }
+
+    /// The messages of the first 100 signals that ended a task for want of a handler.
+    pub fn failures(&self) -> &[String] {
+        &self.failures
+    }
+
+    /// 3 after a deadlock, else 4 after a failure, else 0.
+    pub fn exit_status(&self) -> u8 {
+        match self.ending() {
+            Ending::Deadlock(_) => 3,
+            _ if self.failures.is_empty() => 0,
+            _ => 4,
+        }
+    }
+
+    pub(super) fn end_by(&mut self, ending: Ending) {
+        self.ending.get_or_insert(ending);
+    }
+
+    pub(super) fn add_failure(&mut self, message: String) {
+        if self.failures.len() < FAILURES_KEPT {
+            self.failures.push(message);
+        }
+    }
+}
+
+/// An option or a command that cannot be carried out. It displays as a sentence that says why.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UsageError(pub(super) String);
+
+impl fmt::Display for UsageError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for UsageError {}

@@ -1,0 +1,138 @@
+//! `--script`: operator commands with their times, all checked before the program starts.
+
+use std::collections::VecDeque;
+use std::io::{self, Read};
+
+use super::operator::Command;
+use super::{Instance, constant};
+use crate::task::Job;
+use crate::task::machine::{Machine, Time};
+
+const LARGEST_SCRIPT: u64 = 64 << 20;
+
+/// The most faulty lines that one message lists.
+const ERRORS_SHOWN: usize = 20;
+
+#[derive(Default)]
+pub(super) struct Script {
+    name: String,
+    lines: VecDeque<Line>,
+}
+
+pub(super) struct Line {
+    pub(super) time: Time,
+    number: usize,
+    text: String,
+    command: Command,
+}
+
+impl Script {
+    /// Lines need not be in the order of their times. Those with one time keep theirs.
+    pub(super) fn parse(instance: &Instance, name: String, text: &str) -> Result<Self, String> {
+        let text = text.trim_start_matches('\u{feff}').split('\x1a').next().unwrap_or_default().replace("\r\n", "\n");
+        let (mut lines, mut errors) = (Vec::new(), Vec::new());
+        for (number, line) in (1..).zip(text.split(['\n', '\r']).map(without_comment)).filter(|(_, it)| !it.is_empty())
+        {
+            match parse_line(instance, line) {
+                Ok((time, text, command)) => lines.push(Line { time, number, text: text.to_owned(), command }),
+                Err(_) if errors.len() == ERRORS_SHOWN => break,
+                Err(cause) => errors.push(format!("{name}:{number}: {cause}")),
+            }
+        }
+        lines.sort_by_key(|line| line.time);
+        if errors.is_empty() { Ok(Self { name, lines: lines.into() }) } else { Err(errors.join("\nerror: ")) }
+    }
+
+    pub(super) fn next_time(&self) -> Option<Time> {
+        self.lines.front().map(|line| line.time)
+    }
+
+    #[inline]
+    pub(super) fn take_due(&mut self, now: Time) -> Option<Line> {
+        self.lines.pop_front_if(|line| line.time <= now)
+    }
+
+    pub(super) fn execute(&mut self, instance: &Instance, line: Line) {
+        if instance.scheduler.lock().is_stopping {
+            return self.lines.clear();
+        }
+        if let Err(cause) = line.command.execute_and_show(instance, &line.text) {
+            instance.report(&format!("warning: {}:{}: {cause}", self.name, line.number));
+        }
+    }
+
+    pub(super) fn activates(&self) -> bool {
+        self.lines.iter().any(|line| line.command.activates())
+    }
+
+    /// Whether, with no task ready, a command that is still to come can lead to one that is.
+    pub(super) fn can_wake(&self, machine: &Machine<Job>) -> bool {
+        self.lines.iter().any(|line| line.command.can_wake(machine))
+    }
+}
+
+fn parse_line<'a>(instance: &Instance, line: &'a str) -> Result<(Time, &'a str, Command), String> {
+    let (time, command) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+    let Some(time) = constant::parse_seconds(time) else {
+        return Err(format!(
+            "a line starts with its time in seconds, as in `2.5 stop`, not with `{}`",
+            constant::excerpt(time)
+        ));
+    };
+    Ok((time, command.trim_start(), Command::parse(instance, command)?))
+}
+
+/// A `#` in a string is no comment.
+pub(super) fn without_comment(line: &str) -> &str {
+    let mut is_quoted = false;
+    let starts_comment = |character| {
+        is_quoted ^= character == '\'';
+        character == '#' && !is_quoted
+    };
+    line[..line.find(starts_comment).unwrap_or(line.len())].trim()
+}
+
+pub(super) fn read(file: impl Read) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    file.take(LARGEST_SCRIPT + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > LARGEST_SCRIPT {
+        return Err(io::Error::other(format!("it is larger than {} MB", LARGEST_SCRIPT >> 20)));
+    }
+    Ok(decode(bytes))
+}
+
+/// UTF-16 with or without its mark, else UTF-8, else Latin-1.
+pub(super) fn decode(bytes: Vec<u8>) -> String {
+    let unit: fn([u8; 2]) -> u16 = match bytes[..] {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => u16::from_be_bytes,
+        _ => {
+            return String::from_utf8(bytes)
+                .unwrap_or_else(|error| error.as_bytes().iter().map(|&it| char::from(it)).collect());
+        }
+    };
+    String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_usual_encoding_gives_the_same_text() {
+        let text = "1 set name 'Öl'\r\n";
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+        let marked = format!("\u{feff}{text}");
+        let latin1 = text.chars().map(|character| character as u8).collect();
+        assert_eq!(decode(text.into()), text);
+        assert_eq!(decode(latin1), text);
+        assert_eq!(decode(utf16(text, u16::to_le_bytes)), text);
+        assert_eq!(decode(utf16(&marked, u16::to_le_bytes)), marked);
+        assert_eq!(decode(utf16(&marked, u16::to_be_bytes)), marked);
+    }
+
+    #[test]
+    fn a_comment_does_not_start_in_a_string() {
+        assert_eq!(without_comment(" 1 set tag 'no. #''4'\t# why"), "1 set tag 'no. #''4'");
+    }
+}

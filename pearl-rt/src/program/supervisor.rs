@@ -1,0 +1,130 @@
+//! The thread that owns a program's tokio runtime, and fires its timers while a task is busy.
+
+use std::io;
+use std::sync::{Arc, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tokio::runtime::{Builder, Runtime};
+
+use super::idle::idle_loop;
+use super::state::TIME_SLICE;
+use super::system::Placement;
+use super::{Dialect, Instance, Outcome, context};
+use crate::lock;
+use crate::task::machine::Time;
+use crate::task::{Baton, STACK_SIZE, mark_stack};
+
+/// Each task that waits in the middle of an ordinary `fn` takes a thread.
+const MOST_THREADS: usize = 1 << 20;
+
+/// How long the end waits for a task that passes no checkpoint, as in a call of the host that blocks.
+const STOP_PATIENCE: Duration = Duration::from_secs(2);
+
+/// While the idle loop sleeps it serves the timers itself, and the supervisor keeps out of its way for so long.
+const IDLE_HEAD_START: Time = 200;
+
+/// Runs the program to its end on the calling thread.
+pub(super) fn supervise(instance: &Arc<Instance>, placement: Placement) -> Outcome {
+    context::enter(instance.clone(), || {
+        placement.apply_to_supervisor().iter().for_each(|refusal| instance.report(&format!("warning: {refusal}")));
+        match runtime(placement) {
+            Ok(runtime) => {
+                runtime.spawn(idle_loop(instance.clone()));
+                instance.keep_time();
+                instance.await_unwinding();
+                instance.close();
+                runtime.shutdown_background();
+            }
+            Err(error) => {
+                let message = format!("the program's threads cannot be started: {error}");
+                instance.report(&format!("error: {message}"));
+                lock(&instance.outcome).add_failure(message);
+                instance.close();
+            }
+        }
+        lock(&instance.outcome).clone()
+    })
+}
+
+/// With one worker, the baton passes from task to task without waking a thread.
+fn runtime(placement: Placement) -> io::Result<Runtime> {
+    Builder::new_multi_thread()
+        .worker_threads(1)
+        .max_blocking_threads(MOST_THREADS)
+        .thread_name("pearl-tasks")
+        .thread_stack_size(STACK_SIZE)
+        .on_thread_start(move || {
+            mark_stack();
+            placement.apply_to_worker();
+        })
+        .build()
+}
+
+impl Instance {
+    fn keep_time(&self) {
+        let mut next_slice = TIME_SLICE;
+        loop {
+            let next_command = if self.clock.is_simulated { None } else { lock(&self.script).next_time() };
+            let mut baton = self.scheduler.lock();
+            if baton.is_stopping || baton.is_over {
+                return;
+            } else if self.clock.is_simulated {
+                drop(self.scheduler.supervisor_bell.wait(baton));
+                continue;
+            }
+            let head_start = if baton.is_idle_asleep { IDLE_HEAD_START } else { 0 };
+            let event = next_command.into_iter().chain(baton.machine.next_timer()).min();
+            let (due, now) = (event.map_or(Time::MAX, |due| due.saturating_add(head_start)), self.clock.elapsed());
+            if due <= now {
+                drop(baton);
+                self.advance(now);
+            } else if next_slice <= now {
+                let has_turns = self.dialect == Dialect::Pearl90 && baton.holder().is_some();
+                drop(baton);
+                next_slice = now + TIME_SLICE;
+                self.clock.follow_system();
+                if has_turns {
+                    self.scheduler.update(|baton| baton.machine.slice_time());
+                }
+            } else {
+                baton.supervisor_due = due.min(next_slice);
+                let limit = Duration::from_micros((baton.supervisor_due - now).unsigned_abs());
+                self.doze(baton, limit).0.supervisor_due = Time::MIN;
+            }
+        }
+    }
+
+    fn await_unwinding(&self) {
+        let mut baton = self.scheduler.lock();
+        while !baton.is_over {
+            let (revision, has_timed_out);
+            revision = baton.revision;
+            (baton, has_timed_out) = self.doze(baton, STOP_PATIENCE);
+            if has_timed_out && baton.revision == revision {
+                let name = baton.holder().map_or("(none)".into(), |task| baton.machine.task_name(task));
+                drop(baton);
+                return self
+                    .report(&format!("warning: the program ends though task {name} is still in a call that blocks"));
+            }
+        }
+    }
+
+    fn doze<'a>(&self, baton: MutexGuard<'a, Baton>, limit: Duration) -> (MutexGuard<'a, Baton>, bool) {
+        let waited = self.scheduler.supervisor_bell.wait_timeout(baton, limit);
+        let (baton, result) = waited.unwrap_or_else(PoisonError::into_inner);
+        (baton, result.timed_out())
+    }
+
+    fn close(&self) {
+        self.services.shut_down();
+        self.scheduler.attention.stop_counting();
+        let mut baton = self.scheduler.lock();
+        (baton.is_stopping, baton.is_over) = (true, true);
+        let (tracer, remains) = (baton.tracer.take(), baton.clear());
+        drop(baton);
+        drop(remains);
+        if let Some(Err(error)) = tracer.map(|tracer| tracer.finish()) {
+            self.report(&format!("warning: the trace is incomplete: {error}"));
+        }
+    }
+}

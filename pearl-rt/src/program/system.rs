@@ -1,0 +1,120 @@
+//! What a program asks of the operating system: a priority, a core, and its signals.
+
+use std::sync::Arc;
+
+use super::Instance;
+
+/// Where the threads of a program are to run.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Placement {
+    pub(super) realtime_priority: Option<u8>,
+    pub(super) core: Option<usize>,
+}
+
+impl Placement {
+    /// Gives what the system refused. The threads that this one starts inherit the rest.
+    pub(super) fn apply_to_supervisor(self) -> Vec<String> {
+        threads::sharpen_timers();
+        // It has to get past a busy task to fire a timer.
+        let priority = self.realtime_priority.and_then(|priority| {
+            let cause = threads::set_priority(priority.saturating_add(1)).err()?;
+            Some(format!("real-time priority {priority} was refused ({cause}); the program runs without it"))
+        });
+        let core = self.core.and_then(|core| {
+            let cause = threads::set_core(core).err()?;
+            Some(format!("core {core} was refused ({cause}); the program runs on any core"))
+        });
+        priority.into_iter().chain(core).collect()
+    }
+
+    /// The supervisor has reported a refusal already.
+    pub(super) fn apply_to_worker(self) {
+        self.realtime_priority.map(threads::set_priority);
+    }
+}
+
+#[cfg(target_os = "linux")]
+mod threads {
+    use std::io;
+    use std::num::NonZeroU64;
+
+    use rustix::thread::{CpuSet, sched_setaffinity, set_current_timer_slack};
+    use thread_priority::{Error, RealtimeThreadSchedulePolicy, ThreadPriority, ThreadSchedulePolicy};
+
+    /// Linux lets a timer be 50 µs late unless told otherwise.
+    pub(super) fn sharpen_timers() {
+        set_current_timer_slack(Some(NonZeroU64::MIN)).ok();
+    }
+
+    pub(super) fn set_priority(priority: u8) -> io::Result<()> {
+        let priority = ThreadPriority::Crossplatform(priority.try_into().map_err(|_| io::ErrorKind::InvalidInput)?);
+        let policy = ThreadSchedulePolicy::Realtime(RealtimeThreadSchedulePolicy::Fifo);
+        let thread = thread_priority::thread_native_id();
+        thread_priority::set_thread_priority_and_policy(thread, priority, policy).map_err(|error| match error {
+            Error::OS(code) => io::Error::from_raw_os_error(code),
+            other => io::Error::other(other),
+        })
+    }
+
+    pub(super) fn set_core(core: usize) -> io::Result<()> {
+        if core >= CpuSet::MAX_CPU {
+            return Err(io::Error::other("there is no such core"));
+        }
+        let mut cores = CpuSet::new();
+        cores.set(core);
+        Ok(sched_setaffinity(None, &cores)?)
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod threads {
+    use std::io;
+
+    pub(super) fn sharpen_timers() {}
+
+    pub(super) fn set_priority(_: u8) -> io::Result<()> {
+        Err(io::Error::other("it can be had on Linux only"))
+    }
+
+    pub(super) fn set_core(_: usize) -> io::Result<()> {
+        Err(io::Error::other("it can be chosen on Linux only"))
+    }
+}
+
+/// Triggers the interrupts that the program declared for signals. Ctrl-C and SIGTERM otherwise stop it in order, and
+/// end it at once when they come a second time.
+#[cfg(unix)]
+pub(super) fn listen_for_signals(instance: &Arc<Instance>) -> std::io::Result<()> {
+    use signal_hook::consts::{FORBIDDEN, SIGINT, SIGTERM, SIGUSR1, SIGUSR2};
+
+    // OpenPEARL's manual means these two by 16 and 17.
+    let native = |number| match number {
+        16 => Some(SIGUSR1),
+        17 => Some(SIGUSR2),
+        other => i32::try_from(other).ok().filter(|number| (1..32).contains(number) && !FORBIDDEN.contains(number)),
+    };
+    let declared = crate::lock(&instance.names).unix_signals.clone();
+    let declared: Vec<_> = declared.into_iter().filter_map(|(number, id)| Some((native(number)?, id))).collect();
+    let mut signals = signal_hook::iterator::Signals::new(declared.iter().map(|&(it, _)| it).chain([SIGINT, SIGTERM]))?;
+    instance.scheduler.lock().attendance.unix_signals = declared.iter().map(|&(_, interrupt)| interrupt).collect();
+
+    let instance = instance.clone();
+    let mut is_stopping = false;
+    let mut react = move |signal| {
+        let mut interrupts = declared.iter().filter(|(number, _)| *number == signal).peekable();
+        if interrupts.peek().is_some() {
+            interrupts.for_each(|&(_, id)| instance.scheduler.update(|baton| baton.trigger(&instance, None, id)));
+        } else if std::mem::replace(&mut is_stopping, true) {
+            signal_hook::low_level::emulate_default_handler(signal).ok();
+        } else {
+            super::context::enter(instance.clone(), || instance.stop(super::Ending::Stopped));
+        }
+    };
+    std::thread::Builder::new().name("pearl-signals".into()).spawn(move || signals.forever().for_each(&mut react))?;
+    Ok(())
+}
+
+#[cfg(not(unix))]
+pub(super) fn listen_for_signals(_: &Arc<Instance>) -> std::io::Result<()> {
+    Ok(())
+}

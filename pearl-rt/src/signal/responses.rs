@@ -1,0 +1,108 @@
+//! The 1973 dialect's RESPONSE.
+
+use std::sync::{Arc, Mutex};
+
+use super::{Result, Signal, SignalKind};
+use crate::lock;
+use crate::program::context;
+use crate::task::{Job, Runner, Segment};
+
+/// The responses that are in force in one task, outermost block first.
+#[derive(Default)]
+pub(crate) struct ResponseStack(Mutex<Vec<Vec<Response>>>);
+
+struct Response {
+    signal: i64,
+    job: Job,
+    is_running: bool,
+}
+
+/// The responses of one entry of a block. Dropping it puts those of the enclosing blocks back in force.
+pub struct Responses {
+    runner: Arc<Runner>,
+    depth: usize,
+}
+
+impl Responses {
+    pub fn enter() -> Self {
+        let runner = context::with_task(|_, runner| runner.clone());
+        let mut blocks = lock(&runner.responses.0);
+        blocks.push(Vec::new());
+        let depth = blocks.len() - 1;
+        drop(blocks);
+        Self { runner, depth }
+    }
+
+    /// Replaces this block's earlier response to the same signal.
+    pub fn on(&self, kind: SignalKind, segment: Segment) {
+        let signal = kind.in_1973().number();
+        let mut response = Response { signal, job: segment.job, is_running: false };
+        let mut blocks = lock(&self.runner.responses.0);
+        let Some(block) = blocks.get_mut(self.depth) else { return };
+        match block.iter_mut().find(|earlier| earlier.signal == signal) {
+            Some(earlier) => std::mem::swap(&mut earlier.job, &mut response.job),
+            None => block.push(response),
+        }
+    }
+
+    /// Runs this block's response to a signal that has ended the block's statements, or passes the signal on.
+    pub async fn handle(&self, signal: Signal) -> Result<()> {
+        if signal.jump().is_some() || !signal.kind().leaves_block() {
+            return Err(signal);
+        }
+        run(&self.runner, |depth| depth == self.depth, signal).await
+    }
+}
+
+impl Drop for Responses {
+    fn drop(&mut self) {
+        let mut blocks = lock(&self.runner.responses.0);
+        let depth = self.depth.min(blocks.len());
+        let left = blocks.split_off(depth);
+        drop(blocks);
+        drop(left);
+    }
+}
+
+/// Runs the innermost response to the signal of an INDUCE or I/O statement, after which the task goes on.
+pub async fn respond(result: Result<()>) -> Result<()> {
+    match result {
+        Err(signal) if signal.jump().is_none() && !signal.kind().leaves_block() => {
+            run(&context::with_task(|_, runner| runner.clone()), |_| true, signal).await
+        }
+        passed_on => passed_on,
+    }
+}
+
+async fn run(runner: &Runner, is_eligible: impl Fn(usize) -> bool, signal: Signal) -> Result<()> {
+    let Some((job, _running)) = runner.responses.select(is_eligible, signal.kind().in_1973().number()) else {
+        return Err(signal);
+    };
+    job.start(&context::current_instance().program).await
+}
+
+impl ResponseStack {
+    fn select(&self, is_eligible: impl Fn(usize) -> bool, signal: i64) -> Option<(Job, Running<'_>)> {
+        let mut blocks = lock(&self.0);
+        blocks.iter_mut().enumerate().rev().filter(|(depth, _)| is_eligible(*depth)).find_map(|(depth, block)| {
+            let index = block.iter().position(|response| response.signal == signal && !response.is_running)?;
+            block[index].is_running = true;
+            Some((block[index].job.clone(), Running { stack: self, depth, index }))
+        })
+    }
+}
+
+/// While a response runs it is itself not in force.
+struct Running<'a> {
+    stack: &'a ResponseStack,
+    depth: usize,
+    index: usize,
+}
+
+impl Drop for Running<'_> {
+    fn drop(&mut self) {
+        if let Some(response) = lock(&self.stack.0).get_mut(self.depth).and_then(|block| block.get_mut(self.index)) {
+            response.is_running = false;
+        }
+    }
+}

@@ -1,0 +1,264 @@
+//! The one baton of a program, and the lock around its scheduler.
+//!
+//! Only its holder passes the baton on. An event from another thread changes the machine at once, and if the holder
+//! should no longer run, raises the attention flag that checkpoints read. With no task ready, the idle loop holds it.
+
+use std::collections::VecDeque;
+use std::panic::Location;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard};
+use std::task::Waker;
+use std::thread::Thread;
+use std::time::Instant;
+
+use slotmap::SecondaryMap;
+
+use super::machine::{Machine, TaskId, Time};
+use super::runner::{self, Order, Runner};
+use super::{Attention, Job};
+use crate::lock;
+use crate::program::{Attendance, Dialect, Instance, Tracer};
+
+pub(crate) struct Scheduler {
+    baton: Mutex<Baton>,
+    pub(crate) attention: Attention,
+    /// Wakes the idle loop while it sleeps.
+    pub(crate) idle_bell: Condvar,
+    /// Wakes the supervisor, which fires timers while a task is running.
+    pub(crate) supervisor_bell: Condvar,
+}
+
+pub(crate) struct Baton {
+    pub(crate) machine: Machine<Job>,
+    seats: SecondaryMap<TaskId, Seat>,
+    /// None: the idle loop.
+    holder: Option<TaskId>,
+    /// Tasks that were terminated in the middle of their code. They unwind before any other goes on.
+    dying: VecDeque<TaskId>,
+    pub(crate) idle_waker: Option<Waker>,
+    pub(crate) is_idle_asleep: bool,
+    /// When the supervisor will next look at the timers by itself.
+    pub(crate) supervisor_due: Time,
+    /// Counts updates, so that whoever decided to sleep can tell that the reason still holds.
+    pub(crate) revision: u64,
+    pub(crate) is_stopping: bool,
+    pub(crate) is_over: bool,
+    pub(crate) last_device_wait: Option<Instant>,
+    pub(crate) attendance: Attendance,
+    pub(crate) tracer: Option<Box<Tracer>>,
+}
+
+/// How the baton reaches a task that has run at least once.
+pub(super) struct Seat {
+    runner: Arc<Runner>,
+    pub(super) waker: Option<Waker>,
+    /// Its thread, while it waits in the middle of an ordinary `fn`.
+    pub(super) parked: Option<Thread>,
+    pub(super) progress: Progress,
+    /// Where it last gave up the baton.
+    location: Option<&'static Location<'static>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Progress {
+    BetweenActivations,
+    InCode,
+    Dying,
+}
+
+impl Scheduler {
+    pub(crate) fn new(dialect: Dialect, is_simulated: bool, tracer: Option<Tracer>) -> Self {
+        let mut machine = Machine::new(dialect);
+        machine.effects.changed = tracer.is_some().then(Vec::new);
+        let baton = Baton {
+            machine,
+            seats: SecondaryMap::new(),
+            holder: None,
+            dying: VecDeque::new(),
+            idle_waker: None,
+            is_idle_asleep: false,
+            supervisor_due: Time::MIN,
+            revision: 0,
+            is_stopping: false,
+            is_over: false,
+            last_device_wait: None,
+            attendance: Attendance::default(),
+            tracer: tracer.map(Box::new),
+        };
+        let (idle_bell, supervisor_bell) = Default::default();
+        Self { baton: Mutex::new(baton), attention: Attention::new(is_simulated), idle_bell, supervisor_bell }
+    }
+
+    /// For looking. Whatever can make a task ready goes through `update`.
+    #[inline]
+    pub(crate) fn lock(&self) -> MutexGuard<'_, Baton> {
+        lock(&self.baton)
+    }
+
+    /// Changes the state, and tells those whom that concerns.
+    #[inline]
+    pub(crate) fn update<T>(&self, change: impl FnOnce(&mut Baton) -> T) -> T {
+        let mut baton = self.lock();
+        let result = change(&mut baton);
+        self.publish(baton);
+        result
+    }
+
+    fn publish(&self, mut baton: MutexGuard<Baton>) {
+        baton.absorb_effects();
+        baton.revision += 1;
+        self.attention.set(baton.holder.is_some_and(|holder| !baton.is_rightful(holder)));
+        if baton.is_idle_asleep {
+            baton.is_idle_asleep = false;
+            self.idle_bell.notify_one();
+        } else if baton.holder.is_some() && baton.machine.next_timer().is_some_and(|due| due < baton.supervisor_due) {
+            baton.supervisor_due = Time::MIN;
+            self.supervisor_bell.notify_one();
+        }
+        if !baton.machine.effects.discarded.is_empty() {
+            let discarded = std::mem::take(&mut baton.machine.effects.discarded);
+            drop(baton);
+            drop(discarded);
+        }
+    }
+
+    /// Ends every task. The program is over once they have unwound.
+    pub(crate) fn stop(&self) {
+        self.update(|baton| {
+            baton.is_stopping = true;
+            baton.machine.abort_all();
+        });
+        self.supervisor_bell.notify_one();
+    }
+}
+
+impl Baton {
+    pub(crate) fn holder(&self) -> Option<TaskId> {
+        self.holder
+    }
+
+    /// Who should hold the baton.
+    #[inline]
+    pub(crate) fn next(&self) -> Option<TaskId> {
+        self.dying.front().copied().or_else(|| self.machine.first().filter(|_| !self.is_stopping))
+    }
+
+    #[inline]
+    pub(super) fn may_run(&self, task: TaskId) -> bool {
+        self.dying.is_empty() && self.machine.first() == Some(task) && !self.is_stopping
+    }
+
+    #[inline]
+    fn is_rightful(&self, holder: TaskId) -> bool {
+        self.may_run(holder) || !self.dying.is_empty() && self.seats[holder].runner.order() == Order::Unwind
+    }
+
+    pub(crate) fn location(&self, task: TaskId) -> Option<&'static Location<'static>> {
+        self.seats.get(task).filter(|seat| seat.progress == Progress::InCode)?.location
+    }
+
+    pub(super) fn seat(&mut self, task: TaskId) -> &mut Seat {
+        &mut self.seats[task]
+    }
+
+    /// For the holder, when it has to wait at `location`.
+    #[inline]
+    pub(super) fn pass_from(&mut self, instance: &Arc<Instance>, location: &'static Location<'static>) {
+        if let Some(seat) = self.holder.and_then(|holder| self.seats.get_mut(holder)) {
+            seat.location = Some(location);
+        }
+        self.pass(instance);
+    }
+
+    /// For the holder, on a thread of the program's own runtime.
+    pub(crate) fn pass(&mut self, instance: &Arc<Instance>) {
+        self.absorb_effects();
+        let (previous, next) = (self.holder, self.next());
+        self.holder = next;
+        if let Some(previous) = previous.filter(|&previous| Some(previous) != next) {
+            self.seats[previous].runner.give(Order::Wait);
+            self.retire_if_removed(previous);
+        }
+        if let Some(tracer) = &mut self.tracer {
+            [previous, next].into_iter().flatten().for_each(|task| tracer.show_state(&self.machine, task, next));
+        }
+        let Some(next) = next else { return self.idle_waker.iter().for_each(Waker::wake_by_ref) };
+        let Some(seat) = self.seats.get_mut(next) else {
+            let runner = runner::spawn(instance, next);
+            let seat =
+                Seat { runner, waker: None, parked: None, progress: Progress::BetweenActivations, location: None };
+            self.seats.insert(next, seat);
+            return;
+        };
+        seat.runner.give(if seat.progress == Progress::Dying { Order::Unwind } else { Order::Run });
+        match seat.parked.take() {
+            Some(thread) => thread.unpark(),
+            None => seat.waker.iter().for_each(Waker::wake_by_ref),
+        }
+    }
+
+    /// The task has left its code, at the end or by unwinding. Gives false if it was terminated before.
+    pub(super) fn leave_code(&mut self, task: TaskId) -> bool {
+        let was_alive = self.seats[task].progress != Progress::Dying;
+        self.seats[task].progress = Progress::BetweenActivations;
+        if !was_alive {
+            self.dying.retain(|&other| other != task);
+        }
+        was_alive
+    }
+
+    #[inline]
+    pub(super) fn absorb_effects(&mut self) {
+        let effects = &self.machine.effects;
+        if !effects.killed.is_empty() || !effects.removed.is_empty() || effects.changed.is_some() {
+            self.act_on_effects();
+        }
+    }
+
+    fn act_on_effects(&mut self) {
+        // Subtasks come first in the list, and unwind first.
+        for task in self.machine.effects.killed.drain(..) {
+            if let Some(seat) = self.seats.get_mut(task).filter(|seat| seat.progress == Progress::InCode) {
+                seat.progress = Progress::Dying;
+                self.dying.push_back(task);
+            }
+        }
+        if let Some(tracer) = &mut self.tracer {
+            for task in self.machine.effects.changed.replace(Vec::new()).unwrap_or_default() {
+                tracer.show_state(&self.machine, task, self.holder);
+            }
+        }
+        while let Some(task) = self.machine.effects.removed.pop() {
+            self.retire_if_removed(task);
+        }
+    }
+
+    /// A task that the machine has dropped keeps its seat, and its key, until it has unwound and passed the baton.
+    #[inline]
+    fn retire_if_removed(&mut self, task: TaskId) {
+        if !self.machine.is_removed(task) || self.holder == Some(task) {
+            return;
+        }
+        if self.seats.get(task).is_some_and(|seat| seat.progress == Progress::Dying) {
+            return;
+        }
+        if let Some(seat) = self.seats.remove(task) {
+            seat.runner.give(Order::Retire);
+            seat.waker.into_iter().for_each(Waker::wake);
+        }
+        self.machine.reclaim(task);
+    }
+
+    /// Notes an event in the trace, on the track of the running task or on that of the program.
+    #[inline]
+    pub(crate) fn trace(&mut self, task: Option<TaskId>, category: &str, name: impl FnOnce(&Machine<Job>) -> String) {
+        if let Some(tracer) = &mut self.tracer {
+            tracer.event(&self.machine, task, category, &name(&self.machine), "");
+        }
+    }
+
+    /// Drops all that could keep the instance alive, once the program is over.
+    pub(crate) fn clear(&mut self) -> impl Sized + use<> {
+        let wakers: Vec<Waker> = self.seats.values_mut().filter_map(|seat| seat.waker.take()).collect();
+        (wakers, self.idle_waker.take(), std::mem::take(&mut self.attendance), self.machine.take_all_code())
+    }
+}

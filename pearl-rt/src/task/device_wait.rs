@@ -1,0 +1,195 @@
+//! Waiting for a device, or for another task's I/O statement, without holding up other tasks.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex, Weak};
+use std::time::{Duration, Instant};
+
+use super::checkpoint::preemption_point;
+use super::machine::TaskId;
+use super::step::{can_wait, step_now};
+use crate::lock;
+use crate::program::{Instance, context, instance};
+
+/// How often a task that waits with the baton in hand looks whether it is to stop.
+const PATIENCE: Duration = Duration::from_millis(20);
+
+/// Runs a call that may block on a thread of its own, and lets other tasks run meanwhile.
+///
+/// If the task is terminated meanwhile, this unwinds and the call is left to finish alone.
+#[track_caller]
+pub fn wait_for_device<T: Send + 'static>(name: &str, blocking: impl FnOnce() -> T + Send + 'static) -> T {
+    wait_for_call(name, false, blocking)
+}
+
+/// As `wait_for_device`, but under simulated time it takes none and keeps the order of tasks.
+#[track_caller]
+pub(crate) fn wait_for_terminal<T: Send + 'static>(name: &str, blocking: impl FnOnce() -> T + Send + 'static) -> T {
+    wait_for_call(name, instance::is_simulated(), blocking)
+}
+
+#[track_caller]
+fn wait_for_call<T: Send + 'static>(name: &str, keeps_baton: bool, blocking: impl FnOnce() -> T + Send + 'static) -> T {
+    if !can_wait() {
+        return blocking();
+    }
+    let (sender, result) = mpsc::sync_channel(1);
+    let instance = context::current_instance();
+    let start = |wakeup: Wakeup| {
+        std::thread::spawn(move || {
+            sender.send(context::enter(instance, || catch_unwind(AssertUnwindSafe(blocking)))).ok();
+            drop(wakeup);
+        });
+    };
+    if keeps_baton {
+        wait_in_place(start)
+    } else {
+        wait_without_baton(name, true, start)
+    }
+    result.recv().expect("the thread sends before it wakes").unwrap_or_else(|panic| resume_unwind(panic))
+}
+
+/// Waits until the `Wakeup` that `register` gets is dropped, on any thread.
+#[track_caller]
+pub(crate) fn wait_for_wakeup(name: &str, register: impl FnOnce(Wakeup)) {
+    if can_wait() { wait_without_baton(name, true, register) } else { wait_in_place(register) }
+}
+
+/// As `wait_for_wakeup`, but under simulated time it takes none and keeps the order of tasks.
+#[track_caller]
+pub(crate) fn wait_for_terminal_wakeup(name: &str, register: impl FnOnce(Wakeup)) {
+    if instance::is_simulated() { wait_in_place(register) } else { wait_for_wakeup(name, register) }
+}
+
+#[track_caller]
+fn wait_without_baton(name: &str, is_external: bool, register: impl FnOnce(Wakeup)) {
+    let task = context::with_task(|_, runner| runner.task);
+    let wait = Arc::new(Wait { instance: Arc::downgrade(&context::current_instance()), task, state: Mutex::default() });
+    register(Wakeup::Task(Arc::downgrade(&wait)));
+    step_now(|_, baton, _| {
+        let mut state = lock(&wait.state);
+        if !state.has_woken {
+            state.ticket = Some(baton.machine.wait_for_device(task, name.into(), is_external));
+            if is_external {
+                baton.last_device_wait = Some(Instant::now());
+            }
+        }
+    });
+}
+
+#[track_caller]
+fn wait_in_place(register: impl FnOnce(Wakeup)) {
+    let (sender, dropped) = mpsc::channel();
+    register(Wakeup::Thread(sender));
+    loop {
+        match dropped.recv_timeout(PATIENCE) {
+            Err(RecvTimeoutError::Disconnected) => return,
+            Err(RecvTimeoutError::Timeout) => preemption_point(),
+            Ok(()) => {}
+        }
+    }
+}
+
+/// Dropping it ends a wait.
+pub(crate) enum Wakeup {
+    Task(Weak<Wait>),
+    Thread(mpsc::Sender<()>),
+}
+
+/// Lives on the stack of the task that waits.
+pub(crate) struct Wait {
+    instance: Weak<Instance>,
+    task: TaskId,
+    state: Mutex<WaitState>,
+}
+
+#[derive(Default)]
+struct WaitState {
+    has_woken: bool,
+    ticket: Option<i64>,
+}
+
+impl Wakeup {
+    /// Whether nobody waits for it any more.
+    pub(crate) fn is_stale(&self) -> bool {
+        match self {
+            Wakeup::Task(wait) => wait.strong_count() == 0,
+            Wakeup::Thread(sender) => sender.send(()).is_err(),
+        }
+    }
+}
+
+impl Drop for Wakeup {
+    fn drop(&mut self) {
+        let Wakeup::Task(wait) = self else { return };
+        let Some(wait) = wait.upgrade() else { return };
+        let ticket = std::mem::replace(&mut *lock(&wait.state), WaitState { has_woken: true, ticket: None }).ticket;
+        if let (Some(ticket), Some(instance)) = (ticket, wait.instance.upgrade()) {
+            instance.scheduler.update(|baton| baton.machine.device_ready(wait.task, ticket));
+        }
+    }
+}
+
+/// Keeps the I/O statements on one dation apart, though each may give up the baton on its way.
+#[derive(Default)]
+pub(crate) struct IoLock {
+    is_held: AtomicBool,
+    is_wanted: AtomicBool,
+    waiting: Mutex<Vec<Wakeup>>,
+}
+
+pub(crate) struct IoGuard<'a>(&'a IoLock);
+
+impl IoLock {
+    #[inline]
+    #[track_caller]
+    pub(crate) fn lock(&self, name: &str) -> IoGuard<'_> {
+        preemption_point();
+        match self.try_lock() {
+            Some(guard) => guard,
+            None => self.wait(name),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn try_lock(&self) -> Option<IoGuard<'_>> {
+        (!self.is_held.swap(true, Ordering::SeqCst)).then(|| IoGuard(self))
+    }
+
+    /// All waiters are woken together, so the most urgent one gets the lock.
+    #[cold]
+    #[track_caller]
+    fn wait(&self, name: &str) -> IoGuard<'_> {
+        let register = |wakeup| {
+            let mut waiting = lock(&self.waiting);
+            waiting.retain(|other| !other.is_stale());
+            self.is_wanted.store(true, Ordering::SeqCst);
+            if self.is_held.load(Ordering::SeqCst) {
+                waiting.push(wakeup);
+            }
+        };
+        loop {
+            if can_wait() {
+                wait_without_baton(&format!("{name}, which another task is using"), false, register);
+            } else {
+                wait_in_place(register);
+            }
+            if let Some(guard) = self.try_lock() {
+                return guard;
+            }
+        }
+    }
+}
+
+impl Drop for IoGuard<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.0.is_held.store(false, Ordering::SeqCst);
+        if self.0.is_wanted.load(Ordering::SeqCst) {
+            let mut waiting = lock(&self.0.waiting);
+            self.0.is_wanted.store(false, Ordering::SeqCst);
+            waiting.clear();
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! The tokio task that runs the activations of one PEARL task, one after another.
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::pin::Pin;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering};
+use std::task::{Context, Poll, Waker};
+
+use super::baton::Progress;
+use super::machine::TaskId;
+use crate::program::{BoxFuture, Instance, context};
+use crate::signal::{ResponseStack, Result, Signal};
+
+/// The part of a task that its own code, the baton and its tokio task share.
+pub(crate) struct Runner {
+    pub(crate) task: TaskId,
+    order: AtomicU8,
+    pub(crate) responses: ResponseStack,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Order {
+    Wait,
+    Run,
+    /// It holds the baton, but only to drop what the terminated activation holds.
+    Unwind,
+    Retire,
+}
+
+/// What TERMINATE unwinds with. No handler takes it.
+struct Termination;
+
+pub(super) fn unwind_terminated() -> ! {
+    resume_unwind(Box::new(Termination))
+}
+
+impl Runner {
+    #[inline]
+    pub(super) fn order(&self) -> Order {
+        [Order::Wait, Order::Run, Order::Unwind, Order::Retire][usize::from(self.order.load(Ordering::Acquire) & 3)]
+    }
+
+    #[inline]
+    pub(super) fn give(&self, order: Order) {
+        self.order.store(order as u8, Ordering::Release);
+    }
+}
+
+/// Starts the tokio task, holding the baton.
+pub(super) fn spawn(instance: &Arc<Instance>, task: TaskId) -> Arc<Runner> {
+    let runner = Arc::new(Runner { task, order: AtomicU8::new(Order::Run as u8), responses: ResponseStack::default() });
+    let context = Some(context::Context { instance: instance.clone(), runner: Some(runner.clone()) });
+    tokio::spawn(Activations {
+        context,
+        code: Code { instance: instance.clone(), runner: runner.clone(), body: None },
+    });
+    runner
+}
+
+struct Activations {
+    /// Lent to the thread for each poll, which spares counting references.
+    context: Option<context::Context>,
+    code: Code,
+}
+
+struct Code {
+    instance: Arc<Instance>,
+    runner: Arc<Runner>,
+    body: Option<BoxFuture<'static, Result<()>>>,
+}
+
+enum Ending {
+    Natural,
+    Terminated,
+    Signal(Signal),
+    Panic(String),
+}
+
+impl Future for Activations {
+    type Output = ();
+
+    fn poll(self: Pin<&mut Self>, task_context: &mut Context) -> Poll<()> {
+        let Self { context, code } = self.get_mut();
+        match code.runner.order() {
+            Order::Wait => return Poll::Pending,
+            Order::Retire => return Poll::Ready(()),
+            Order::Run => context::lend(context, || code.run(task_context)),
+            Order::Unwind => context::lend(context, || code.end(Ending::Terminated)),
+        }
+        Poll::Pending
+    }
+}
+
+impl Code {
+    fn run(&mut self, task_context: &mut Context) {
+        let polled = catch_unwind(AssertUnwindSafe(|| {
+            if self.body.is_none() {
+                self.begin(task_context.waker());
+            }
+            self.body.as_mut().map_or(Poll::Pending, |body| body.as_mut().poll(task_context))
+        }));
+        match polled {
+            Ok(Poll::Pending) => {}
+            Ok(Poll::Ready(Ok(()))) => self.end(Ending::Natural),
+            Ok(Poll::Ready(Err(signal))) => self.end(Ending::Signal(signal)),
+            Err(payload) => self.end(ending_of(payload)),
+        }
+    }
+
+    /// Leaves `body` empty if the baton has to go elsewhere first.
+    fn begin(&mut self, waker: &Waker) {
+        let (instance, task) = (&self.instance, self.runner.task);
+        let mut baton = instance.scheduler.lock();
+        baton.seat(task).waker.get_or_insert_with(|| waker.clone());
+        if !baton.may_run(task) {
+            drop(baton);
+            return instance.scheduler.update(|baton| baton.pass(instance));
+        }
+        baton.seat(task).progress = Progress::InCode;
+        let job = baton.machine.take_job(task);
+        drop(baton);
+        self.body = job.map(|job| job.start(&instance.program));
+    }
+
+    fn end(&mut self, ending: Ending) {
+        let (instance, task) = (&self.instance, self.runner.task);
+        if self.body.is_some() {
+            // A panic in a destructor must not take the baton with it.
+            catch_unwind(AssertUnwindSafe(|| self.body = None)).ok();
+        }
+        match &ending {
+            Ending::Natural | Ending::Terminated => {}
+            Ending::Signal(signal) => instance.report_signal(task, signal),
+            Ending::Panic(message) => instance.report_panic(task, message),
+        }
+        instance.scheduler.update(|baton| {
+            match (baton.leave_code(task), ending) {
+                (false, _) => {}
+                (true, Ending::Natural) => baton.machine.finish(task),
+                (true, _) => baton.machine.abort(task),
+            }
+            baton.pass(instance);
+        });
+    }
+}
+
+fn ending_of(payload: Box<dyn Any + Send>) -> Ending {
+    if payload.is::<Termination>() {
+        return Ending::Terminated;
+    }
+    match payload.downcast::<Signal>() {
+        Ok(signal) => Ending::Signal(*signal),
+        Err(payload) => {
+            let text = payload.downcast_ref::<&str>().copied().or(payload.downcast_ref::<String>().map(String::as_str));
+            Ending::Panic(text.unwrap_or("no message").to_owned())
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! One statement of a task on the machine, with the waiting that it leads to.
+
+use std::panic::Location;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+use std::thread;
+
+use super::Baton;
+use super::machine::{Fault, TaskId};
+use super::runner::{Order, unwind_terminated};
+use crate::program::{Dialect, Instance, context};
+use crate::signal::{Signal, SignalKind};
+
+pub(super) type Place = &'static Location<'static>;
+
+/// A refusal, with the names of the statement's operands.
+pub(crate) type Refusal = (Fault, String);
+
+/// A statement that is awaited. The task is polled only while it holds the baton.
+pub(super) struct Step<F> {
+    action: Option<F>,
+    place: Place,
+}
+
+#[track_caller]
+pub(super) fn step<F>(action: F) -> Step<F>
+where
+    F: FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal>,
+{
+    Step { action: Some(action), place: Location::caller() }
+}
+
+impl<F: FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal> + Unpin> Future for Step<F> {
+    type Output = ();
+
+    #[inline]
+    fn poll(self: Pin<&mut Self>, _: &mut Context) -> Poll<()> {
+        let Self { action, place } = self.get_mut();
+        if action.is_none() {
+            return Poll::Ready(());
+        }
+        poll_step(place, &mut |instance, baton, task| {
+            action.take().map_or(Ok(()), |action| action(instance, baton, task))
+        })
+    }
+}
+
+type Action<'a> = &'a mut dyn FnMut(&Instance, &mut Baton, TaskId) -> Result<(), Refusal>;
+
+/// Calls `action` unless a more urgent task has to run first. Pending means that the baton was passed on.
+pub(super) fn poll_step(place: Place, action: Action) -> Poll<()> {
+    match attempt(place, false, action) {
+        Ok(true) => Poll::Ready(()),
+        Ok(false) => Poll::Pending,
+        Err(refusal) => raise(refusal, place),
+    }
+}
+
+/// Gives whether the task still holds the baton.
+#[inline]
+fn attempt(place: Place, will_park: bool, action: Action) -> Result<bool, Refusal> {
+    context::with_task(|instance, runner| {
+        instance.scheduler.update(|baton| {
+            if baton.may_run(runner.task) {
+                action(instance, baton, runner.task)?;
+                baton.absorb_effects();
+                if baton.may_run(runner.task) {
+                    return Ok(true);
+                }
+            }
+            if will_park {
+                baton.seat(runner.task).parked = Some(thread::current());
+            }
+            baton.pass_from(instance, place);
+            Ok(false)
+        })
+    })
+}
+
+/// Whether this thread runs a task that can give up the baton: one that is not on its way out.
+pub(super) fn can_wait() -> bool {
+    !thread::panicking() && context::runner(|runner| runner.order() == Order::Run).unwrap_or(false)
+}
+
+/// A statement in an ordinary `fn`: while the task waits, its thread does. Outside a task, nothing waits.
+#[track_caller]
+pub(crate) fn step_now<T>(action: impl FnOnce(&Instance, &mut Baton, Option<TaskId>) -> T) -> T {
+    if !can_wait() {
+        return context::with_instance(|instance| instance.scheduler.update(|baton| action(instance, baton, None)));
+    }
+    let (mut action, mut result) = (Some(action), None);
+    loop {
+        let has_baton = attempt(Location::caller(), true, &mut |instance, baton, task| {
+            result = action.take().map(|action| action(instance, baton, Some(task)));
+            Ok(())
+        });
+        if has_baton == Ok(false) {
+            park();
+        }
+        if let Some(result) = result.take() {
+            return result;
+        }
+    }
+}
+
+fn park() {
+    let order = || context::with_task(|_, runner| runner.order());
+    if order() == Order::Wait {
+        tokio::task::block_in_place(|| {
+            while order() == Order::Wait {
+                thread::park();
+            }
+        });
+    }
+    if order() != Order::Run {
+        unwind_terminated();
+    }
+}
+
+#[cold]
+pub(super) fn raise((fault, operands): Refusal, place: Place) -> ! {
+    let dialect = context::with_instance(|instance| instance.dialect);
+    let (kind, cause) = describe_fault(fault, &operands, dialect);
+    Signal::new(kind, cause).at(place).raise()
+}
+
+pub(crate) fn describe_fault(fault: Fault, operands: &str, dialect: Dialect) -> (SignalKind, String) {
+    let lowest = dialect.lowest_priority().unwrap_or(i64::MAX);
+    match fault {
+        Fault::Priority(number) => {
+            (SignalKind::PRIO_OUT_OF_RANGE, format!("the priority {number} for {operands} is not from 1 to {lowest}"))
+        }
+        Fault::AlreadyActive => (SignalKind::TASK_RUNNING, format!("{operands} is active already")),
+        Fault::AlreadySuspended => (SignalKind::TASK_SUSPENDED, format!("{operands} is suspended already")),
+        Fault::Dormant => (SignalKind::TASK_TERMINATED, format!("{operands} is not active")),
+        Fault::NoCode => (SignalKind::REF_NOT_INITIALIZED, format!("{operands} has no code of its own to run")),
+        Fault::DurationNotPositive => {
+            (SignalKind::ILLEGAL_SCHEDULING, format!("a duration in the schedule for {operands} is not positive"))
+        }
+        Fault::SemaOverflow => (SignalKind::SEMA_OVERFLOW, format!("the count of {operands} leaves its range")),
+        Fault::NotReserved => (SignalKind::BOLT_STATE, format!("FREE {operands} without RESERVE")),
+        Fault::NotEntered => (SignalKind::BOLT_STATE, format!("LEAVE {operands} without ENTER")),
+        Fault::ReservedTwice => (SignalKind::BOLT_RESERVE_DUPLICATE, format!("RESERVE {operands} names a bolt twice")),
+    }
+}
