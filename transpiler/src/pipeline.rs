@@ -59,11 +59,7 @@ impl Transpiler {
     ) -> Program {
         let options = FrontEndOptions { dialect, defines: self.defines.clone() };
         let program = match dialect {
-            Dialect::Pearl73 => {
-                #[allow(unused_imports)]
-                use check::pearl73::*;
-                front_end(sources, files, &options, diagnostics)
-            }
+            Dialect::Pearl73 => check::pearl73::front_end(sources, files, &options, diagnostics),
             Dialect::Pearl90 | Dialect::RtosUh => {
                 #[allow(unused_imports)]
                 use check::pearl90::*;

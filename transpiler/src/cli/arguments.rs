@@ -96,6 +96,9 @@ pub(super) struct Input {
 pub(super) struct Check {
     #[command(flatten)]
     pub input: Input,
+    /// Also warn of unguarded variables, lock cycles, dead code and open meanings
+    #[arg(long)]
+    pub findings: bool,
     /// How errors and warnings are shown
     #[arg(long, value_name = "FORMAT", default_value = "human")]
     pub message_format: MessageFormat,
@@ -111,6 +114,9 @@ pub(super) struct Convert {
     /// The name of the crate [default: that of the folder]
     #[arg(long)]
     pub name: Option<String>,
+    /// Also write a web page that shows the PEARL beside the Rust, for an auditor
+    #[arg(long, value_name = "FILE", conflicts_with = "check")]
+    pub audit: Option<PathBuf>,
     /// Write nothing, and fail if the crate is not current
     #[arg(long, conflicts_with = "force")]
     pub check: bool,

@@ -6,14 +6,17 @@ mod cargo;
 mod messages;
 mod run;
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
 use self::arguments::{Check, Command, Convert, MessageFormat};
-use crate::Error;
 use crate::diagnostic::codes;
+use crate::emit::{self, SourceMap};
+use crate::pipeline::Translation;
 use crate::project::{self, Plan, Target, runtime};
+use crate::{Error, Report, audit};
 
 const FAILURE: u8 = 1;
 const WRONG_USAGE: u8 = 2;
@@ -54,7 +57,11 @@ fn execute(command: Command) -> Result<ExitCode, Error> {
 }
 
 fn check(options: &Check) -> Result<(), Error> {
-    let report = options.input.transpiler().check()?;
+    let ((), report) = options.input.transpiler().with_program(|program, sources, diagnostics| {
+        if options.findings {
+            diagnostics.list.extend(audit::findings(&program, sources));
+        }
+    })?;
     messages::show_report(&report, options.message_format);
     if let MessageFormat::Human = options.message_format {
         messages::status("Checked", &format!("as dialect {}: no errors", report.dialect()));
@@ -64,19 +71,45 @@ fn check(options: &Check) -> Result<(), Error> {
 
 fn convert(options: &Convert) -> Result<(), Error> {
     let target = Target::new(&options.output, options.name.as_deref(), options.runtime.as_deref())?;
-    let mut translation = options.input.transpiler().translate()?;
+    let ((study, files), report) = options.input.transpiler().with_program(|program, sources, diagnostics| {
+        let study = options.audit.as_ref().map(|_| audit::Report::new(&program, sources));
+        (study, emit::generate(program, sources, diagnostics))
+    })?;
+    let mut translation = Translation { files, report };
     messages::show_report(&translation.report, options.message_format);
     project::format(&mut translation.files);
-    let plan = target.plan(&translation)?;
+    let mut plan = target.plan(&translation)?;
     let stale: String = plan.changed_paths().map(|path| format!("\n  {}", path.display())).collect();
     if options.check && !stale.is_empty() {
         return Err(Error::Output(format!("the crate is not current; converting again would change:{stale}")));
+    }
+    if let Some((path, study)) = options.audit.as_ref().zip(study) {
+        add_audit_page(&mut plan, path, target.name.package(), &study, &translation)?;
     }
     plan.write(options.force)?;
     let (name, folder) = (target.name.package(), options.output.display());
     let action = if stale.is_empty() { "Current" } else { "Converted" };
     messages::status(action, &format!("crate `{name}` in {folder}, from dialect {}", translation.report.dialect()));
     Ok(())
+}
+
+fn add_audit_page(
+    plan: &mut Plan,
+    path: &Path,
+    name: &str,
+    study: &audit::Report,
+    translation: &Translation,
+) -> Result<(), Error> {
+    let Translation { files, report: Report { sources, diagnostics, .. } } = translation;
+    // In `--audit a.prl b.prl` the name of the page was forgotten, and a source would be overwritten.
+    if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("html") || ending.eq_ignore_ascii_case("htm"))
+    {
+        return Err(Error::Usage(format!("--audit takes the name of an .html file, not {}", path.display())));
+    }
+    plan.replace(
+        project::resolve(path)?,
+        study.page(name, sources, files, &SourceMap::new(files, sources), diagnostics),
+    )
 }
 
 fn explain(code: Option<&str>) -> Result<String, Error> {

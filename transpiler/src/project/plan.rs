@@ -49,7 +49,13 @@ impl Plan {
     }
 
     /// Replaces a file without asking who wrote it.
-    pub(super) fn edit(&mut self, path: PathBuf, old: Option<Vec<u8>>, new: String) {
+    pub fn replace(&mut self, path: PathBuf, new: String) -> Result<(), Error> {
+        let old = read(&path)?;
+        self.edit(path, old, new);
+        Ok(())
+    }
+
+    fn edit(&mut self, path: PathBuf, old: Option<Vec<u8>>, new: String) {
         if old.as_deref().map(hash) != Some(hash(new.as_bytes())) {
             self.changes.push(Change { path, old, new: Some(new) });
         }

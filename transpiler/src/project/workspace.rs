@@ -62,8 +62,7 @@ impl Workspace {
         if self.text.contains("\r\n") {
             edited = edited.replace("\r\n", "\n").replace('\n', "\r\n");
         }
-        plan.edit(path, Some(self.text.into_bytes()), edited);
-        Ok(())
+        plan.replace(path, edited)
     }
 
     fn refuse_name_clash(&self, folder: &Path, name: &CrateName) -> Result<(), Error> {
