@@ -1,5 +1,7 @@
 //! Everything that generated code names.
 
+pub use std::sync::Mutex;
+
 pub use crate::device::prelude::*;
 pub use crate::program::prelude::*;
 pub use crate::signal::prelude::*;

@@ -18,6 +18,15 @@ pub struct SharedArray<S, Bounds>(Arc<[S]>, PhantomData<Bounds>);
 macro_rules! common {
     ($($array:ident),*) => {$(
         impl<T, Bounds: Shape> $array<T, Bounds> {
+            pub(super) fn from_fn(element: impl FnMut(usize) -> T) -> Self {
+                Self((0..Bounds::COUNT).map(element).collect(), PhantomData)
+            }
+
+            /// The elements, last index fastest.
+            pub fn iter(&self) -> impl Iterator<Item = &T> {
+                self.0.iter()
+            }
+
             #[inline]
             #[track_caller]
             pub fn lower_bound(&self, number: impl Into<i64>) -> Fixed<31> {
@@ -33,7 +42,7 @@ macro_rules! common {
 
         impl<T: Default, Bounds: Shape> Default for $array<T, Bounds> {
             fn default() -> Self {
-                Self((0..Bounds::COUNT).map(|_| T::default()).collect(), PhantomData)
+                Self::from_fn(|_| T::default())
             }
         }
 
@@ -100,11 +109,6 @@ impl<S, Bounds: Shape> SharedArray<S, Bounds> {
         let array = Self::default();
         array.view().assign(source);
         array
-    }
-
-    /// The elements, last index fastest.
-    pub fn iter(&self) -> impl Iterator<Item = &S> {
-        self.0.iter()
     }
 
     /// The same elements, with bounds that travel with them.

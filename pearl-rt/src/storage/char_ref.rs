@@ -9,19 +9,21 @@ use super::{Ref, Var};
 use crate::signal::Result;
 use crate::value::{Chars, Datum, Fixed, Source, Text, Value, load_bytes, require_room, store_bytes};
 
-pub(super) trait Characters: Send + Sync {
-    fn cells(&self) -> &[AtomicU8];
+/// A reference to a string variable.
+pub trait Characters: Send + Sync {
+    /// None for NIL.
+    fn cells(&self) -> Option<&[AtomicU8]>;
 }
 
 impl<const N: usize> Characters for Ref<Var<Chars<N>>> {
-    fn cells(&self) -> &[AtomicU8] {
-        self.bytes()
+    fn cells(&self) -> Option<&[AtomicU8]> {
+        (!self.is_nil()).then(|| self.bytes())
     }
 }
 
 impl Characters for Vec<AtomicU8> {
-    fn cells(&self) -> &[AtomicU8] {
-        self
+    fn cells(&self) -> Option<&[AtomicU8]> {
+        Some(self)
     }
 }
 
@@ -35,17 +37,16 @@ pub struct CharRef {
 impl CharRef {
     pub const NIL: Self = Self { target: None, length: 0 };
 
-    pub fn to<const N: usize>(variable: Ref<Var<Chars<N>>>) -> Self {
-        if variable.is_nil() { Self::NIL } else { Self::over(variable) }
+    pub fn to(variable: impl Characters + 'static) -> Self {
+        match variable.cells() {
+            Some(cells) => Self { length: cells.len(), target: Some(Arc::new(variable)) },
+            None => Self::NIL,
+        }
     }
 
     /// A reference to a new variable that holds this text.
     pub fn new(text: impl AsRef<[u8]>) -> Self {
-        Self::over(text.as_ref().iter().copied().map(AtomicU8::new).collect::<Vec<_>>())
-    }
-
-    pub(super) fn over(target: impl Characters + 'static) -> Self {
-        Self { length: target.cells().len(), target: Some(Arc::new(target)) }
+        Self::to(text.as_ref().iter().copied().map(AtomicU8::new).collect::<Vec<_>>())
     }
 
     pub fn is_nil(&self) -> bool {
@@ -61,7 +62,7 @@ impl CharRef {
     /// The length of the variable; 0 for NIL.
     #[track_caller]
     pub fn capacity<const P: u32>(&self) -> Fixed<P> {
-        Fixed::from(self.target.as_ref().map_or(0, |target| target.cells().len() as i64))
+        Fixed::from(if self.is_nil() { 0 } else { self.cells().len() as i64 })
     }
 
     /// The characters in use.
@@ -80,8 +81,8 @@ impl CharRef {
 
     #[track_caller]
     fn cells(&self) -> &[AtomicU8] {
-        match &self.target {
-            Some(target) => target.cells(),
+        match self.target.as_ref().and_then(|target| target.cells()) {
+            Some(cells) => cells,
             None => nil(),
         }
     }
@@ -94,7 +95,7 @@ impl CharRef {
     }
 
     fn address(&self) -> Option<*const AtomicU8> {
-        self.target.as_ref().map(|target| target.cells().as_ptr())
+        Some(self.target.as_ref()?.cells()?.as_ptr())
     }
 }
 

@@ -5,14 +5,22 @@
 
 mod array;
 mod char_ref;
+mod external;
+mod image;
+mod layout;
 mod reference;
 mod shape;
+#[cfg(test)]
+mod tests;
 mod var;
 mod view;
 
 pub use array::{Array, SharedArray};
 pub use char_ref::CharRef;
-pub use reference::{ObjectRef, Ref, Shared};
+pub use external::External;
+pub use image::{Image, ImageVar, Part};
+pub use layout::Layout;
+pub use reference::{ObjectRef, Ref, Shared, Unlink};
 pub use shape::{Dim, Shape, Subscripts};
 pub use var::{Cell, Var};
 pub use view::{Cut, View};
@@ -22,8 +30,11 @@ use crate::value::Datum;
 
 /// What generated code uses.
 pub mod prelude {
-    pub use super::{Array, CharRef, Cut, Dim, ObjectRef, Ref, Shared, SharedArray, Storage, Var, View};
-    pub use crate::record;
+    pub use super::{
+        Array, CharRef, Cut, Dim, External, Image, ImageVar, ObjectRef, Part, Ref, Shared, SharedArray, Storage, Var,
+        View,
+    };
+    pub use crate::{layout, record};
 }
 
 /// A cell, or an array or record of cells.
@@ -56,10 +67,21 @@ pub trait Accepts<T> {
     fn accept(&self, value: T);
 }
 
-/// Implements [`Storage`] for a struct whose fields are all storage.
+/// Gives `get`, `set` and [`Storage`] to a struct whose fields are all storage.
 #[macro_export]
 macro_rules! record {
     ($record:ty, $($field:ident),+ $(,)?) => {
+        impl $record {
+            /// A copy of all components.
+            pub fn get(&self) -> Self {
+                self.clone()
+            }
+
+            pub fn set(&self, value: Self) {
+                $crate::storage::Storage::assign(self, &value);
+            }
+        }
+
         impl $crate::storage::Storage for $record {
             fn read(&self, visit: &mut dyn FnMut($crate::value::Datum)) {
                 $($crate::storage::Storage::read(&self.$field, visit);)+
@@ -84,7 +106,7 @@ macro_rules! record {
 
         impl $crate::storage::Accepts<$record> for $record {
             fn accept(&self, value: $record) {
-                $crate::storage::Storage::assign(self, &value);
+                self.set(value);
             }
         }
     };

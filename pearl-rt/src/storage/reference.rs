@@ -36,6 +36,22 @@ impl<S> Ref<S> {
     pub fn is_nil(&self) -> bool {
         self.cells.is_none()
     }
+
+    pub fn unlink_on_drop(self) -> Unlink<Self>
+    where
+        S: Storage,
+    {
+        Unlink(self, |reference| S::unlink(reference))
+    }
+}
+
+/// Sets the references in a local to NIL when its block is left, so that a cycle through it cannot keep it alive.
+pub struct Unlink<Handle>(pub(super) Handle, pub(super) fn(&Handle));
+
+impl<Handle> Drop for Unlink<Handle> {
+    fn drop(&mut self) {
+        self.1(&self.0);
+    }
 }
 
 impl<S> Deref for Ref<S> {

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use super::reference::nil;
 use super::shape::{dimension, distance, repeating_last};
-use super::{Accepts, Ref, Storage, Subscripts};
+use super::{Accepts, Ref, Storage, Subscripts, Unlink};
 use crate::signal::{Result, SignalKind};
 use crate::value::{Datum, Fixed, Value, fail};
 
@@ -96,7 +96,7 @@ impl<S, const N: usize> View<S, N> {
     }
 
     /// One element that answers to every subscript: the stand-in for an array whose bounds nobody knows.
-    pub(crate) fn boundless() -> Self
+    pub(super) fn boundless() -> Self
     where
         S: Default,
     {
@@ -123,6 +123,23 @@ impl<S, const N: usize> View<S, N> {
     {
         self.fill(values);
         self
+    }
+
+    /// With the values of an array of equal extents.
+    #[track_caller]
+    pub fn holding(self, source: &Self) -> Self
+    where
+        S: Storage + Clone,
+    {
+        self.assign(source);
+        self
+    }
+
+    pub fn unlink_on_drop(self) -> Unlink<Self>
+    where
+        S: Storage + Clone,
+    {
+        Unlink(self, Storage::unlink)
     }
 
     pub fn is_nil(&self) -> bool {

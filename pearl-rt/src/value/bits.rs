@@ -155,6 +155,7 @@ impl<const N: u32> fmt::Debug for Bits<N> {
 
 impl<const N: u32> Value for Bits<N> {
     type Cell = AtomicU64;
+    const BYTES: usize = (N as usize).div_ceil(8).next_power_of_two();
 
     #[inline]
     fn datum(&self) -> Option<Datum<'_>> {
@@ -171,6 +172,7 @@ impl<const N: u32> Value for Bits<N> {
 
 impl Value for bool {
     type Cell = AtomicBool;
+    const BYTES: usize = 1;
 
     #[inline]
     fn datum(&self) -> Option<Datum<'_>> {

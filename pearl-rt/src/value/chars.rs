@@ -286,6 +286,7 @@ impl From<Vec<u8>> for Text {
 
 impl<const N: usize> Value for Chars<N> {
     type Cell = [AtomicU8; N];
+    const BYTES: usize = N;
 
     #[inline]
     fn datum(&self) -> Option<Datum<'_>> {

@@ -6,6 +6,7 @@ use super::Fixed;
 use crate::signal::{Signal, SignalKind};
 
 /// Steps in exact arithmetic, so that a loop up to the greatest number of its precision ends without overflow.
+/// Each step is a checkpoint.
 #[derive(Clone, Debug)]
 pub struct Counter<const P: u32> {
     next: i64,
@@ -34,6 +35,7 @@ impl<const P: u32> Iterator for Counter<P> {
 
     #[inline]
     fn next(&mut self) -> Option<Fixed<P>> {
+        crate::task::checkpoint();
         let value = self.next;
         match self.last {
             Some(last) if self.exhausted || (self.step > 0 && value > last) || (self.step < 0 && value < last) => {

@@ -249,6 +249,7 @@ impl<const P: u32> fmt::Debug for Fixed<P> {
 
 impl<const P: u32> Value for Fixed<P> {
     type Cell = AtomicI64;
+    const BYTES: usize = (P as usize / 8 + 1).next_power_of_two();
 
     #[inline]
     fn datum(&self) -> Option<Datum<'_>> {

@@ -149,6 +149,7 @@ macro_rules! float {
 
         impl Value for $float {
             type Cell = $atomic;
+            const BYTES: usize = size_of::<$raw>();
 
             #[inline]
             fn datum(&self) -> Option<Datum<'_>> {
@@ -158,7 +159,7 @@ macro_rules! float {
             fn replaced_by(&self, datum: &Datum) -> Result<Self> {
                 match *datum {
                     Datum::Fixed { value, .. } => Ok(Self(value as $raw)),
-                    Datum::Float { value, .. } if (value as $raw).is_infinite() => {
+                    Datum::Float { value, .. } if value.is_finite() && (value as $raw).is_infinite() => {
                         Err(Signal::new(SignalKind::FLOAT_IS_INF, format!("{value:e} is too large")))
                     }
                     Datum::Float { value, .. } => Ok(Self(value as $raw)),

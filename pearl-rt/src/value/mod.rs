@@ -6,6 +6,8 @@ mod counter;
 mod datum;
 mod fixed;
 mod float;
+#[cfg(test)]
+pub(crate) mod tests;
 mod time;
 
 use std::fmt::Arguments;
@@ -25,7 +27,7 @@ use crate::storage::Cell;
 /// What generated code uses.
 pub mod prelude {
     pub use super::chars::{compare_prefix, compare_signed};
-    pub use super::{Bits, Chars, Clock, Duration, Fixed, Float32, Float64, Text};
+    pub use super::{Bits, Chars, Clock, Duration, Fixed, Float32, Float64, Text, Value};
 }
 
 /// What a [`Var`](crate::storage::Var) can hold. A type that is no data needs only `type Cell = Mutex<Self>`.
@@ -34,6 +36,9 @@ pub trait Value: Clone + Default + Send + Sync + 'static {
 
     /// Whether the value can keep other storage alive.
     const IS_LINK: bool = false;
+
+    /// Its size in a byte image.
+    const BYTES: usize = 4;
 
     /// The value as input, output and the operator see it.
     fn datum(&self) -> Option<Datum<'_>> {
@@ -50,6 +55,12 @@ pub trait Value: Clone + Default + Send + Sync + 'static {
     fn replaced_by(&self, datum: &Datum) -> Result<Self> {
         Err(datum.mismatch("this type"))
     }
+}
+
+/// What an untyped reference points at: it steps by bytes.
+impl Value for () {
+    type Cell = std::sync::Mutex<()>;
+    const BYTES: usize = 1;
 }
 
 /// Out of line, so that a check costs one branch.

@@ -153,6 +153,7 @@ macro_rules! stored {
     ($($time:ident, $description:literal;)*) => {$(
         impl Value for $time {
             type Cell = AtomicI64;
+            const BYTES: usize = 8;
 
             #[inline]
             fn datum(&self) -> Option<Datum<'_>> {
