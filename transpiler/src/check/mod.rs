@@ -3,6 +3,7 @@
 pub mod pearl73;
 pub mod pearl90;
 pub mod scope;
+pub mod translatable;
 
 use crate::source::Dialect;
 

@@ -161,10 +161,6 @@ impl Emitter<'_> {
     }
 
     fn subscripts(&mut self, indices: &[Expr]) -> TokenStream {
-        const MOST_DIMENSIONS: usize = 8;
-        if let Some(surplus) = indices.get(MOST_DIMENSIONS) {
-            self.unsupported(surplus.span, "an array of more than 8 dimensions");
-        }
         let indices: Vec<Code> = indices.iter().map(|index| self.count(index)).collect();
         if let [only] = &indices[..] { quote!(#only) } else { quote!((#(#indices),*)) }
     }
@@ -238,9 +234,6 @@ impl Emitter<'_> {
     pub(super) fn address(&mut self, target: &Expr, ty: &Type) -> Code {
         let access = self.analysis.storage.access(self.program, target);
         match (ty, &target.ty) {
-            (Type::UntypedRef, Type::Object(_)) => {
-                self.unsupported(target.span, "an untyped reference to a task, dation or the like")
-            }
             (Type::UntypedRef, _) if access == Class::Image => self.place(target).code.then(quote!(.untyped())),
             (Type::UntypedRef, _) => self.handle(target, Class::Image).code.then(quote!(.untyped())),
             (Type::CharRef, Type::Chars(_)) if target.is_place() && access != Class::Plain => {

@@ -20,11 +20,6 @@ impl Emitter<'_> {
                 reference.then(quote!(.store(#text))).into_token_stream()
             }
             StmtKind::Advance(reference, count) => {
-                if matches!(&reference.ty, Type::Ref(target) if matches!(**target, Type::Array(_) | Type::Object(_)))
-                    || reference.ty == Type::CharRef
-                {
-                    return self.unsupported(statement.span, "REFADD on this kind of reference").into_token_stream();
-                }
                 let (place, count) = (self.place(reference), self.count(count));
                 let present = place.code.clone().then(quote!(.get()));
                 place
