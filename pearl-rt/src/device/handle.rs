@@ -159,6 +159,13 @@ impl Device {
         Table::current().find(name).into_iter().next().map(|(_, device)| device)
     }
 
+    /// Every device of the instance, in the order of declaration.
+    pub(crate) fn declared() -> Vec<Self> {
+        let table = Table::current();
+        let names = lock(&table.names);
+        names.iter().filter(|(name, device)| name == device.name()).map(|(_, device)| device.clone()).collect()
+    }
+
     /// What is bound to `name`, else the folder of that name in the working directory.
     pub(crate) fn folder_named(name: &str) -> Self {
         let table = Table::current();

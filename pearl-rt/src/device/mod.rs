@@ -19,9 +19,9 @@ mod start;
 mod stream;
 mod table;
 mod tap;
+#[cfg(test)]
+mod tests;
 mod wait;
-
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use self::binding::{BindingError, Bindings};
 pub(crate) use self::endpoint::Medium;
@@ -34,13 +34,9 @@ pub(crate) use self::operator::{
 pub(crate) use self::start::start;
 pub(crate) use self::stream::{Direction, Existence, OpenRequest, Stream};
 pub(crate) use self::table::{flush, has_interrupt_sources, shutdown, write_stderr, write_stdout};
+use crate::lock;
 
 /// What generated code needs.
 pub mod prelude {
     pub use super::Device;
-}
-
-/// Signals and TERMINATE unwind, so a poisoned lock is no sign of broken data.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -124,6 +124,14 @@ impl Device {
         self.in_folder(Folder::list)
     }
 
+    /// As `list`, for a folder within; the empty name is the device's own.
+    pub(crate) fn list_in(&self, name: &str) -> DeviceResult<Vec<String>> {
+        if name.is_empty() {
+            return self.list();
+        }
+        self.in_folder(|folder| Folder { root: folder.resolve(name)?, must_exist: true }.list())
+    }
+
     pub(crate) fn read_file(&self, name: &str) -> DeviceResult<Vec<u8>> {
         self.on_file(name, |path| fs::read(path))
     }

@@ -155,6 +155,15 @@ impl FileStream {
         })
     }
 
+    pub fn write_at(&self, offset: u64, bytes: &[u8]) -> DeviceResult<()> {
+        self.with(|state, edition| {
+            state.settle(edition)?;
+            edition.fetch_add(1, Ordering::Relaxed);
+            state.file.seek(SeekFrom::Start(offset))?;
+            state.file.write_all(bytes)
+        })
+    }
+
     /// Flushes if another stream is open on the same file and could read what was written.
     pub fn share(&self) -> DeviceResult<()> {
         if Arc::strong_count(&self.edition) > 1 { self.flush() } else { Ok(()) }

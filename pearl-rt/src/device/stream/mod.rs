@@ -210,6 +210,16 @@ impl Stream {
         self.named(self.file().and_then(|file| file.seek(position)))
     }
 
+    /// Writes through to a file and keeps the position. After a failure, none of the bytes stay buffered.
+    pub(crate) fn write_at(&self, offset: u64, bytes: &[u8]) -> DeviceResult<()> {
+        self.named(self.file().and_then(|file| file.write_at(offset, bytes)))?;
+        if self.is_tapped() {
+            lock(&self.0.written).extend_from_slice(bytes);
+            self.show_traffic();
+        }
+        Ok(())
+    }
+
     pub(crate) fn len(&self) -> DeviceResult<u64> {
         self.named(self.file().and_then(FileStream::len))
     }
