@@ -218,27 +218,38 @@ impl<Job: Clone> Machine<Job> {
         let Some(run) = self.run_mut(task) else { return };
         run.urgency = urgency;
         let running = self.first();
+        let mut moved = Vec::new();
         for member in self.family(task, &[]) {
             let Some(run) = self.run(member) else { continue };
             let priority = self.resolve(run.urgency, run.attached_to);
-            if priority == run.rank.priority {
-                continue;
+            if priority != run.rank.priority {
+                self.withdraw(member);
+                self.run_mut(member).into_iter().for_each(|run| run.rank.priority = priority.clone());
+                moved.push(member);
             }
-            self.withdraw(member);
-            if let Some(run) = self.run_mut(member) {
-                run.rank.priority = priority;
-            }
+        }
+        for member in self.by_priority(moved) {
             // The running task counts as preempted, so it goes before its new equals.
             let arrival = self.next_in_sequence();
             self.place_as(member, if running == Some(member) { -arrival } else { arrival });
         }
     }
 
+    /// Tasks that take up their claims in one operation do so in this order.
+    fn by_priority(&self, mut tasks: Vec<TaskId>) -> Vec<TaskId> {
+        tasks.sort_by_key(|&task| self.run(task).map(|run| &run.rank.priority));
+        tasks
+    }
+
     fn set_family_suspended(&mut self, task: TaskId, except: &[TaskId], suspended: bool) {
         match self.run(task) {
             Some(run) if run.suspended == suspended => {}
             Some(run) if run.blocks.is_empty() => self.set_suspended(task, suspended),
-            _ => self.family(task, except).into_iter().for_each(|member| self.set_suspended(member, suspended)),
+            _ => {
+                for member in self.by_priority(self.family(task, except)) {
+                    self.set_suspended(member, suspended);
+                }
+            }
         }
     }
 
