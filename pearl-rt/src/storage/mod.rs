@@ -3,6 +3,7 @@
 //! Only the task that holds the baton runs, and passing the baton orders memory, so cells need no more than relaxed
 //! atomics. A reference keeps its target alive, so nothing can dangle.
 
+mod any_length;
 mod array;
 mod char_ref;
 mod external;
@@ -35,6 +36,9 @@ pub mod prelude {
         View,
     };
     pub use crate::{layout, record};
+    pub use super::any_length::{make_blank_strings, referenced_strings, set_padded_strings, string_references};
+    pub use super::{Array, CharRef, Cut, Dim, ObjectRef, Ref, Shared, SharedArray, Storage, Var, View};
+    pub use crate::record;
 }
 
 /// A cell, or an array or record of cells.

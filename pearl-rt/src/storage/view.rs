@@ -1,5 +1,7 @@
 //! Arrays whose bounds travel with them: parameters, references, slices and dynamic arrays.
 
+mod renumber;
+
 use std::ops::Index;
 use std::sync::{Arc, Mutex};
 

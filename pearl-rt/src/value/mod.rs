@@ -8,6 +8,7 @@ mod fixed;
 mod float;
 #[cfg(test)]
 pub(crate) mod tests;
+mod leftmost;
 mod time;
 
 use std::fmt::Arguments;

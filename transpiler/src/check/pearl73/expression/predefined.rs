@@ -1,6 +1,6 @@
 //! The names that a program may use without declaring them.
 
-use super::super::types::{MOST_BITS, REAL_DIGITS};
+use super::super::types::REAL_DIGITS;
 use super::*;
 
 const SIGNALS: [&str; 7] = ["OVERFLOW", "ZERODIVIDE", "BOUNDS", "NILREFERENCE", "CONVERSION", "ENDOFFILE", "IOERROR"];
@@ -57,8 +57,9 @@ impl Checker<'_> {
         match arguments.next().zip(arguments.next()) {
             Some((first, count)) => self.sub_bits(bits, first, count, name == "SUBRBIT", span),
             None => {
-                let padded = Argument::Value(bits.expr.converted(Type::Bits(MOST_BITS)));
-                Operand::value(Expr::function("leftmost_one", vec![padded], Ty::INT.lower(), span), Ty::Int(2))
+                // One bit alone is a `bool`, which has no such method.
+                let padded = if matches!(bits.ty, Ty::Bin(1)) { bits.expr.converted(Type::Bits(2)) } else { bits.expr };
+                Operand::value(padded.method("leftmost_one", Vec::new(), Ty::INT.lower()), Ty::Int(2))
             }
         }
     }
