@@ -31,14 +31,14 @@ use crate::value::Datum;
 
 /// What generated code uses.
 pub mod prelude {
+    pub use super::any_length::{make_blank_strings, referenced_strings, set_padded_strings, string_references};
     pub use super::{
         Array, CharRef, Cut, Dim, External, Image, ImageVar, ObjectRef, Part, Ref, Shared, SharedArray, Storage, Var,
         View,
     };
-    pub use crate::{layout, record};
-    pub use super::any_length::{make_blank_strings, referenced_strings, set_padded_strings, string_references};
     pub use super::{Array, CharRef, Cut, Dim, ObjectRef, Ref, Shared, SharedArray, Storage, Var, View};
     pub use crate::record;
+    pub use crate::{layout, record};
 }
 
 /// A cell, or an array or record of cells.

@@ -6,9 +6,9 @@ mod counter;
 mod datum;
 mod fixed;
 mod float;
+mod leftmost;
 #[cfg(test)]
 pub(crate) mod tests;
-mod leftmost;
 mod time;
 
 use std::fmt::Arguments;

@@ -68,6 +68,10 @@ pub fn front_end(
     checker.program
 }
 
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// A library name, which may be empty, and an identifier.
 type GlobalName = (Rc<str>, Rc<str>);
 

@@ -9,7 +9,6 @@ use syntax::{Base, Equivalent, IoStatement, StatementKind, TaskOperation};
 pub(super) struct Survey<'t> {
     /// Names in text that could not be parsed, which may have declared them.
     pub lost_names: HashSet<Rc<str>>,
-    pub has_syntax_errors: bool,
     pub labels: HashSet<Rc<str>>,
     /// Declarations of devices, interrupts and signals without a value, which tell what a system name is.
     pub specifications: HashMap<Rc<str>, Vec<(usize, &'t syntax::Declaration)>>,
@@ -69,7 +68,6 @@ impl<'t> Survey<'t> {
                 }
             }
             StatementKind::Invalid(names) => {
-                self.has_syntax_errors = true;
                 self.lost_names.extend(names.iter().map(|name| name.text.clone()));
             }
             other => branches(other).for_each(|branch| self.statements(branch, module)),

@@ -51,7 +51,7 @@ impl<'t> Checker<'t> {
         };
         let values = if is_list { coerce::items(whole) } else { vec![whole] };
         if let Some(spare) = values.get(names.len()).filter(|_| !ty.is_invalid()) {
-            let message = format!("there are {} values for {} names", values.len(), names.len());
+            let message = format!("there are {} values for {}", values.len(), counted(names.len(), "name"));
             self.error(codes::INITIAL_VALUE, spare.span(), message);
         }
         GivenValues { names, values }

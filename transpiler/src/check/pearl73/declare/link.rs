@@ -94,6 +94,9 @@ impl<'t> Checker<'t> {
             }
             (own, other) => self.element_agrees(own, other),
         };
+        if !agrees && self.describe(stated) == self.describe(&defined.ty) {
+            return Some("has other elements here than".into());
+        }
         if !agrees || is_value(source) != is_value(defining) {
             return Some(differ);
         }

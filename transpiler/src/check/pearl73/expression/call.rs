@@ -86,7 +86,8 @@ impl<'t> Checker<'t> {
     fn call(&mut self, procedure: Operand, signature: &Signature, arguments: &[&'t syntax::Expr], span: Span) -> Expr {
         let wanted = signature.parameters.len();
         if arguments.len() != wanted {
-            let message = format!("the procedure takes {wanted} parameters, but is given {}", arguments.len());
+            let message =
+                format!("the procedure takes {}, but is given {}", counted(wanted, "parameter"), arguments.len());
             let hint = format!("it is declared as {}", self.describe(&procedure.ty));
             self.error(codes::CALL, span, message).hint(hint);
             return Expr::invalid(span);

@@ -35,7 +35,7 @@ impl Checker<'_> {
         }
         let wanted = OTHER_FUNCTIONS.iter().find(|one| one.0 == name).map_or(1, |one| one.1);
         if arguments.len() != wanted {
-            let message = format!("{name} takes {wanted} parameters, but is given {}", arguments.len());
+            let message = format!("{name} takes {}, but is given {}", counted(wanted, "parameter"), arguments.len());
             return self.refuse(codes::CALL, span, message);
         }
         if arguments.iter().any(Operand::is_invalid) {

@@ -44,7 +44,8 @@ impl<'t> Checker<'t> {
         };
         let subscripts: Vec<ast::Subscript> = subscripts.iter().map(&mut check).collect();
         if subscripts.len() != shape.rank {
-            let message = format!("the array has {} dimensions, but {} are subscripted", shape.rank, subscripts.len());
+            let message =
+                format!("the array needs {}, but is given {}", counted(shape.rank, "subscript"), subscripts.len());
             return self.refuse(codes::SUBSCRIPT, span, message);
         }
         let kept = self.kept_bounds(&shape, &subscripts);

@@ -289,13 +289,14 @@ impl<'t> Checker<'t> {
                 ];
                 body.extend(tail.map(at_end));
             }
-            None if matches!(result, Type::Unit | Type::Invalid) || self.survey.has_syntax_errors => {}
+            None if matches!(result, Type::Unit | Type::Invalid) => {}
             None => {
                 let mut may_leave = false;
                 for statement in body.iter() {
                     statement.walk(&mut |inner| {
                         use StmtKind::*;
-                        may_leave |= matches!(inner.kind, Return(_) | Goto(_) | GotoValue(_) | Induce(..) | Task(_));
+                        may_leave |= matches!(inner.kind, Return(_) | Goto(_) | GotoValue(_) | Induce(..) | Task(_))
+                            || matches!(&inner.kind, Evaluate(unparsed) if unparsed.ty == Type::Invalid);
                     });
                 }
                 if !may_leave {

@@ -64,7 +64,8 @@ impl<'t> Checker<'t> {
     fn statement(&mut self, statement: &'t syntax::Statement, in_case: bool, out: &mut Vec<Stmt>) {
         let span = statement.span;
         let kind = match &statement.kind {
-            StatementKind::Skip | StatementKind::Invalid(_) => return,
+            StatementKind::Skip => return,
+            StatementKind::Invalid(_) => StmtKind::Evaluate(Expr::invalid(span)),
             StatementKind::Label(label) => return out.extend(self.place_label(label, span)),
             StatementKind::Expression(syntax::Expr { kind: Form::Assign(target, value), .. }) => {
                 return self.assignment(target, value, span, out);

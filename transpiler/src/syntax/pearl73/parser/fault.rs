@@ -44,7 +44,7 @@ impl Fault {
             use Kind::*;
             kinds.retain(|kind| !matches!(kind, Name | Integer | Indicant | LeftParen | FormatStart | If | Val | Nil));
         } else if self.expects(Kind::Indicant) && kinds.len() > 1 {
-            kinds.retain(|kind| !matches!(kind, Kind::Indicant | Kind::LeftParen | Kind::Dot));
+            kinds.retain(|kind| !matches!(kind, Kind::Indicant | Kind::LeftParen | Kind::Dot | Kind::Becomes));
         }
         kinds
     }
@@ -98,7 +98,7 @@ fn unexpected(fault: &Fault, found: &Token, previous: &Token, text: &str, diagno
     };
     // A forgotten `;` belongs to the line that lacks it.
     let between = text.get(previous.span.end as usize..found.span.start as usize).unwrap_or_default();
-    let lacks_semicolon = fault.expects(Kind::Semicolon) && between.contains('\n');
+    let lacks_semicolon = fault.wanted().contains(&Kind::Semicolon) && between.contains('\n');
     let diagnostic =
         diagnostics.error(codes::SYNTAX, if lacks_semicolon { previous.span } else { found.span }, message);
     if fault.expects(Kind::Name) && found.word().is_some() && !lacks_semicolon {
