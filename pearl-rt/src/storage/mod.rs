@@ -36,8 +36,6 @@ pub mod prelude {
         Array, CharRef, Cut, Dim, External, Image, ImageVar, ObjectRef, Part, Ref, Shared, SharedArray, Storage, Var,
         View,
     };
-    pub use super::{Array, CharRef, Cut, Dim, ObjectRef, Ref, Shared, SharedArray, Storage, Var, View};
-    pub use crate::record;
     pub use crate::{layout, record};
 }
 
