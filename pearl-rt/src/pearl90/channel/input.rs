@@ -1,0 +1,236 @@
+//! Input of fields and bytes, and passing over them.
+
+use super::{Channel, LineEnd, is_line_end};
+use crate::lock;
+use crate::pearl90::field::{Format, Manner};
+use crate::pearl90::grid::COLUMN;
+use crate::signal::{Result, Signal, SignalKind};
+use crate::value::Datum;
+
+const FORM_FEED: u8 = 0x0C;
+
+pub(in crate::pearl90) fn end_of_input() -> Signal {
+    Signal::new(SignalKind::DATION_EOF, "the input is at its end")
+}
+
+impl Channel {
+    /// Reads a value of the type of `like`. `None` leaves the variable as it is.
+    pub fn read_field(&mut self, like: &Datum, format: Format) -> Result<Option<Datum<'static>>> {
+        let format = format.in_manner(self.manner);
+        let width = format.width(like)?;
+        let is_text = matches!(like, Datum::Chars(_));
+        let is_listed = format == Format::List && (self.is_free_form || !is_text);
+        // RTOS-UH ends a field with its string, as it does with its line.
+        if !(is_listed || self.is_string && self.manner == Manner::RtosUh) {
+            self.after(width)?;
+        }
+        self.field.clear();
+        self.start_field()?;
+        if is_listed {
+            return self.read_listed(like, width);
+        }
+        if width == 1 && is_text && self.take_line_end_as_key()? {
+            return Ok(Some(Datum::Chars(b"\r".into())));
+        }
+        self.take_while(|field| field.len() < width)?;
+        format.read(&self.field, like, self.manner).map(Some)
+    }
+
+    fn start_field(&mut self) -> Result<()> {
+        self.replaces = false;
+        self.fetch_record()?;
+        if self.manner == Manner::RtosUh
+            && !self.is_string
+            && std::mem::take(&mut *lock(&self.line_end)) == LineEnd::Met
+        {
+            self.pass_line()?;
+        }
+        if self.record.is_none() && self.peek()?.is_none() {
+            return Err(end_of_input());
+        }
+        self.has_used_line = true;
+        Ok(())
+    }
+
+    /// RTOS-UH programs read the keys of a port one by one, the return key among them.
+    fn take_line_end_as_key(&mut self) -> Result<bool> {
+        let is_key = self.manner == Manner::RtosUh && !self.port.is_seekable() && self.peek()?.is_some_and(is_line_end);
+        if is_key {
+            self.port.read_line()?;
+            *lock(&self.line_end) = LineEnd::Taken;
+        }
+        Ok(is_key)
+    }
+
+    /// A value ends at a comma or at two blanks. Until one of these is met, it also ends with the width that LIST
+    /// output would give it, so that such output can be read back.
+    fn read_listed(&mut self, like: &Datum, width: usize) -> Result<Option<Datum<'static>>> {
+        let is_free = self.is_free_form || self.manner == Manner::RtosUh;
+        let is_float = matches!(like, Datum::Float { .. });
+        let is_quoted = |field: &[u8]| field.iter().filter(|&&byte| byte == b'\'').count() % 2 == 1;
+        let has_ended = |field: &[u8]| {
+            !is_quoted(field) && (field.ends_with(b",") || field.ends_with(b"  ") && !field.trim_ascii().is_empty())
+        };
+        let goes_on = |field: &[u8]| {
+            let is_unlimited = is_free || field.contains(&b'\'') || is_float && !field.contains(&b'E');
+            !has_ended(field) && (field.len() < width || is_unlimited)
+        };
+        self.take_while(goes_on)?;
+        self.is_free_form |= has_ended(&self.field);
+
+        let text = self.field.strip_suffix(b",").unwrap_or(&self.field).trim_ascii();
+        if text.is_empty() && self.field.ends_with(b",") {
+            return Ok(None);
+        }
+        let quoted = text.strip_prefix(b"'").and_then(|rest| str::from_utf8(rest).ok()?.rsplit_once('\''));
+        let (format, text) = match (quoted, like) {
+            (Some((inner, "")), Datum::Chars(_)) => (Format::List, inner.replace("''", "'").into_bytes()),
+            (Some((inner, suffix @ ("B" | "B1" | "B2" | "B3" | "B4"))), Datum::Bits { .. }) => {
+                (Format::B { bits_per_digit: suffix[1..].parse().unwrap_or(1), width: None }, inner.into())
+            }
+            _ => (Format::List, text.to_vec()),
+        };
+        format.read(&text, like, self.manner).map(Some)
+    }
+
+    /// Moves characters of this line into the field. It never looks beyond a complete field, since that could wait.
+    fn take_while(&mut self, is_incomplete: impl Fn(&[u8]) -> bool) -> Result<()> {
+        while is_incomplete(&self.field) {
+            match self.peek()? {
+                Some(byte) if is_line_end(byte) => {
+                    *lock(&self.line_end) = LineEnd::Met;
+                    break;
+                }
+                Some(byte) => {
+                    self.position = self.after(1)?;
+                    self.pass_byte()?;
+                    self.field.push(byte);
+                }
+                None => break,
+            }
+        }
+        Ok(())
+    }
+
+    fn peek(&self) -> Result<Option<u8>> {
+        match &self.record {
+            Some(record) => Ok(record.front().copied()),
+            None if self.never_waits && !self.port.is_ready() => Ok(None),
+            None => self.port.peek(),
+        }
+    }
+
+    fn pass_byte(&mut self) -> Result<()> {
+        match &mut self.record {
+            Some(record) => _ = record.pop_front(),
+            None => _ = self.read_wrapping(&mut [0])?,
+        }
+        Ok(())
+    }
+
+    /// Under TFU, text comes in by whole lines.
+    fn fetch_record(&mut self) -> Result<()> {
+        if !self.layout.has_tfu || !self.has_line_ends() || self.record.is_some() {
+            return Ok(());
+        }
+        let line = self.next_line()?.ok_or_else(end_of_input)?;
+        let columns = self.layout.grid.size(COLUMN) as usize;
+        let is_too_long = line.trim_ascii_end().len() > columns;
+        self.record = Some(line.into_iter().take(columns).collect());
+        self.has_used_line = true;
+        if is_too_long {
+            let cause = format!("the input line has more than {columns} characters");
+            return Err(Signal::new(SignalKind::DATION_TFU_RECORD, cause));
+        }
+        Ok(())
+    }
+
+    fn next_line(&mut self) -> Result<Option<Vec<u8>>> {
+        match &self.console {
+            Some(console) => console.line_for_this_task(&mut self.port),
+            None if self.never_waits && !self.port.is_ready() => Ok(None),
+            None => self.port.read_line(),
+        }
+    }
+
+    /// Passes over up to `count` characters of this line.
+    pub(super) fn pass_characters(&mut self, count: usize) -> Result<()> {
+        self.fetch_record()?;
+        for _ in 0..count {
+            if self.peek()?.is_none_or(is_line_end) {
+                break;
+            }
+            self.pass_byte()?;
+        }
+        Ok(())
+    }
+
+    /// Passes over the end of this line. The last line of the input need not have one.
+    pub(super) fn pass_line(&mut self) -> Result<()> {
+        let is_passed = std::mem::take(&mut *lock(&self.line_end)) == LineEnd::Taken || self.record.take().is_some();
+        let is_begun = std::mem::take(&mut self.has_used_line);
+        if is_passed || self.next_line()?.is_some() || is_begun || self.never_waits {
+            return Ok(());
+        }
+        Err(Signal::new(SignalKind::NO_MORE_CHARACTERS, "the input has no further line"))
+    }
+
+    pub(super) fn pass_page(&mut self) -> Result<()> {
+        self.record = None;
+        let mut byte = [0];
+        while byte != [FORM_FEED] {
+            if self.port.read(&mut byte)? == 0 {
+                return Err(Signal::new(SignalKind::NO_MORE_CHARACTERS, "the input has no further page"));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn pass_bytes(&mut self, mut count: u64) -> Result<()> {
+        let mut chunk = [0; 512];
+        while count > 0 {
+            let part = count.min(chunk.len() as u64) as usize;
+            if self.read_wrapping(&mut chunk[..part])? < part {
+                return Err(end_of_input());
+            }
+            count -= part as u64;
+        }
+        Ok(())
+    }
+
+    /// Reads whole elements. If the input ends first, gives the number of bytes that there were.
+    pub fn read_bytes(&mut self, target: &mut [u8]) -> Result<usize> {
+        self.after(target.len() / self.element_size())?;
+        self.replaces = false;
+        self.has_used_line = true;
+        self.forget_line_end();
+        let count = if self.never_waits {
+            let mut count = 0;
+            while count < target.len() && self.port.is_ready() && self.port.read(&mut target[count..=count])? == 1 {
+                count += 1;
+            }
+            count
+        } else {
+            self.read_wrapping(target)?
+        };
+        self.position = self.after(count / self.element_size())?;
+        Ok(count)
+    }
+
+    fn read_wrapping(&mut self, target: &mut [u8]) -> Result<usize> {
+        let mut count = 0;
+        while let Some(room) = self.bytes_to_wrap().filter(|&room| room <= (target.len() - count) as u64) {
+            let part = self.port.read(&mut target[count..][..room as usize])?;
+            count += part;
+            if part < room as usize {
+                return Ok(count);
+            }
+            self.port.seek(0)?;
+        }
+        Ok(count + self.port.read(&mut target[count..])?)
+    }
+
+    pub(super) fn forget_line_end(&self) {
+        *lock(&self.line_end) = LineEnd::Ahead;
+    }
+}

@@ -1,0 +1,283 @@
+//! The handle of a system or user dation, and its declaration.
+
+use std::fmt;
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+
+use super::channel::{Access, Class, Layout};
+use super::field::Manner;
+use super::open::Opened;
+use super::rtos::Place;
+use crate::device::{Device, Direction};
+use crate::lock;
+use crate::program::{instance, missing};
+use crate::signal::{Result, Signal, SignalKind};
+use crate::task::{IoGuard, IoLock};
+
+/// A device of the system part, or a user dation that is created on one.
+#[derive(Clone, Default)]
+pub struct Dation(pub(super) Arc<Shared>);
+
+#[derive(Default)]
+pub(super) struct Shared {
+    name: OnceLock<String>,
+    /// Declared for a system dation only.
+    pub device: Device,
+    declaration: Mutex<Declaration>,
+    /// Whoever holds `turn` may lock `opened`, and may keep it locked while waiting for the device.
+    turn: IoLock,
+    opened: Mutex<Option<Opened>>,
+    /// Orders the tasks that wait for input apart from `turn`.
+    pub input_turn: IoLock,
+    /// The open user dations of this system dation.
+    pub users: Arc<AtomicI64>,
+    pub status: AtomicI64,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Declaration {
+    pub system: Option<Dation>,
+    pub kind: Kind,
+    /// How many user dations may be open at once.
+    pub limit: Option<i64>,
+    pub direction: Option<Direction>,
+    pub layout: Layout,
+    pub never_waits: bool,
+    /// RTOS-UH: where the dation leads now, whether OPEN said OLD, and whether failures are left to ST alone.
+    pub place: Option<Place>,
+    pub must_exist: bool,
+    pub is_quiet: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// Whatever its use or its binding makes it.
+    #[default]
+    Other,
+    Standard,
+    Console,
+    Disc,
+    Pipe,
+    TcpServer,
+    Sample,
+    /// No module defines it.
+    Missing,
+}
+
+/// A dation for the time of one statement.
+pub(super) struct Held<'a> {
+    pub opened: MutexGuard<'a, Option<Opened>>,
+    _turn: IoGuard<'a>,
+}
+
+/// System dations.
+impl Dation {
+    /// Declares a device that is whatever its use or a binding makes it: the terminal, a folder, or a register.
+    pub fn declare_system(&self, name: &str) -> &Self {
+        self.0.device.declare(name);
+        self.declare(name)
+    }
+
+    /// Declares a dation that no module defines. It can be bound; if it is not, using it fails or is stubbed out.
+    pub fn declare_missing(&self, name: &str) -> &Self {
+        self.0.device.declare(name).null();
+        self.declare(name).of_kind(Kind::Missing)
+    }
+
+    /// Adds the system name, by which the device can be bound too.
+    pub fn alias(&self, name: &str) -> &Self {
+        self.0.device.alias(name);
+        self
+    }
+
+    pub fn std_in(&self) -> &Self {
+        self.0.device.terminal();
+        self.of_kind(Kind::Standard).input()
+    }
+
+    pub fn std_out(&self) -> &Self {
+        self.0.device.terminal();
+        self.of_kind(Kind::Standard).output()
+    }
+
+    pub fn std_error(&self) -> &Self {
+        self.0.device.error_terminal();
+        self.of_kind(Kind::Standard).output()
+    }
+
+    pub fn console(&self) -> &Self {
+        self.0.device.terminal();
+        self.of_kind(Kind::Console)
+    }
+
+    pub fn disc(&self, folder: &str, most_open: impl Into<i64>) -> &Self {
+        self.0.device.folder(folder).must_exist();
+        self.of_kind(Kind::Disc).with(|declaration| declaration.limit = Some(most_open.into()))
+    }
+
+    /// `options` holds words such as `ANY OPEN1 CAN`.
+    pub fn pipe(&self, path: &str, most_open: impl Into<i64>, options: &str) -> &Self {
+        self.0.device.fifo(path, options);
+        self.of_kind(Kind::Pipe).with(|declaration| {
+            declaration.limit = Some(most_open.into());
+            declaration.never_waits = options.split([' ', ',']).any(|word| word == "NBR");
+        })
+    }
+
+    pub fn tcp_server(&self, port: impl Into<i64>) -> &Self {
+        self.0.device.tcp_server(port);
+        self.of_kind(Kind::TcpServer)
+    }
+
+    /// A process device, simulated unless it is bound.
+    pub fn register(&self) -> &Self {
+        self.0.device.register();
+        self.basic()
+    }
+
+    /// `SampleBasicDation`.
+    pub fn sample(&self) -> &Self {
+        self.register().of_kind(Kind::Sample).with(|declaration| declaration.limit = Some(1))
+    }
+
+    fn of_kind(&self, kind: Kind) -> &Self {
+        self.with(|declaration| declaration.kind = kind)
+    }
+}
+
+/// User dations. The defaults are INOUT, ALPHIC, `DIM(*)`, FORWARD, NOCYCL and STREAM.
+impl Dation {
+    /// The `*` of DIM.
+    pub const UNLIMITED: i64 = 0;
+
+    pub fn declare(&self, name: &str) -> &Self {
+        self.0.name.get_or_init(|| name.to_owned());
+        self
+    }
+
+    pub fn created(&self, system: &Dation) -> &Self {
+        self.with(|declaration| declaration.system = (system != self).then(|| system.clone()))
+    }
+
+    pub fn input(&self) -> &Self {
+        self.with(|declaration| declaration.direction = Some(Direction::In))
+    }
+
+    pub fn output(&self) -> &Self {
+        self.with(|declaration| declaration.direction = Some(Direction::Out))
+    }
+
+    /// For READ and WRITE, with elements of this many bytes.
+    pub fn binary(&self, element_size: impl Into<i64>) -> &Self {
+        self.with(|declaration| declaration.layout.class = Class::Binary(element_size.into().max(1) as usize))
+    }
+
+    /// For TAKE and SEND.
+    pub fn basic(&self) -> &Self {
+        self.with(|declaration| declaration.layout.class = Class::Basic)
+    }
+
+    /// Pages, lines and columns, or the last of these.
+    pub fn dim(&self, sizes: &[i64]) -> &Self {
+        self.with(|declaration| declaration.layout.grid.set_sizes(sizes))
+    }
+
+    pub fn tfu(&self) -> &Self {
+        self.with(|declaration| declaration.layout.has_tfu = true)
+    }
+
+    pub fn direct(&self) -> &Self {
+        self.with(|declaration| declaration.layout.access = Access::Direct)
+    }
+
+    pub fn forback(&self) -> &Self {
+        self.with(|declaration| declaration.layout.access = Access::Forback)
+    }
+
+    pub fn cyclic(&self) -> &Self {
+        self.with(|declaration| declaration.layout.grid.is_cyclic = true)
+    }
+
+    pub fn nostream(&self) -> &Self {
+        self.with(|declaration| declaration.layout.grid.is_stream = false)
+    }
+}
+
+impl Dation {
+    pub(super) fn with(&self, change: impl FnOnce(&mut Declaration)) -> &Self {
+        change(&mut lock(&self.0.declaration));
+        self
+    }
+
+    pub(super) fn declaration(&self) -> Declaration {
+        lock(&self.0.declaration).clone()
+    }
+
+    /// The system dation below this one, or else this one.
+    pub(super) fn system(&self) -> Dation {
+        lock(&self.0.declaration).system.as_ref().unwrap_or(self).clone()
+    }
+
+    #[inline]
+    pub(super) fn name(&self) -> &str {
+        self.0.name.get().map_or("(defined nowhere)", String::as_str)
+    }
+
+    /// Waits until no other task is in a statement on this dation.
+    #[inline]
+    #[track_caller]
+    pub(super) fn hold(&self) -> Held<'_> {
+        let turn = self.0.turn.lock(self.name());
+        Held { opened: lock(&self.0.opened), _turn: turn }
+    }
+
+    #[track_caller]
+    pub(super) fn require_definition(&self) -> Result<()> {
+        let system = self.system();
+        if system.declaration().kind == Kind::Missing && !system.0.device.is_bound() {
+            missing(system.name())
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn signal(&self, kind: SignalKind, what: impl fmt::Display) -> Signal {
+        Signal::new(kind, format!("dation {} {what}", self.name()))
+    }
+
+    /// Keeps the outcome of an RTOS-UH operation for ST. A failure is logged unless it repeats the last.
+    pub(super) fn note(&self, failure: Option<&Signal>) {
+        let status = match failure.map(Signal::kind) {
+            None => 0,
+            Some(SignalKind::DATION_EOF | SignalKind::NO_MORE_CHARACTERS) => 1,
+            Some(kind) => kind.number(),
+        };
+        let previous = self.0.status.load(Relaxed);
+        self.0.status.store(status, Relaxed);
+        if let Some(signal) = failure
+            && status > 1
+            && status != previous
+            && !self.system().declaration().is_quiet
+        {
+            instance::log(&format!("dation {}: {signal}", self.name()));
+        }
+    }
+
+    pub(super) fn is_used_without_open() -> bool {
+        Manner::current() == Manner::RtosUh
+    }
+}
+
+impl PartialEq for Dation {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Dation {}
+
+impl fmt::Debug for Dation {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Dation").field(&self.name()).finish()
+    }
+}
