@@ -3,6 +3,7 @@
 pub use std::sync::Mutex;
 
 pub use crate::device::prelude::*;
+pub use crate::pearl73::prelude::*;
 pub use crate::pearl90::prelude::*;
 pub use crate::program::prelude::*;
 pub use crate::signal::prelude::*;

@@ -1,0 +1,56 @@
+//! What READ and WRITE keep for each device.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::keyboard::InputLine;
+use super::printer::OutputLine;
+use crate::device::{Device, Direction, Medium, OpenRequest, Stream};
+use crate::pearl73::turn::Turns;
+use crate::pearl73::{device_fault, lock};
+use crate::program::instance;
+use crate::signal::Result;
+
+/// The present lines of input and output. All devices that stand for the terminal share them.
+pub(super) struct Lines {
+    pub input: Arc<Turns<InputLine>>,
+    pub output: Arc<Turns<OutputLine>>,
+}
+
+impl Default for Lines {
+    fn default() -> Self {
+        let output = Arc::<Turns<OutputLine>>::default();
+        let watched = Arc::downgrade(&output);
+        instance::on_idle(move || {
+            if let Some(Err(signal)) = watched.upgrade().and_then(|line| line.try_take()).map(|mut line| line.show()) {
+                instance::log(&format!("output was lost: {}", signal.cause()));
+            }
+        });
+        Self { input: Arc::default(), output }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Port {
+    lines: OnceLock<Arc<Lines>>,
+    input: Mutex<Option<Stream>>,
+    output: Mutex<Option<Stream>>,
+}
+
+impl Port {
+    pub fn lines(&self, device: &Device) -> &Lines {
+        self.lines.get_or_init(|| match device.medium() {
+            Medium::Terminal | Medium::Unspecified => instance::local(),
+            _ => Arc::default(),
+        })
+    }
+
+    /// Opened at the first use, which may wait.
+    pub fn stream(&self, device: &Device, direction: Direction) -> Result<Stream> {
+        let slot = if direction == Direction::In { &self.input } else { &self.output };
+        if let Some(stream) = lock(slot).clone() {
+            return Ok(stream);
+        }
+        let stream = device.open(&OpenRequest::new(direction)).map_err(device_fault)?;
+        Ok(lock(slot).get_or_insert(stream).clone())
+    }
+}
