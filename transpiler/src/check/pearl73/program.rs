@@ -34,7 +34,6 @@ impl<'t> Checker<'t> {
             self.within(scope, Self::deferred_bodies);
         }
         self.check_flow();
-        self.finish_io();
 
         for (module, state) in modules.iter().zip(std::mem::take(&mut self.modules)) {
             let mut items = state.items;

@@ -10,6 +10,7 @@ pub(super) struct Survey<'t> {
     /// Names in text that could not be parsed, which may have declared them.
     pub lost_names: HashSet<Rc<str>>,
     pub labels: HashSet<Rc<str>>,
+    pub has_responses: bool,
     /// Declarations of devices, interrupts and signals without a value, which tell what a system name is.
     pub specifications: HashMap<Rc<str>, Vec<(usize, &'t syntax::Declaration)>>,
     /// For each name after GAUGE, the sources of its MOVE statements.
@@ -61,7 +62,10 @@ impl<'t> Survey<'t> {
                     self.statement(segment, module);
                 }
             }
-            StatementKind::Response(_, response) => self.statement(response, module),
+            StatementKind::Response(_, response) => {
+                self.has_responses = true;
+                self.statement(response, module);
+            }
             StatementKind::Io(io) => {
                 if let IoStatement::Move { source, gauge: Some(gauge), .. } = &**io {
                     self.gauges.entry(gauge.procedure.text.clone()).or_default().extend(source);

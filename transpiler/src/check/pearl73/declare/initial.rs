@@ -204,7 +204,7 @@ impl<'t> Checker<'t> {
         }
     }
 
-    pub(super) fn initialise_later(&mut self, statement: Stmt) {
+    pub(in super::super) fn initialise_later(&mut self, statement: Stmt) {
         if self.routine().is_none() {
             return self.set_up(statement);
         }
@@ -233,7 +233,7 @@ impl<'t> Checker<'t> {
     }
 
     /// Whether an expression has one value for as long as its block lasts.
-    pub(super) fn is_fixed(&self, value: &Expr) -> bool {
+    pub(in super::super) fn is_fixed(&self, value: &Expr) -> bool {
         match &value.kind {
             ExprKind::Variable(id) => {
                 matches!(self.program[*id].role, Role::Constant | Role::ValueParameter | Role::Counter)
@@ -271,7 +271,7 @@ impl<'t> Checker<'t> {
         }
     }
 
-    pub(super) fn require_constant_on_module_level(&mut self, value: &Expr) {
+    pub(in super::super) fn require_constant_on_module_level(&mut self, value: &Expr) {
         if self.routine().is_none() && !self.is_fixed(value) {
             self.error(codes::CONSTANT, value.span, "on module level, only constants can be given as values")
                 .hint("assign this in a task");

@@ -1,73 +1,72 @@
 //! The system division and the statements of chapter 5.
 
+mod data;
+mod element;
+mod file;
+mod format;
+mod format_code;
+mod formatted;
+mod gauge;
+mod moving;
+mod pairing;
+mod system;
+mod terminal;
+mod wiring;
+
+use std::collections::HashSet;
+
 use super::*;
+use syntax::IoStatement;
+
+pub(super) use file::ENQUIRY_FUNCTIONS;
 
 pub(super) const DEVICE: Type = Type::Object("Device");
 pub(super) const FILE: Type = Type::Object("File");
 pub(super) const FORMAT: Type = Type::Opaque("Format");
-
-/// The predefined functions that ask about a file.
-pub(super) const ENQUIRY_FUNCTIONS: &[&str] = &[];
+/// Any of the runtime's builders, which no variable holds.
+const BUILDER: Type = Type::Opaque("Builder");
 
 #[derive(Default)]
-pub(super) struct State {}
+pub(super) struct State {
+    /// The devices of the system divisions, and arrays of them.
+    devices: HashMap<VariableId, system::Connected>,
+    signal_count: i64,
+    /// The elements of each format constant and of each concatenation of known formats, by its place.
+    formats: HashMap<Span, element::Elements>,
+    named_formats: HashMap<VariableId, element::Elements>,
+    /// Files whose declarations name no data set.
+    nameless_files: HashSet<VariableId>,
+}
 
 impl<'t> Checker<'t> {
-    /// Adds the items of a system division to the current module, and gives what each name stands for.
-    pub(super) fn system_division(&mut self, connections: &'t [syntax::Connection]) -> Vec<(Name, Operand)> {
-        let names = connections.iter().flat_map(|one| one.left.names.iter().chain(&one.right.names));
-        let unknown = |checker: &mut Self, name: &Name| {
-            let ty = checker.specified_as(name).unwrap_or(Ty::Device);
-            checker.undefined_system_name(name, &ty)
+    pub(super) fn io_statement(&mut self, statement: &'t IoStatement, span: Span, out: &mut Vec<Stmt>) {
+        let chain = match statement {
+            IoStatement::Formatted(formatted) => self.formatted(formatted, span),
+            IoStatement::Move { source, sink, gauge } => {
+                return out.extend(self.move_statement(source, sink, gauge.as_ref(), span));
+            }
+            IoStatement::Close(files) => return self.close(files, span, out),
+            IoStatement::Transfer { source, sink, quantity } => self.transfer(source, sink, quantity.as_ref(), span),
+            IoStatement::Create { name, kind, sizes, device } => Some(self.create(name, *kind, sizes, device, span)),
+            IoStatement::Open { file, name, device } => Some(self.open(file, name.as_ref(), device)),
+            IoStatement::Delete { names, device } => Some(self.delete(names, device, span)),
+            IoStatement::Lock(names) => Some(finished(self.data_sets(names, span), "lock", Vec::new())),
+            IoStatement::Unlock(names) => Some(finished(self.data_sets(names, span), "unlock", Vec::new())),
         };
-        names.map(|one| (one.name.clone(), unknown(self, &one.name))).collect()
+        out.extend(chain.map(|chain| Stmt::new(StmtKind::Transfer(chain), span)));
     }
+}
 
-    /// A device, interrupt or signal, or an array of them, that is specified but in no system division.
-    pub(super) fn undefined_system_name(&mut self, name: &Name, _ty: &Ty) -> Operand {
-        self.not_built(name.span)
-    }
+/// One more call in a chain.
+fn then(chain: Expr, method: &str, arguments: Vec<Argument>) -> Expr {
+    chain.method(method, arguments, BUILDER)
+}
 
-    /// The number of bits of a device of the system division, or of each device of an array.
-    pub(super) fn register_width(&self, _device: &Operand) -> Option<u32> {
-        None
-    }
+/// The last call of a chain, which gives the statement's outcome.
+fn finished(chain: Expr, method: &str, arguments: Vec<Argument>) -> Expr {
+    chain.method(method, arguments, Type::Unit).failing()
+}
 
-    /// Checks what a STANDARD declaration names. [`Checker::standard`] gives the result to later statements.
-    pub(super) fn standard_terminal(&mut self, standard: &'t syntax::Standard) -> Operand {
-        self.not_built(standard.terminal.span)
-    }
-
-    pub(super) fn io_statement(&mut self, _statement: &'t syntax::IoStatement, span: Span, _out: &mut Vec<Stmt>) {
-        self.not_built(span);
-    }
-
-    pub(super) fn format_constant(&mut self, _elements: &'t [syntax::FormatElement], span: Span) -> Operand {
-        self.not_built(span)
-    }
-
-    /// `//` on two values of type FORMAT.
-    pub(super) fn concatenate_formats(&mut self, _left: Operand, _right: Operand, span: Span) -> Operand {
-        self.not_built(span)
-    }
-
-    /// Tells that `name` stands for `VAL FORMAT = value`, so that statements can be checked against it.
-    pub(super) fn format_declared(&mut self, _variable: VariableId, _value: &Operand) {}
-
-    /// Sets up a variable of type FILE, or an array of them, which has been declared in the current scope without an
-    /// initial value. `data_set` is the string of `VAL FILE = 'NAME'`.
-    pub(super) fn file_declared(&mut self, variable: VariableId, _data_set: Option<Operand>) {
-        self.not_built(self.program[variable].span);
-    }
-
-    pub(super) fn enquiry(&mut self, _function: &'static str, _arguments: Vec<Operand>, span: Span) -> Operand {
-        self.not_built(span)
-    }
-
-    /// Runs once, after every statement has been checked.
-    pub(super) fn finish_io(&mut self) {}
-
-    fn not_built(&mut self, span: Span) -> Operand {
-        self.refuse(codes::UNSUPPORTED, span, "input and output of the 1973 dialect are not built yet")
-    }
+fn count(number: i64, span: Span) -> Argument {
+    Argument::Count(Expr::integer(number, span))
 }

@@ -1,0 +1,306 @@
+//! Checks format constants, of both kinds.
+
+use super::element::{Call, Class, Element, Elements, Given, Number, each_call};
+use super::*;
+use syntax::{FormatElement, FormatKind, FormatNumber, Sign};
+
+const MOST_PLACES: i64 = 65_535;
+/// A repeated string up to this length becomes one string.
+const LONGEST_JOINED_TEXT: usize = 132;
+
+const GRAPHIC_MAPPINGS: [&str; 8] = ["XA", "YA", "ZA", "XR", "YR", "ZR", "BR", "CLR"];
+const GRAPHIC_SETTINGS: [&str; 13] = ["XS", "YS", "ZS", "BS", "CS", "XO", "YO", "ZO", "BO", "CO", "XI", "YI", "ZI"];
+
+fn literal(value: i64, span: Span) -> Given {
+    Given::Number(Number { operand: Operand::value(Expr::integer(value, span), Ty::INT), sign: None })
+}
+
+fn call(method: &str, parameters: Vec<Given>, maps: Option<Class>, span: Span) -> Call {
+    Call { method: method.to_lowercase(), parameters, maps, is_graphic: false, span }
+}
+
+fn graphic(method: &str, parameters: Vec<Given>, maps: Option<Class>, span: Span) -> Call {
+    Call { is_graphic: true, ..call(method, parameters, maps, span) }
+}
+
+impl<'t> Checker<'t> {
+    pub(in super::super) fn format_constant(&mut self, elements: &'t [FormatElement], span: Span) -> Operand {
+        let Some(elements) = self.format_list(elements) else { return Operand::invalid(span) };
+        let mut kinds = HashSet::new();
+        each_call(&elements, &mut |call| _ = kinds.insert(call.is_graphic));
+        if kinds.len() > 1 {
+            let message = "this format has elements for characters and elements for graphics";
+            self.error(codes::FORMAT, span, message)
+                .hint("use WRITE for the text of a picture; an empty element is one for characters");
+            return Operand::invalid(span);
+        }
+        let value = self.format_value(&elements, true, span);
+        self.io.formats.insert(span, elements);
+        Operand::value(value, Ty::Format(None))
+    }
+
+    /// `//` on two values of type FORMAT.
+    pub(in super::super) fn concatenate_formats(&mut self, left: Operand, right: Operand, span: Span) -> Operand {
+        if let Some((left, right)) = self.known_format(&left).zip(self.known_format(&right)) {
+            self.io.formats.insert(span, left.iter().chain(right.iter()).cloned().collect());
+        }
+        let (left, right) = (self.read(left).expr, self.read(right).expr);
+        Operand::value(Expr { span, ..left.method("concat", vec![Argument::Value(right)], FORMAT) }, Ty::Format(None))
+    }
+
+    /// Tells that `variable` stands for `VAL FORMAT = value`, so that statements can be checked against it.
+    pub(in super::super) fn format_declared(&mut self, variable: VariableId, value: &Operand) {
+        self.io.named_formats.extend(self.known_format(value).map(|elements| (variable, elements)));
+    }
+
+    pub(super) fn known_format(&self, format: &Operand) -> Option<Elements> {
+        // Bounds the work on constants that are each made of several earlier ones.
+        const MOST_CALLS: usize = 10_000;
+        let elements = match &format.expr.kind {
+            ExprKind::Variable(id) => self.io.named_formats.get(id),
+            ExprKind::Runtime(_) => self.io.formats.get(&format.span()),
+            _ => None,
+        }?;
+        let mut calls = 0;
+        each_call(elements, &mut |_| calls += 1);
+        (calls <= MOST_CALLS).then(|| elements.clone())
+    }
+
+    /// None, here and below, if an error has been reported.
+    fn format_list(&mut self, elements: &'t [FormatElement]) -> Option<Elements> {
+        let checked: Vec<_> = elements.iter().map(|element| self.format_element(element)).collect();
+        checked.into_iter().collect()
+    }
+
+    fn format_element(&mut self, element: &'t FormatElement) -> Option<Element> {
+        let span = element.span;
+        let factor = element.factor.as_ref().map(|factor| self.format_number(factor, false));
+        let factor = if let Some(factor) = factor { Some(factor?) } else { None };
+        let inner = match &element.kind {
+            FormatKind::Free => Element::Call(call("free", Vec::new(), Some(Class::Any), span)),
+            FormatKind::Text(text) => Element::Call(call("text", vec![Given::Text(text.clone())], None, span)),
+            FormatKind::Time(parts) => Element::Call(self.time_element(parts, span)?),
+            FormatKind::Group(list) => self.format_group(list)?,
+            FormatKind::Word(word, given) if given.is_empty() && matches!(&*word.text, "C" | "L" | "P") => {
+                let steps = factor.map_or(literal(1, span), Given::Number);
+                self.require_range(&steps, -MOST_PLACES, "a relative advance")?;
+                return Some(Element::Call(call(&word.text, vec![steps], None, span)));
+            }
+            FormatKind::Word(word, given) => self.format_word(word, given, span)?,
+        };
+        factor.map_or(Some(inner.clone()), |factor| self.multiplied(factor, inner))
+    }
+
+    fn multiplied(&mut self, factor: Number, element: Element) -> Option<Element> {
+        let times = self.constant_number(&factor);
+        if times.is_some_and(|times| times < 1) {
+            self.error(codes::FORMAT, factor.operand.span(), "a multiplier must be positive")
+                .hint("leave the element out");
+            return None;
+        }
+        Some(match (element, times) {
+            (Element::Group(None, list), _) => Element::Group(Some(factor), list),
+            (Element::Call(mut call), Some(times)) if matches!(&call.parameters[..], [Given::Text(text)] if text.len().saturating_mul(times as usize) <= LONGEST_JOINED_TEXT) =>
+            {
+                if let Given::Text(text) = &mut call.parameters[0] {
+                    *text = text.repeat(times as usize);
+                }
+                Element::Call(call)
+            }
+            (element, _) => Element::Group(Some(factor), Rc::new([element])),
+        })
+    }
+
+    /// `(N)` with a whole number N is that many free elements.
+    fn format_group(&mut self, list: &'t [FormatElement]) -> Option<Element> {
+        if let [FormatElement { factor: None, kind: FormatKind::Word(word, given), span }] = list
+            && given.is_empty()
+            && !is_format_letter(&word.text)
+        {
+            let operand = self.named(word);
+            if matches!(operand.ty.target(), Ty::Int(_)) {
+                let free = Element::Call(call("free", Vec::new(), Some(Class::Any), *span));
+                return self.multiplied(Number { operand, sign: None }, free);
+            }
+            return self.named_format(word, operand);
+        }
+        Some(Element::Group(None, self.format_list(list)?))
+    }
+
+    fn named_format(&mut self, name: &Name, operand: Operand) -> Option<Element> {
+        match operand.ty.target() {
+            Ty::Format(_) => {
+                Some(self.known_format(&operand).map_or(Element::Unknown(operand), |list| Element::Group(None, list)))
+            }
+            Ty::Invalid => None,
+            other => {
+                let message = format!("`{name}` is no format element and no FORMAT, but {}", self.describe(other));
+                self.error(codes::FORMAT, name.span, message).hint("name a FORMAT, or use an element of the manual");
+                None
+            }
+        }
+    }
+
+    pub(super) fn constant_number(&self, number: &Number) -> Option<i64> {
+        let value = self.program.evaluate_fixed(&number.operand.expr)?;
+        Some(if number.sign == Some(Sign::Minus) { value.saturating_neg() } else { value })
+    }
+
+    fn format_number(&mut self, number: &'t FormatNumber, may_be_real: bool) -> Option<Number> {
+        let operand = self.uncalled(&number.value);
+        match operand.ty.target() {
+            Ty::Invalid => return None,
+            Ty::Int(_) => {}
+            Ty::Real(_) if may_be_real => {}
+            other => {
+                let wanted = if may_be_real { "a number" } else { "a whole number" };
+                let message = format!("the format needs {wanted} here, but this is {}", self.describe(other));
+                self.error(codes::FORMAT, operand.span(), message).hint("use a constant or the name of a number");
+                return None;
+            }
+        }
+        Some(Number { operand, sign: number.sign })
+    }
+
+    fn require_range(&mut self, given: &Given, least: i64, what: &str) -> Option<()> {
+        let Given::Number(number) = given else { return Some(()) };
+        if self.constant_number(number).is_none_or(|value| (least..=MOST_PLACES).contains(&value)) {
+            return Some(());
+        }
+        let message = format!("{what} must be between {least} and {MOST_PLACES}");
+        self.error(codes::FORMAT, number.operand.span(), message).hint("use a number in that range");
+        None
+    }
+
+    fn format_length(&mut self, length: &'t FormatNumber, least: i64, may_have_sign: bool) -> Option<Given> {
+        let number = self.format_number(length, false)?;
+        if number.sign.is_some() && !may_have_sign {
+            let message = "only the first length of I, F, E and R can have a sign";
+            self.error(codes::FORMAT, number.operand.span(), message).hint("remove the sign");
+            return None;
+        }
+        self.require_range(&Given::Number(Number { sign: None, ..number.clone() }), least, "this length")?;
+        Some(Given::Number(number))
+    }
+
+    /// Each length comes with its least value. An omitted one is 0.
+    fn lengths<const N: usize>(
+        &mut self,
+        lengths: [(Option<&'t FormatNumber>, i64); N],
+        span: Span,
+    ) -> Option<Vec<Given>> {
+        let checked = lengths.into_iter().enumerate().map(|(index, (length, least))| match length {
+            Some(length) => self.format_length(length, least, index == 0),
+            None => Some(literal(0, span)),
+        });
+        checked.collect::<Vec<_>>().into_iter().collect()
+    }
+
+    fn format_word(&mut self, word: &Name, given: &'t [Option<FormatNumber>], span: Span) -> Option<Element> {
+        let letter = &*word.text;
+        let mapping = |method: &str, lengths, class| call(method, lengths, Some(class), span);
+        Some(Element::Call(match (letter, given) {
+            ("I", [Some(length)]) => mapping(letter, self.lengths([(Some(length), 1)], span)?, Class::Whole),
+            ("F" | "R", [Some(whole), Some(fraction)]) | ("R", [Some(whole), Some(fraction), None]) => {
+                let lengths = [(Some(whole), 0), (Some(fraction), i64::from(letter == "F"))];
+                mapping(letter, self.lengths(lengths, span)?, Class::Real)
+            }
+            ("E" | "R", [Some(whole), fraction, Some(exponent)]) => {
+                let lengths = [
+                    (Some(whole), fraction.is_none().into()),
+                    (fraction.as_ref(), i64::from(letter == "E")),
+                    (Some(exponent), 1),
+                ];
+                mapping(if letter == "E" { "e" } else { "re" }, self.lengths(lengths, span)?, Class::Real)
+            }
+            ("S" | "B" | "O" | "H", [Some(length)]) => {
+                let class = match letter {
+                    "S" => Class::Chars,
+                    "B" => Class::Bits(1),
+                    "O" => Class::Bits(3),
+                    _ => Class::Bits(4),
+                };
+                mapping(letter, vec![self.format_length(length, 1, false)?], class)
+            }
+            ("C" | "L" | "P", [Some(position)]) => {
+                let position = Given::Number(self.format_number(position, false)?);
+                self.require_range(&position, -MOST_PLACES, "a position")?;
+                call(&format!("at_{letter}"), vec![position], None, span)
+            }
+            _ if is_format_letter(letter) => self.graphic_element(letter, given, span)?,
+            (_, []) => {
+                let operand = self.named(word);
+                return self.named_format(word, operand);
+            }
+            _ => return self.malformed(format!("`{word}` is no format element"), span),
+        }))
+    }
+
+    fn graphic_element(&mut self, letters: &str, given: &'t [Option<FormatNumber>], span: Span) -> Option<Call> {
+        let numbers: Vec<_> =
+            given.iter().flatten().map(|number| self.format_number(number, letters != "IP")).collect();
+        let mut numbers: Vec<Given> =
+            numbers.into_iter().map(|number| number.map(Given::Number)).collect::<Option<_>>()?;
+        let count = if numbers.len() == given.len() { numbers.len() } else { usize::MAX };
+        Some(match (letters, count) {
+            (_, 0) if GRAPHIC_MAPPINGS.contains(&letters) => graphic(letters, numbers, Some(Class::Number), span),
+            ("SK" | "SKIP", 0) => graphic("skip", numbers, Some(Class::Any), span),
+            ("M" | "MAP", 0) => graphic("m", numbers, None, span),
+            (_, 1) if GRAPHIC_SETTINGS.contains(&letters) => graphic(letters, numbers, None, span),
+            ("FR" | "FRAME", 0 | 1) | ("IP", 1) => {
+                numbers.resize(1, literal(0, span));
+                self.require_range(&numbers[0], 0, &format!("the parameter of {letters}"))?;
+                graphic(&letters[..2], numbers, None, span)
+            }
+            ("XD" | "YD" | "ZD", 2 | 3) => {
+                numbers.resize(3, literal(0, span));
+                graphic(letters, numbers, None, span)
+            }
+            _ => return self.malformed(format!("the element {letters} is written {}", usage(letters)), span),
+        })
+    }
+
+    fn malformed<T>(&mut self, message: String, span: Span) -> Option<T> {
+        self.error(codes::FORMAT, span, message).hint("see the table of format elements in the manual");
+        None
+    }
+
+    fn time_element(&mut self, parts: &'t [FormatElement], span: Span) -> Option<Call> {
+        let mut calls = Vec::new();
+        for (index, part) in parts.iter().enumerate() {
+            let unit = ["hours", "minutes", "seconds"].get(index / 2);
+            calls.push(match (self.format_element(part)?, unit, index % 2) {
+                (Element::Call(Call { maps: Some(Class::Any), is_graphic: false, .. }), Some(_), _) => continue,
+                (Element::Call(number @ Call { maps: Some(Class::Whole | Class::Real), .. }), Some(unit), 0) => {
+                    call(unit, vec![Given::Chain("Numeric", vec![number])], None, span)
+                }
+                (Element::Call(text), Some(_), 1) if text.method == "text" => text,
+                _ => return self.malformed(format!("the element T is written {}", usage("T")), part.span),
+            });
+        }
+        Some(call("t", vec![Given::Chain("TimeField", calls)], Some(Class::Time), span))
+    }
+}
+
+/// These words win over variables of the same names.
+fn is_format_letter(word: &str) -> bool {
+    let others = ["SK", "SKIP", "M", "MAP", "FR", "FRAME", "IP", "XD", "YD", "ZD"];
+    (word.len() == 1 && "IFERSBOHTCLP".contains(word))
+        || [&GRAPHIC_MAPPINGS[..], &GRAPHIC_SETTINGS, &others].iter().any(|list| list.contains(&word))
+}
+
+fn usage(letters: &str) -> String {
+    match letters {
+        "I" | "S" | "B" | "O" | "H" => format!("{letters}(length)"),
+        "F" => "F(length, length)".into(),
+        "E" => "E(length, [length], length)".into(),
+        "R" => "R(length, length) or R(length, [length], length)".into(),
+        "T" => "T([hours], ['text'], [minutes], ['text'], [seconds], ['text']), each number as I, F, E or R".into(),
+        "C" | "L" | "P" => format!("{letters}, (advance){letters} or {letters}(position)"),
+        "XD" | "YD" | "ZD" => format!("{letters}(x, y) or {letters}(x, y, z)"),
+        _ if GRAPHIC_SETTINGS.contains(&letters) || matches!(letters, "FR" | "FRAME" | "IP") => {
+            format!("{letters}(number)")
+        }
+        _ => "without parameters".into(),
+    }
+}

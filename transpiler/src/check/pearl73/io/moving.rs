@@ -1,0 +1,148 @@
+//! MOVE.
+
+use super::data::{Item, element_count};
+use super::terminal::End;
+use super::*;
+
+/// One side of a MOVE.
+pub(super) enum Side {
+    Data(Vec<Item>),
+    Devices(Vec<Expr>),
+}
+
+impl Side {
+    fn count(&self) -> Option<i64> {
+        match self {
+            Side::Data(items) => items.iter().try_fold(0_i64, |sum, item| sum.checked_add(item.count()?)),
+            Side::Devices(devices) => devices
+                .iter()
+                .try_fold(0, |sum, place| Some(sum + place.ty.as_array().map_or(Some(1), ast::ArrayType::count)?)),
+        }
+    }
+}
+
+/// The chain of a MOVE with lists, without its end.
+pub(super) fn move_chain(source: &Side, sink: &Side, span: Span) -> Expr {
+    let side = |chain, side: &Side, [data, device]: [&str; 2]| match side {
+        Side::Data(items) => items.iter().fold(chain, |chain, item| then(chain, data, vec![item.argument()])),
+        Side::Devices(places) => {
+            places.iter().fold(chain, |chain, place| then(chain, device, vec![Argument::Borrow(place.clone())]))
+        }
+    };
+    let chain = side(Expr::function("Move::new", Vec::new(), BUILDER, span), source, ["value", "device"]);
+    side(chain, sink, ["to", "to_device"])
+}
+
+pub(super) fn plain_move(source: &Side, sink: &Side, span: Span) -> Stmt {
+    let chain = match (source, sink) {
+        (Side::Data(items), Side::Devices(devices)) | (Side::Devices(devices), Side::Data(items))
+            if matches!((&items[..], &devices[..]), ([_], [Expr { ty: DEVICE, .. }])) =>
+        {
+            finished(
+                devices[0].clone(),
+                if items[0].is_sink { "move_in" } else { "move_out" },
+                vec![items[0].argument()],
+            )
+        }
+        _ => finished(move_chain(source, sink, span), "end", Vec::new()),
+    };
+    Stmt::new(StmtKind::Transfer(chain), span)
+}
+
+impl<'t> Checker<'t> {
+    /// None, here and below, if an error has been reported.
+    pub(super) fn move_statement(
+        &mut self,
+        source: &'t [syntax::Expr],
+        sink: &'t [syntax::Expr],
+        gauge: Option<&'t syntax::Gauge>,
+        span: Span,
+    ) -> Option<Stmt> {
+        let (source, sink) = (self.move_side(source, false), self.move_side(sink, true));
+        let (source, sink) = source.zip(sink)?;
+        if let Some(gauge) = gauge {
+            return self.gauged_move(source, sink, gauge, span);
+        }
+        self.check_move(&source, &sink, span)?;
+        Some(plain_move(&source, &sink, span))
+    }
+
+    fn move_side(&mut self, list: &'t [syntax::Expr], is_sink: bool) -> Option<Side> {
+        match self.end(list)? {
+            End::Storage(operands) => self.items(operands, is_sink).map(Side::Data),
+            End::Devices(devices) => {
+                devices.iter().for_each(|device| self.require_flow(device, !is_sink));
+                Some(Side::Devices(devices))
+            }
+            End::File(file) => {
+                self.error(codes::TRANSFER, file.span, "MOVE cannot name a file").hint("use TRANSFER");
+                None
+            }
+        }
+    }
+
+    pub(super) fn check_move(&mut self, source: &Side, sink: &Side, span: Span) -> Option<()> {
+        if let Some((given, wanted)) = source.count().zip(sink.count()) {
+            let is_even = match (source, sink) {
+                (Side::Data(_), Side::Data(_)) => given == wanted,
+                (Side::Devices(_), Side::Data(_)) => wanted.checked_rem(given) == Some(0),
+                (_, Side::Devices(_)) => given == 1 || given.checked_rem(wanted) == Some(0),
+            };
+            if !is_even {
+                self.error(codes::TRANSFER, span, format!("a MOVE cannot pair {given} sources with {wanted} sinks"))
+                    .hint("give each device the same number of values");
+                return None;
+            }
+        }
+        match (source, sink) {
+            (Side::Data(items), Side::Devices(devices)) | (Side::Devices(devices), Side::Data(items)) => {
+                items.iter().try_for_each(|item| self.check_width(item, devices))
+            }
+            (Side::Data(sources), Side::Data(sinks)) => self.check_copy(sources, sinks),
+            _ => Some(()),
+        }
+    }
+
+    /// The bits that all these devices have.
+    pub(super) fn common_width(&self, devices: &[Expr]) -> Option<u32> {
+        let width = self.width_at(devices.first()?)?;
+        devices.iter().all(|device| self.width_at(device) == Some(width)).then_some(width)
+    }
+
+    fn check_width(&mut self, item: &Item, devices: &[Expr]) -> Option<()> {
+        let Some(width) = self.common_width(devices) else { return Some(()) };
+        let differs =
+            |ty: &Ty| if let Ty::Bin(length) = *ty { Some(length).filter(|length| *length != width) } else { None };
+        let Some(length) = item.values.iter().find_map(differs) else { return Some(()) };
+        let message = format!("this is BIN({length}), but the connector has {width} bits");
+        if (length > width) == item.is_sink {
+            self.diagnostics.warning(
+                codes::DOUBTFUL,
+                item.span(),
+                format!("{message}, so zeros are added on the right"),
+            );
+            return Some(());
+        }
+        self.error(codes::TRANSFER, item.span(), message).hint(format!("use BIN({width})"));
+        None
+    }
+
+    /// A MOVE within working storage converts nothing.
+    fn check_copy(&mut self, sources: &[Item], sinks: &[Item]) -> Option<()> {
+        fn values(items: &[Item]) -> impl Iterator<Item = (&Ty, Span)> {
+            let known = items.iter().position(|item| item.count().is_none()).map_or(items.len(), |index| index + 1);
+            items[..known].iter().flat_map(|item| {
+                let times = element_count(&item.operand.ty).unwrap_or(1);
+                (0..times).flat_map(|_| &item.values).map(|ty| (ty, item.span()))
+            })
+        }
+        let Some(((given, _), (wanted, span))) =
+            values(sources).zip(values(sinks)).find(|(given, wanted)| !self.widens(given.0, wanted.0))
+        else {
+            return Some(());
+        };
+        let message = format!("a MOVE cannot put {} into {}", self.describe(given), self.describe(wanted));
+        self.error(codes::TYPE_MISMATCH, span, message).hint("use an assignment, or a GAUGE");
+        None
+    }
+}
