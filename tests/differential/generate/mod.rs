@@ -10,10 +10,10 @@ use crate::model::*;
 
 /// Keywords and well-known names of Rust, and names that generated code may want for itself.
 const AWKWARD_NAMES: &str = "fn self loop match program result ok some none err now checkpoint var clone crate super async \
-    await frame catch gen box dyn setup mut let impl use pub enum default drop vec arc state next value text bits chars";
+    await frame catch gen box dyn setup mut let impl use pub enum default drop vec arc state next value text chars";
 /// For the dialects that tell letter cases apart and allow `_`.
 const MORE_AWKWARD_NAMES: &str = "Self Program Result Ok Some None Err Fixed Task Var Label type label declare new main \
-    signal reactions if else ref struct return true a_b aB AB A_B a__b a_b_ Ab x_1 x1 X1 self_ type_ Loop LOOP Value";
+    signal reactions if else ref struct return true a_b aB AB A_B a__b a_b_ Ab x_1 x1 X1 self_ type_ Loop LOOP Value bits";
 
 /// The variable that every guarded jump and call counts down.
 const FUEL: usize = 0;
