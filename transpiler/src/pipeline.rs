@@ -66,7 +66,9 @@ impl Transpiler {
                 front_end(sources, files, &options, diagnostics)
             }
         };
-        if diagnostics.has_errors() && !self.source_options.cards {
+        if !diagnostics.has_errors() {
+            check::translatable::check(&program, diagnostics);
+        } else if !self.source_options.cards {
             blame_sequence_numbers(sources, diagnostics);
         }
         program
