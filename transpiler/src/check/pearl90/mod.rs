@@ -1,1 +1,125 @@
-//! check/pearl90
+//! Checks and links PEARL 90 and RTOS-UH PEARL.
+//!
+//! One [`Checker`] does it all, and each file here adds the methods for one part of the language. The passes are in
+//! `module.rs`. A rule that RTOS-UH relaxes goes through [`Checker::unless_rtos_uh`].
+
+mod assignment;
+mod call;
+mod constant;
+mod control;
+mod declaration;
+mod designator;
+mod dyadic;
+mod expression;
+mod flow;
+mod initial;
+mod io;
+mod link;
+mod module;
+mod monadic;
+mod names;
+mod operator;
+mod reference;
+mod routine;
+mod signal;
+mod statement;
+mod system;
+mod tasking;
+mod type_spec;
+mod types;
+mod value;
+
+use super::FrontEndOptions;
+use super::scope::Scopes;
+use crate::ast::{Choice, Program};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics};
+use crate::source::{Dialect, FileId, Sources, Span};
+use crate::syntax;
+use value::Value;
+
+pub fn front_end(
+    sources: &mut Sources,
+    files: &[FileId],
+    options: &FrontEndOptions,
+    diagnostics: &mut Diagnostics,
+) -> Program {
+    let (modules, comments) = syntax::pearl90::parse(sources, files, options, diagnostics);
+    let mut checker = Checker {
+        program: Program { comments, ..Program::new(options.dialect) },
+        sources,
+        diagnostics,
+        structures: Vec::new(),
+        linker: link::Linker::default(),
+        io: io::State::default(),
+        modules: Vec::new(),
+        site: module::Site::default(),
+        locals: Scopes::default(),
+        frame: None,
+        is_in_constant: false,
+    };
+    checker.check_program(&modules);
+    checker.program
+}
+
+struct Checker<'a> {
+    program: Program,
+    sources: &'a Sources,
+    diagnostics: &'a mut Diagnostics,
+    /// One for each record of the program.
+    structures: Vec<types::Structure>,
+    linker: link::Linker,
+    io: io::State,
+    modules: Vec<module::ModuleState>,
+    site: module::Site,
+    locals: Scopes<names::Symbol>,
+    /// The routine whose body is being checked.
+    frame: Option<routine::Frame>,
+    /// Within a constant expression, where FIT has another meaning.
+    is_in_constant: bool,
+}
+
+impl Checker<'_> {
+    fn is_rtos_uh(&self) -> bool {
+        self.program.dialect == Dialect::RtosUh
+    }
+
+    fn error(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
+        self.diagnostics.error(code, span, message)
+    }
+
+    fn warning(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
+        self.diagnostics.warning(code, span, message)
+    }
+
+    /// An error in PEARL 90, but a warning in RTOS-UH.
+    fn unless_rtos_uh(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
+        if self.is_rtos_uh() { self.warning(code, span, message) } else { self.error(code, span, message) }
+    }
+
+    /// Reports an error, and gives the value that causes no further one.
+    fn invalid(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> Value {
+        self.error(code, span, message);
+        Value::invalid(span)
+    }
+
+    /// Warns of something that OpenPEARL computes differently.
+    fn differs(&mut self, span: Span, message: impl Into<String>) {
+        if !self.is_rtos_uh() {
+            self.warning(crate::diagnostic::codes::DIFFERS, span, message);
+        }
+    }
+
+    /// Records for the audit what was chosen where the standard is silent.
+    fn note_choice(&mut self, span: Span, meaning: impl Into<String>) {
+        self.program.choices.push(Choice { span, meaning: meaning.into() });
+    }
+
+    fn text(&self, span: Span) -> &str {
+        self.sources.file(span.file).text.get(span.start as usize..span.end as usize).unwrap_or_default()
+    }
+
+    /// `file:line`, for a message about another place.
+    fn position(&self, span: Span) -> String {
+        format!("{}:{}", self.sources.file(span.file).name(), self.sources.line(span))
+    }
+}

@@ -89,3 +89,26 @@ impl From<Name> for Expr {
         Self::new(ExprKind::Name(name.text), name.span)
     }
 }
+
+impl Expr {
+    /// Visits the direct operands, but not the sizes within a type.
+    pub fn each_operand(&self, visit: &mut dyn FnMut(&Expr)) {
+        match &self.kind {
+            ExprKind::Apply(whole, arguments) => [&**whole].into_iter().chain(arguments).for_each(visit),
+            ExprKind::Range(first, second) | ExprKind::Select(first, _, second) | ExprKind::Assign(first, second) => {
+                visit(first);
+                visit(second);
+            }
+            ExprKind::Component(only, _)
+            | ExprKind::Parenthesized(only)
+            | ExprKind::Monadic(_, only)
+            | ExprKind::SizeOf(only, _)
+            | ExprKind::ByType(only, _) => visit(only),
+            ExprKind::Dyadic(_, operands) => [&operands.0, &operands.1].into_iter().for_each(visit),
+            ExprKind::Task(task) | ExprKind::Priority(task) => task.as_deref().into_iter().for_each(visit),
+            ExprKind::Try(list) => list.iter().for_each(visit),
+            ExprKind::If(parts) => parts.iter().for_each(visit),
+            ExprKind::Literal(_) | ExprKind::Name(_) | ExprKind::SizeOfType(_) | ExprKind::Invalid => {}
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! Monadic operators.
+
+use super::Checker;
+use super::operator::Match;
+use super::types::{SINGLE, Ty};
+use super::value::{Form, Value};
+use crate::ast::{Bound, Constant, Expr, ExprKind, Unary};
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl90::Kind;
+use crate::syntax::pearl90::tree::{self, ExprKind as Written, Operator};
+
+fn math_function(operator: Kind) -> Option<&'static str> {
+    Some(match operator {
+        Kind::Sqrt => "sqrt",
+        Kind::Sin => "sin",
+        Kind::Cos => "cos",
+        Kind::Tan => "tan",
+        Kind::Atan => "atan",
+        Kind::Tanh => "tanh",
+        Kind::Exp => "exp",
+        Kind::Ln => "ln",
+        _ => return None,
+    })
+}
+
+impl Checker<'_> {
+    pub(super) fn monadic(&mut self, operator: &Operator, written: &tree::Expr, span: Span) -> Value {
+        let Written::Dyadic(inner, operands) = &written.kind else {
+            let operand = self.expression(written);
+            return self.apply_monadic(operator, operand, span);
+        };
+        // OpenPEARL binds a word such as ROUND before `**` and FIT, and the standard binds it after them.
+        let (left, right) = (self.expression(&operands.0), self.expression(&operands.1));
+        let standard = |checker: &mut Self| {
+            let operand = checker.apply_dyadic(inner, left.clone(), right.clone(), written.span);
+            checker.apply_monadic(operator, operand, span)
+        };
+        if matches!(operator.kind, Kind::Plus | Kind::Minus | Kind::Name) {
+            return standard(self);
+        }
+        let regrouped = |checker: &mut Self| {
+            let operand = checker.apply_monadic(operator, left.clone(), operator.name.span.to(left.span()));
+            checker.apply_dyadic(inner, operand, right.clone(), span)
+        };
+        let reported = self.diagnostics.list.len();
+        let value = self.first_with_meaning(standard, regrouped);
+        let is_standard = !value.is_invalid() && reported == self.diagnostics.list.len();
+        if is_standard && inner.kind == Kind::Power && operator.kind != Kind::Abs {
+            let word = &operator.name.text;
+            self.differs(
+                span,
+                format!("`{word} x ** n` is `{word} (x ** n)`, but OpenPEARL computes `({word} x) ** n`"),
+            );
+        }
+        value
+    }
+
+    /// The standard's reading, unless that is an error and OpenPEARL's reading is not.
+    pub(super) fn first_with_meaning(
+        &mut self,
+        standard: impl FnOnce(&mut Self) -> Value,
+        regrouped: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        let reported = self.diagnostics.list.len();
+        let value = standard(self);
+        if !value.is_invalid() {
+            return value;
+        }
+        let errors = self.diagnostics.list.split_off(reported);
+        let other = regrouped(self);
+        if other.is_invalid() {
+            self.diagnostics.list.truncate(reported);
+            self.diagnostics.list.extend(errors);
+        } else {
+            let message = "by the standard's ranks this has no meaning, so it is grouped as OpenPEARL groups it";
+            self.warning(codes::DOUBTFUL, other.span(), message).hint("add parentheses to state the grouping");
+        }
+        other
+    }
+
+    fn apply_monadic(&mut self, operator: &Operator, operand: Value, span: Span) -> Value {
+        let operand = self.called(operand);
+        if operator.kind == Kind::Cont {
+            let mut target = self.dereferenced(operand);
+            target.expr.span = span;
+            return target;
+        }
+        if operand.is_invalid() {
+            return Value::invalid(span);
+        }
+        if let Some(call) = self.user_operation(operator, &[&operand], Match::Identical, span) {
+            return call;
+        }
+        let operand = self.follow(operand);
+        let same = operand.ty.clone();
+        let (operation, ty) = match (operator.kind, &operand.ty) {
+            (_, Ty::Invalid) => return Value::invalid(span),
+            (Kind::Plus, Ty::Fixed(_) | Ty::Float(_) | Ty::Duration) => {
+                return if operand.is_place() { operand.with_form(Form::Computed) } else { operand };
+            }
+            (Kind::Minus, Ty::Fixed(_) | Ty::Float(_) | Ty::Duration) => return negated(operand, span),
+            (Kind::Abs, Ty::Fixed(_) | Ty::Float(_) | Ty::Duration) => (Unary::Abs, same),
+            (Kind::Sign, Ty::Fixed(_) | Ty::Float(_) | Ty::Duration) => (Unary::Sign, self.fixed_type_for(1)),
+            (Kind::Not, Ty::Bit(_)) => (Unary::Not, same),
+            (Kind::Entier, Ty::Float(precision)) => (Unary::Floor, self.whole_part_type(*precision)),
+            (Kind::Round, Ty::Float(precision)) => (Unary::Round, self.whole_part_type(*precision)),
+            (Kind::Entier | Kind::Round, Ty::Fixed(_)) if self.is_rtos_uh() => {
+                return operand.with_form(Form::Computed);
+            }
+            (Kind::Tofloat, Ty::Fixed(_)) => return self.as_float(operand),
+            (kind, Ty::Fixed(_) | Ty::Float(_)) if let Some(function) = math_function(kind) => {
+                let operand = self.as_float(operand);
+                return unary(Unary::Math(function), operand.ty.clone(), operand, span);
+            }
+            (Kind::Lwb | Kind::Upb, Ty::Array(_)) => {
+                let first = Value::computed(Expr::integer(1, span), Ty::Fixed(31));
+                return self.bound(operator.kind, first, operand, span);
+            }
+            (Kind::Upb, Ty::Char(length)) => {
+                return Value::constant(Constant::Fixed((*length).into()), Ty::Fixed(15), span);
+            }
+            (Kind::Upb, Ty::Text) => (Unary::Length, Ty::Fixed(15)),
+            (kind, ty) if let Some(conversion) = self.explicit_conversion(kind, ty) => conversion,
+            _ => return self.unsuitable(operator, &[&operand], span),
+        };
+        unary(operation, ty, operand, span)
+    }
+
+    /// TOFIXED, TOBIT and TOCHAR. RTOS-UH pairs a whole word of bits with a signed number, and has unsigned characters.
+    fn explicit_conversion(&self, operator: Kind, operand: &Ty) -> Option<(Unary, Ty)> {
+        Some(match (operator, operand, self.is_rtos_uh()) {
+            (Kind::Tofixed, Ty::Char(1), false) => (Unary::Signed, Ty::Fixed(7)),
+            (Kind::Tofixed, Ty::Char(1), true) => (Unary::Unsigned, Ty::Fixed(15)),
+            (Kind::Tofixed, Ty::Bit(length @ (16 | 32 | 64)), true) => (Unary::Signed, Ty::Fixed(length - 1)),
+            (Kind::Tofixed, Ty::Bit(length @ ..64), _) => (Unary::Unsigned, self.fixed_type_for(*length)),
+            (Kind::Tobit, Ty::Fixed(precision @ 1..), false) => (Unary::FromUnsigned, Ty::Bit(*precision)),
+            (Kind::Tobit, Ty::Fixed(precision), true) => (Unary::FromSigned, Ty::Bit(precision + 1)),
+            (Kind::Tochar, Ty::Fixed(_), false) => (Unary::FromSigned, Ty::Char(1)),
+            (Kind::Tochar, Ty::Fixed(_), true) => (Unary::FromLowBits, Ty::Char(1)),
+            _ => return None,
+        })
+    }
+
+    fn whole_part_type(&self, precision: u32) -> Ty {
+        Ty::Fixed(match self.is_rtos_uh() {
+            true if precision == SINGLE => 15,
+            true => 31,
+            false => precision,
+        })
+    }
+
+    fn as_float(&mut self, number: Value) -> Value {
+        let Ty::Fixed(precision) = number.ty else { return number };
+        let ty = Ty::float_for(precision);
+        Value::computed(number.converted(&ty), ty).with_least_precision(SINGLE)
+    }
+
+    /// `dimension LWB array` and `dimension UPB array`.
+    pub(super) fn bound(&mut self, operator: Kind, dimension: Value, array: Value, span: Span) -> Value {
+        if let (Some(number), Ty::Array(ty)) = (self.fixed_constant_of(&dimension), &array.ty)
+            && !(1..=ty.rank as i64).contains(&number)
+        {
+            return self.invalid(codes::SUBSCRIPT, span, format!("this array has no dimension {number}"));
+        }
+        let bound = if operator == Kind::Lwb { Bound::Lower } else { Bound::Upper };
+        let value = Value::new(ExprKind::Bound(bound, array.expr.into(), dimension.expr.into()), Ty::Fixed(31), span);
+        if self.is_rtos_uh() { value.with_least_precision(15) } else { value }
+    }
+}
+
+/// Passes on that the operand is wider than it needs to be.
+fn unary(operation: Unary, ty: Ty, operand: Value, span: Span) -> Value {
+    let keeps_precision =
+        matches!(operation, Unary::Negate | Unary::Abs | Unary::Math(_) | Unary::Floor | Unary::Round);
+    let least = if keeps_precision { operand.least_precision() } else { u32::MAX };
+    Value::new(ExprKind::Unary(operation, operand.expr.into()), ty, span).with_least_precision(least)
+}
+
+fn negated(operand: Value, span: Span) -> Value {
+    let is_literal = operand.form == Form::Literal;
+    let value = match operand.expr.kind {
+        ExprKind::Constant(Constant::Fixed(number @ 0..)) => {
+            Value::constant(Constant::Fixed(-number), operand.ty, span)
+        }
+        ExprKind::Constant(Constant::Float(number)) => Value::constant(Constant::Float(-number), operand.ty, span),
+        ExprKind::Constant(Constant::Duration(time @ 0..)) => {
+            Value::constant(Constant::Duration(-time), operand.ty, span)
+        }
+        _ => unary(Unary::Negate, operand.ty.clone(), operand, span),
+    };
+    if is_literal { value.with_form(Form::Literal) } else { value }
+}

@@ -1,0 +1,132 @@
+//! Declaring and finding names.
+
+use std::rc::Rc;
+
+use super::Checker;
+use super::link::Specification;
+use super::types::Ty;
+use super::value::Value;
+use crate::check::scope::Scopes;
+use crate::diagnostic::codes;
+use crate::syntax::pearl90::is_reserved;
+use crate::syntax::pearl90::tree::{FormatItem, Name};
+
+#[derive(Clone, Debug)]
+pub(super) enum Symbol {
+    /// A variable, a constant, a procedure, a task or another object of the real-time system.
+    Value(Rc<Value>),
+    Type(Ty),
+    Format(Rc<[FormatItem]>),
+    /// Specified, and not linked: either not yet, or because no module defines it.
+    Specified(Rc<Specification>),
+}
+
+impl From<Value> for Symbol {
+    fn from(value: Value) -> Self {
+        Symbol::Value(Rc::new(value))
+    }
+}
+
+impl Symbol {
+    fn is_task(&self) -> bool {
+        match self {
+            Symbol::Value(value) => matches!(value.ty, Ty::Task),
+            Symbol::Specified(specification) => matches!(specification.ty, Ty::Task),
+            _ => false,
+        }
+    }
+}
+
+impl Checker<'_> {
+    /// The name space in which the current scope keeps a task, or anything else.
+    pub(super) fn name_space(&mut self, is_task: bool) -> &mut Scopes<Symbol> {
+        match self.site.depth {
+            0 if is_task && self.is_rtos_uh() => &mut self.module_mut().tasks,
+            0 => &mut self.module_mut().names,
+            _ => &mut self.locals,
+        }
+    }
+
+    pub(super) fn declare(&mut self, name: &Name, symbol: impl Into<Symbol>) {
+        let symbol = symbol.into();
+        self.check_spelling(name);
+        let is_task = symbol.is_task();
+        match self.name_space(is_task).declare(&name.text, symbol) {
+            None | Some(Symbol::Specified(_)) => {}
+            Some(earlier) => {
+                let mut message = format!("`{}` is declared twice in this scope", name.text);
+                if let Symbol::Value(earlier) = earlier {
+                    message += &format!(", first at {}", self.position(earlier.span()));
+                }
+                self.error(codes::DUPLICATE, name.span, message);
+            }
+        }
+    }
+
+    pub(super) fn check_spelling(&mut self, name: &Name) {
+        if !self.is_rtos_uh() && is_reserved(&name.text) {
+            self.error(codes::SYNTAX, name.span, format!("`{}` is a keyword, and cannot be a name", name.text))
+                .hint("rename it; if this is a program for RTOS-UH, give --dialect rtos-uh");
+        }
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<&Symbol> {
+        let module = self.module();
+        self.locals.get(name).or_else(|| module.names.get(name)).or_else(|| module.tasks.get(name))
+    }
+
+    /// Reports a name that is not declared.
+    pub(super) fn symbol(&mut self, name: &Name) -> Option<Symbol> {
+        let found = self.find(&name.text).cloned();
+        if found.is_none() {
+            self.undeclared(name);
+        }
+        found
+    }
+
+    pub(super) fn undeclared(&mut self, name: &Name) {
+        let text = &name.text;
+        if self.module().lost_names.contains(text) {
+            return;
+        }
+        let hint = if self.linker.is_known(text) {
+            Some(format!("specify it in this module with `SPC {text} ...`"))
+        } else {
+            let similar = self.locals.similar(text).or_else(|| self.module().names.similar(text));
+            similar.map(|similar| format!("did you mean `{similar}`?"))
+        };
+        self.error(codes::UNDECLARED, name.span, format!("`{text}` is not declared")).hint = hint;
+    }
+
+    /// What a symbol stands for in an expression.
+    pub(super) fn symbol_value(&mut self, symbol: &Symbol, name: &Name) -> Value {
+        let mut value = match symbol {
+            Symbol::Value(value) => Value::clone(value),
+            Symbol::Specified(specification) => self.external(specification, name.span),
+            Symbol::Type(_) => self.invalid(codes::WRONG_KIND, name.span, format!("`{}` is a type", name.text)),
+            Symbol::Format(_) => self.invalid(codes::WRONG_KIND, name.span, format!("`{}` is a format", name.text)),
+        };
+        value.expr.span = name.span;
+        value
+    }
+
+    pub(super) fn format_named(&mut self, name: &Name) -> Option<Rc<[FormatItem]>> {
+        let Symbol::Format(items) = self.symbol(name)? else {
+            self.error(codes::WRONG_KIND, name.span, format!("`{}` is not a FORMAT", name.text));
+            return None;
+        };
+        Some(items)
+    }
+
+    /// Does `work` in a scope of its own.
+    pub(super) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (site, operators) = (self.site, self.module().operators.len());
+        self.locals.enter();
+        self.site.depth += 1;
+        let result = work(self);
+        self.locals.leave();
+        self.site = site;
+        self.module_mut().operators.truncate(operators);
+        result
+    }
+}

@@ -1,0 +1,157 @@
+//! Files, modules, the control lines of RTOS-UH, and the system part.
+
+use super::recovery::{closer, recovering, statements, take_or_report};
+use super::*;
+
+pub(super) fn file<'a>() -> Rule<'a, Vec<Module>> {
+    let module = module();
+    custom(move |input: &mut Cursor<'a, '_>| {
+        let mut modules = Vec::new();
+        loop {
+            let compares_full_strings = control_lines(input);
+            let tokens = ahead(input);
+            match kind_at(tokens, 0) {
+                Kind::Module => modules.push(Module { compares_full_strings, ..input.parse(&module)? }),
+                Kind::EndOfFile if !modules.is_empty() => break,
+                _ => {
+                    take_or_report(input, Kind::Module);
+                    let skipped = tokens.iter().position(|next| matches!(next.kind, Kind::Module | Kind::EndOfFile));
+                    skip(input, skipped.unwrap_or_default());
+                    if kind_at(ahead(input), 0) == Kind::EndOfFile {
+                        break;
+                    }
+                }
+            }
+        }
+        input.next_ref();
+        Ok(modules)
+    })
+    .boxed()
+}
+
+fn skip(input: &mut Cursor, count: usize) {
+    for _ in 0..count {
+        input.next_ref();
+    }
+}
+
+/// Skips empty statements and lines such as `SC=1C000;`, and tells whether `MODE=FULLCC` was among them.
+fn control_lines(input: &mut Cursor) -> bool {
+    let mut compares_full_strings = false;
+    loop {
+        let tokens = ahead(input);
+        if kind_at(tokens, 0) != Kind::Semicolon && !(tokens[0].is_word && kind_at(tokens, 1) == Kind::Becomes) {
+            return compares_full_strings;
+        }
+        let is_end = |next: &Token| matches!(next.kind, Kind::Semicolon | Kind::Module | Kind::EndOfFile);
+        let line = &tokens[..tokens.iter().position(is_end).unwrap_or_default()];
+        compares_full_strings |= line.iter().any(|word| &*word.text == "FULLCC");
+        skip(input, line.len());
+        take_or_report(input, Kind::Semicolon);
+    }
+}
+
+fn module<'a>() -> Rule<'a, Module> {
+    const PARTS: &[Kind] = &[Kind::System, Kind::Problem];
+    let empty_statements = token(Kind::Semicolon).repeated();
+    let keyword = |kind| {
+        token(kind).then(custom(|input: &mut Cursor<'a, '_>| Ok(take_or_report(input, Kind::Semicolon)))).ignored()
+    };
+    let heading = parenthesized(name()).or(name()).or_not().then_ignore(token(Kind::Semicolon));
+    let heading = token(Kind::Module).ignore_then(recovering(heading, PARTS)).then_ignore(empty_statements);
+
+    let at_entry = when(|tokens| !matches!(kind_at(tokens, 0), Kind::Problem | Kind::Modend | Kind::EndOfFile));
+    let entry = token(Kind::Semicolon).to(None).or(recovering(system_entry(), &[Kind::Problem]));
+    let entries = at_entry.ignore_then(entry).repeated().collect::<Vec<_>>();
+    let system = keyword(Kind::System).ignore_then(entries).map(|all| all.into_iter().flatten().collect::<Vec<_>>());
+    let problem_keyword = custom(|input: &mut Cursor<'a, '_>| {
+        if kind_at(ahead(input), 0) != Kind::Modend && take_or_report(input, Kind::Problem) {
+            take_or_report(input, Kind::Semicolon);
+        }
+        Ok(())
+    });
+    let problem = problem_keyword.ignore_then(statements(&statement::statement(), &[]));
+
+    let parts = heading.then(system.or_not()).then(problem).then_ignore(closer(Kind::Modend));
+    let module = parts.map_with(|((name, system), problem), extra| Module {
+        name: name.flatten(),
+        span: span_of(extra),
+        compares_full_strings: false,
+        system: system.unwrap_or_default(),
+        problem,
+        lost_names: std::mem::take(&mut extra.state().0.lost_names),
+    });
+    recovery::scope(module)
+}
+
+fn system_entry<'a>() -> Rule<'a, SystemEntry> {
+    let (minus, less, greater) = (token(Kind::Minus), token(Kind::Less), token(Kind::Greater));
+    let arrow = choice((
+        less.then(minus).then(greater).to(Some(Direction::InOut)),
+        less.then(minus).to(Some(Direction::In)),
+        minus.then(greater).to(Some(Direction::Out)),
+        minus.then(minus).then(minus).to(None),
+    ));
+    let number = token_map("a channel number", |next| next.text.parse().ok().filter(|_| next.kind == Kind::Integer));
+    let channels = token(Kind::Star).or(token(Kind::Comma)).ignore_then(number).repeated().collect();
+    let arguments = parenthesized(system_argument().separated_by(token(Kind::Comma)).collect()).or_not();
+    let element = device_name().then(arguments).then(channels).map(|((name, arguments), channels)| SystemElement {
+        name,
+        arguments: arguments.unwrap_or_default(),
+        channels,
+    });
+    let element = element.boxed();
+    let links = arrow.then(element.clone().or_not()).repeated().collect::<Vec<_>>();
+    let user_name = name().then_ignore(token(Kind::Colon)).or_not();
+    let parts = user_name.then(element.or_not()).then(links).then_ignore(token(Kind::Semicolon));
+    let entry = parts.map_with(|((name, first), links), extra| {
+        let arrow = links.iter().find_map(|(arrow, _)| *arrow);
+        let elements = first.into_iter().chain(links.into_iter().filter_map(|(_, element)| element)).collect();
+        SystemEntry { name, elements, arrow, span: span_of(extra) }
+    });
+    entry.boxed()
+}
+
+/// Takes the longest run of tokens in which `goes_on` accepts each, given those before it.
+fn run<'a>(
+    expected: &'static str,
+    goes_on: fn(Tokens, &Token) -> bool,
+) -> impl Parser<'a, Tokens<'a>, Tokens<'a>, Extra> + Copy {
+    custom(move |input: &mut Cursor<'a, '_>| {
+        let tokens = ahead(input);
+        let length = (0..tokens.len()).find(|&index| !goes_on(&tokens[..index], &tokens[index])).unwrap_or_default();
+        skip(input, length);
+        if length == 0 { Err(Fault::expected(expected, tokens)) } else { Ok(&tokens[..length]) }
+    })
+}
+
+fn joined(tokens: Tokens) -> String {
+    tokens.iter().map(|token| &*token.text).collect()
+}
+
+/// A system name, or a path of RTOS-UH, which the lexer has cut into tokens.
+fn device_name<'a>() -> impl Parser<'a, Tokens<'a>, Name, Extra> + Copy {
+    let goes_on = |before: Tokens, next: &Token| match before.last() {
+        None => (next.is_word && !matches!(next.kind, Kind::System | Kind::Problem)) || next.kind == Kind::Slash,
+        Some(last) => {
+            use Kind::*;
+            let is_piece = next.is_word || matches!(next.kind, Integer | Real | Dot | Slash | Comma | Dollar);
+            is_piece && last.span.end == next.span.start
+        }
+    };
+    run("a system name", goes_on).map(|tokens| Name { text: joined(tokens).into(), span: span_of_tokens(tokens) })
+}
+
+fn system_argument<'a>() -> impl Parser<'a, Tokens<'a>, SystemArgument, Extra> + Copy {
+    use Kind::*;
+    let goes_on =
+        |_: Tokens, next: &Token| !matches!(next.kind, Comma | LeftParen | RightParen | Semicolon | EndOfFile);
+    run("an argument", goes_on).map(|tokens| {
+        let whole = constant::read(tokens).filter(|(_, length)| *length == tokens.len());
+        SystemArgument {
+            text: joined(tokens),
+            value: whole.and_then(|(value, _)| value.ok()),
+            span: span_of_tokens(tokens),
+        }
+    })
+}
