@@ -3,6 +3,8 @@
 mod lexer;
 mod operators;
 mod parser;
+#[cfg(test)]
+mod tests;
 mod token;
 pub(crate) mod tree;
 
