@@ -17,6 +17,7 @@ static RUST_LINES: AtomicUsize = AtomicUsize::new(0);
 pub fn passes_clippy_and_rustfmt(case: &Case, batch: &Batch) -> Result<(), String> {
     static LINTS: OnceLock<BTreeMap<String, String>> = OnceLock::new();
     let folder = built_folder(case, batch)?;
+    batch.has_no_warning(&case.crate_name())?;
     if let Some(lints) = LINTS.get_or_init(|| batch.messages_by_crate("clippy")).get(&case.crate_name()) {
         return Err(lints.clone());
     }

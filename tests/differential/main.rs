@@ -90,7 +90,7 @@ fn compare(batch: &Batch, crate_name: &str, program: &Program) -> Result<(), Str
     if outcome.status != Some(status) {
         return Err(format!("status {:?}, expected {status}\n{}", outcome.status, outcome.stderr));
     }
-    Ok(())
+    batch.has_no_warning(crate_name)
 }
 
 /// Shows the shortest programs first, as they are the easiest to understand.

@@ -19,16 +19,20 @@ pub struct Batch {
     pub root: PathBuf,
     /// Why a program was not converted or built.
     faults: BTreeMap<String, String>,
+    /// What rustc says about the programs that it builds all the same.
+    warnings: BTreeMap<String, String>,
 }
 
 impl Batch {
     pub fn build(name: &str, inputs: &Inputs) -> Batch {
-        let mut batch = Batch { name: name.into(), root: scratch(name), faults: BTreeMap::new() };
+        let mut batch = Batch { name: name.into(), root: scratch(name), faults: BTreeMap::new(), warnings: BTreeMap::new() };
         pin_dependencies(&batch.root);
         batch.write_workspace(inputs);
         batch.faults = batch.convert(inputs);
         batch.write_workspace(inputs);
-        let failed = batch.messages_by_crate("build");
+        let has_error = |(_, text): &(String, String)| text.lines().any(|line| line.starts_with("error"));
+        let failed: BTreeMap<_, _>;
+        (failed, batch.warnings) = batch.messages_by_crate("build").into_iter().partition(has_error);
         batch.faults.extend(failed);
         batch.write_workspace(inputs);
         let linked = finish(cargo(&batch.root).args(["build", "--package", name]));
@@ -36,9 +40,13 @@ impl Batch {
         batch
     }
 
-    /// The folder of a crate that was converted and built without a warning.
+    /// The folder of a crate that was converted and built.
     pub fn folder(&self, name: &str) -> Result<PathBuf, String> {
         self.faults.get(name).cloned().map_or_else(|| Ok(self.root.join(name)), Err)
+    }
+
+    pub fn has_no_warning(&self, name: &str) -> Result<(), String> {
+        self.warnings.get(name).cloned().map_or(Ok(()), Err)
     }
 
     /// The command that runs one of the programs.
