@@ -25,7 +25,8 @@ pub struct Batch {
 
 impl Batch {
     pub fn build(name: &str, inputs: &Inputs) -> Batch {
-        let mut batch = Batch { name: name.into(), root: scratch(name), faults: BTreeMap::new(), warnings: BTreeMap::new() };
+        let mut batch =
+            Batch { name: name.into(), root: scratch(name), faults: BTreeMap::new(), warnings: BTreeMap::new() };
         pin_dependencies(&batch.root);
         batch.write_workspace(inputs);
         batch.faults = batch.convert(inputs);

@@ -60,11 +60,7 @@ impl Transpiler {
         let options = FrontEndOptions { dialect, defines: self.defines.clone() };
         let program = match dialect {
             Dialect::Pearl73 => check::pearl73::front_end(sources, files, &options, diagnostics),
-            Dialect::Pearl90 | Dialect::RtosUh => {
-                #[allow(unused_imports)]
-                use check::pearl90::*;
-                front_end(sources, files, &options, diagnostics)
-            }
+            Dialect::Pearl90 | Dialect::RtosUh => check::pearl90::front_end(sources, files, &options, diagnostics),
         };
         if !diagnostics.has_errors() {
             check::translatable::check(&program, diagnostics);
@@ -147,11 +143,4 @@ fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Re
         let worker = worker.map_err(|cause| Error::Output(format!("cannot start a thread: {cause}")))?;
         worker.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
     })
-}
-
-/// Stands in for a front end until its module has one.
-#[allow(dead_code)]
-fn front_end(_: &mut Sources, files: &[FileId], options: &FrontEndOptions, diagnostics: &mut Diagnostics) -> Program {
-    diagnostics.error(codes::UNSUPPORTED, Span { file: files[0], start: 0, end: 0 }, "this dialect is not built yet");
-    Program::new(options.dialect)
 }
