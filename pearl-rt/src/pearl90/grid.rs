@@ -44,6 +44,12 @@ impl Grid {
         dimension >= self.outermost
     }
 
+    #[inline]
+    pub fn contains(&self, position: Position) -> bool {
+        let is_inside = |dimension: usize| position[dimension].cast_unsigned() < self.sizes[dimension].cast_unsigned();
+        is_inside(COLUMN) && is_inside(LINE) && is_inside(PAGE)
+    }
+
     /// The number of elements, if it is limited.
     pub fn capacity(&self) -> Option<i64> {
         self.sizes.iter().try_fold(1, |product: i64, &size| product.checked_mul(size)).filter(|&all| all < UNLIMITED)
@@ -73,7 +79,7 @@ impl Grid {
     /// The position that these coordinates lead to, under STREAM or NOSTREAM and CYCLIC or NOCYCL.
     #[inline]
     pub fn reach(&self, target: Position) -> Result<Position> {
-        if (0..3).all(|dimension| (0..self.sizes[dimension]).contains(&target[dimension])) {
+        if self.contains(target) {
             return Ok(target);
         }
         self.reach_across_an_end(target)

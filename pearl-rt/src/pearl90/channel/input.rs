@@ -9,15 +9,14 @@ use crate::value::Datum;
 
 const FORM_FEED: u8 = 0x0C;
 
-pub(in crate::pearl90) fn end_of_input() -> Signal {
+pub(super) fn end_of_input() -> Signal {
     Signal::new(SignalKind::DATION_EOF, "the input is at its end")
 }
 
 impl Channel {
     /// Reads a value of the type of `like`. `None` leaves the variable as it is.
     pub fn read_field(&mut self, like: &Datum, format: Format) -> Result<Option<Datum<'static>>> {
-        let format = format.in_manner(self.manner);
-        let width = format.width(like)?;
+        let width = format.resolved(like, self.manner).width(like)?;
         let is_text = matches!(like, Datum::Chars(_));
         let is_listed = format == Format::List && (self.is_free_form || !is_text);
         // RTOS-UH ends a field with its string, as it does with its line.
@@ -199,7 +198,7 @@ impl Channel {
     }
 
     /// Reads whole elements. If the input ends first, gives the number of bytes that there were.
-    pub fn read_bytes(&mut self, target: &mut [u8]) -> Result<usize> {
+    pub(super) fn read_bytes(&mut self, target: &mut [u8]) -> Result<usize> {
         self.after(target.len() / self.element_size())?;
         self.replaces = false;
         self.has_used_line = true;

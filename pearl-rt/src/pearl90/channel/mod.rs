@@ -1,21 +1,23 @@
 //! An open dation: its port, its position, and the output that a statement has collected.
 
+mod binary;
 mod input;
 mod moves;
 mod output;
 mod port;
 mod register;
+mod shortcuts;
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
-pub(super) use self::input::end_of_input;
 pub(super) use self::moves::Move;
 pub(super) use self::port::{Bytes, Port, failure, is_line_end};
 use super::console::Console;
 use super::field::Manner;
 use super::grid::{COLUMN, Grid, LINE, Position};
 use crate::signal::{Result, Signal, SignalKind};
+use crate::value::Datum;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Access {
@@ -60,6 +62,16 @@ enum LineEnd {
     Taken,
 }
 
+/// An item of READ, WRITE, TAKE or SEND on its way.
+#[derive(Clone, Default)]
+struct Item {
+    /// The bytes so far of WRITE, or for READ those left of the last element.
+    bytes: Vec<u8>,
+    bytes_read: usize,
+    /// The values so far of SEND, or for TAKE those left, in reverse.
+    values: Vec<Datum<'static>>,
+}
+
 /// A clone reads on its own, while the original stays free for output.
 #[derive(Clone)]
 pub(super) struct Channel {
@@ -83,6 +95,7 @@ pub(super) struct Channel {
     has_used_line: bool,
     record: Option<VecDeque<u8>>,
     line_end: Arc<Mutex<LineEnd>>,
+    item: Item,
     /// The field that was read last.
     field: Vec<u8>,
     /// LIST input has met a separator, so widths no longer count in this statement.
@@ -106,6 +119,7 @@ impl Channel {
             has_used_line: false,
             record: None,
             line_end: Arc::default(),
+            item: Item::default(),
             field: Vec::new(),
             is_free_form: false,
         }
@@ -167,7 +181,7 @@ impl Channel {
         self.layout.class == Class::Alphic && self.layout.access != Access::Direct
     }
 
-    pub fn element_size(&self) -> usize {
+    fn element_size(&self) -> usize {
         if let Class::Binary(size) = self.layout.class { size } else { 1 }
     }
 
@@ -195,7 +209,7 @@ impl Channel {
         // A line of text that is exactly full still wants its SKIP.
         if column.saturating_add(count as i64) == grid.size(COLUMN)
             && self.has_line_ends()
-            && grid.reach([page, line, 1]).is_ok()
+            && grid.contains([page, line, 0])
         {
             return Ok([page, line, grid.size(COLUMN)]);
         }

@@ -20,15 +20,7 @@ fn backwards() -> Signal {
 }
 
 impl Channel {
-    #[inline]
     pub fn make(&mut self, step: Move, flow: Flow) -> Result<()> {
-        match step {
-            Move::StartOf(LINE, count @ 1..) if self.has_line_ends() => self.skip_lines(count, flow),
-            _ => self.make_any(step, flow),
-        }
-    }
-
-    fn make_any(&mut self, step: Move, flow: Flow) -> Result<()> {
         let grid = self.layout.grid;
         let target = match step {
             Move::End => return self.go_to_end(),

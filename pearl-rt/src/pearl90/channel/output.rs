@@ -7,13 +7,12 @@ use crate::signal::Result;
 use crate::value::Datum;
 
 /// Output is handed on at the end of its statement, or when there is this much.
-const MOST_PENDING: usize = 64 * 1024;
+pub(super) const MOST_PENDING: usize = 64 * 1024;
 
 impl Channel {
     /// Writes one field. One that fails is left out, or with `starred` is filled with stars.
-    #[inline]
     pub fn write_field(&mut self, datum: &Datum, format: Format, starred: bool) -> Result<()> {
-        let format = format.in_manner(self.manner);
+        let format = format.resolved(datum, self.manner);
         let width = format.width(datum)?;
         let end = self.after(width)?;
         self.prepare_output()?;
@@ -32,17 +31,8 @@ impl Channel {
         written
     }
 
-    /// Writes whole elements.
-    pub fn write_bytes(&mut self, bytes: &[u8]) -> Result<()> {
-        let end = self.after(bytes.len() / self.element_size())?;
-        self.prepare_output()?;
-        self.pending.extend_from_slice(bytes);
-        self.position = end;
-        Ok(())
-    }
-
     #[inline]
-    fn prepare_output(&mut self) -> Result<()> {
+    pub(super) fn prepare_output(&mut self) -> Result<()> {
         if self.layout.access != Access::Forward && self.pending.is_empty() && !self.has_line_ends() && !self.is_string
         {
             self.preset()?;

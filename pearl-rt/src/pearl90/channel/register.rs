@@ -11,7 +11,12 @@ use crate::value::Datum;
 const SAMPLE: Datum = Datum::Fixed { value: 0, precision: 15 };
 
 impl Channel {
-    pub fn send(&self, values: Vec<Datum<'static>>) -> Result<()> {
+    pub fn add_to_message(&mut self, datum: Datum) {
+        self.item.values.push(datum.into_owned());
+    }
+
+    pub fn send_message(&mut self) -> Result<()> {
+        let values = std::mem::take(&mut self.item.values);
         let (device, is_sample) = self.register()?;
         let values = if is_sample { reinterpreted(&values, &[SAMPLE])? } else { values };
         for value in values {
@@ -23,7 +28,21 @@ impl Channel {
         Ok(())
     }
 
-    pub fn take(&self, like: &[Datum]) -> Result<Vec<Datum<'static>>> {
+    /// Takes values of these types at once, for [`Self::next_taken`] to hand out.
+    pub fn take_message(&mut self, types: &[Datum]) -> Result<()> {
+        self.item.values = self.take(types)?;
+        self.item.values.reverse();
+        Ok(())
+    }
+
+    pub fn next_taken(&mut self, like: &Datum) -> Result<Option<Datum<'static>>> {
+        if self.item.values.is_empty() {
+            self.take_message(std::slice::from_ref(like))?;
+        }
+        Ok(self.item.values.pop())
+    }
+
+    fn take(&self, like: &[Datum]) -> Result<Vec<Datum<'static>>> {
         let (device, is_sample) = self.register()?;
         let read = |like| device.read_as(like).map_err(failure(SignalKind::READING_FAILED));
         if !is_sample {

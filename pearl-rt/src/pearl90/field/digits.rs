@@ -16,7 +16,7 @@ const POWERS_OF_TEN: [u64; 20] = {
 
 /// The magnitude is `mantissa` times two to the `exponent`.
 #[derive(Clone, Copy)]
-pub(super) struct Number {
+pub(in crate::pearl90) struct Number {
     pub is_negative: bool,
     mantissa: u64,
     exponent: i32,
@@ -32,7 +32,7 @@ pub(super) enum Digits {
 impl Number {
     pub const ZERO: Self = Self { is_negative: false, mantissa: 0, exponent: 0 };
 
-    #[inline]
+    #[inline(always)]
     pub fn of(datum: &Datum) -> Result<Self> {
         match *datum {
             Datum::Fixed { value, .. } => {
@@ -53,19 +53,19 @@ impl Number {
     }
 
     /// The power of ten of the first digit, or one less. `None` for zero.
-    #[inline]
+    #[inline(always)]
     pub fn decade(self) -> Option<i64> {
         // 78913 / 2^18 is log10(2), closely enough for every exponent of a double.
         Some(((i64::from(self.mantissa.checked_ilog2()?) + i64::from(self.exponent)) * 78913) >> 18)
     }
 
     /// The magnitude times ten to the `power`, rounded half up.
-    #[inline]
-    pub fn scaled(self, power: i64) -> Digits {
+    #[inline(always)]
+    pub(super) fn scaled(self, power: i64) -> Digits {
         self.scaled_in_128_bits(power).map_or_else(|| Digits::Long(self.scaled_as_text(power)), Digits::Short)
     }
 
-    #[inline]
+    #[inline(always)]
     fn scaled_in_128_bits(self, power: i64) -> Option<u64> {
         let factor = u128::from(*POWERS_OF_TEN.get(usize::try_from(power.unsigned_abs()).ok()?)?);
         let mut value = u128::from(self.mantissa) * if power > 0 { factor } else { 1 };
@@ -114,7 +114,7 @@ fn multiply_and_add(digits: &mut Vec<u8>, factor: u8, mut carry: u8) {
 }
 
 impl Digits {
-    #[inline]
+    #[inline(always)]
     pub fn has_more_than(&self, count: usize) -> bool {
         match self {
             Digits::Short(number) => POWERS_OF_TEN.get(count).is_some_and(|limit| number >= limit),
@@ -123,18 +123,14 @@ impl Digits {
     }
 
     /// Puts a point before the last `decimals` digits, and at least one digit before that.
-    #[inline]
-    pub fn write(self, decimals: usize, out: &mut RightAligned) -> Option<()> {
+    #[inline(always)]
+    pub(super) fn write(self, decimals: usize, out: &mut RightAligned) -> Option<()> {
         match self {
-            Digits::Short(mut number) => {
-                for _ in 0..decimals {
-                    out.byte(b'0' + (number % 10) as u8)?;
-                    number /= 10;
-                }
-                if decimals > 0 {
-                    out.byte(b'.')?;
-                }
-                out.number(number, 1)
+            Digits::Short(number) if decimals == 0 => out.number(number, 1),
+            Digits::Short(number) => {
+                let whole = out.last_digits(number, decimals)?;
+                out.byte(b'.')?;
+                out.number(whole, 1)
             }
             Digits::Long(mut digits) => (0..digits.len().max(decimals + 1)).try_for_each(|place| {
                 if place == decimals && decimals > 0 {

@@ -8,6 +8,8 @@ mod number;
 mod tests;
 mod time;
 
+pub(super) use self::digits::Number;
+pub(super) use self::number::{write_fixed_point, write_floating_point};
 use crate::signal::{Result, Signal, SignalKind};
 use crate::value::Datum;
 
@@ -65,7 +67,7 @@ impl Manner {
 
 impl Format {
     /// What LIST stands for with a value of this type.
-    pub fn listing(datum: &Datum) -> Self {
+    fn listing(datum: &Datum) -> Self {
         match *datum {
             Datum::Chars(_) => Format::A { width: None },
             Datum::Bits { .. } => Format::B { bits_per_digit: 1, width: None },
@@ -81,17 +83,17 @@ impl Format {
         }
     }
 
-    /// RTOS-UH allows `A(0)`, as the original PEARL 90 does.
+    /// The format as the other methods need it. RTOS-UH allows `A(0)`, as the original PEARL 90 does.
     #[inline]
-    pub fn in_manner(self, manner: Manner) -> Self {
+    pub fn resolved(self, datum: &Datum, manner: Manner) -> Self {
         match self {
+            Format::List => Self::listing(datum),
             Format::A { width: Some(width) } if manner == Manner::RtosUh => Format::S { width },
             other => other,
         }
     }
 
     /// The width of the field for a value of this type, once the format is known to be sound and to suit the type.
-    #[inline]
     pub fn width(self, datum: &Datum) -> Result<usize> {
         let small = |count: i64| (0..=WIDEST).contains(&count);
         let (width, is_sound, kind) = match (self, datum) {
@@ -113,17 +115,14 @@ impl Format {
             (Format::D { width, decimals }, Datum::Duration(_)) => {
                 (width, small(decimals), SignalKind::DURATION_FORMAT)
             }
-            (Format::List, _) => return Self::listing(datum).width(datum),
-            _ => return Err(datum.mismatch(&format!("the format {self}"))),
+            _ => return Err(self.unsuited(datum)),
         };
         if is_sound && (1..=WIDEST).contains(&width) { Ok(width as usize) } else { Err(self.unsound(kind)) }
     }
 
     /// Fills a field of [`Format::width`] blanks.
-    #[inline]
     pub fn write(self, datum: &Datum, field: &mut [u8], manner: Manner) -> Result<()> {
         let (fits, kind) = match (self, datum) {
-            (Format::List, _) => return Self::listing(datum).write(datum, field, manner),
             (_, Datum::Chars(text)) => {
                 let length = text.len().min(field.len());
                 field[..length].copy_from_slice(&text[..length]);
@@ -137,12 +136,12 @@ impl Format {
                 return Err(self.unsound(SignalKind::FIXED_FORMAT));
             }
             (Format::F { decimals, scale, .. }, _) => {
-                let number = digits::Number::of(datum)?;
-                (number::write_fixed_point(number, decimals as usize, scale, field), SignalKind::FIXED_VALUE)
+                let number = Number::of(datum)?;
+                (write_fixed_point(number, decimals as usize, scale, field), SignalKind::FIXED_VALUE)
             }
             (Format::E { decimals, significant, exponent_digits, .. }, _) => {
                 let shape = [decimals as usize, significant as usize, exponent_digits as usize];
-                (number::write_floating_point(digits::Number::of(datum)?, shape, field), SignalKind::EXP_VALUE)
+                (write_floating_point(Number::of(datum)?, shape, field), SignalKind::EXP_VALUE)
             }
             (Format::T { decimals, .. }, Datum::Clock(clock)) => {
                 (time::write_clock(*clock, decimals as usize, field), SignalKind::CLOCK_VALUE)
@@ -150,7 +149,7 @@ impl Format {
             (Format::D { decimals, .. }, Datum::Duration(duration)) => {
                 (time::write_duration(*duration, decimals as usize, field), SignalKind::DURATION_VALUE)
             }
-            _ => return Err(datum.mismatch(&format!("the format {self}"))),
+            _ => return Err(self.unsuited(datum)),
         };
         fits.ok_or_else(|| self.too_narrow(kind, datum))
     }
@@ -159,8 +158,7 @@ impl Format {
     pub fn read(self, field: &[u8], like: &Datum, manner: Manner) -> Result<Datum<'static>> {
         let text = field.trim_ascii();
         let number = if text.is_empty() && manner == Manner::RtosUh { b"0" } else { text };
-        let (value, kind) = match (self, like) {
-            (Format::List, _) => return Self::listing(like).read(field, like, manner),
+        let (value, kind) = match (self.resolved(like, manner), like) {
             (Format::A { .. } | Format::S { .. }, _) => return Ok(Datum::Chars(field.to_vec().into())),
             (Format::B { bits_per_digit, .. }, &Datum::Bits { length, .. }) => {
                 let value = bits::read(text, length, bits_per_digit, manner);
@@ -172,9 +170,14 @@ impl Format {
             (Format::E { .. }, _) => (number::read_floating_point(number, like)?, SignalKind::EXP_VALUE),
             (Format::T { .. }, _) => (time::read_clock(text).map(Datum::Clock), SignalKind::CLOCK_VALUE),
             (Format::D { .. }, _) => (time::read_duration(text).map(Datum::Duration), SignalKind::DURATION_VALUE),
-            _ => return Err(like.mismatch(&format!("the format {self}"))),
+            _ => return Err(self.unsuited(like)),
         };
         value.ok_or_else(|| Signal::new(kind, format!("'{}' cannot be read by {self}", field.escape_ascii())))
+    }
+
+    #[cold]
+    fn unsuited(self, datum: &Datum) -> Signal {
+        datum.mismatch(&format!("the format {self}"))
     }
 
     #[cold]
@@ -212,6 +215,16 @@ impl std::fmt::Display for Format {
     }
 }
 
+static DIGIT_PAIRS: [[u8; 2]; 100] = {
+    let mut pairs = [[0; 2]; 100];
+    let mut number = 0;
+    while number < 100 {
+        pairs[number as usize] = [b'0' + number / 10, b'0' + number % 10];
+        number += 1;
+    }
+    pairs
+};
+
 /// Writes a field from its right end. Each method gives `None` if the field is too narrow.
 struct RightAligned<'a> {
     field: &'a mut [u8],
@@ -235,15 +248,28 @@ impl<'a> RightAligned<'a> {
         text.bytes().rev().try_for_each(|byte| self.byte(byte))
     }
 
-    /// The number, with leading zeros up to `least` digits.
-    #[inline]
-    fn number(&mut self, mut number: u64, least: usize) -> Option<()> {
-        let end = self.free;
-        while number > 0 || end - self.free < least {
-            self.byte(b'0' + (number % 10) as u8)?;
+    /// The last `count` digits of the number. Gives the number without them.
+    #[inline(always)]
+    fn last_digits(&mut self, mut number: u64, count: usize) -> Option<u64> {
+        let start = self.free.checked_sub(count)?;
+        let (odd, pairs) = self.field[start..self.free].as_rchunks_mut();
+        for pair in pairs.iter_mut().rev() {
+            *pair = DIGIT_PAIRS[(number % 100) as usize];
+            number /= 100;
+        }
+        if let [digit] = odd {
+            *digit = b'0' + (number % 10) as u8;
             number /= 10;
         }
-        Some(())
+        self.free = start;
+        Some(number)
+    }
+
+    /// The number, with leading zeros up to `least` digits.
+    #[inline(always)]
+    fn number(&mut self, number: u64, least: usize) -> Option<()> {
+        let count = if number < 10 { usize::from(number > 0) } else { number.ilog10() as usize + 1 };
+        self.last_digits(number, count.max(least)).map(drop)
     }
 
     #[inline]

@@ -1,34 +1,40 @@
 //! The formats F and E.
 
-use super::digits::Number;
+use super::digits::{Digits, Number};
 use super::{RightAligned, leading_digits, signed};
 use crate::signal::{Result, Signal, SignalKind};
 use crate::value::Datum;
 
-#[inline]
-pub(super) fn write_fixed_point(number: Number, decimals: usize, scale: i64, field: &mut [u8]) -> Option<()> {
+#[inline(always)]
+pub(in crate::pearl90) fn write_fixed_point(
+    number: Number,
+    decimals: usize,
+    scale: i64,
+    field: &mut [u8],
+) -> Option<()> {
     let mut out = RightAligned::new(field);
     number.scaled(decimals as i64 + scale).write(decimals, &mut out)?;
     out.sign(number.is_negative)
 }
 
-#[inline]
-pub(super) fn write_floating_point(number: Number, shape: [usize; 3], field: &mut [u8]) -> Option<()> {
+#[inline(always)]
+pub(in crate::pearl90) fn write_floating_point(number: Number, shape: [usize; 3], field: &mut [u8]) -> Option<()> {
     let [decimals, significant, exponent_digits] = shape;
     let mut exponent = number.decade().map_or(0, |decade| decade - (significant - decimals - 1) as i64);
-    let mut digits = number.scaled(decimals as i64 - exponent);
-    while digits.has_more_than(significant) {
-        exponent += 1;
-        digits = number.scaled(decimals as i64 - exponent);
-    }
+    let mut digits = loop {
+        match number.scaled(decimals as i64 - exponent) {
+            digits if digits.has_more_than(significant) => exponent += 1,
+            digits => break digits,
+        }
+    };
     let largest = if exponent_digits == 2 { 99 } else { 999 };
     if exponent < -largest {
-        return write_floating_point(Number::ZERO, shape, field);
+        (digits, exponent) = (Digits::Short(0), 0);
     }
     (exponent <= largest).then_some(())?;
 
     let mut out = RightAligned::new(field);
-    out.number(exponent.unsigned_abs(), exponent_digits)?;
+    out.last_digits(exponent.unsigned_abs(), exponent_digits)?;
     out.byte(if exponent < 0 { b'-' } else { b'+' })?;
     out.byte(b'E')?;
     digits.write(decimals, &mut out)?;

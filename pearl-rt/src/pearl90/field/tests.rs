@@ -38,6 +38,7 @@ fn millis(count: i64) -> Datum<'static> {
 }
 
 fn written_in(manner: Manner, datum: &Datum, format: Format) -> String {
+    let format = format.resolved(datum, manner);
     let field = format.width(datum).and_then(|width| {
         let mut field = vec![b' '; width];
         format.write(datum, &mut field, manner).map(|()| field)

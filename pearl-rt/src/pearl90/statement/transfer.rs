@@ -3,11 +3,11 @@
 use super::by::{By, Cursor, Entry};
 use super::outcome::{Outcome, Status, Variable, whole_number};
 use crate::lock;
-use crate::pearl90::channel::{Channel, Flow, Move, Port, end_of_input};
+use crate::pearl90::channel::{Channel, Flow, Move, Port};
 use crate::pearl90::dation::{Dation, Held};
 use crate::pearl90::field::{Format, Manner};
-use crate::pearl90::grid::COLUMN;
-use crate::pearl90::{image, rtos};
+use crate::pearl90::grid::{COLUMN, LINE};
+use crate::pearl90::rtos;
 use crate::signal::{Result, Signal, SignalKind};
 use crate::storage::Storage;
 use crate::task::IoGuard;
@@ -39,11 +39,6 @@ pub(super) struct Transfer<'dation, 'list> {
     status: Status<'list>,
     failure: Option<Signal>,
     is_stopped: bool,
-    /// The bytes so far of an item of READ or WRITE.
-    image: Vec<u8>,
-    image_size: usize,
-    /// The values of an item of SEND, or those left of one of TAKE in reverse.
-    values: Vec<Datum<'static>>,
 }
 
 impl Session<'_> {
@@ -58,21 +53,34 @@ impl Session<'_> {
 }
 
 impl<'dation, 'list> Transfer<'dation, 'list> {
+    #[inline]
     #[track_caller]
     pub fn on(dation: &'dation Dation, flow: Flow, data: Data) -> Self {
-        let mut held = dation.hold();
-        let opened = if held.opened.is_some() { Ok(()) } else { dation.open_for_use(&mut held.opened, flow) };
-        let mut transfer = Self::new(Some(dation), Session::Held(held), flow, data);
+        let mut transfer = Self::new(Some(dation), Session::Held(dation.hold()), flow, data);
         match transfer.session.channel() {
-            Some(channel) => channel.begin(),
-            None if opened.is_err() => transfer.note(opened),
-            // Not even RST catches this.
-            None => transfer.fail(dation.signal(SignalKind::DATION_NOT_OPEN, "is not open")),
-        }
-        if flow == Flow::In && data != Data::Process {
-            transfer.read_apart_if_slow(dation);
+            Some(channel) if flow == Flow::Out => channel.begin(),
+            _ => transfer.prepare(dation),
         }
         transfer
+    }
+
+    #[inline(never)]
+    #[track_caller]
+    fn prepare(&mut self, dation: &'dation Dation) {
+        let Session::Held(held) = &mut self.session else { return };
+        let opened = if held.opened.is_some() { Ok(()) } else { dation.open_for_use(&mut held.opened, self.flow) };
+        match self.session.channel() {
+            Some(channel) => {
+                channel.begin();
+                channel.start_item();
+            }
+            None if opened.is_err() => self.note(opened),
+            // Not even RST catches this.
+            None => self.fail(dation.signal(SignalKind::DATION_NOT_OPEN, "is not open")),
+        }
+        if self.flow == Flow::In && self.data != Data::Process {
+            self.read_apart_if_slow(dation);
+        }
     }
 
     pub fn over(channel: Channel, flow: Flow) -> Self {
@@ -81,19 +89,7 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
 
     #[inline]
     fn new(dation: Option<&'dation Dation>, session: Session<'dation>, flow: Flow, data: Data) -> Self {
-        Self {
-            dation,
-            session,
-            flow,
-            data,
-            cursor: Cursor::default(),
-            status: None,
-            failure: None,
-            is_stopped: false,
-            image: Vec::new(),
-            image_size: 0,
-            values: Vec::new(),
-        }
+        Self { dation, session, flow, data, cursor: Cursor::default(), status: None, failure: None, is_stopped: false }
     }
 
     /// Output goes on while a task waits at the Console or at a port of RTOS-UH.
@@ -126,16 +122,28 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
         }
     }
 
+    #[inline]
+    fn running_channel(&mut self) -> Option<&mut Channel> {
+        self.session.channel().filter(|_| !self.is_stopped)
+    }
+
     /// Carries out one step, unless an earlier one has failed.
     #[inline]
     fn step<T>(&mut self, action: impl FnOnce(&mut Channel) -> Result<T>) -> Option<T> {
-        if self.is_stopped {
-            return None;
-        }
-        action(self.session.channel()?).map_err(|signal| self.fail(signal)).ok()
+        action(self.running_channel()?).map_err(|signal| self.fail(signal)).ok()
     }
 
+    #[inline]
     pub fn make(&mut self, step: Move) {
+        if !(matches!(step, Move::StartOf(LINE, 1))
+            && self.flow == Flow::Out
+            && self.running_channel().is_some_and(Channel::try_skip))
+        {
+            self.make_any(step);
+        }
+    }
+
+    fn make_any(&mut self, step: Move) {
         let flow = self.flow;
         self.step(|channel| channel.make(step, flow));
     }
@@ -155,18 +163,40 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
         self.step(|channel| target.update(&mut |_| whole_number(number(channel))));
     }
 
+    #[inline]
     pub fn write_field(&mut self, datum: &Datum, format: Format) {
-        let Some(channel) = self.session.channel().filter(|_| !self.is_stopped) else { return };
+        let is_done = match (self.running_channel(), format) {
+            (None, _) => true,
+            (Some(channel), Format::A { width: None }) => channel.try_a(datum),
+            (Some(channel), Format::F { width, decimals, scale: 0 }) => channel.try_f(datum, width, decimals),
+            (Some(channel), Format::E { width, decimals, significant, exponent_digits: 2 }) => {
+                channel.try_e(datum, width, decimals, significant)
+            }
+            _ => false,
+        };
+        if !is_done {
+            self.write_any(datum, format);
+        }
+    }
+
+    fn write_any(&mut self, datum: &Datum, format: Format) {
+        let has_rst = self.status.is_some();
+        let Some(channel) = self.running_channel() else { return };
         // RTOS-UH marks a field that fails and goes on, so that the rest of the line is not lost.
-        let goes_on = channel.manner == Manner::RtosUh && self.status.is_none();
-        if let Err(signal) = channel.write_field(datum, format, goes_on) {
-            if !goes_on {
-                return self.fail(signal);
-            }
-            if signal.kind() == SignalKind::DATION_DATATYPE {
-                self.step(|channel| channel.write_field(datum, Format::List, true));
-            }
-            self.failure.get_or_insert(signal);
+        let goes_on = channel.manner == Manner::RtosUh && !has_rst;
+        match channel.write_field(datum, format, goes_on) {
+            Ok(()) => {}
+            Err(signal) if goes_on => self.go_on_after(signal, datum),
+            Err(signal) => self.fail(signal),
+        }
+    }
+
+    #[cold]
+    fn go_on_after(&mut self, signal: Signal, datum: &Datum) {
+        let is_mismatch = signal.kind() == SignalKind::DATION_DATATYPE;
+        self.failure.get_or_insert(signal);
+        if is_mismatch {
+            self.write_any(datum, Format::List);
         }
     }
 
@@ -222,12 +252,12 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
                     self.write_field(&datum, format);
                 }
             }
-            Data::Binary => {
-                let Some(&mut Channel { manner, .. }) = self.session.channel() else { return };
-                self.image.resize(self.image.len() + image::padding(&datum, self.image.len(), manner), 0);
-                image::encode(&datum, manner, &mut self.image);
+            Data::Binary => self.session.channel().into_iter().for_each(|channel| channel.add_to_image(&datum)),
+            Data::Process => {
+                if let Some(channel) = self.session.channel() {
+                    channel.add_to_message(datum);
+                }
             }
-            Data::Process => self.values.push(datum.into_owned()),
         }
     }
 
@@ -241,49 +271,22 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
                 }
                 value
             }
-            Data::Binary => self.read_image(like),
-            Data::Process => {
-                if self.values.is_empty() {
-                    self.take(std::slice::from_ref(like));
-                }
-                self.values.pop()
-            }
+            Data::Binary => self.step(|channel| channel.read_image(like)),
+            Data::Process => self.step(|channel| channel.next_taken(like))?,
         }
     }
 
     pub fn take(&mut self, types: &[Datum]) {
-        self.values = self.step(|channel| channel.take(types)).unwrap_or_default();
-        self.values.reverse();
-    }
-
-    /// The channel moves whole elements, so `image` holds what is left of the last one.
-    fn read_image(&mut self, like: &Datum) -> Option<Datum<'static>> {
-        let manner = self.session.channel()?.manner;
-        let padding = image::padding(like, self.image_size, manner);
-        let size = padding + image::size(like, manner);
-        let mut bytes = std::mem::take(&mut self.image);
-        self.step(|channel| {
-            let had = bytes.len();
-            bytes.resize(had + size.saturating_sub(had).next_multiple_of(channel.element_size()), 0);
-            let is_complete = had + channel.read_bytes(&mut bytes[had..])? == bytes.len();
-            if is_complete { Ok(()) } else { Err(end_of_input()) }
-        })?;
-        let value = image::decode(&bytes[padding..size], like, manner);
-        bytes.drain(..size);
-        self.image = bytes;
-        self.image_size += size;
-        Some(value)
+        self.step(|channel| channel.take_message(types));
     }
 
     pub fn end_item(&mut self) {
-        let (mut bytes, values) = (std::mem::take(&mut self.image), std::mem::take(&mut self.values));
         match (self.flow, self.data) {
-            (Flow::Out, Data::Binary) => _ = self.step(|channel| channel.write_bytes(&bytes)),
-            (Flow::Out, Data::Process) => _ = self.step(|channel| channel.send(values)),
+            (Flow::Out, Data::Binary) => _ = self.step(Channel::write_image),
+            (Flow::Out, Data::Process) => _ = self.step(Channel::send_message),
             _ => {}
         }
-        bytes.clear();
-        (self.image, self.image_size) = (bytes, 0);
+        self.session.channel().into_iter().for_each(Channel::start_item);
     }
 
     /// The string of a CONVERT, after the positions that follow the last item.

@@ -1,0 +1,79 @@
+//! Shorter ways for the commonest output: A, F, E and SKIP in the middle of a FORWARD text.
+//!
+//! Each tells whether it has done the work. If not, it has changed nothing, and the general way decides.
+
+use super::output::MOST_PENDING;
+use super::{Access, Channel, Class};
+use crate::pearl90::field::{Number, write_fixed_point, write_floating_point};
+use crate::pearl90::grid::{COLUMN, LINE};
+use crate::value::Datum;
+
+/// A copy of this constant length needs no call.
+const BLANKS: [u8; 32] = [b' '; 32];
+
+impl Channel {
+    pub fn try_a(&mut self, datum: &Datum) -> bool {
+        let Datum::Chars(text) = datum else { return false };
+        let has_room = self.has_room(text.len() as i64);
+        if has_room {
+            self.pending.extend_from_slice(text);
+            self.advance(text.len() as i64);
+        }
+        has_room
+    }
+
+    pub fn try_f(&mut self, datum: &Datum, width: i64, decimals: i64) -> bool {
+        (0..width).contains(&decimals)
+            && self.try_number(datum, width, |number, field| write_fixed_point(number, decimals as usize, 0, field))
+    }
+
+    pub fn try_e(&mut self, datum: &Datum, width: i64, decimals: i64, significant: i64) -> bool {
+        let shape = [decimals as usize, significant as usize, 2];
+        (0..significant).contains(&decimals)
+            && significant < width
+            && self.try_number(datum, width, |number, field| write_floating_point(number, shape, field))
+    }
+
+    pub fn try_skip(&mut self) -> bool {
+        let [page, line, _] = self.position;
+        let is_plain = self.is_forward_text() && !self.layout.has_tfu && self.layout.grid.contains([page, line + 1, 0]);
+        if let (true, &[newline]) = (is_plain, self.newline) {
+            self.pending.push(newline);
+            (self.position[LINE], self.position[COLUMN], self.has_used_line) = (line + 1, 0, false);
+            return true;
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn try_number(&mut self, datum: &Datum, width: i64, write: impl FnOnce(Number, &mut [u8]) -> Option<()>) -> bool {
+        let (Ok(number), true) = (Number::of(datum), width <= BLANKS.len() as i64 && self.has_room(width)) else {
+            return false;
+        };
+        let start = self.pending.len();
+        self.pending.extend_from_slice(&BLANKS);
+        let fits = write(number, &mut self.pending[start..][..width as usize]).is_some();
+        self.pending.truncate(if fits { start + width as usize } else { start });
+        if fits {
+            self.advance(width);
+        }
+        fits
+    }
+
+    #[inline(always)]
+    fn is_forward_text(&self) -> bool {
+        self.layout.access == Access::Forward && self.layout.class == Class::Alphic && self.pending.len() < MOST_PENDING
+    }
+
+    #[inline(always)]
+    fn has_room(&self, width: i64) -> bool {
+        let [page, line, column] = self.position;
+        self.is_forward_text() && self.layout.grid.contains([page, line, column + width])
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, width: i64) {
+        self.position[COLUMN] += width;
+        self.has_used_line = true;
+    }
+}
