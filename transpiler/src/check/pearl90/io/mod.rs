@@ -1,67 +1,89 @@
-//! Dations, devices, input and output, and the library of RTOS-UH.
+//! Dations, devices, input and output, and the library of RTOS-UH. All of it is lowered to calls of the runtime.
 
+mod dation;
+mod device;
+mod format;
+mod item;
+mod library;
+mod open;
+mod pairing;
+mod system;
+mod transfer;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+pub(super) use self::dation::DationType;
+pub(super) use self::library::is_library_procedure;
 use super::Checker;
-use super::types::Ty;
-use super::value::Value;
-use crate::ast::{self, Expr, Type};
-use crate::diagnostic::codes;
+use crate::ast::{Argument, Expr, Stmt, StmtKind, Type, VariableId};
+use crate::diagnostic::Code;
 use crate::source::Span;
-use crate::syntax::pearl90::tree::{self, Name};
+use crate::syntax::pearl90::tree::{IoOperation, IoStatement, SystemElement};
 
-/// The attributes of a dation.
-#[derive(Debug)]
-pub(super) struct DationType {}
-
-impl DationType {
-    pub fn lower(&self) -> Type {
-        Type::Object("Dation")
-    }
-
-    /// Whether a dation of one type may be specified, passed or referred to as the other.
-    pub fn agrees_with(&self, _other: &DationType, _checker: &Checker) -> bool {
-        true
-    }
-
-    pub fn show(&self, _checker: &Checker) -> String {
-        "DATION".into()
-    }
-}
+const DATION: Type = Type::Object("Dation");
+/// A statement, or a declaration, between two of its calls.
+const CHAIN: Type = Type::Opaque("Chain");
 
 /// What is known of the devices of the whole program.
 #[derive(Debug, Default)]
-pub(super) struct State {}
+pub(super) struct State {
+    /// By the span of the entry, since several modules may use one user name.
+    devices: HashMap<Span, SystemDation>,
+    /// The elements behind each user name, for the entries that are attached to it.
+    providers: HashMap<Rc<str>, Vec<SystemElement>>,
+    /// The system names that have been used, each with its first argument.
+    instances: Vec<(&'static str, String)>,
+    /// The FORMATs that are being expanded, the innermost last.
+    open_formats: Vec<Rc<str>>,
+    /// How many entries the present format list has, with its FORMATs expanded.
+    format_entries: usize,
+}
 
-/// Whether [`Checker::library_call`] knows this name.
-pub(super) fn is_library_procedure(_name: &str, _is_rtos_uh: bool) -> bool {
-    false
+#[derive(Debug)]
+struct SystemDation {
+    variable: VariableId,
+    kind: Option<&'static device::Device>,
+    has_attributes: bool,
+}
+
+/// Adds a call to a chain.
+fn then(chain: Expr, name: &str, arguments: impl IntoIterator<Item = Argument>) -> Expr {
+    chain.method(name, arguments.into_iter().collect(), CHAIN)
+}
+
+fn count(value: i64, span: Span) -> Argument {
+    Argument::Count(Expr::integer(value, span))
 }
 
 impl Checker<'_> {
-    pub(super) fn dation_type(&mut self, _spec: &tree::DationSpec) -> Ty {
-        Ty::Dation(DationType {}.into())
+    pub(super) fn io_statement(&mut self, statement: &IoStatement, span: Span, out: &mut Vec<Stmt>) {
+        let mut copies = item::Copies::default();
+        let chain = match statement.operation {
+            IoOperation::Open | IoOperation::Close => self.open_or_close(statement),
+            _ => self.transfer(statement, span, &mut copies),
+        };
+        let Some(chain) = chain else { return };
+        out.extend(copies.before.into_iter().map(|kind| Stmt::new(kind, span)));
+        out.push(Stmt::new(StmtKind::Transfer(self.ended(chain)), span));
+        out.extend(copies.after.into_iter().map(|kind| Stmt::new(kind, span)));
     }
 
-    /// An entry of a system part that is neither an interrupt nor a signal.
-    pub(super) fn declare_device(&mut self, _entry: &tree::SystemEntry) {}
-
-    /// What an SPC of a device's user name stands for. Without an entry, no module defines the name.
-    pub(super) fn specify_device(&mut self, name: &Name, ty: &Ty, _entry: Option<&tree::SystemEntry>) -> Value {
-        let variable = self.add_module_variable(name, ty.lower());
-        Value::computed(self.program.variable(variable, name.span), ty.clone())
+    /// RTOS-UH has ST in place of signals.
+    fn ended(&self, chain: Expr) -> Expr {
+        if self.is_rtos_uh() {
+            chain.method("finish", Vec::new(), Type::Unit)
+        } else {
+            chain.method("end", Vec::new(), Type::Unit).failing()
+        }
     }
 
-    /// The calls that set up a declared dation.
-    pub(super) fn create_dation(&mut self, _name: &Name, _dation: Value, _created: Option<&tree::Expr>) -> Vec<Expr> {
-        Vec::new()
-    }
-
-    pub(super) fn check_format_declaration(&mut self, _name: &Name, _items: &[tree::FormatItem]) {}
-
-    pub(super) fn io_statement(&mut self, _statement: &tree::IoStatement, span: Span, _out: &mut Vec<ast::Stmt>) {
-        self.error(codes::UNSUPPORTED, span, "input and output are not built yet");
-    }
-
-    pub(super) fn library_call(&mut self, name: &Name, _arguments: &[tree::Expr], span: Span) -> Value {
-        self.invalid(codes::UNSUPPORTED, span, format!("`{}` is not built yet", name.text))
+    /// Reports what PEARL 90 forbids, and the compiler of RTOS-UH leaves to the run time.
+    fn strict_error(&mut self, code: &'static Code, span: Span, message: String) {
+        if self.is_rtos_uh() {
+            self.warning(code, span, message);
+        } else {
+            self.error(code, span, message);
+        }
     }
 }

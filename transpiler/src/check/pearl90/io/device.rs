@@ -1,0 +1,104 @@
+//! The system names of OpenPEARL on Linux.
+
+use std::ops::RangeInclusive;
+
+use crate::syntax::pearl90::tree::Direction::{self, In, InOut, Out};
+
+#[derive(Debug)]
+pub(super) struct Device {
+    pub name: &'static str,
+    pub role: Role,
+    pub direction: Direction,
+    pub parameters: &'static [Parameter],
+    /// The system name that it must be attached to by `---`.
+    pub provider: Option<&'static str>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    /// Carries text only. With the method of the runtime that sets it up, as have the next two.
+    Text(&'static str),
+    Bytes(&'static str),
+    Process(&'static str),
+    /// Something that others are attached to, and no dation.
+    Connection,
+    /// An entry without a user name.
+    Configuration,
+}
+
+#[derive(Debug)]
+pub(super) enum Parameter {
+    String(&'static str),
+    Number(&'static str, RangeInclusive<i64>),
+}
+
+use Parameter::{Number, String};
+
+const fn device(name: &'static str, role: Role, direction: Direction, parameters: &'static [Parameter]) -> Device {
+    Device { name, role, direction, parameters, provider: None }
+}
+
+const fn process(name: &'static str, direction: Direction, parameters: &'static [Parameter]) -> Device {
+    device(name, Role::Process("register"), direction, parameters)
+}
+
+const fn on(provider: &'static str, device: Device) -> Device {
+    Device { provider: Some(provider), ..device }
+}
+
+const PIPE: &[Parameter] = &[String("path"), Number("number of dations", 1..=9999), String("options")];
+const GPIO_BIT: Parameter = Number("bit", 0..=53);
+const GPIO_WIDTH: Parameter = Number("width", 1..=32);
+const OCTOPUS: &[Parameter] = &[String("port"), Number("bit", 0..=7), Number("width", 1..=8)];
+const EXPANDER: &[Parameter] = &[Number("address", 0x20..=0x3F), Number("bit", 0..=7), Number("width", 1..=8)];
+const OVERSAMPLING: Parameter = Number("oversampling", 0..=5);
+const WEATHER: &[Parameter] = &[
+    Number("address", 0x76..=0x77),
+    OVERSAMPLING,
+    OVERSAMPLING,
+    OVERSAMPLING,
+    Number("filter", 0..=4),
+    Number("sleep", 0..=8),
+];
+const CONVERTER: &[Parameter] = &[Number("address", 0x48..=0x4B), Number("channel", 0..=3), Number("gain", 0..=5)];
+const MODULATOR: &[Parameter] = &[Number("address", 0x40..=0x7F), Number("prescale", 3..=255)];
+
+static DEVICES: &[Device] = &[
+    device("StdIn", Role::Text("std_in"), In, &[]),
+    device("StdOut", Role::Text("std_out"), Out, &[]),
+    device("StdError", Role::Text("std_error"), Out, &[]),
+    device("Console", Role::Text("console"), InOut, &[]),
+    device("Disc", Role::Bytes("disc"), InOut, &[String("folder"), Number("number of files", 1..=i64::MAX)]),
+    device("Pipe", Role::Bytes("pipe"), InOut, PIPE),
+    device("PipeNBR", Role::Bytes("pipe"), InOut, PIPE),
+    device("TcpIpServer", Role::Bytes("tcp_server"), InOut, &[Number("port", 1..=65535)]),
+    device("TcpIpServerSocket", Role::Bytes("tcp_server"), InOut, &[Number("port", 1..=65535)]),
+    device("SampleBasicDation", Role::Process("sample"), InOut, &[]),
+    device("Log", Role::Configuration, Out, &[String("levels")]),
+    device("SendXML", Role::Configuration, Out, &[]),
+    on("Disc", device("LogFile", Role::Connection, Out, &[String("file name")])),
+    device("I2CBus", Role::Connection, InOut, &[String("device file")]),
+    on("I2CBus", device("PCA9685", Role::Connection, Out, MODULATOR)),
+    process("RPiDigitalOut", Out, &[GPIO_BIT, GPIO_WIDTH]),
+    process("RPiDigitalIn", In, &[GPIO_BIT, GPIO_WIDTH, String("pull")]),
+    process("OctopusDigitalOut", Out, OCTOPUS),
+    process("OctopusDigitalIn", In, OCTOPUS),
+    process("PCan", InOut, &[String("device file"), Number("bit rate", 125_000..=1_000_000)]),
+    on("I2CBus", process("LM75", In, &[Number("address", 0x48..=0x4F)])),
+    on("I2CBus", process("PCF8574In", In, EXPANDER)),
+    on("I2CBus", process("PCF8574Out", Out, EXPANDER)),
+    on("I2CBus", process("ADS1015SE", In, CONVERTER)),
+    on("I2CBus", process("BME280", In, WEATHER)),
+    on("PCA9685", process("PCA9685Channel", Out, &[Number("channel", 0..=15)])),
+];
+
+pub(super) fn named(name: &str) -> Option<&'static Device> {
+    DEVICES.iter().find(|device| device.name == name)
+}
+
+impl Device {
+    /// Whether nothing but its name matters to a converted program.
+    pub fn is_simulated(&self) -> bool {
+        self.role == Role::Process("register") || self.role == Role::Connection && self.name != "LogFile"
+    }
+}

@@ -1,0 +1,107 @@
+//! The items of a statement: what it writes, and what it reads into.
+
+use crate::ast::{Expr, StmtKind};
+use crate::check::pearl90::Checker;
+use crate::check::pearl90::types::Ty;
+use crate::check::pearl90::value::{Form, Value};
+use crate::diagnostic::codes;
+use crate::syntax::pearl90::tree::{self, ExprKind};
+
+/// Assignments around a statement, for a target that is part of a string.
+#[derive(Default)]
+pub(super) struct Copies {
+    pub before: Vec<StmtKind>,
+    pub after: Vec<StmtKind>,
+}
+
+impl Checker<'_> {
+    pub(super) fn string_value(&mut self, given: &tree::Expr, user: &str) -> Expr {
+        let value = self.value(given);
+        if value.ty.is_string() || value.is_invalid() {
+            return value.expr;
+        }
+        let message = format!("{user} needs a character string, and this is {}", self.show(&value.ty));
+        self.invalid(codes::TYPE_MISMATCH, given.span, message).expr
+    }
+
+    pub(super) fn output_item(&mut self, item: &tree::Expr) -> Value {
+        let value = self.slice(item).unwrap_or_else(|| self.value(item));
+        self.transferable(value)
+    }
+
+    fn transferable(&mut self, value: Value) -> Value {
+        let element = value.ty.element();
+        let is_data = element.is_simple() || matches!(element, Ty::Text | Ty::Struct(_) | Ty::Invalid);
+        if is_data && !self.holds_ref(element) {
+            return value;
+        }
+        self.invalid(codes::TRANSFER, value.span(), format!("{} cannot be transferred", self.show(&value.ty)))
+    }
+
+    /// A variable that a statement changes. A `REF CHAR()` keeps its type; any other REF is followed.
+    pub(super) fn input_item(&mut self, item: &tree::Expr, copies: Option<&mut Copies>) -> Value {
+        let value = match (self.slice(item), &item.kind) {
+            (Some(slice), _) => slice,
+            (None, ExprKind::Monadic(operator, reference)) if &*operator.name.text == "CONT" => {
+                let reference = self.operand(reference);
+                if reference.ty.is_reference() || reference.is_invalid() { reference } else { self.operand(item) }
+            }
+            (None, _) => self.operand(item),
+        };
+        self.target(value, copies)
+    }
+
+    pub(super) fn target(&mut self, value: Value, copies: Option<&mut Copies>) -> Value {
+        let span = value.span();
+        match value.ty {
+            Ty::CharRef { is_inv: false } if value.is_place() => return value,
+            Ty::CharRef { .. } => return self.invalid(codes::NOT_ASSIGNABLE, span, "this string cannot be changed"),
+            _ => {}
+        }
+        let value = self.follow(value);
+        let value = self.transferable(value);
+        let holds_inv = matches!(value.ty.element(), Ty::Struct(record) if self.structure(*record).holds_inv);
+        match (value.form, copies) {
+            _ if value.is_invalid() || value.is_writable() && !holds_inv => value,
+            (Form::Selection { is_writable: true }, Some(copies)) => {
+                let part = self.add_temporary("part", value.ty.lower(), span);
+                let part = self.program.variable(part, span);
+                copies.before.push(StmtKind::Assign(part.clone(), value.expr.clone()));
+                copies.after.push(StmtKind::Assign(value.expr, part.clone()));
+                Value::computed(part, value.ty)
+            }
+            (Form::Selection { .. }, _) => {
+                self.invalid(codes::NOT_ASSIGNABLE, span, "input cannot go into a part of a string")
+            }
+            _ => self.invalid(codes::NOT_ASSIGNABLE, span, "input needs a variable that may be changed"),
+        }
+    }
+
+    /// A variable that gets a position or a count.
+    pub(super) fn fixed_target(&mut self, given: &tree::Expr, user: &str) -> Expr {
+        let value = self.value(given);
+        if value.is_invalid() || value.is_writable() && matches!(value.ty, Ty::Fixed(_)) {
+            return value.expr;
+        }
+        self.invalid(codes::NOT_ASSIGNABLE, given.span, format!("{user} needs a FIXED variable that may be changed"))
+            .expr
+    }
+
+    /// Adds the types of the simple values in an item, and tells whether those were all. It stops at `most`.
+    pub(super) fn simple_types(&self, ty: &Ty, most: usize, types: &mut Vec<Ty>) -> bool {
+        match ty {
+            _ if types.len() >= most => false,
+            Ty::Struct(record) => {
+                self.structure(*record).components.iter().all(|component| self.simple_types(&component.ty, most, types))
+            }
+            Ty::Array(array) => {
+                (0..ty.count().unwrap_or(1)).all(|_| self.simple_types(&array.element, most, types))
+                    && ty.count().is_some()
+            }
+            _ => {
+                types.push(ty.clone());
+                true
+            }
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! The library of RTOS-UH.
+
+use super::pairing::item_argument;
+use super::then;
+use crate::ast::{Argument, Constant, Expr, Unary};
+use crate::check::pearl90::Checker;
+use crate::check::pearl90::types::{DOUBLE, SINGLE, Ty};
+use crate::check::pearl90::value::Value;
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl90::tree::{self, Name};
+
+#[derive(Clone, Copy)]
+enum Parameter {
+    Dation,
+    /// A string of any length.
+    String,
+    /// A FIXED of any precision.
+    Count,
+    Fixed15,
+    FixedVariable,
+    Seed,
+    StringVariable,
+    FloatVariable,
+}
+
+#[derive(Clone, Copy)]
+enum Gives {
+    Nothing,
+    Fixed15,
+    Bit(u32),
+    Char(u32),
+    Float(u32),
+}
+
+use Parameter::*;
+
+const TWO_PARTS: &[Parameter] = &[String, Count, Count, String, Count, Count];
+
+/// Each is the runtime's function of the same name in `rtos`, or the method of its dation.
+const PROCEDURES: &[(&str, &[Parameter], Gives)] = &[
+    ("ST", &[Dation], Gives::Fixed15),
+    ("REWIND", &[Dation], Gives::Nothing),
+    ("SEEK", &[Dation, Count], Gives::Nothing),
+    ("APPEND", &[Dation], Gives::Nothing),
+    ("SAVEP", &[Dation, FixedVariable], Gives::Nothing),
+    ("SYNC", &[Dation], Gives::Nothing),
+    ("SET_DATION", &[Dation, String], Gives::Nothing),
+    ("IDF_DATION", &[Dation, StringVariable], Gives::Nothing),
+    ("ASSIGN", &[Dation, String], Gives::Nothing),
+    ("LEN", &[String], Gives::Fixed15),
+    ("BEG", &[String], Gives::Fixed15),
+    ("MID", &[String, Count, Count], Gives::Char(255)),
+    ("INSTR", TWO_PARTS, Gives::Fixed15),
+    ("KON", TWO_PARTS, Gives::Char(255)),
+    ("INSER", TWO_PARTS, Gives::Char(255)),
+    ("CMPW", TWO_PARTS, Gives::Fixed15),
+    ("CMD_EXW", &[String], Gives::Bit(1)),
+    ("TASKST", &[String], Gives::Bit(32)),
+    ("SETPRI", &[Count], Gives::Fixed15),
+    ("GETPRI", &[Count], Gives::Fixed15),
+    ("DATE", &[], Gives::Char(10)),
+    ("RANF", &[Seed, Seed], Gives::Float(SINGLE)),
+    ("DRANF", &[Seed, Seed], Gives::Float(DOUBLE)),
+    ("TORTOS", &[FloatVariable], Gives::Nothing),
+    ("TOIEES", &[FloatVariable], Gives::Nothing),
+    ("SETPIX", &[Fixed15; 3], Gives::Nothing),
+    ("GETPIX", &[Fixed15, Fixed15, FixedVariable], Gives::Nothing),
+    ("LINE", &[Fixed15; 5], Gives::Nothing),
+];
+
+/// With the method of the float types.
+const MATHEMATICS: &[(&str, &str)] =
+    &[("ASIN", "asin"), ("ACOS", "acos"), ("SINH", "sinh"), ("COSH", "cosh"), ("LD", "log2"), ("LG", "log10")];
+
+/// Whether [`Checker::library_call`] knows this name.
+pub(in crate::check::pearl90) fn is_library_procedure(name: &str, is_rtos_uh: bool) -> bool {
+    is_rtos_uh
+        && (matches!(name, "READ" | "WRITE" | "PI")
+            || PROCEDURES.iter().any(|row| row.0 == name)
+            || MATHEMATICS.iter().any(|row| row.0 == name))
+}
+
+impl Checker<'_> {
+    pub(in crate::check::pearl90) fn library_call(
+        &mut self,
+        name: &Name,
+        arguments: &[tree::Expr],
+        span: Span,
+    ) -> Value {
+        let procedure = PROCEDURES.iter().find(|row| *row.0 == *name.text);
+        let mathematics = MATHEMATICS.iter().find(|row| *row.0 == *name.text);
+        let called = match (&*name.text, arguments, procedure, mathematics) {
+            ("READ" | "WRITE", [dation, items @ ..], ..) => self.raw_transfer(&name.text, dation, items),
+            ("PI", [] | [_], ..) => {
+                let like = arguments.first().map(|like| self.float_argument(like).ty);
+                Some(Value::constant(Constant::Float(std::f64::consts::PI), like.unwrap_or(Ty::Float(SINGLE)), span))
+            }
+            (_, [argument], _, Some((_, method))) => {
+                let Value { expr, ty, .. } = self.float_argument(argument);
+                Some(Value::computed(Expr::unary(Unary::Math(method), expr, ty.lower(), span), ty))
+            }
+            (_, _, Some(&(name, parameters, gives)), _) if parameters.len() == arguments.len() => {
+                self.library_procedure(name, parameters, gives, arguments, span)
+            }
+            _ => {
+                let wanted = procedure.map_or(1, |row| row.1.len());
+                let message = format!("`{}` takes {wanted} argument{}", name.text, if wanted == 1 { "" } else { "s" });
+                self.error(codes::CALL, span, message);
+                None
+            }
+        };
+        called.unwrap_or_else(|| Value::invalid(span))
+    }
+
+    /// READ and WRITE as procedures, which take any objects whatever the class of the dation.
+    fn raw_transfer(&mut self, name: &str, dation: &tree::Expr, items: &[tree::Expr]) -> Option<Value> {
+        let is_input = name == "READ";
+        let mut chain = then(self.used_dation(dation)?.0, &name.to_ascii_lowercase(), []);
+        for item in items {
+            let item = if is_input { self.input_item(item, None) } else { self.output_item(item) };
+            chain = then(chain, "item", [item_argument(&item, is_input)]);
+        }
+        Some(Value::computed(self.ended(chain), Ty::Unit))
+    }
+
+    fn float_argument(&mut self, argument: &tree::Expr) -> Value {
+        let value = self.value(argument);
+        let ty = match value.ty {
+            Ty::Fixed(precision) | Ty::Float(precision) => Ty::float_for(precision),
+            _ => Ty::Float(SINGLE),
+        };
+        Value::computed(self.coerce(value, &ty), ty)
+    }
+
+    fn library_procedure(
+        &mut self,
+        name: &str,
+        parameters: &[Parameter],
+        gives: Gives,
+        arguments: &[tree::Expr],
+        span: Span,
+    ) -> Option<Value> {
+        let checked = parameters.iter().zip(arguments).map(|(kind, given)| self.library_argument(name, *kind, given));
+        let mut checked: Vec<_> = checked.collect::<Option<_>>()?;
+        let ty = match gives {
+            Gives::Nothing => Ty::Unit,
+            Gives::Fixed15 => Ty::Fixed(15),
+            Gives::Bit(length) => Ty::Bit(length),
+            Gives::Char(length) => Ty::Char(length),
+            Gives::Float(precision) => Ty::Float(precision),
+        };
+        let function = name.to_ascii_lowercase();
+        let call = match (parameters.first(), checked.first().cloned()) {
+            (Some(Dation), Some(Argument::Borrow(dation))) => dation.method(function, checked.split_off(1), ty.lower()),
+            _ => Expr::function(format!("rtos::{function}"), checked, ty.lower(), span),
+        };
+        Some(Value::computed(Expr { span, ..call }, ty))
+    }
+
+    fn library_argument(&mut self, name: &str, parameter: Parameter, given: &tree::Expr) -> Option<Argument> {
+        let mut variable = |suits: fn(&Ty) -> bool, wanted: &str| {
+            let value = self.value(given);
+            if value.is_invalid() || value.is_writable() && suits(&value.ty) {
+                return value.expr;
+            }
+            self.invalid(codes::CALL, given.span, format!("`{name}` needs a {wanted} variable here")).expr
+        };
+        Some(match parameter {
+            FixedVariable => Argument::Sink(variable(|ty| matches!(ty, Ty::Fixed(_)), "FIXED")),
+            Seed => Argument::Borrow(variable(|ty| matches!(ty, Ty::Fixed(31)), "FIXED(31)")),
+            StringVariable => Argument::Sink(variable(Ty::is_string, "CHAR")),
+            FloatVariable => Argument::Source(variable(|ty| matches!(ty, Ty::Float(_)), "FLOAT")),
+            Dation => Argument::Borrow(self.used_dation(given)?.0),
+            String => Argument::Source(self.string_value(given, name)),
+            Count => Argument::Count(self.fixed(given, "this argument")),
+            Fixed15 => {
+                let value = self.value(given);
+                Argument::Value(self.coerce(value, &Ty::Fixed(15)))
+            }
+        })
+    }
+}

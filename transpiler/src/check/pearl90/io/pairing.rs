@@ -1,0 +1,188 @@
+//! Gives each item of PUT, GET and CONVERT its format: here if that can be known, and else at run time.
+
+use super::format::Entry;
+use super::then;
+use crate::ast::{Argument, Expr, ExprKind, Type};
+use crate::check::pearl90::Checker;
+use crate::check::pearl90::types::Ty;
+use crate::check::pearl90::value::Value;
+use crate::diagnostic::codes;
+use crate::source::Span;
+
+/// So many values and formats are compared at compile time.
+const MOST_CHECKED: usize = 1000;
+/// Beyond so many calls more than it has items, a statement is shorter with its list left as it is.
+const MOST_EXTRA_CALLS: usize = 40;
+
+/// A list without its factors.
+struct Unrolled<'a> {
+    entries: Vec<&'a Entry>,
+    /// Where it starts again.
+    restart: usize,
+    is_complete: bool,
+}
+
+impl<'a> Unrolled<'a> {
+    /// The entries in the order that items meet them. It is endless if the list is complete.
+    fn rounds(&self) -> impl Iterator<Item = (usize, &'a Entry)> {
+        let once = self.entries.iter().copied().enumerate();
+        let again = once.clone().skip(if self.is_complete { self.restart } else { usize::MAX });
+        once.chain(again.cycle())
+    }
+}
+
+pub(super) fn item_argument(item: &Value, is_input: bool) -> Argument {
+    if is_input { Argument::Sink(item.expr.clone()) } else { Argument::Source(item.expr.clone()) }
+}
+
+fn counts(counts: &[Expr]) -> impl Iterator<Item = Argument> {
+    counts.iter().cloned().map(Argument::Count)
+}
+
+/// Adds an entry to a chain. A format takes `item`.
+pub(super) fn with_entry(chain: Expr, entry: &Entry, item: Option<Argument>) -> Expr {
+    match entry {
+        Entry::Field { method, counts: given, .. } | Entry::Move { method, counts: given, .. } => {
+            then(chain, method, item.into_iter().chain(counts(given)))
+        }
+        Entry::CountedText(length) => then(then(chain, "a", item), "field_length", [Argument::Sink(length.clone())]),
+        Entry::Store { method: "rst", target } => then(chain, "rst", [Argument::Borrow(target.clone())]),
+        Entry::Store { method, target } => then(chain, method, [Argument::Sink(target.clone())]),
+        Entry::Repeat { .. } => then(chain, "by", [list_argument(std::slice::from_ref(entry), 0)]),
+    }
+}
+
+fn list_argument(list: &[Entry], restart: usize) -> Argument {
+    const BY: Type = Type::Opaque("By");
+    let by = |method: &str, arguments: Vec<Argument>, span: Span| {
+        Expr::function(format!("By::{method}"), arguments, BY, span)
+    };
+    let entry = |entry: &Entry| match entry {
+        Entry::Field { method, counts: given, span, .. } | Entry::Move { method, counts: given, span } => {
+            by(method, counts(given).collect(), *span)
+        }
+        Entry::CountedText(length) => by("s", vec![Argument::Borrow(length.clone())], length.span),
+        Entry::Store { method, target } => by(method, vec![Argument::Borrow(target.clone())], target.span),
+        Entry::Repeat { factor, list, .. } => {
+            by("repeat", vec![Argument::Count(factor.clone()), list_argument(list, 0)], factor.span)
+        }
+    };
+    let mut entries: Vec<_> = list.iter().map(entry).collect();
+    if restart > 0 {
+        entries.insert(restart, Expr::path("By::RESTART", BY, entries[restart].span));
+    }
+    Argument::List(entries.into_iter().map(Argument::Value).collect())
+}
+
+impl Checker<'_> {
+    /// `list` has a format if there are items.
+    pub(super) fn paired(&mut self, chain: Expr, items: &[Value], list: &[Entry], is_input: bool) -> Expr {
+        let is_group = |entry: &Entry| matches!(entry, Entry::Repeat { is_group: true, .. }) && entry.takes_item();
+        let restart = if self.is_rtos_uh() { list.iter().rposition(is_group).unwrap_or(0) } else { 0 };
+        let mut entries = Vec::new();
+        let is_start_known = self.unroll(&list[..restart], &mut entries);
+        let unrolled_restart = entries.len();
+        let is_complete = is_start_known && self.unroll(&list[restart..], &mut entries);
+        let unrolled = Unrolled { entries, restart: unrolled_restart, is_complete };
+        self.check_types(items, &unrolled);
+
+        let Some(calls) = straight_calls(items, &unrolled, is_input) else {
+            let chain = then(chain, "by", [list_argument(list, restart)]);
+            return items.iter().fold(chain, |chain, item| then(chain, "item", [item_argument(item, is_input)]));
+        };
+        let add = |chain, (entry, item): (&Entry, Option<&Value>)| {
+            with_entry(chain, entry, item.map(|item| item_argument(item, is_input)))
+        };
+        calls.into_iter().fold(chain, add)
+    }
+
+    /// Tells whether it came to the end.
+    fn unroll<'a>(&self, list: &'a [Entry], entries: &mut Vec<&'a Entry>) -> bool {
+        list.iter().all(|entry| match entry {
+            _ if entries.len() == MOST_CHECKED => false,
+            Entry::Repeat { factor, list, .. } => match self.program.evaluate_fixed(factor) {
+                Some(rounds @ 1..) => (0..rounds).all(|_| {
+                    let before = entries.len();
+                    self.unroll(list, entries) && entries.len() > before
+                }),
+                _ => false,
+            },
+            _ => {
+                entries.push(entry);
+                true
+            }
+        })
+    }
+
+    fn check_types(&mut self, items: &[Value], unrolled: &Unrolled) {
+        if items.is_empty() {
+            return;
+        }
+        let mut formats = unrolled.rounds().map(|(_, entry)| entry).filter(|entry| entry.takes_item());
+        for item in items {
+            let mut types = Vec::new();
+            let are_all = self.simple_types(&item.ty, MOST_CHECKED, &mut types);
+            let misfits: Vec<_> = types.iter().zip(&mut formats).filter(|(ty, format)| !format.suits(ty)).collect();
+            if let Some((ty, format)) = misfits.first() {
+                let word = if let Entry::Field { word, .. } = format { word } else { "S" };
+                self.strict_error(
+                    codes::FORMAT,
+                    item.span(),
+                    format!("the format {word} does not suit {}", self.show(ty)),
+                );
+            }
+            if !are_all {
+                return;
+            }
+        }
+    }
+}
+
+/// The entries of a statement in the order that they are carried out, each format with its item.
+fn straight_calls<'a>(
+    items: &'a [Value],
+    list: &Unrolled<'a>,
+    is_input: bool,
+) -> Option<Vec<(&'a Entry, Option<&'a Value>)>> {
+    let is_one_format = matches!(list.entries[..], [Entry::Field { .. }]);
+    let is_simple = |item: &Value| !matches!(item.ty, Ty::Array(_) | Ty::Struct(_));
+    if !list.is_complete
+        || !(is_one_format || items.iter().all(is_simple))
+        || !can_wait_with_counts(items, list, is_input)
+    {
+        return None;
+    }
+    let (mut calls, mut rest) = (Vec::new(), items.iter());
+    for (index, entry) in list.rounds() {
+        match entry.takes_item().then(|| rest.next()) {
+            Some(None) => break,
+            item => calls.push((entry, item.flatten())),
+        }
+        if rest.len() == 0 && index + 1 == list.entries.len() {
+            break;
+        }
+    }
+    (calls.len() <= 2 * items.len() + MOST_EXTRA_CALLS).then_some(calls)
+}
+
+/// Widths and counts are evaluated before the transfer begins. Tells whether doing so on the way comes to the same.
+fn can_wait_with_counts(items: &[Value], list: &Unrolled, is_input: bool) -> bool {
+    let mut changed: Vec<&Expr> = items.iter().filter(|_| is_input).map(|item| &item.expr).collect();
+    let mut counts = Vec::new();
+    for entry in &list.entries {
+        match entry {
+            Entry::Field { counts: own, .. } | Entry::Move { counts: own, .. } => counts.extend(own),
+            Entry::CountedText(target) | Entry::Store { target, .. } => changed.push(target),
+            Entry::Repeat { .. } => {}
+        }
+    }
+    let may_change = |part: &Expr| match part.kind {
+        ExprKind::Call(..) | ExprKind::Assign(..) | ExprKind::TryRequest(_) => true,
+        ExprKind::Deref(_) => !changed.is_empty(),
+        ExprKind::Variable(id) => {
+            changed.iter().any(|target| target.any(&|own| matches!(own.kind, ExprKind::Variable(other) if other == id)))
+        }
+        _ => false,
+    };
+    !counts.iter().any(|count| count.any(&may_change))
+}

@@ -1,0 +1,198 @@
+//! PUT, GET, WRITE, READ, SEND, TAKE and CONVERT.
+
+use super::dation::{Class, DationType, offers};
+use super::format::{Entry, Usage};
+use super::item::Copies;
+use super::pairing::{item_argument, with_entry};
+use super::{CHAIN, count, then};
+use crate::ast::{Argument, Expr, Type, Unary};
+use crate::check::pearl90::Checker;
+use crate::check::pearl90::types::Ty;
+use crate::check::pearl90::value::Value;
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl90::tree::IoOperation::{self, *};
+use crate::syntax::pearl90::tree::{self, Direction, IoStatement};
+
+fn keyword(operation: IoOperation) -> &'static str {
+    match operation {
+        Open => "OPEN",
+        Close => "CLOSE",
+        Put => "PUT",
+        Get => "GET",
+        Write => "WRITE",
+        Read => "READ",
+        Send => "SEND",
+        Take => "TAKE",
+        ConvertTo | ConvertFrom => "CONVERT",
+    }
+}
+
+fn is_input(operation: IoOperation) -> bool {
+    matches!(operation, Get | Read | Take | ConvertFrom)
+}
+
+impl Checker<'_> {
+    /// The chain of a statement, without its end.
+    pub(super) fn transfer(&mut self, statement: &IoStatement, span: Span, copies: &mut Copies) -> Option<Expr> {
+        let operation = statement.operation;
+        let items: Vec<_> = statement.items.iter().map(|item| self.statement_item(item, operation, copies)).collect();
+        if items.is_empty() && statement.formats.is_empty() {
+            let message = format!("this {} has neither items nor a BY list", keyword(operation));
+            self.warning(codes::TRANSFER, span, message);
+        }
+        if matches!(operation, ConvertTo | ConvertFrom) {
+            return self.convert_statement(statement, &items, span, copies);
+        }
+
+        let dation = self.used_dation(&statement.object);
+        let usage = Usage { operation: Some(operation), dation: dation.as_ref().map(|(_, ty)| &**ty) };
+        let list = self.checked_list(statement, usage, span);
+        let (dation, ty) = dation?;
+        self.check_operation(operation, &ty, statement.object.span);
+        let chain = then(dation, &keyword(operation).to_ascii_lowercase(), []);
+        if matches!(operation, Put | Get) {
+            return Some(self.paired(chain, &items, &list, is_input(operation)));
+        }
+
+        if let (Take | Send, [_, second, ..]) = (operation, &items[..]) {
+            self.error(codes::TRANSFER, second.span(), format!("{} moves one item at most", keyword(operation)));
+        }
+        let mut chain = list.iter().fold(chain, |chain, entry| with_entry(chain, entry, None));
+        for item in items {
+            let item = match &ty.class {
+                Class::Binary(Some(data)) | Class::Basic(Some(data)) => self.as_data(item, data, operation),
+                _ => item,
+            };
+            if operation == Take && matches!(item.ty, Ty::Array(_) | Ty::Struct(_)) {
+                chain = then(chain, "shaped_like", [item_argument(&item, false)]);
+            }
+            chain = then(chain, "item", [item_argument(&item, is_input(operation))]);
+        }
+        Some(chain)
+    }
+
+    fn statement_item(&mut self, item: &tree::Expr, operation: IoOperation, copies: &mut Copies) -> Value {
+        if !is_input(operation) {
+            return self.output_item(item);
+        }
+        let copies = self.is_rtos_uh().then_some(copies);
+        if operation != Read || self.is_rtos_uh() || !matches!(item.kind, tree::ExprKind::Name(_)) {
+            return self.input_item(item, copies);
+        }
+        let value = self.operand(item);
+        if matches!(value.ty, Ty::Ref { ref target, .. } if target.is_simple()) {
+            self.error(codes::TRANSFER, item.span, "READ cannot fill a REF").hint("write CONT to read into its target");
+        }
+        self.target(value, copies)
+    }
+
+    /// The BY list, with LIST where items would lack a format.
+    fn checked_list(&mut self, statement: &IoStatement, usage: Usage, span: Span) -> Vec<Entry> {
+        let known = self.diagnostics.list.len();
+        let mut list = self.format_list(&statement.formats, usage);
+        let is_text = matches!(statement.operation, Put | Get | ConvertTo | ConvertFrom);
+        if !is_text || statement.items.is_empty() || list.iter().any(Entry::takes_item) {
+            return list;
+        }
+        if !statement.formats.is_empty() && self.diagnostics.list.len() == known {
+            let consequence = if self.is_rtos_uh() { ", so they go by LIST" } else { "" };
+            self.strict_error(codes::FORMAT, span, format!("the BY list has no format for the items{consequence}"));
+        }
+        // Positions come after output and before input, as they usually do.
+        let leading = list.iter().take_while(|entry| matches!(entry, Entry::Store { method: "rst", .. })).count();
+        let place = if is_input(statement.operation) { list.len() } else { leading };
+        let formats = if list.is_empty() { 1 } else { statement.items.len() };
+        list.splice(place..place, std::iter::repeat_n(Entry::list(span), formats));
+        list
+    }
+
+    fn check_operation(&mut self, operation: IoOperation, dation: &DationType, span: Span) {
+        let wanted = match (operation, &dation.class) {
+            (Put | Get, Class::Alphic) | (Read | Write, Class::Binary(_)) | (Take | Send, Class::Basic(_)) => None,
+            // RTOS-UH moves text and raw bytes through one dation.
+            (Read | Write, Class::Alphic) | (Put | Get, Class::Binary(None)) if self.is_rtos_uh() => None,
+            (Put | Get, _) => Some("an ALPHIC dation"),
+            (Read | Write, _) => Some("a dation of a type, or of ALL"),
+            _ => Some("a BASIC dation"),
+        };
+        if let Some(wanted) = wanted {
+            let message = format!("{} needs {wanted}, and this one is {}", keyword(operation), dation.class.show(self));
+            self.error(codes::TRANSFER, span, message);
+        }
+        let (direction, what) = if is_input(operation) { (Direction::In, "output") } else { (Direction::Out, "input") };
+        if !offers(dation.direction, direction) {
+            self.strict_error(
+                codes::TRANSFER,
+                span,
+                format!("{} is not allowed on an {what} dation", keyword(operation)),
+            );
+        }
+    }
+
+    /// An item of a dation that carries one type. Output is widened to it.
+    fn as_data(&mut self, item: Value, data: &Ty, operation: IoOperation) -> Value {
+        let element = item.ty.element().clone();
+        if self.same_type(&element, data) {
+            return item;
+        }
+        let is_array = matches!(item.ty, Ty::Array(_));
+        if is_array && matches!(operation, Take | Send) {
+            let (element, data) = (self.show(&element), self.show(data));
+            self.warning(
+                codes::DOUBTFUL,
+                item.span(),
+                format!("elements of {element} are moved through a dation of {data}"),
+            );
+            return item;
+        }
+        match &item.ty {
+            Ty::Array(array) if !is_input(operation) => {
+                let sample = Value::computed(Expr::invalid(item.span()), element.clone());
+                if self.is_assignable(&sample, data) {
+                    let widened = Ty::array(data.clone(), array.rank, None);
+                    return Value::computed(item.expr.converted(widened.lower()), widened);
+                }
+            }
+            _ if !is_input(operation) => return Value::computed(self.coerce(item, data), data.clone()),
+            // A register has no layout in memory, so its value may be widened as in an assignment.
+            _ if operation == Take
+                && self.is_assignable(&Value::computed(Expr::invalid(item.span()), data.clone()), &element) =>
+            {
+                return item;
+            }
+            _ => {}
+        }
+        let message = format!("the dation carries {}, and this is {}", self.show(data), self.show(&element));
+        self.invalid(codes::TYPE_MISMATCH, item.span(), message)
+    }
+
+    fn convert_statement(
+        &mut self,
+        statement: &IoStatement,
+        items: &[Value],
+        span: Span,
+        copies: &mut Copies,
+    ) -> Option<Expr> {
+        let list = self.checked_list(statement, Usage { operation: Some(statement.operation), dation: None }, span);
+        if statement.operation == ConvertFrom {
+            let text = Argument::Source(self.string_value(&statement.object, "CONVERT"));
+            return Some(self.paired(Expr::function("convert_from", vec![text], CHAIN, span), items, &list, true));
+        }
+        let target = self.input_item(&statement.object, Some(copies));
+        let measured = |how| Argument::Count(Expr::unary(how, target.expr.clone(), Type::Fixed(31), span));
+        let length = match target.ty {
+            Ty::Char(length) => count(length.into(), span),
+            Ty::CharRef { .. } => measured(Unary::Capacity),
+            Ty::Text => measured(Unary::Length),
+            Ty::Invalid => return None,
+            ref other => {
+                let message = format!("CONVERT needs a character string, and this is {}", self.show(other));
+                self.error(codes::TYPE_MISMATCH, target.span(), message);
+                return None;
+            }
+        };
+        let chain = self.paired(Expr::function("convert_to", vec![length], CHAIN, span), items, &list, false);
+        Some(then(chain, "store_in", [Argument::Sink(target.expr)]))
+    }
+}
