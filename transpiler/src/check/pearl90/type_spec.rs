@@ -171,7 +171,6 @@ impl Checker<'_> {
             (Usage::Variable, Ty::Interrupt | Ty::Signal) => "declared; name it in the system part, and specify it",
             (Usage::Component, _) if ty.is_object() => "part of a value; use a REF to it",
             (Usage::Parameter, Ty::Task | Ty::Procedure(_)) => "a parameter; use a REF to it",
-            (Usage::Result, Ty::Ref { target, .. }) if matches!(**target, Ty::Procedure(_)) => "a result",
             (Usage::Result, _) if ty.is_object() || matches!(ty, Ty::CharRef { .. }) => "a result",
             (Usage::Target, _) if ty.is_reference() => "the target of a REF",
             _ => return ty,
