@@ -22,7 +22,7 @@ enum Conversion {
 
 impl Checker<'_> {
     fn conversion(&self, value: &Value, ty: &Ty) -> Conversion {
-        let is_loose = self.is_rtos_uh() && !value.is_place();
+        let is_loose = if self.is_rtos_uh() { !value.is_place() } else { self.is_lenient() };
         match (&value.ty, ty) {
             (Ty::Fixed(from), Ty::Fixed(to)) | (Ty::Float(from), Ty::Float(to)) if from > to => {
                 let literal = if value.form == Form::Literal { self.program.evaluate(&value.expr) } else { None };

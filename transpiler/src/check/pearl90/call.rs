@@ -147,7 +147,7 @@ impl Checker<'_> {
             Ty::Unit | Ty::Invalid => {}
             _ if is_call(&value) => {
                 let message = format!("`{}` is a function, and its result is dropped here", name(self));
-                self.unless_rtos_uh(codes::CALL, written.span, message).hint("assign the result to a variable");
+                self.unless_lenient(codes::CALL, written.span, message).hint("assign the result to a variable");
             }
             _ => {
                 let message = format!("`{}` is {}, not a procedure", name(self), self.show(&value.ty));

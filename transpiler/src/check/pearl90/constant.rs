@@ -43,7 +43,7 @@ impl Checker<'_> {
             },
             Literal::Bits(value, length) => (Constant::Bits(value), Ty::Bit(length)),
             Literal::Chars(ref bytes) if bytes.is_empty() => {
-                self.unless_rtos_uh(codes::LEXICAL, span, "a string has at least one character").hint("write `' '`");
+                self.unless_lenient(codes::LEXICAL, span, "a string has at least one character").hint("write `' '`");
                 (Constant::Chars(vec![b' ']), Ty::Char(1))
             }
             Literal::Chars(ref bytes) if bytes.len() > LONGEST_STRING as usize => {

@@ -80,7 +80,7 @@ impl Checker<'_> {
         let fault = match frame.labels.get(&name.text).copied() {
             Some(LabelTarget::Statement(label, case)) => {
                 if case.is_some_and(|case| !frame.open_cases.contains(&case)) {
-                    self.unless_rtos_uh(codes::CONTROL_FLOW, name.span, "GOTO cannot enter a CASE from outside");
+                    self.unless_lenient(codes::CONTROL_FLOW, name.span, "GOTO cannot enter a CASE from outside");
                 }
                 return StmtKind::Goto(label);
             }
@@ -273,7 +273,7 @@ impl Checker<'_> {
     pub(super) fn return_statement(&mut self, written: Option<&tree::Expr>, span: Span) -> StmtKind {
         let (routine, result) = (self.frame().routine, self.frame().result.clone());
         if self.program[routine].kind == RoutineKind::Task && written.is_none() {
-            self.unless_rtos_uh(codes::CONTROL_FLOW, span, "RETURN leaves a procedure, not a task")
+            self.unless_lenient(codes::CONTROL_FLOW, span, "RETURN leaves a procedure, not a task")
                 .hint("write TERMINATE");
             return StmtKind::Return(None);
         }

@@ -63,7 +63,7 @@ impl Checker<'_> {
             }
             Declaration::Format(name, items) => {
                 if !self.is_on_module_level() {
-                    self.unless_rtos_uh(codes::DECLARATION, name.span, "a FORMAT is declared on module level");
+                    self.unless_lenient(codes::DECLARATION, name.span, "a FORMAT is declared on module level");
                 }
                 self.declare(name, Symbol::Format(Rc::from(&items[..])));
                 pending.push((self.site, Pending::Format(name, items)));
@@ -137,7 +137,7 @@ impl Checker<'_> {
         if !self.is_on_module_level() {
             self.error(codes::DECLARATION, span, "only a declaration on module level can be GLOBAL");
         } else if module_name.is_some_and(|name| *name.text != self.module().name) {
-            self.unless_rtos_uh(codes::DECLARATION, span, "GLOBAL names another module only in an SPC");
+            self.unless_lenient(codes::DECLARATION, span, "GLOBAL names another module only in an SPC");
         }
     }
 
@@ -187,7 +187,7 @@ impl Checker<'_> {
         }
         if matches!(ty.element(), Ty::Sema | Ty::Bolt) {
             if !self.is_on_module_level() {
-                self.error(codes::DECLARATION, definition.span, "a SEMA or BOLT is declared on module level");
+                self.unless_lenient(codes::DECLARATION, definition.span, "a SEMA or BOLT is declared on module level");
             }
             pending.push((self.site, Pending::Locks(ids, ty, presets.unwrap_or_default())));
         }

@@ -82,7 +82,7 @@ impl Checker<'_> {
             && let Some(value) = self.program.evaluate_fixed(&index).filter(|value| !(lower..=upper).contains(value))
         {
             let message = format!("the subscript {value} lies outside the bounds {lower}:{upper}");
-            self.unless_rtos_uh(codes::SUBSCRIPT, written.span, message);
+            self.unless_lenient(codes::SUBSCRIPT, written.span, message);
         }
         index
     }
@@ -157,7 +157,7 @@ impl Checker<'_> {
         let known = [Some(&first), last.as_ref()].map(|position| self.program.evaluate_fixed(position?));
         if let Some(outside) = known.into_iter().flatten().find(|position| !(1..=whole).contains(position)) {
             let message = format!("position {outside} lies outside {}", self.show(&string.ty));
-            self.unless_rtos_uh(codes::SUBSCRIPT, range.span, message);
+            self.unless_lenient(codes::SUBSCRIPT, range.span, message);
         }
         let distance = match (known, to) {
             (_, None) => Some(0),

@@ -167,7 +167,7 @@ impl Checker<'_> {
         let mut least = left.least_precision().max(if is_power { 0 } else { right.least_precision() });
         let second = self.fixed_constant_of(&right);
         if second == Some(0) && matches!(operation, Binary::Divide | Binary::Remainder) {
-            self.unless_rtos_uh(codes::CONSTANT, span, "this divides by zero");
+            self.unless_lenient(codes::CONSTANT, span, "this divides by zero");
         } else if let Some((second, first)) = second.and_then(|second| Some((second, self.fixed_constant_of(&left)?))) {
             let exact =
                 Expr::binary(operation, Expr::integer(first, span), Expr::integer(second, span), ty.lower(), span);
@@ -220,7 +220,7 @@ impl Checker<'_> {
     fn concatenation(&mut self, left: Value, right: Value, span: Span) -> Value {
         let is_open = |part: &&Value| matches!((&part.ty, part.form), (Ty::Text, Form::Selection { .. }));
         if let Some(part) = [&left, &right].into_iter().find(is_open) {
-            self.unless_rtos_uh(
+            self.unless_lenient(
                 codes::OPERANDS,
                 part.span(),
                 "a selection that is joined to a string needs a constant length",

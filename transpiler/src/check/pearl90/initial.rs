@@ -28,6 +28,12 @@ impl Checker<'_> {
         let mut deal = Deal { values, taken: 0 };
         for &variable in variables {
             let span = self.program[variable].span;
+            if deal.taken == values.len() && ty.is_simple() && self.is_lenient() {
+                let message =
+                    format!("INIT has no value left for `{}`, which gets the last one", self.program[variable].name);
+                self.warning(codes::DOUBTFUL, span, message);
+                deal.taken -= 1;
+            }
             let initial = self.deal(ty, &mut deal, span);
             if initial.is_none() {
                 let message = format!("INIT has too few values for `{}`", self.program[variable].name);

@@ -77,7 +77,7 @@ impl Checker<'_> {
         };
         if let Some(other) = self.linker.exports.get(&name.text).and_then(|others| others.iter().find(clashes)) {
             let message = format!("`{}` is also declared GLOBAL at {}", name.text, self.position(other.span));
-            self.unless_rtos_uh(codes::LINKING, name.span, message)
+            self.unless_lenient(codes::LINKING, name.span, message)
                 .hint("declare it in one module, and specify it in the others");
         }
         self.linker.exports.entry(name.text.clone()).or_default().push(export);
@@ -91,13 +91,13 @@ impl Checker<'_> {
                 AttributeKind::Ignored => {}
                 other => {
                     let message = format!("{} belongs to the declaration, not to an SPC", other.keyword());
-                    self.unless_rtos_uh(codes::DECLARATION, attribute.span, message);
+                    self.unless_lenient(codes::DECLARATION, attribute.span, message);
                 }
             }
         }
         let ty = self.qualified_type(&definition.ty, Usage::Specification, definition.names.first());
         if !self.is_on_module_level() && !matches!(ty, Ty::Dation(_)) {
-            self.unless_rtos_uh(codes::DECLARATION, definition.span, "an SPC without IDENT belongs on module level");
+            self.unless_lenient(codes::DECLARATION, definition.span, "an SPC without IDENT belongs on module level");
         }
         for name in &definition.names {
             let specification = Rc::new(Specification {
@@ -150,7 +150,7 @@ impl Checker<'_> {
         let Specification { name, ty, .. } = specification;
         let export = self.export_for(specification);
         let is_system_name = export.as_ref().is_some_and(Export::is_system_name);
-        if !specification.is_global && !is_system_name && !self.is_rtos_uh() {
+        if !specification.is_global && !is_system_name && !self.is_lenient() {
             if self.module().lost_names.contains(&name.text) {
                 return Some(Value::invalid(name.span));
             }
@@ -166,8 +166,8 @@ impl Checker<'_> {
             Target::Device(_) => {
                 let message =
                     format!("`{}` is a device, so it is specified as a DATION, not as {}", name.text, self.show(ty));
-                self.unless_rtos_uh(codes::SYSTEM, name.span, message);
-                if self.is_rtos_uh() { return None } else { Value::invalid(name.span) }
+                self.unless_lenient(codes::SYSTEM, name.span, message);
+                if self.is_lenient() { return None } else { Value::invalid(name.span) }
             }
         })
     }
@@ -190,7 +190,7 @@ impl Checker<'_> {
         {
             let places = [first.span, second.span].map(|span| self.position(span)).join(" or at ");
             let message = format!("`{}` could be the one at {places}", name.text);
-            self.unless_rtos_uh(codes::LINKING, name.span, message).hint("name its module, as in `GLOBAL(name)`");
+            self.unless_lenient(codes::LINKING, name.span, message).hint("name its module, as in `GLOBAL(name)`");
         }
         Some(best)
     }
@@ -202,8 +202,8 @@ impl Checker<'_> {
         if !self.unify(ty, &defined.ty) {
             let (specified, declared) = (self.show(ty), self.show(&defined.ty));
             let message = format!("`{}` is specified as {specified}, but is {declared} at {}", name.text, place(self));
-            self.unless_rtos_uh(codes::LINKING, name.span, message);
-            if !self.is_rtos_uh() {
+            self.unless_lenient(codes::LINKING, name.span, message);
+            if !self.is_lenient() {
                 return Value::invalid(name.span);
             }
         }
@@ -216,7 +216,7 @@ impl Checker<'_> {
         if let Form::Place { is_inv, .. } = &mut defined.form {
             if *is_inv && !specification.is_inv && !ty.is_object() {
                 let message = format!("`{}` is INV at {}, so its SPC must say INV too", name.text, place(self));
-                self.unless_rtos_uh(codes::LINKING, name.span, message);
+                self.unless_lenient(codes::LINKING, name.span, message);
             }
             *is_inv |= specification.is_inv;
         }

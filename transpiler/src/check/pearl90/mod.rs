@@ -1,7 +1,7 @@
 //! Checks and links PEARL 90 and RTOS-UH PEARL.
 //!
 //! One [`Checker`] does it all, and each file here adds the methods for one part of the language. The passes are in
-//! `module.rs`. A rule that RTOS-UH relaxes goes through [`Checker::unless_rtos_uh`].
+//! `module.rs`. A rule that other compilers relax goes through [`Checker::unless_lenient`].
 
 mod assignment;
 mod call;
@@ -91,9 +91,14 @@ impl Checker<'_> {
         self.diagnostics.warning(code, span, message)
     }
 
-    /// An error in PEARL 90, but a warning in RTOS-UH.
-    fn unless_rtos_uh(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
-        if self.is_rtos_uh() { self.warning(code, span, message) } else { self.error(code, span, message) }
+    /// Whether the module was written for a compiler that checks less than the standard asks.
+    fn is_lenient(&self) -> bool {
+        self.is_rtos_uh() || self.module().is_old_openpearl
+    }
+
+    /// For what has a clear meaning: an error by the standard, but a warning in a lenient module.
+    fn unless_lenient(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
+        if self.is_lenient() { self.warning(code, span, message) } else { self.error(code, span, message) }
     }
 
     /// Reports an error, and gives the value that causes no further one.

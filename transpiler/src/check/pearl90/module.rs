@@ -23,6 +23,7 @@ pub(super) struct ModuleState {
     pub operators: Vec<UserOperator>,
     pub lost_names: HashSet<Rc<str>>,
     pub compares_full_strings: bool,
+    pub is_old_openpearl: bool,
     /// Each with the position of the declaration that it comes from.
     items: Vec<(usize, Item)>,
 }
@@ -49,6 +50,7 @@ impl Checker<'_> {
                     .map_or_else(|| file_stem().display().to_string(), |name| name.text.to_string()),
                 lost_names: module.lost_names.iter().cloned().collect(),
                 compares_full_strings: module.compares_full_strings,
+                is_old_openpearl: module.is_old_openpearl,
                 ..ModuleState::default()
             });
         }

@@ -154,7 +154,7 @@ impl Checker<'_> {
         });
         if self.has_result() && self.can_reach_end(&body) {
             let message = format!("`{}` can reach its END without RETURN and a value", written.name.text);
-            self.unless_rtos_uh(codes::CONTROL_FLOW, written.body.end, message)
+            self.unless_lenient(codes::CONTROL_FLOW, written.body.end, message)
                 .hint("end every path with `RETURN(value);`");
         }
         self.program[routine].body = body;

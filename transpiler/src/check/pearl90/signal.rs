@@ -42,7 +42,7 @@ impl Checker<'_> {
         }
         let last = last_of(written);
         if matches!(&last.kind, Written::Task(tasking) if tasking.operation == TaskOperation::Terminate) {
-            self.unless_rtos_uh(codes::SIGNAL, last.span, "the TERMINATE that ends a reaction names no task");
+            self.unless_lenient(codes::SIGNAL, last.span, "the TERMINATE that ends a reaction names no task");
         } else if self.has_result() {
             self.error(
                 codes::SIGNAL,

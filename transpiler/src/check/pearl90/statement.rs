@@ -18,7 +18,7 @@ impl Checker<'_> {
             match &statement.kind {
                 Written::Declaration(declaration) => {
                     if has_begun && !matches!(**declaration, tree::Declaration::Routine(_)) {
-                        self.unless_rtos_uh(
+                        self.unless_lenient(
                             codes::DECLARATION,
                             statement.span,
                             "declarations come before the statements of a block",

@@ -69,7 +69,7 @@ impl Checker<'_> {
                 };
                 if !user_names.insert(&name.text) {
                     let message = format!("the system part names `{}` twice", name.text);
-                    self.unless_rtos_uh(codes::DUPLICATE, name.span, message);
+                    self.unless_lenient(codes::DUPLICATE, name.span, message);
                     continue;
                 }
                 let element = entry.elements.first();

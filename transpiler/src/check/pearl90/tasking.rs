@@ -79,7 +79,7 @@ impl Checker<'_> {
     fn check_priority(&mut self, priority: &Expr) {
         let worst = if self.is_rtos_uh() { 32767 } else { 255 };
         if let Some(value) = self.program.evaluate_fixed(priority).filter(|value| !(1..=worst).contains(value)) {
-            self.error(codes::TASKING, priority.span, format!("a priority is 1 to {worst}, not {value}"));
+            self.unless_lenient(codes::TASKING, priority.span, format!("a priority is 1 to {worst}, not {value}"));
         }
     }
 }

@@ -116,7 +116,7 @@ impl Checker<'_> {
                 let Some(bounds) = self.bounds(written) else { return Ty::Invalid };
                 if !needs_bounds {
                     let message = "an array has no bounds here, only `()` or `(,)`; the bounds come with the array";
-                    self.unless_rtos_uh(codes::DECLARATION, span, message);
+                    self.unless_lenient(codes::DECLARATION, span, message);
                 }
                 (written.len(), Some(bounds).filter(|_| needs_bounds || usage == Usage::Specification))
             }
@@ -288,7 +288,7 @@ impl Checker<'_> {
             let needs_ident = ty.is_object() || matches!(ty, Ty::Array(_));
             if needs_ident && definition.attributes.is_empty() {
                 let message = format!("a parameter of type {} must be IDENT", self.show(&ty));
-                self.unless_rtos_uh(codes::DECLARATION, definition.span, message);
+                self.unless_lenient(codes::DECLARATION, definition.span, message);
             }
             let is_ident = needs_ident || !definition.attributes.is_empty();
             let parameter = |name| Parameter { name, ty: ty.clone(), is_inv: definition.ty.is_inv, is_ident };

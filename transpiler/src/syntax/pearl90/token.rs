@@ -65,7 +65,7 @@ macro_rules! kinds {
 kinds! {
     classes {
         Name "a name" Integer "a whole number" Real "a number" String "a string" BitString "a bit string"
-        Foreign "a string of C++" Malformed "a malformed token" EndOfFile "the end of the file"
+        Foreign "a string of C++" OldForeign "a string of C++" Malformed "a malformed token" EndOfFile "the end of the file"
     }
     spelled {
         LeftParen "(" RightParen ")" LeftBracket "[" | "(/" RightBracket "]" | "/)" Comma "," Dot "." Semicolon ";"

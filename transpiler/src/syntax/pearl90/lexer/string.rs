@@ -81,7 +81,8 @@ impl Lexer<'_> {
                 },
                 _ if character == quote => {
                     self.at += offset + 1;
-                    return Token::new(Kind::Foreign, text.into(), self.span_from(start));
+                    let kind = if quote == '"' { Kind::Foreign } else { Kind::OldForeign };
+                    return Token::new(kind, text.into(), self.span_from(start));
                 }
                 _ => text.push(character),
             }

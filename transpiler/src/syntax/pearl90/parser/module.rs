@@ -77,11 +77,20 @@ fn module<'a>() -> Rule<'a, Module> {
         name: name.flatten(),
         span: span_of(extra),
         compares_full_strings: false,
+        is_old_openpearl: has_old_forms(extra.slice()),
         system: system.unwrap_or_default(),
         problem,
         lost_names: std::mem::take(&mut extra.state().0.lost_names),
     });
     recovery::scope(module)
+}
+
+/// Inline C++ between apostrophes, FLOAT(24) or FLOAT(53).
+fn has_old_forms(tokens: Tokens) -> bool {
+    tokens.array_windows().any(|[first, open, inner]| {
+        let is_precision = matches!(first.kind, Kind::Float | Kind::Real) && open.kind == Kind::LeftParen;
+        inner.kind == Kind::OldForeign || (is_precision && matches!(&*inner.text, "24" | "53"))
+    })
 }
 
 fn system_entry<'a>() -> Rule<'a, SystemEntry> {

@@ -112,7 +112,12 @@ fn rules<'a>(statement: &Rule<'a, Stmt>, types: &Types<'a>, expressions: &Expres
         (target, Some(value)) => StmtKind::Assign(target, value),
         (call, None) => StmtKind::Call(call),
     });
-    let foreign = token(Kind::Foreign).map(|piece| &*piece.text).repeated().at_least(1).collect::<Vec<_>>();
+    let foreign = token(Kind::Foreign)
+        .or(token(Kind::OldForeign))
+        .map(|piece| &*piece.text)
+        .repeated()
+        .at_least(1)
+        .collect::<Vec<_>>();
     let jump = choice((
         after(Kind::Call, designator).map(StmtKind::Call),
         token(Kind::Exit).ignore_then(name().or_not()).map(StmtKind::Exit),

@@ -26,6 +26,8 @@ pub struct Module {
     pub span: Span,
     /// RTOS-UH's `MODE=FULLCC;`.
     pub compares_full_strings: bool,
+    /// Whether it has a form that only older versions of OpenPEARL knew.
+    pub is_old_openpearl: bool,
     pub system: Vec<SystemEntry>,
     pub problem: Vec<Stmt>,
     /// The words in text that was skipped after a syntax error, which may have declared them.

@@ -1,0 +1,1 @@
+  TYPE Part STRUCT [ count FIXED, weight FLOAT ];
