@@ -103,6 +103,7 @@ impl Scheduler {
         result
     }
 
+    #[inline]
     fn publish(&self, mut baton: MutexGuard<Baton>) {
         baton.absorb_effects();
         baton.revision += 1;
@@ -214,6 +215,7 @@ impl Baton {
         }
     }
 
+    #[inline(never)]
     fn act_on_effects(&mut self) {
         // Subtasks come first in the list, and unwind first.
         for task in self.machine.effects.killed.drain(..) {
@@ -249,11 +251,16 @@ impl Baton {
     }
 
     /// Notes an event in the trace, on the track of the running task or on that of the program.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn trace(&mut self, task: Option<TaskId>, category: &str, name: impl FnOnce(&Machine<Job>) -> String) {
-        if let Some(tracer) = &mut self.tracer {
-            tracer.event(&self.machine, task, category, &name(&self.machine), "");
+        if self.tracer.is_some() {
+            self.trace_now(task, category, &name(&self.machine));
         }
+    }
+
+    #[cold]
+    fn trace_now(&mut self, task: Option<TaskId>, category: &str, name: &str) {
+        self.tracer.iter_mut().for_each(|tracer| tracer.event(&self.machine, task, category, name, ""));
     }
 
     /// Drops all that could keep the instance alive, once the program is over.

@@ -193,3 +193,81 @@ impl Drop for IoGuard<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::prelude::{Dialect, PearlProgram, Setup, Task};
+    use crate::program::{Ending, Options, run};
+
+    /// Three tasks use one dation. The first waits for its device in the middle of its statement.
+    #[derive(Default)]
+    struct Printers {
+        tasks: [Task; 4],
+        dation: IoLock,
+        device: Mutex<Option<Wakeup>>,
+        order: Arc<Mutex<Vec<i64>>>,
+        /// What the least urgent task does about the first.
+        interference: &'static str,
+    }
+
+    impl Printers {
+        fn print(&self) {
+            let _statement = self.dation.lock("printer");
+            if Task::current() == self.tasks[0] {
+                wait_for_wakeup("printer", |wakeup| *lock(&self.device) = Some(wakeup));
+            }
+            lock(&self.order).push(Task::current().current_priority().get());
+        }
+
+        async fn interfere(&self) {
+            self.tasks[1].activate().await;
+            self.tasks[2].activate().await;
+            match self.interference {
+                "terminate" => self.tasks[0].terminate().await,
+                "suspend" => self.tasks[0].suspend().await,
+                _ => {}
+            }
+            let wakeup = lock(&self.device).take();
+            assert_eq!(wakeup.map(|wakeup| wakeup.is_stale()), Some(self.interference == "terminate"));
+        }
+    }
+
+    impl PearlProgram for Printers {
+        const DIALECT: Dialect = Dialect::Pearl90;
+        const SOURCE_MAP: &'static str = "";
+
+        fn declare(&self, setup: &mut Setup<Self>) {
+            setup.task(&self.tasks[0], "first", Self::print).priority(30).main();
+            setup.task(&self.tasks[1], "early", Self::print).priority(20);
+            setup.task(&self.tasks[2], "urgent", Self::print).priority(10);
+            setup.task(&self.tasks[3], "meddler", Self::interfere).priority(40).main();
+        }
+    }
+
+    fn printed(interference: &'static str) -> (Vec<i64>, Ending) {
+        let printers = Printers { interference, ..Printers::default() };
+        let (order, mut bindings) = (printers.order.clone(), crate::device::Bindings::default());
+        bindings.terminal(crate::device::Capture::with_input(""));
+        let outcome = run(printers, Options::new().devices(bindings)).unwrap();
+        assert_eq!(outcome.failures(), [""; 0]);
+        (lock(&order).clone(), outcome.ending().clone())
+    }
+
+    #[test]
+    fn a_statement_is_finished_before_the_most_urgent_waiter_begins_its_own() {
+        assert_eq!(printed("none"), (vec![30, 10, 20], Ending::Finished));
+    }
+
+    #[test]
+    fn a_task_that_is_terminated_in_a_statement_frees_the_dation() {
+        assert_eq!(printed("terminate"), (vec![10, 20], Ending::Finished));
+    }
+
+    #[test]
+    fn waiting_for_a_suspended_tasks_statement_is_a_deadlock() {
+        let (order, ending) = printed("suspend");
+        assert!(order.is_empty());
+        assert!(matches!(ending, Ending::Deadlock(report) if report.contains("printer, which another task is using")));
+    }
+}

@@ -6,7 +6,7 @@ use super::machine::{Delay, TaskId};
 use super::operation::{TaskOperation, Verb};
 use super::registration::{Entry, Registration};
 use super::runner::unwind_terminated;
-use super::step::step;
+use super::step::{refusal, step};
 use super::{Schedule, step_now};
 use crate::program::context;
 use crate::storage::{Shape, SharedArray, View};
@@ -130,7 +130,7 @@ fn delay_self(delay: Delay) -> impl Future<Output = ()> + Send {
     step(move |instance, baton, task| {
         instance.clock.inform(&mut baton.machine);
         let ordered = baton.machine.order(task, super::machine::Action::Delay(delay), &[]);
-        ordered.map_err(|fault| (fault, baton.machine.task_name(task).to_string()))
+        ordered.map_err(|fault| refusal(fault, baton.machine.task_name(task).to_string()))
     })
 }
 
@@ -139,7 +139,10 @@ fn delay_self(delay: Delay) -> impl Future<Output = ()> + Send {
 pub fn resume_when(schedule: Schedule) -> impl Future<Output = ()> + Send {
     step(move |instance, baton, task| {
         instance.clock.inform(&mut baton.machine);
-        baton.machine.resume(task, schedule.0).map_err(|fault| (fault, baton.machine.task_name(task).to_string()))
+        baton
+            .machine
+            .resume(task, schedule.0)
+            .map_err(|fault| refusal(fault, baton.machine.task_name(task).to_string()))
     })
 }
 

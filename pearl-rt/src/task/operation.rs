@@ -7,7 +7,7 @@ use std::task::{Context, Poll};
 use smallvec::SmallVec;
 
 use super::machine::{Action, Activation, Delay, Fault, TaskId, Timing, Urgency};
-use super::step::{Place, poll_step};
+use super::step::{Place, poll_step, refusal};
 use super::{Baton, Schedule, Segment, Sema, Task};
 use crate::program::Instance;
 
@@ -116,9 +116,9 @@ impl Future for TaskOperation<'_> {
             return Poll::Ready(());
         }
         let task = operation.task.id();
-        poll_step(operation.place, &mut |instance, baton, running| {
+        poll_step(operation.place, |instance, baton, running| {
             let performed = operation.perform(instance, baton, running, task);
-            performed.map_err(|fault| (fault, baton.machine.task_name(task).to_string()))
+            performed.map_err(|fault| refusal(fault, baton.machine.task_name(task).to_string()))
         })
     }
 }

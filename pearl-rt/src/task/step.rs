@@ -14,7 +14,12 @@ use crate::signal::{Signal, SignalKind};
 pub(super) type Place = &'static Location<'static>;
 
 /// A refusal, with the names of the statement's operands.
-pub(crate) type Refusal = (Fault, String);
+pub(super) type Refusal = Box<(Fault, String)>;
+
+#[cold]
+pub(super) fn refusal(fault: Fault, operands: String) -> Refusal {
+    Box::new((fault, operands))
+}
 
 /// A statement that is awaited. The task is polled only while it holds the baton.
 pub(super) struct Step<F> {
@@ -39,26 +44,41 @@ impl<F: FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal> + Unpin> Fu
         if action.is_none() {
             return Poll::Ready(());
         }
-        poll_step(place, &mut |instance, baton, task| {
+        poll_any_step(place, &mut |instance, baton, task| {
             action.take().map_or(Ok(()), |action| action(instance, baton, task))
         })
     }
 }
 
-type Action<'a> = &'a mut dyn FnMut(&Instance, &mut Baton, TaskId) -> Result<(), Refusal>;
+/// Not generic, so that it is compiled with the runtime and not with each program.
+#[inline(never)]
+fn poll_any_step(
+    place: Place,
+    action: &mut dyn FnMut(&Instance, &mut Baton, TaskId) -> Result<(), Refusal>,
+) -> Poll<()> {
+    poll_step(place, action)
+}
 
 /// Calls `action` unless a more urgent task has to run first. Pending means that the baton was passed on.
-pub(super) fn poll_step(place: Place, action: Action) -> Poll<()> {
+#[inline(always)]
+pub(super) fn poll_step(
+    place: Place,
+    action: impl FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal>,
+) -> Poll<()> {
     match attempt(place, false, action) {
         Ok(true) => Poll::Ready(()),
         Ok(false) => Poll::Pending,
-        Err(refusal) => raise(refusal, place),
+        Err(refusal) => raise(*refusal, place),
     }
 }
 
 /// Gives whether the task still holds the baton.
-#[inline]
-fn attempt(place: Place, will_park: bool, action: Action) -> Result<bool, Refusal> {
+#[inline(always)]
+fn attempt(
+    place: Place,
+    will_park: bool,
+    action: impl FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal>,
+) -> Result<bool, Refusal> {
     context::with_task(|instance, runner| {
         instance.scheduler.update(|baton| {
             if baton.may_run(runner.task) {
@@ -90,7 +110,7 @@ pub(crate) fn step_now<T>(action: impl FnOnce(&Instance, &mut Baton, Option<Task
     }
     let (mut action, mut result) = (Some(action), None);
     loop {
-        let has_baton = attempt(Location::caller(), true, &mut |instance, baton, task| {
+        let has_baton = attempt(Location::caller(), true, |instance, baton, task| {
             result = action.take().map(|action| action(instance, baton, Some(task)));
             Ok(())
         });
@@ -118,7 +138,7 @@ fn park() {
 }
 
 #[cold]
-pub(super) fn raise((fault, operands): Refusal, place: Place) -> ! {
+fn raise((fault, operands): (Fault, String), place: Place) -> ! {
     let dialect = context::with_instance(|instance| instance.dialect);
     let (kind, cause) = describe_fault(fault, &operands, dialect);
     Signal::new(kind, cause).at(place).raise()

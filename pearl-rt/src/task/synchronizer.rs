@@ -8,7 +8,7 @@ use std::task::{Context, Poll};
 
 use super::machine::{Claim, Fault, GateId, Gates};
 use super::registration::{Entry, Registration};
-use super::step::{Place, poll_step, step};
+use super::step::{Place, poll_step, refusal, step};
 use super::step_now;
 use crate::storage::{Shape, SharedArray, View};
 use crate::value::Value;
@@ -26,6 +26,11 @@ struct Gate(Arc<OnceLock<Registration<GateId>>>);
 
 impl Gate {
     #[inline]
+    fn id(&self, kind: &str) -> GateId {
+        self.0.get().map_or_else(|| self.register(kind, 0, 0), |registration| registration.id)
+    }
+
+    #[cold]
     fn register(&self, name: &str, count: i64, limit: i64) -> GateId {
         let (count, limit) = (count.max(0).unsigned_abs(), (limit > 0).then_some(limit.unsigned_abs()));
         self.0.get_or_init(|| Registration::new(|machine| machine.add_gate(name.into(), count, limit), Entry::Gate)).id
@@ -58,7 +63,7 @@ impl Future for Operation<'_> {
         if *is_done {
             return Poll::Ready(());
         }
-        poll_step(place, &mut |_, baton, task| {
+        poll_step(place, |_, baton, task| {
             *is_done = true;
             baton.trace(Some(task), "synchronisation", |machine| {
                 let keyword = if *gives_back { claim.opposite_keyword() } else { claim.keyword() };
@@ -66,25 +71,57 @@ impl Future for Operation<'_> {
             });
             let machine = &mut baton.machine;
             let done = if *gives_back { machine.give_back(*claim, gates) } else { machine.claim(task, *claim, gates) };
-            done.map_err(|fault| (fault, machine.gate_names(gates)))
+            done.map_err(|fault| refusal(fault, machine.gate_names(gates)))
         })
     }
 }
 
-macro_rules! operations {
-    ($($keyword:literal: $one:ident, $all:ident = $claim:ident, $gives_back:literal;)*) => {$(
-        #[doc = concat!($keyword, ".")]
-        #[inline]
-        #[track_caller]
-        pub fn $one(&self) -> impl Future<Output = ()> + Send + '_ {
-            Operation::new(Gates::from_buf_and_len([self.id(); 2], 1), Claim::$claim, $gives_back)
-        }
+/// REQUEST or RELEASE on one semaphore, which programs do far more often than all the rest.
+struct SemaOperation<'a> {
+    /// None once it is done.
+    sema: Option<&'a Sema>,
+    releases: bool,
+    place: Place,
+}
 
+impl Future for SemaOperation<'_> {
+    type Output = ();
+
+    fn poll(self: Pin<&mut Self>, _: &mut Context) -> Poll<()> {
+        let operation = self.get_mut();
+        let Some(sema) = operation.sema.map(Sema::id) else { return Poll::Ready(()) };
+        poll_step(operation.place, |_, baton, task| {
+            operation.sema = None;
+            let keyword = if operation.releases { "RELEASE" } else { "REQUEST" };
+            baton.trace(Some(task), "synchronisation", |machine| format!("{keyword} {}", machine.gate_names(&[sema])));
+            if operation.releases {
+                return baton.machine.release(sema).map_err(|fault| refusal(fault, baton.machine.gate_names(&[sema])));
+            }
+            baton.machine.request(task, sema);
+            Ok(())
+        })
+    }
+}
+
+macro_rules! list_operations {
+    ($($keyword:literal: $all:ident = $claim:ident, $gives_back:literal;)*) => {$(
         #[doc = concat!($keyword, " with a list.")]
         #[track_caller]
         pub fn $all<'a>(list: &[&'a Self]) -> impl Future<Output = ()> + Send + use<'a> {
             Operation::<'a>::new(list.iter().map(|operand| operand.id()).collect(), Claim::$claim, $gives_back)
         }
+    )*};
+}
+
+macro_rules! bolt_operations {
+    ($($keyword:literal: $one:ident, $all:ident = $claim:ident, $gives_back:literal;)*) => {$(
+        #[doc = concat!($keyword, ".")]
+        #[track_caller]
+        pub fn $one(&self) -> impl Future<Output = ()> + Send + '_ {
+            Self::$all(&[self])
+        }
+
+        list_operations!($keyword: $all = $claim, $gives_back;);
     )*};
 }
 
@@ -101,9 +138,23 @@ impl Sema {
         self.0.register(name, preset.into(), 0);
     }
 
-    operations! {
-        "REQUEST": request, request_all = Request, false;
-        "RELEASE": release, release_all = Request, true;
+    /// REQUEST.
+    #[inline]
+    #[track_caller]
+    pub fn request(&self) -> impl Future<Output = ()> + Send + '_ {
+        SemaOperation { sema: Some(self), releases: false, place: Location::caller() }
+    }
+
+    /// RELEASE.
+    #[inline]
+    #[track_caller]
+    pub fn release(&self) -> impl Future<Output = ()> + Send + '_ {
+        SemaOperation { sema: Some(self), releases: true, place: Location::caller() }
+    }
+
+    list_operations! {
+        "REQUEST": request_all = Request, false;
+        "RELEASE": release_all = Request, true;
     }
 
     /// TRY.
@@ -131,13 +182,13 @@ impl Sema {
         self.id();
         step(move |_, baton, _| {
             let done = count.and_then(|count| baton.machine.set_count(self.id(), count));
-            done.map_err(|fault| (fault, baton.machine.gate_names(&[self.id()])))
+            done.map_err(|fault| refusal(fault, baton.machine.gate_names(&[self.id()])))
         })
     }
 
     #[inline]
     pub(super) fn id(&self) -> GateId {
-        self.0.register("a semaphore", 0, 0)
+        self.0.id("a semaphore")
     }
 }
 
@@ -164,7 +215,7 @@ impl Bolt {
         self.0.register(name, 0, limit.into());
     }
 
-    operations! {
+    bolt_operations! {
         "RESERVE": reserve, reserve_all = Reserve, false;
         "FREE": free, free_all = Reserve, true;
         "ENTER": enter, enter_all = Enter, false;
@@ -173,7 +224,7 @@ impl Bolt {
 
     #[inline]
     fn id(&self) -> GateId {
-        self.0.register("a bolt", 0, 0)
+        self.0.id("a bolt")
     }
 }
 

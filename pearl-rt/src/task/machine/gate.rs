@@ -101,8 +101,42 @@ impl<Job: Clone> Machine<Job> {
         self.gates.remove(gate);
     }
 
-    /// REQUEST, RESERVE or ENTER.
+    /// `claim` for the most frequent case: the running task and one semaphore.
     #[inline]
+    pub(crate) fn request(&mut self, task: TaskId, sema: GateId) {
+        let gate = &mut self.gates[sema];
+        if gate.count > 0 {
+            gate.count -= 1;
+        } else if let Some(run) = &mut self.tasks[task].run {
+            self.ready.remove(&run.rank);
+            self.sequence += 1;
+            run.rank.arrival = self.sequence;
+            run.wait = Wait::Gates(Claim::Request, Gates::from_buf_and_len([sema; 2], 1));
+            gate.waiters.insert(run.rank.clone(), task);
+            self.note_change(task);
+        }
+    }
+
+    /// `give_back` for one semaphore. A first waiter that wants nothing else gets the unit directly.
+    #[inline]
+    pub(crate) fn release(&mut self, sema: GateId) -> Result<(), Fault> {
+        let gate = &mut self.gates[sema];
+        match gate.waiters.first().and_then(|task| Some((task, self.tasks[task].run.as_mut()?))) {
+            None if gate.count < LARGEST_COUNT => gate.count += 1,
+            Some((task, run)) if matches!(&run.wait, Wait::Gates(_, list) if list.len() == 1) => {
+                gate.waiters.remove(&run.rank);
+                self.sequence += 1;
+                run.rank.arrival = self.sequence;
+                run.wait = Wait::Nothing;
+                self.ready.insert(run.rank.clone(), task);
+                self.note_change(task);
+            }
+            _ => return self.give_back(Claim::Request, &[sema]),
+        }
+        Ok(())
+    }
+
+    /// REQUEST, RESERVE or ENTER.
     pub(crate) fn claim(&mut self, task: TaskId, claim: Claim, list: &[GateId]) -> Result<(), Fault> {
         if claim == Claim::Reserve
             && self.dialect != Dialect::Pearl73
@@ -123,7 +157,6 @@ impl<Job: Clone> Machine<Job> {
     }
 
     /// RELEASE, FREE or LEAVE: the opposite of `claim`.
-    #[inline]
     pub(crate) fn give_back(&mut self, claim: Claim, list: &[GateId]) -> Result<(), Fault> {
         let is_strict = self.dialect != Dialect::Pearl73;
         for &id in list {

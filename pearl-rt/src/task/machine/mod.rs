@@ -335,8 +335,8 @@ impl<Job: Clone> Machine<Job> {
         run.rank.arrival = arrival;
         if let Wait::Gates(claim, gates) = &run.wait {
             if !gate::try_claim(&mut self.gates, self.dialect, *claim, gates, &run.rank.priority) {
-                for &id in gates {
-                    if let Some(gate) = self.gates.get_mut(id) {
+                for (position, &id) in gates.iter().enumerate() {
+                    if let Some(gate) = self.gates.get_mut(id).filter(|_| !gates[..position].contains(&id)) {
                         gate.queue_mut(*claim).insert(run.rank.clone(), task);
                     }
                 }

@@ -12,7 +12,8 @@ use super::TaskId;
 #[derive(Clone, Debug)]
 pub(super) struct Priority {
     pub(super) system: i64,
-    relative: Option<Arc<[i64]>>,
+    /// A thin pointer, since ranks are moved about on every pass of the baton.
+    relative: Option<Arc<Vec<i64>>>,
 }
 
 impl Priority {
@@ -22,13 +23,14 @@ impl Priority {
 
     /// The priority of a subtask of a task that has this one.
     pub(super) fn below(&self, step: i64) -> Self {
-        Self { system: self.system, relative: Some(self.steps().iter().copied().chain([step]).collect()) }
+        Self { system: self.system, relative: Some(Arc::new([self.steps(), &[step]].concat())) }
     }
 
     fn steps(&self) -> &[i64] {
-        self.relative.as_deref().unwrap_or_default()
+        self.relative.as_deref().map_or(&[], Vec::as_slice)
     }
 
+    #[cold]
     fn compare_steps(&self, other: &Self) -> Ordering {
         let (ours, theirs) = (self.steps(), other.steps());
         let step = |steps: &[i64], depth: usize| steps.get(depth).copied().unwrap_or(0);
@@ -78,48 +80,101 @@ pub(super) struct Rank {
     pub(super) arrival: i64,
 }
 
-/// Tasks by rank. Most queues hold one or two, so the first is kept out of the tree.
+/// Tasks by rank. Most queues are short, so the first few are kept out of the tree.
 #[derive(Default)]
 pub(super) struct Queue {
-    head: Option<(Rank, TaskId)>,
+    /// The first one last. It is empty only if `rest` is.
+    front: Vec<(Rank, TaskId)>,
     rest: BTreeMap<Rank, TaskId>,
 }
 
 impl Queue {
+    const LONGEST_FRONT: usize = 8;
+
     #[inline]
     pub(super) fn first(&self) -> Option<TaskId> {
-        self.head.as_ref().map(|&(_, task)| task)
+        self.front.last().map(|&(_, task)| task)
     }
 
     /// The first entry behind `rank`, or the very first.
-    #[inline]
     pub(super) fn after(&self, rank: Option<&Rank>) -> Option<(&Rank, TaskId)> {
-        let (first, task) = self.head.as_ref()?;
-        match rank {
-            Some(rank) if rank >= first => {
-                self.rest.range((Excluded(rank), Unbounded)).next().map(|(rank, &task)| (rank, task))
-            }
-            _ => Some((first, *task)),
+        let in_front = self.front.iter().rev().find(|(other, _)| Some(other) > rank).map(|(rank, task)| (rank, task));
+        in_front.or_else(|| self.rest.range((Excluded(rank?), Unbounded)).next()).map(|(rank, &task)| (rank, task))
+    }
+
+    /// The rank must not be in the queue yet.
+    #[inline(always)]
+    pub(super) fn insert(&mut self, rank: Rank, task: TaskId) {
+        if self.front.len() == Self::LONGEST_FRONT || !self.rest.is_empty() {
+            return self.insert_into_long(rank, task);
+        }
+        self.insert_in_front(rank, task);
+    }
+
+    #[inline(always)]
+    fn insert_in_front(&mut self, rank: Rank, task: TaskId) {
+        let position = self.front.iter().take_while(|(other, _)| *other > rank).count();
+        self.front.insert(position, (rank, task));
+    }
+
+    #[inline(never)]
+    fn insert_into_long(&mut self, rank: Rank, task: TaskId) {
+        if rank > self.front[0].0 {
+            self.rest.insert(rank, task);
+            return;
+        }
+        if self.front.len() == Self::LONGEST_FRONT {
+            let (rank, task) = self.front.remove(0);
+            self.rest.insert(rank, task);
+        }
+        self.insert_in_front(rank, task);
+    }
+
+    #[inline(always)]
+    pub(super) fn remove(&mut self, rank: &Rank) {
+        if self.front.last().is_some_and(|(first, _)| first.arrival == rank.arrival) {
+            self.front.pop();
+        } else {
+            self.remove_behind_first(rank);
+        }
+        if self.front.is_empty() && !self.rest.is_empty() {
+            self.refill();
         }
     }
 
-    #[inline]
-    pub(super) fn insert(&mut self, rank: Rank, task: TaskId) {
-        let Some(head) = &mut self.head else { return self.head = Some((rank, task)) };
-        let (rank, task) = match rank.cmp(&head.0) {
-            Ordering::Less => std::mem::replace(head, (rank, task)),
-            Ordering::Equal => return,
-            Ordering::Greater => (rank, task),
-        };
-        self.rest.insert(rank, task);
+    #[inline(never)]
+    fn remove_behind_first(&mut self, rank: &Rank) {
+        self.front.retain(|(other, _)| other.arrival != rank.arrival);
+        self.rest.remove(rank);
     }
 
-    #[inline]
-    pub(super) fn remove(&mut self, rank: &Rank) {
-        if self.head.as_ref().is_some_and(|(first, _)| first.arrival == rank.arrival) {
-            self.head = if self.rest.is_empty() { None } else { self.rest.pop_first() };
-        } else {
-            self.rest.remove(rank);
+    #[inline(never)]
+    fn refill(&mut self) {
+        self.front.extend(self.rest.pop_first());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn a_queue_of_any_length_keeps_its_order(changes in prop::collection::vec((0..4i64, any::<prop::sample::Index>(), 0..3), 0..200)) {
+            let (mut queue, mut sorted) = (Queue::default(), Vec::new());
+            for (arrival, (system, victim, choice)) in (0..).zip(changes) {
+                if choice == 0 && !sorted.is_empty() {
+                    queue.remove(&sorted.remove(victim.index(sorted.len())));
+                } else {
+                    sorted.push(Rank { priority: Priority::system(system), arrival });
+                    queue.insert(sorted[sorted.len() - 1].clone(), TaskId::default());
+                    sorted.sort();
+                }
+                let listed = std::iter::successors(queue.after(None), |(rank, _)| queue.after(Some(rank)));
+                prop_assert_eq!(listed.map(|(rank, _)| rank.clone()).collect::<Vec<_>>(), sorted.clone());
+            }
         }
     }
 }
