@@ -2,12 +2,16 @@
 
 use std::io::{self, BufRead, Read};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::sync::oneshot::error::TryRecvError;
 
 use super::script::{decode, without_comment};
 use super::{Instance, context, operator};
 use crate::device;
 
 const LONGEST_LINE: u64 = 1 << 20;
+const LONGEST_SETTLING: Duration = Duration::from_millis(200);
 
 /// Standard input then belongs to the console, which passes lines that start with `>` on to the program.
 pub(super) fn open(instance: &Arc<Instance>) {
@@ -33,7 +37,17 @@ fn read_line() -> Option<String> {
     line.first().is_some_and(|&first| first != 0x1a).then(|| decode(line))
 }
 
+/// Lets the tasks react to what came before, so that piped commands act as if they were typed one by one.
+fn let_settle(instance: &Instance) {
+    let mut settled = instance.scheduler.update(|baton| baton.attendance.wait_until(baton.machine.now()));
+    let began = Instant::now();
+    while settled.try_recv() == Err(TryRecvError::Empty) && began.elapsed() < LONGEST_SETTLING {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
 fn obey(instance: &Instance, line: &str) {
+    let_settle(instance);
     if let Some(input) = line.strip_prefix('>') {
         match super::constant::encode(input.as_bytes(), instance.dialect) {
             Ok(input) => device::type_console_line(&input),

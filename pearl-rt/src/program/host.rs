@@ -103,15 +103,13 @@ impl<P: PearlProgram> Running<P> {
     }
 
     /// Waits until `duration` has passed for the program, and its tasks have done all that is due by then.
+    /// A task that never waits is not waited for.
     pub async fn advance(&self, duration: Duration) {
-        let (waiting, reached) = oneshot::channel();
         let target = self.instance.clock.elapsed().saturating_add(duration.micros());
-        self.instance.scheduler.update(|baton| {
-            if !baton.is_over {
-                baton.attendance.waiting.push((target, waiting));
-            }
-        });
-        reached.await.ok();
+        let scheduler = &self.instance.scheduler;
+        if let Some(reached) = scheduler.update(|baton| (!baton.is_over).then(|| baton.attendance.wait_until(target))) {
+            reached.await.ok();
+        }
     }
 
     /// Lets the program end as it would on its own, and waits for that.

@@ -33,6 +33,13 @@ pub(crate) struct Attendance {
 }
 
 impl Attendance {
+    /// The receiver is closed once `time` has come and no task is ready.
+    pub(super) fn wait_until(&mut self, time: Time) -> oneshot::Receiver<()> {
+        let (waiting, reached) = oneshot::channel();
+        self.waiting.push((time, waiting));
+        reached
+    }
+
     pub(super) fn release_until(&mut self, now: Time) {
         self.waiting.retain(|(time, _)| *time > now);
     }

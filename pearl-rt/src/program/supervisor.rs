@@ -80,6 +80,8 @@ impl Instance {
                 self.advance(now);
             } else if next_slice <= now {
                 let has_turns = self.dialect == Dialect::Pearl90 && baton.holder().is_some();
+                // A program that is never idle must not keep its host waiting for ever.
+                baton.attendance.release_until(now - TIME_SLICE);
                 drop(baton);
                 next_slice = now + TIME_SLICE;
                 self.clock.follow_system();

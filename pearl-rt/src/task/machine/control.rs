@@ -280,15 +280,18 @@ impl<Job: Clone> Machine<Job> {
         if let Some(earlier) = earlier {
             self.timers.remove(&earlier);
         }
-        let timer = (end > self.now).then(|| self.add_timer(end, Timer::DelayEnd(task)));
-        if timer.is_none() {
-            self.tasks[task].served_at = Some(end);
+        let is_by_clock = matches!(delay, Delay::Until(_));
+        if end == self.now {
+            return self.end_delay(task, is_by_clock);
         }
-        self.change(task, |run| run.delay = timer);
+        let timer = self.add_timer(end, Timer::DelayEnd { task, is_by_clock });
+        self.change(task, |run| run.delay = Some(timer));
     }
 
-    pub(super) fn end_delay(&mut self, task: TaskId) {
-        self.tasks[task].served_at = Some(self.now);
+    pub(super) fn end_delay(&mut self, task: TaskId, is_by_clock: bool) {
+        if is_by_clock {
+            self.tasks[task].served_at = Some(self.now);
+        }
         self.change(task, |run| run.delay = None);
     }
 

@@ -15,7 +15,7 @@ pub(super) type TimerKey = (Time, i64);
 
 #[derive(Clone, Copy)]
 pub(super) enum Timer {
-    DelayEnd(TaskId),
+    DelayEnd { task: TaskId, is_by_clock: bool },
     Series(SeriesAt),
 }
 
@@ -89,7 +89,7 @@ impl<Job: Clone> Machine<Job> {
             let ((due, _), timer) = entry.remove_entry();
             self.set_time(due);
             match timer {
-                Timer::DelayEnd(task) => self.end_delay(task),
+                Timer::DelayEnd { task, is_by_clock } => self.end_delay(task, is_by_clock),
                 Timer::Series(at) => self.fire(at, target),
             }
             self.settle();

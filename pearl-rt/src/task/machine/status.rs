@@ -119,7 +119,7 @@ impl<Job: Clone> Machine<Job> {
     /// Whether, with no task ready, some timer can still lead to one that is.
     pub(crate) fn can_timers_wake(&mut self) -> bool {
         let matters = |timer: &Timer| match *timer {
-            Timer::DelayEnd(_) => true,
+            Timer::DelayEnd { .. } => true,
             Timer::Series(at) => self.can_wake(at),
         };
         if !self.witness.and_then(|key| self.timers.get(&key)).is_some_and(matters) {
