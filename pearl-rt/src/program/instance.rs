@@ -68,10 +68,6 @@ pub(crate) fn on_exit(hook: impl FnOnce() + Send + 'static) {
     context::with_instance(|instance| lock(&instance.services.exit_hooks).push(Box::new(hook)));
 }
 
-pub(crate) fn is_present() -> bool {
-    context::instance(|_| ()).is_some()
-}
-
 pub(crate) fn dialect() -> Dialect {
     context::with_instance(|instance| instance.dialect)
 }
@@ -137,10 +133,6 @@ impl Handle {
 
     pub(crate) fn request_stop(&self) {
         self.enter(request_stop);
-    }
-
-    pub(crate) fn is_over(&self) -> bool {
-        self.0.upgrade().is_none_or(|instance| instance.scheduler.lock().is_over)
     }
 }
 

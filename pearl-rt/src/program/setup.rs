@@ -142,4 +142,6 @@ macro_rules! bodies {
     )*};
 }
 
-bodies!((), Result<()>);
+type Nothing = ();
+
+bodies!(Nothing, Result<()>);

@@ -99,6 +99,7 @@ impl Instance {
     }
 
     pub(crate) fn report_signal(&self, task: TaskId, signal: &Signal) {
+        crate::pearl90::write_log('E', signal);
         self.report_failure(task, &self.describe(signal));
     }
 

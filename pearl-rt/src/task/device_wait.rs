@@ -56,12 +56,6 @@ pub(crate) fn wait_for_wakeup(name: &str, register: impl FnOnce(Wakeup)) {
     if can_wait() { wait_without_baton(name, true, register) } else { wait_in_place(register) }
 }
 
-/// As `wait_for_wakeup`, but under simulated time it takes none and keeps the order of tasks.
-#[track_caller]
-pub(crate) fn wait_for_terminal_wakeup(name: &str, register: impl FnOnce(Wakeup)) {
-    if instance::is_simulated() { wait_in_place(register) } else { wait_for_wakeup(name, register) }
-}
-
 #[track_caller]
 fn wait_without_baton(name: &str, is_external: bool, register: impl FnOnce(Wakeup)) {
     let task = context::with_task(|_, runner| runner.task);

@@ -21,7 +21,7 @@ pub(crate) use baton::{Baton, Scheduler};
 pub(crate) use checkpoint::{Attention, STACK_SIZE, mark_stack};
 pub use checkpoint::{checkpoint, recursion_checkpoint};
 pub use device_wait::wait_for_device;
-pub(crate) use device_wait::{IoGuard, IoLock, Wakeup, wait_for_terminal, wait_for_terminal_wakeup, wait_for_wakeup};
+pub(crate) use device_wait::{IoGuard, IoLock, Wakeup, wait_for_terminal, wait_for_wakeup};
 pub use handle::{Task, delay, delay_until, resume_after, resume_when, terminate_self};
 pub use interrupt::Interrupt;
 pub use operation::TaskOperation;
