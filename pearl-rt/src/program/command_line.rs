@@ -12,6 +12,24 @@ use super::{Options, PearlProgram, constant, operator, script};
 
 const WRONG_USAGE: u8 = 2;
 
+const HELP: &str = "\
+Options:
+  --simulate               Virtual time from 2000-01-01 00:00:00, which jumps ahead whenever all tasks wait
+  --clock HH:MM:SS         The time of day at the start
+  --start TASK             The task to start; may be repeated
+  --script FILE            Operator commands, one a line: SECONDS COMMAND
+  --console                Read operator commands from standard input while the program runs
+  --trace FILE             Write a trace that Perfetto opens
+  --device NAME=SPEC       Bind a device to a file, folder, socket, serial port or Modbus register
+  --devices FILE           The same, from a TOML file
+  --stub-externals         Procedures that nobody supplied do nothing
+  --skip-hooks             Unfilled hooks for inline C++ do nothing
+  --realtime-priority N    Ask for the real-time priority N, from 1 to 98
+  --core N                 Ask to run on core N, counted from 0
+  -h, --help               Show this text
+
+Exit status: 0 at the end or after `stop`, 2 wrong usage, 3 deadlock, 4 a signal without a handler ended a task";
+
 /// Runs a program with the options of the command line.
 pub fn main<P: PearlProgram>(program: P) -> ExitCode {
     let mut arguments = std::env::args_os();
@@ -22,8 +40,7 @@ pub fn main<P: PearlProgram>(program: P) -> ExitCode {
             Launch::prepare(program, options, false).and_then(Launch::run_as_process).map_err(|it| it.0)
         }
         Ok(None) => {
-            let (options, commands) = (include_str!("help.txt"), operator::HELP);
-            writeln!(io::stdout(), "Usage: {name} [OPTIONS]\n\n{options}\n{commands}").ok();
+            writeln!(io::stdout(), "Usage: {name} [OPTIONS]\n\n{HELP}\n\n{}", operator::HELP).ok();
             return ExitCode::SUCCESS;
         }
         Err(error) => Err(format!("{error}\n`{name} --help` lists the options")),

@@ -13,7 +13,18 @@ use crate::{device, lock};
 
 pub(crate) use crate::task::machine::TaskStatus;
 
-pub(super) const HELP: &str = include_str!("help.txt").trim_ascii_end();
+pub(super) const HELP: &str = "\
+Operator commands:
+  activate TASK [prio N]   Also: suspend, continue [prio N], terminate, prevent
+                           A schedule may stand in front: after 2 sec all 1 min activate TASK
+  trigger INTERRUPT        Also: enable, disable
+  set NAME VALUE, ...      A global variable, or the next values that a simulated device gives
+  print NAME               Show a global variable or a device
+  watch DEVICE             Show each write to a device
+  tasks                    Show the state of each task
+  stop                     End the program in order
+  help                     Show this list
+  >TEXT                    At the console: type TEXT on the program's terminal";
 
 /// A command whose names and values have been checked.
 pub(super) enum Command {
