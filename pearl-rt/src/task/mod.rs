@@ -9,6 +9,7 @@ mod device_wait;
 mod handle;
 mod interrupt;
 pub(crate) mod machine;
+mod method;
 mod operation;
 mod registration;
 mod runner;

@@ -85,6 +85,12 @@ macro_rules! simple_sources {
 simple_sources!([const P: u32] Fixed<P>, [] Float32, [] Float64, [] bool, [const N: u32] Bits<N>);
 simple_sources!([const N: usize] Chars<N>, [] Text, [] Clock, [] Duration);
 
+impl Source for &Text {
+    fn each(&self, visit: &mut impl FnMut(Datum)) {
+        Text::each(self, visit);
+    }
+}
+
 impl Source for &str {
     #[inline]
     fn each(&self, visit: &mut impl FnMut(Datum)) {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::{Analysis, Class, tree};
+use super::{Analysis, Class, Usage, tree};
 use crate::ast::*;
 
 type Live = BTreeSet<VariableId>;
@@ -15,10 +15,11 @@ pub(crate) enum DeadStores {
     Certainly,
 }
 
-pub(crate) fn dead_stores(program: &Program, analysis: &Analysis, routine: RoutineId) -> DeadStores {
+pub(crate) fn dead_stores(program: &Program, analysis: &Analysis, usage: &Usage, routine: RoutineId) -> DeadStores {
     let mut pass = Liveness {
         program,
         analysis,
+        usage,
         routine,
         at_label: HashMap::new(),
         found: DeadStores::None,
@@ -36,6 +37,7 @@ pub(crate) fn dead_stores(program: &Program, analysis: &Analysis, routine: Routi
 struct Liveness<'a> {
     program: &'a Program,
     analysis: &'a Analysis,
+    usage: &'a Usage,
     routine: RoutineId,
     /// What is live at each label and at the head of each loop, by the address of its statement or the id of the label.
     at_label: HashMap<Point, Live>,
@@ -137,7 +139,7 @@ impl Liveness<'_> {
 
     /// A variable that is never read has a name that says so, and rustc is silent about it.
     fn is_tracked(&self, id: VariableId) -> bool {
-        let (variable, uses) = (&self.program[id], self.analysis.usage[id]);
+        let (variable, uses) = (&self.program[id], self.usage[id]);
         variable.owner == Some(self.routine)
             && matches!(variable.role, Role::Variable | Role::ValueParameter | Role::Constant)
             && self.analysis.storage.class(id) == Class::Plain

@@ -1,30 +1,53 @@
 //! How each variable is used: whether it is read, changed or referred to.
 
-use super::tree::root;
+use std::collections::HashMap;
+
+use super::Captures;
+use super::tree::{self, root};
 use crate::ast::*;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Uses {
     /// Anything but an assignment to the whole variable or to a component.
     pub read: bool,
+    pub reads: usize,
     /// Assigned to, read into, or passed by reference.
     pub changed: bool,
     pub addressed: bool,
 }
 
+#[derive(Default)]
 pub(crate) struct Usage {
-    variables: Vec<Uses>,
+    variables: HashMap<VariableId, Uses>,
     constants: Vec<bool>,
 }
 
 impl Usage {
     pub(super) fn new(program: &Program) -> Self {
-        let mut usage = Self { variables: vec![Uses::default(); program.variables.len()], constants: Vec::new() };
+        let mut usage = Self::default();
         program.each_module_expression(&mut |expression| usage.expression(program, expression));
         program.each_statement(&mut |statement| usage.statement(program, statement));
         usage.constants =
             program.variable_ids().map(|id| !usage[id].addressed && has_constant_value(program, id)).collect();
         usage
+    }
+
+    /// The uses that one routine shows. To hand a variable to a nested routine is to use it as `self` says.
+    pub(crate) fn within(&self, program: &Program, captures: &Captures, routine: RoutineId) -> Self {
+        let mut usage = Self::default();
+        tree::walk(&program[routine].body, &mut |statement| usage.statement(program, statement));
+        program.walk_expressions(&program[routine].body, &mut |part| {
+            for &variable in captures.passed_by(part) {
+                usage.note_read(variable).changed |= self[variable].changed;
+            }
+        });
+        usage
+    }
+
+    fn note_read(&mut self, variable: VariableId) -> &mut Uses {
+        let uses = self.variables.entry(variable).or_default();
+        (uses.read, uses.reads) = (true, uses.reads + 1);
+        uses
     }
 
     /// Whether it becomes a Rust `const`.
@@ -56,11 +79,11 @@ impl Usage {
 
     fn expression(&mut self, program: &Program, expression: &Expr) {
         expression.walk(&mut |part| match &part.kind {
-            ExprKind::Variable(variable) => self.variables[variable.index()].read = true,
+            ExprKind::Variable(variable) => _ = self.note_read(*variable),
             ExprKind::Assign(target, _) => self.change(target),
-            ExprKind::Address(place) => {
-                root(place).into_iter().for_each(|variable| self.variables[variable.index()].addressed = true)
-            }
+            ExprKind::Address(place) => root(place)
+                .into_iter()
+                .for_each(|variable| self.variables.entry(variable).or_default().addressed = true),
             ExprKind::Call(Callee::Routine(routine), arguments) => {
                 let pairs = program[*routine].parameters.iter().zip(arguments);
                 pairs
@@ -82,7 +105,7 @@ impl Usage {
 
     fn change(&mut self, place: &Expr) {
         if let Some(variable) = root(place) {
-            self.variables[variable.index()].changed = true;
+            self.variables.entry(variable).or_default().changed = true;
         }
     }
 }
@@ -90,7 +113,7 @@ impl Usage {
 impl std::ops::Index<VariableId> for Usage {
     type Output = Uses;
     fn index(&self, variable: VariableId) -> &Uses {
-        &self.variables[variable.index()]
+        self.variables.get(&variable).unwrap_or(&Uses { read: false, reads: 0, changed: false, addressed: false })
     }
 }
 

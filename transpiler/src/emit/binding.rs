@@ -18,6 +18,8 @@ pub(super) struct Binding {
     pub variable: VariableId,
     pub name: String,
     pub form: Form,
+    /// The number of loops and closures around its declaration.
+    pub repeats: usize,
 }
 
 /// How a reference parameter, an alias or a captured variable reaches its storage.
@@ -25,6 +27,8 @@ pub(super) struct Binding {
 pub(super) enum Passing {
     /// A captured variable that never changes.
     Copy,
+    /// The same, as the runtime lends it to a segment.
+    Borrowed,
     Mutable,
     /// `&` of cells, or of an object.
     Storage,
@@ -68,18 +72,20 @@ impl Emitter<'_> {
     pub(super) fn bind(&mut self, variable: VariableId, form: Form) -> Ident {
         let case = if self.analysis.usage.is_const(variable) { Case::Shouty } else { Case::Snake };
         let scope = &self.function.scope;
+        // The tables of an inner block, and an inner signal, make the outer ones unneeded.
+        let may_hide = matches!(self.program[variable].ty, Type::Object("Signal" | "Responses"));
         let is_taken = |name: &str| {
             self.names.taken_by_locals.contains(name)
-                || scope.iter().any(|other| other.name.trim_start_matches('_') == name)
+                || !may_hide && scope.iter().any(|other| other.name.trim_start_matches('_') == name)
         };
         let name = free_name(case, &self.program[variable].name, "local", &is_taken);
-        let uses = self.analysis.usage[variable];
+        let uses = self.function.usage[variable];
         let is_own = self.program[variable].owner == self.function.routine;
         let is_written_through =
             uses.changed && (form.borrow != Borrow::Owned || self.analysis.storage.class(variable) != Class::Plain);
-        let is_used = uses.read || is_written_through || !is_own || self.analysis.captures.is_captured(variable);
+        let is_used = uses.read || is_written_through || !is_own;
         let name = if is_used || self.function.is_external { name } else { format!("_{name}") };
-        self.function.scope.push(Binding { variable, name: name.clone(), form });
+        self.function.scope.push(Binding { variable, name: name.clone(), form, repeats: self.function.repeats });
         ident(&name)
     }
 
@@ -100,11 +106,32 @@ impl Emitter<'_> {
         }
     }
 
+    /// How a nested routine gets a variable that it captures.
+    pub(super) fn capture_passing(&self, routine: RoutineId, id: VariableId) -> Passing {
+        match self.passing(id, true) {
+            Passing::Copy if matches!(self.program[routine].kind, RoutineKind::Task | RoutineKind::Response) => {
+                Passing::Borrowed
+            }
+            other => other,
+        }
+    }
+
+    /// Whether this is the only use of a local, and can move its value.
+    pub(super) fn is_last_use(&self, place: &Expr) -> bool {
+        let ExprKind::Variable(id) = place.kind else { return false };
+        let binding = self.function.scope.iter().rev().find(|binding| binding.variable == id);
+        let uses = self.function.usage[id];
+        uses.reads == 1
+            && !uses.changed
+            && binding
+                .is_some_and(|binding| binding.form.borrow == Borrow::Owned && binding.repeats == self.function.repeats)
+    }
+
     /// The type behind the borrow.
     pub(super) fn passed_type(&self, id: VariableId, passing: Passing) -> TokenStream {
         let ty = &self.program[id].ty;
         match passing {
-            Passing::Copy | Passing::Mutable => self.value_type(ty),
+            Passing::Copy | Passing::Borrowed | Passing::Mutable => self.value_type(ty),
             Passing::Storage => self.storage_type(ty, Class::Cell),
             Passing::Handle => self.reference_type(ty, self.analysis.storage.class(id)),
         }
@@ -117,7 +144,7 @@ impl Emitter<'_> {
             borrow: match passing {
                 Passing::Copy => Borrow::Owned,
                 Passing::Mutable => Borrow::Mutable,
-                Passing::Storage | Passing::Handle => Borrow::Shared,
+                Passing::Borrowed | Passing::Storage | Passing::Handle => Borrow::Shared,
             },
             pointer: if is_ref { Pointer::Reference } else { Pointer::None },
             is_view: is_array && passing == Passing::Handle,
@@ -132,6 +159,7 @@ impl Emitter<'_> {
         };
         match passing {
             Passing::Copy => self.value(argument, Context::Inferred),
+            Passing::Borrowed => self.place(argument).borrowed(),
             Passing::Mutable if crate::analysis::tree::root(argument).is_some_and(has_storage) => {
                 self.place(argument).borrowed_mutably()
             }
@@ -205,7 +233,7 @@ impl Emitter<'_> {
 
     pub(super) fn mutability(&self, id: VariableId) -> Option<TokenStream> {
         let is_handle = matches!(self.program[id].ty, Type::Object(name) if name != "Reactions");
-        (self.analysis.usage[id].changed && self.analysis.storage.class(id) == Class::Plain && !is_handle)
+        (self.function.usage[id].changed && self.analysis.storage.class(id) == Class::Plain && !is_handle)
             .then(|| quote!(mut))
     }
 

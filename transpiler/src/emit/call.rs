@@ -15,12 +15,21 @@ use crate::source::Span;
 impl Emitter<'_> {
     /// A call without its `?`, and whether it needs one.
     pub(super) fn call(&mut self, expression: &Expr) -> (Code, bool) {
-        match &expression.kind {
+        let code = match &expression.kind {
             ExprKind::Call(Callee::Routine(routine), arguments) => {
-                (self.routine_call(*routine, arguments, expression.span), self.analysis.calls[*routine].fails)
+                self.routine_call(*routine, arguments, expression.span)
             }
-            ExprKind::Runtime(call) => (self.runtime_call(call), call.fails),
-            _ => (self.value(expression, Context::Inferred), false),
+            ExprKind::Runtime(call) => self.runtime_call(call),
+            _ => self.value(expression, Context::Inferred),
+        };
+        (code, self.fails(expression))
+    }
+
+    pub(super) fn fails(&self, expression: &Expr) -> bool {
+        match &expression.kind {
+            ExprKind::Call(Callee::Routine(routine), _) => self.analysis.calls[*routine].fails,
+            ExprKind::Runtime(call) => call.fails,
+            _ => false,
         }
     }
 
@@ -34,7 +43,11 @@ impl Emitter<'_> {
             });
         }
         for &variable in self.analysis.captures.of(id) {
-            passed.push(self.pass(variable, self.passing(variable, true), &self.program.variable(variable, span)));
+            passed.push(self.pass(
+                variable,
+                self.capture_passing(id, variable),
+                &self.program.variable(variable, span),
+            ));
         }
         let (program, name) = (self.function.program(), &self.names.routines[id.index()]);
         let externals = (routine.missing && routine.kind != RoutineKind::Task).then(|| quote!(.externals));
@@ -70,6 +83,9 @@ impl Emitter<'_> {
     fn argument(&mut self, argument: &Argument) -> Code {
         match argument {
             Argument::Source(item) if item.ty.is_aggregate() => self.place(item).borrowed_exactly(),
+            Argument::Source(item) if item.ty == Type::Text && item.is_place() => {
+                self.receiver(item).borrowed_exactly()
+            }
             Argument::Source(item)
                 if matches!(item.ty, Type::Text) || matches!(literal_of(item), Some(Constant::Chars(_))) =>
             {
@@ -110,16 +126,17 @@ impl Emitter<'_> {
     pub(super) fn segment(&mut self, routine: RoutineId, span: Span) -> Code {
         let captures = self.analysis.captures.of(routine);
         let kept: Vec<Code> = captures.iter().map(|&variable| self.kept(variable, span)).collect();
+        const MOST_BORROWED_CAPTURES: usize = 12;
+        if captures.len() <= MOST_BORROWED_CAPTURES {
+            let (name, comma) = (&self.names.routines[routine.index()], (kept.len() == 1).then(|| quote!(,)));
+            return Code::atom(quote!(Segment::of(Self::#name, (#(#kept),* #comma))));
+        }
         let outer = std::mem::take(&mut self.function.scope);
         let names: Vec<_> = captures.iter().map(|&variable| self.bind_kept(variable, Borrow::Owned)).collect();
         self.function.is_in_segment = true;
         let call = self.routine_call(routine, &[], span);
         (self.function.scope, self.function.is_in_segment) = (outer, false);
-        let (kept, names) = match (&kept[..], &names[..]) {
-            ([kept], [name]) => (quote!(#kept), quote!(#name)),
-            _ => (quote!((#(#kept),*)), quote!((#(#names),*))),
-        };
-        Code::atom(quote!(Segment::new(#kept, |program: Arc<Self>, #names| async move { #call })))
+        Code::atom(quote!(Segment::new((#(#kept),*), |program: Arc<Self>, (#(#names),*)| async move { #call })))
     }
 
     /// Binds what [`Self::kept`] has given. `borrow` is how the handles among it are held.

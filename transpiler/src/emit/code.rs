@@ -5,7 +5,8 @@ use quote::{ToTokens, quote};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
-    /// `if`, a block or a struct literal.
+    StructLiteral,
+    /// `if`, a block or a closure.
     Braced,
     Or,
     And,
@@ -38,6 +39,11 @@ impl Code {
     pub(super) fn at(self, level: Level) -> TokenStream {
         let tokens = self.tokens;
         if self.level < level { quote!((#tokens)) } else { tokens }
+    }
+
+    /// The tokens, for the head of an `if`, `while` or `match`.
+    pub(super) fn into_condition(self) -> TokenStream {
+        self.at(Level::Braced)
     }
 
     /// Followed by a field, a call, a subscript, `.await` or `?`.

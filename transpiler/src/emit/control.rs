@@ -154,14 +154,16 @@ impl Emitter<'_> {
         let outer = self.function.scope.len();
         let (opening, first) = if head.counter.is_some() || head.to.is_some() {
             let counts = self.counts(head);
+            self.function.repeats += 1;
             let counter = head
                 .counter
-                .filter(|&counter| self.analysis.usage[counter].read)
+                .filter(|&counter| self.function.usage[counter].read)
                 .map_or(ident("_"), |counter| self.bind(counter, Form::default()));
             let stop =
                 head.condition.as_ref().map(|condition| self.condition(&tree::negated(condition.clone()))).into_iter();
             (quote!(for #counter in #counts), quote!(#(if #stop { break; })*))
         } else {
+            self.function.repeats += 1;
             let opening = match &head.condition {
                 Some(condition) => {
                     self.function.lints.loop_condition(condition, &head.body);
@@ -174,6 +176,7 @@ impl Emitter<'_> {
         let target = Target { exits, repeats, is_loop: true, ..Target::default() };
         let (label, body) = self.with_target(target, |emitter| emitter.statements(&head.body, false));
         self.function.scope.truncate(outer);
+        self.function.repeats -= 1;
         quote!(#label #opening { #first #body })
     }
 
@@ -211,7 +214,7 @@ impl Emitter<'_> {
             marks.extend(self.comment_mark(&comments, false));
             (test, then) = (test.infix(Level::And, quote!(&&), self.value(inner, Context::Exact)), inner_then);
         }
-        let (test, mut first) = (test.at(Level::Or), self.statements(then, is_tail));
+        let (test, mut first) = (test.into_condition(), self.statements(then, is_tail));
         self.function.lints.statement_branches(then, otherwise);
         let second = match otherwise {
             [] => TokenStream::new(),
@@ -241,7 +244,7 @@ impl Emitter<'_> {
             Type::Procedure(_) => self.place(&case.selector).code,
             _ => self.value(&case.selector, Context::Exact),
         };
-        let (selector, outer) = (selector.at(Level::Or), self.function.scope.len());
+        let (selector, outer) = (selector.into_condition(), self.function.scope.len());
         self.function.lints.arms(case);
         if let ([arm], true) = (&case.arms[..], case.otherwise.is_empty()) {
             let (pattern, body) = (self.pattern(arm), self.statements(&arm.body, is_tail));
@@ -328,13 +331,19 @@ impl Emitter<'_> {
         let (outer_fails, outer_targets) =
             (std::mem::replace(&mut self.function.fails, true), std::mem::take(&mut self.function.targets));
         let target = Target { exits: leading_labels(catch.body.iter().rev()), is_closure: true, ..Target::default() };
+        (self.function.repeats, self.function.closures) = (self.function.repeats + 1, self.function.closures + 1);
         let (_, body) = self.with_target(target, |emitter| emitter.body(&catch.body));
+        (self.function.repeats, self.function.closures) = (self.function.repeats - 1, self.function.closures - 1);
         (self.function.fails, self.function.targets) = (outer_fails, outer_targets);
 
         let gives_result = completes(&catch.body)
             || tree::any(&catch.body, &|statement| matches!(statement.kind, StmtKind::Return(_)));
         let result_type = (!gives_result).then(|| self.value_type(&result)).into_iter();
-        let attempt = if waits {
+        // A response's own signals are not for this block, so only its error need be looked at.
+        let is_response = matches!(&catch.body[..], [Stmt { kind: StmtKind::Evaluate(Expr { kind: ExprKind::Runtime(call), .. }), .. }] if call.name == "handle");
+        let attempt = if let (true, [Stmt { kind: StmtKind::Evaluate(call), .. }]) = (is_response, &catch.body[..]) {
+            self.call(call).0.into_token_stream()
+        } else if waits {
             quote!(catch_async #(::<#result_type>)* (async { #body }).await)
         } else {
             quote!(catch #(::<#result_type>)* (|| { #body }))

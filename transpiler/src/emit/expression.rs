@@ -82,7 +82,7 @@ impl Emitter<'_> {
 
     pub(super) fn condition(&mut self, condition: &Expr) -> TokenStream {
         self.function.lints.condition(condition);
-        self.value(condition, Context::Exact).at(Level::Or)
+        self.value(condition, Context::Exact).into_condition()
     }
 
     /// For a parameter that takes any whole number.
@@ -161,7 +161,7 @@ impl Emitter<'_> {
                 if *name == quote!(#value).to_string() { quote!(#name) } else { quote!(#name: #value) }
             })
             .collect();
-        Code::new(Level::Braced, quote!(#name { #(#fields),* }))
+        Code::new(Level::StructLiteral, quote!(#name { #(#fields),* }))
     }
 
     fn display(&mut self, expression: &Expr, elements: Option<&[Expr]>) -> Code {

@@ -134,6 +134,9 @@ impl Lints {
 
     /// A condition with a constant in it, or with one test twice, could be shorter.
     pub(super) fn condition(&mut self, condition: &Expr) {
+        if matches!(condition.kind, ExprKind::Assign(..)) {
+            self.allow("clippy::blocks_in_conditions", "the source assigns in its condition");
+        }
         let mut tests = Vec::new();
         collect_tests(condition, &mut tests);
         let compared = |test: &Expr| {
@@ -220,7 +223,9 @@ impl Lints {
         {
             self.allow("clippy::only_used_in_recursion", "the source only passes it on");
         }
-        if !tree::any(&program[routine].body, &|statement| !statement.bodies().is_empty()) {
+        let mut chooses = tree::any(&program[routine].body, &|statement| !statement.bodies().is_empty());
+        program.walk_expressions(&program[routine].body, &mut |part| chooses |= matches!(part.kind, ExprKind::If(..)));
+        if !chooses {
             self.allow("unconditional_recursion", "the source may never end this recursion");
         }
     }

@@ -222,10 +222,20 @@ impl Emitter<'_> {
     /// A field of the module's struct, or a constant.
     fn global(&mut self, id: VariableId, crossing: &Crossing, parts: &mut Parts) {
         self.function = Function::default();
-        let (variable, (_, name), class) =
+        let (variable, (module, name), class) =
             (&self.program[id], &self.names.globals[&id], self.analysis.storage.class(id));
         let is_const = self.analysis.usage.is_const(id);
-        let mark = self.item_mark(&variable.name, variable.span, &[variable.span], is_const);
+        // The method that is a task's body says where the task comes from.
+        let has_body = *variable.ty.element() == Type::TASK
+            && self.program.modules[*module]
+                .items
+                .iter()
+                .any(|item| matches!(item, Item::Task(task) if task.variable == id && task.body.is_some()));
+        let mark = if has_body {
+            TokenStream::new()
+        } else {
+            self.item_mark(&variable.name, variable.span, &[variable.span], is_const)
+        };
         let mut ty = self.storage_type(&variable.ty, class);
         if is_const {
             let value = self.constant_value(id);

@@ -196,6 +196,9 @@ impl Emitter<'_> {
                 Code::atom(quote!(#path::clone(#object)))
             }
             (ty, Class::Plain) if self.is_copy(ty) => place.plain(),
+            (_, Class::Plain) if !matches!(expression.ty, Type::Object(_)) && self.is_last_use(expression) => {
+                place.code
+            }
             (Type::Object(_), _) | (_, Class::Plain) => place.owned(),
             _ => place.code.then(quote!(.get())),
         }

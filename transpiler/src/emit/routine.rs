@@ -11,14 +11,18 @@ use super::lints::Lints;
 use super::names::{Case, free_name};
 use super::place::Form;
 use crate::analysis::flow::completes;
-use crate::analysis::{Class, DeadStores, dead_stores};
+use crate::analysis::{Class, DeadStores, Usage, dead_stores};
 use crate::ast::*;
 
 /// The state of writing one function.
 #[derive(Default)]
 pub(super) struct Function {
     pub routine: Option<RoutineId>,
+    pub usage: Usage,
     pub scope: Vec<Binding>,
+    /// The number of loops and closures around the code being written.
+    pub repeats: usize,
+    pub closures: usize,
     pub targets: Vec<Target>,
     pub lints: Lints,
     /// Whether the function, or the closure being written, gives a `Result`.
@@ -77,7 +81,7 @@ impl Emitter<'_> {
         let body = quote!(#checkpoint #prologue #body);
 
         let lints = &mut self.function.lints;
-        match dead_stores(self.program, self.analysis, id) {
+        match dead_stores(self.program, self.analysis, &self.function.usage, id) {
             DeadStores::None => {}
             DeadStores::Possibly => {
                 lints.allow("unused_assignments", "the source stores a value that it may never read")
@@ -110,6 +114,7 @@ impl Emitter<'_> {
         let has_result = routine.result != Type::Unit;
         self.function = Function {
             routine: Some(id),
+            usage: self.analysis.usage.within(self.program, &self.analysis.captures, id),
             fails: effects.fails,
             has_result,
             is_external: routine.missing,
@@ -120,7 +125,7 @@ impl Emitter<'_> {
         let mut heading = Heading { parameters: Vec::new(), prologue: TokenStream::new(), result, borrows: false };
         let own = routine.parameters.iter().map(|&parameter| (parameter, self.parameter_passing(parameter)));
         let captured =
-            self.analysis.captures.of(id).iter().map(|&variable| (variable, Some(self.passing(variable, true))));
+            self.analysis.captures.of(id).iter().map(|&variable| (variable, Some(self.capture_passing(id, variable))));
         let lifetime = effects.boxed.then(|| quote!('a));
         for (variable, passing) in own.chain(captured).collect::<Vec<_>>() {
             let (name, ty) = match passing {
@@ -131,7 +136,9 @@ impl Emitter<'_> {
                     match passing {
                         Passing::Copy => (quote!(#name), ty),
                         Passing::Mutable => (quote!(#name), quote!(&#lifetime mut #ty)),
-                        Passing::Storage | Passing::Handle => (quote!(#name), quote!(&#lifetime #ty)),
+                        Passing::Borrowed | Passing::Storage | Passing::Handle => {
+                            (quote!(#name), quote!(&#lifetime #ty))
+                        }
                     }
                 }
                 None => {
@@ -169,6 +176,14 @@ impl Emitter<'_> {
     /// The statements of a function or closure, up to its result.
     pub(super) fn body(&mut self, statements: &[Stmt]) -> TokenStream {
         if self.function.fails && completes(statements) {
+            // A last call that gives `Result<()>` is the result.
+            if let [before @ .., Stmt { kind: StmtKind::Evaluate(call), span }] = statements
+                && call.ty == Type::Unit
+                && self.fails(call)
+            {
+                let statements = [before, &[Stmt::new(StmtKind::Return(Some(call.clone())), *span)]].concat();
+                return self.statements(&statements, true);
+            }
             let statements = self.statements(statements, false);
             return quote!(#statements Ok(()));
         }

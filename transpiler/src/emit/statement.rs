@@ -7,6 +7,7 @@ use super::Emitter;
 use super::code::{Code, spelled};
 use super::expression::Context;
 use super::operator::infix_sign;
+use super::place::{Borrow, Form, Place};
 use crate::analysis::{Class, tree};
 use crate::ast::*;
 
@@ -58,6 +59,16 @@ impl Emitter<'_> {
 
     /// What the function, or the closure of a catch, gives back.
     pub(super) fn result(&mut self, value: Option<&Expr>) -> TokenStream {
+        if let Some(local @ Expr { kind: ExprKind::Variable(id), .. }) = value
+            && self.program[*id].owner == self.function.routine
+            && self.function.closures == 0
+            && self.analysis.storage.class(*id) <= Class::Cell
+            && (self.analysis.storage.class(*id) == Class::Plain || matches!(local.ty, Type::Record(_)))
+            && !matches!(local.ty, Type::Array(_))
+            && let Place { code, form: Form { borrow: Borrow::Owned, .. }, .. } = self.place(local)
+        {
+            return if self.function.fails { quote!(Ok(#code)) } else { quote!(#code) };
+        }
         match (value.map(|value| self.call(value)), self.function.fails) {
             (Some((call, true)), _) | (Some((call, false)), false) => quote!(#call),
             (Some((value, false)), true) => quote!(Ok(#value)),
