@@ -103,7 +103,7 @@ pub(crate) fn crate_files(name: &CrateName, runtime: &str, translation: &Transla
     files
 }
 
-fn library_files(Translation { files, report }: &Translation) -> Files {
+pub(crate) fn library_files(Translation { files, report }: &Translation) -> Files {
     let map = ("pearl.map".into(), SourceMap::new(files, &report.sources).to_string());
     files.iter().map(|file| (file.path.clone(), file.text.clone())).chain([map]).collect()
 }
