@@ -54,7 +54,6 @@ impl InnerLoop for General {
 }
 
 /// A prolog's head, read as an address, leads to the one routine for embedded objects. No prolog tests anything.
-#[cfg_attr(not(test), allow(dead_code, reason = "only the faster loop runs outside the tests"))]
 pub(crate) enum Saturn {}
 
 impl InnerLoop for Saturn {

@@ -5,7 +5,7 @@
 //! indirectly). A [`Thread`] runs it with one of the two inner loops, and keeps a return stack.
 
 mod image;
-mod inner_loop;
+pub(crate) mod inner_loop;
 #[cfg(test)]
 mod tests;
 mod thread;
@@ -15,7 +15,7 @@ pub(crate) use inner_loop::InnerLoop;
 pub(crate) use thread::Thread;
 
 /// The loop that the runtime uses; docs/pearl73-io.md has the measurement.
-pub(crate) type FasterLoop = inner_loop::General;
+pub(crate) type FasterLoop = inner_loop::Saturn;
 
 /// An address or an operand.
 pub(crate) type Word = usize;
