@@ -89,9 +89,15 @@ impl Devices for Device {
     }
 }
 
+impl Devices for ObjectRef<Device> {
+    fn add_to(&self, list: &mut Vec<Device>) {
+        list.push(Device::clone(self));
+    }
+}
+
 impl Devices for Var<ObjectRef<Device>> {
     fn add_to(&self, list: &mut Vec<Device>) {
-        list.push(Device::clone(&self.get()));
+        self.get().add_to(list);
     }
 }
 

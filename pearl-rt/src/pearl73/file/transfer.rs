@@ -8,10 +8,11 @@ use super::{File, Place};
 use crate::device::{Device, DeviceErrorKind};
 use crate::pearl73::control::Unit;
 use crate::pearl73::graphic::{Lettering, Mark, Screen, Surface};
-use crate::pearl73::terminals::DeviceList;
+use crate::pearl73::terminals::{DeviceList, Devices};
 use crate::pearl73::text::{Keyboard, Paper, Printer};
 use crate::pearl73::{device_fault, io_error, located};
 use crate::signal::Result;
+use crate::storage::ObjectRef;
 use crate::value::Datum;
 
 /// The bits that a register gives or takes at a time, unless it is a subdivided connector.
@@ -43,8 +44,16 @@ impl From<DeviceList> for Party {
     }
 }
 
-impl From<&Device> for Party {
-    fn from(device: &Device) -> Self {
+impl From<&ObjectRef<File>> for Party {
+    #[track_caller]
+    fn from(file: &ObjectRef<File>) -> Self {
+        file.place().into()
+    }
+}
+
+impl<D: Devices> From<&D> for Party {
+    #[track_caller]
+    fn from(device: &D) -> Self {
         DeviceList::of(device).into()
     }
 }

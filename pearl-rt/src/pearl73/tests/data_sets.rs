@@ -100,3 +100,26 @@ fn a_text_file_from_elsewhere_is_a_data_set() {
         assert_eq!(fs::read_to_string(&path).unwrap(), after);
     }
 }
+
+/// The test runs itself in a process whose files cannot grow beyond one block, which fails writes as a full disk does.
+#[cfg(unix)]
+#[test]
+fn a_full_disk_signals_and_leaves_the_data_set_as_it_was() {
+    const IS_LIMITED: &str = "PEARL_TEST_HAS_FILE_LIMIT";
+    if std::env::var_os(IS_LIMITED).is_none() {
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", "trap '' XFSZ; ulimit -f 1; exec \"$0\" a_full_disk_signals"]);
+        let limited = shell.arg(std::env::current_exe().unwrap()).env(IS_LIMITED, "yes").output().unwrap();
+        let report = String::from_utf8_lossy(&limited.stdout);
+        return assert!(report.contains("1 passed; 0 failed"), "{report}");
+    }
+    let folder = tempfile::tempdir().unwrap();
+    run_in(folder.path(), "", |device| {
+        DataSet::named("T").of_characters().create_upon(device).unwrap();
+        let file = opened(device, "T");
+        file.write().text("ONE").l(1).text("TWO").l(1).end().unwrap();
+        assert_signals(file.at(1, 1, 2).write().s("LONG", 5000).end(), SignalKind::IOERROR, "D/T");
+        file.write().text("THREE").end().unwrap();
+    });
+    assert_eq!(fs::read_to_string(folder.path().join("D/T")).unwrap(), "ONE\nTWO\nTHREE\n");
+}

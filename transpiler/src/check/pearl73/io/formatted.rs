@@ -40,18 +40,22 @@ impl<'t> Checker<'t> {
         let (span, known) = (format.span(), self.known_format(&format));
         let mut value = Some(self.coerce(format, &Ty::Format(None))).filter(|value| value.ty != Type::Invalid)?;
         let items = items?;
+        let mut needs_digits = !is_graphic;
         if let Some(elements) = known {
             let pairing = self.pair(&elements, &items);
             self.check_pairing(&elements, &pairing, &items, is_graphic, span)?;
             if let Some(chain) = self.straight_line(start.clone()?, &pairing, &items) {
                 return Some(chain);
             }
+            let mut has_free = false;
+            let is_known = each_call(&elements, &mut |call| has_free |= call.maps == Some(Class::Any));
+            needs_digits &= has_free || !is_known || items.iter().any(|item| item.is_sink);
             if !matches!(value.kind, ExprKind::Variable(_)) {
                 value = self.format_value(&elements, items.iter().any(|item| item.is_sink), span);
             }
         }
         let next = |chain, item: &Item| {
-            then(if is_graphic { chain } else { item.announce(chain) }, "item", vec![item.argument()])
+            then(if needs_digits { item.announce(chain) } else { chain }, "item", vec![item.argument()])
         };
         Some(items.iter().fold(then(start?, "format", vec![Argument::Value(value)]), next))
     }
