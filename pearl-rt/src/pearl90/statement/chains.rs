@@ -13,6 +13,7 @@ macro_rules! formats {
         impl Writing<'_, '_> {$(
             #[doc = concat!("`", $pearl, "`")]
             #[inline]
+            #[track_caller]
             pub fn $name(&mut self, item: impl Source, $($count: impl Into<i64>),*) -> &mut Self {
                 $(let $count: i64 = $count.into();)*
                 self.field(item, $format)
@@ -21,6 +22,7 @@ macro_rules! formats {
 
         impl Reading<'_, '_> {$(
             #[doc = concat!("`", $pearl, "`")]
+            #[track_caller]
             pub fn $name(&mut self, item: impl Sink, $($count: impl Into<i64>),*) -> &mut Self {
                 $(let $count: i64 = $count.into();)*
                 self.field(item, $format)

@@ -69,6 +69,7 @@ pub fn convert_from<'list>(text: impl Source) -> Reading<'static, 'list> {
 
 impl Writing<'_, '_> {
     /// An item of WRITE or SEND, or one that takes the next formats of the list given to [`Self::by`].
+    #[track_caller]
     pub fn item(&mut self, item: impl Source) -> &mut Self {
         item.each(&mut |datum| self.0.write_next(datum));
         self.0.end_item();
@@ -76,6 +77,7 @@ impl Writing<'_, '_> {
     }
 
     /// The target of a CONVERT. It gets what was written, even if a field failed.
+    #[track_caller]
     pub fn store_in(&mut self, target: impl Sink) -> &mut Self {
         let mut text = self.0.converted_text();
         let stored = target.update(&mut |_| text.take().map(|text| Datum::Chars(text.into())));
@@ -84,6 +86,7 @@ impl Writing<'_, '_> {
     }
 
     #[inline]
+    #[track_caller]
     fn field(&mut self, item: impl Source, format: Format) -> &mut Self {
         item.each(&mut |datum| self.0.write_field(&datum, format));
         self
@@ -92,6 +95,7 @@ impl Writing<'_, '_> {
 
 impl Reading<'_, '_> {
     /// An item of READ or TAKE, or one that takes the next formats of the list given to [`Self::by`].
+    #[track_caller]
     pub fn item(&mut self, item: impl Sink) -> &mut Self {
         let stored = item.update(&mut |like| self.0.read_next(&like));
         self.0.note(stored);
@@ -113,6 +117,7 @@ impl Reading<'_, '_> {
         self
     }
 
+    #[track_caller]
     fn field(&mut self, item: impl Sink, format: Format) -> &mut Self {
         let stored = item.update(&mut |like| self.0.read_field(&like, format));
         self.0.note(stored);
