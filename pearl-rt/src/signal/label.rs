@@ -62,3 +62,10 @@ impl<L> Default for LabelValue<L> {
 impl<L: Copy + Send + Sync + 'static> Value for LabelValue<L> {
     type Cell = Mutex<Self>;
 }
+
+impl Signal {
+    /// Whether this is a jump to a label of another routine, and no fault.
+    pub fn is_jump(&self) -> bool {
+        self.jump().is_some()
+    }
+}

@@ -59,6 +59,7 @@ impl Datum<'_> {
 
 /// An item of output: a simple value, a string literal, or `&storage` for all the simple values in it.
 pub trait Source {
+    #[track_caller]
     fn each(&self, visit: &mut impl FnMut(Datum));
 }
 

@@ -72,11 +72,19 @@ impl Emitter<'_> {
     pub(super) fn bind(&mut self, variable: VariableId, form: Form) -> Ident {
         let case = if self.analysis.usage.is_const(variable) { Case::Shouty } else { Case::Snake };
         let scope = &self.function.scope;
-        // The tables of an inner block, and an inner signal, make the outer ones unneeded.
-        let may_hide = matches!(self.program[variable].ty, Type::Object("Signal" | "Responses"));
+        // An inner signal or table makes the outer one unneeded, and an item of I/O is done with after its statement.
+        let is_short_lived = |id: VariableId| match &self.program[id] {
+            Variable { ty: Type::Object("Signal" | "Responses"), .. } => true,
+            Variable { role, span, .. } => *role == Role::Constant && span.start == span.end,
+        };
+        let may_hide = |other: &Binding| {
+            let Variable { span, ty, .. } = &self.program[variable];
+            let is_sibling = !matches!(ty, Type::Object(_)) && *span == self.program[other.variable].span;
+            is_short_lived(variable) && is_short_lived(other.variable) && !is_sibling
+        };
         let is_taken = |name: &str| {
             self.names.taken_by_locals.contains(name)
-                || !may_hide && scope.iter().any(|other| other.name.trim_start_matches('_') == name)
+                || scope.iter().any(|other| other.name.trim_start_matches('_') == name && !may_hide(other))
         };
         let name = free_name(case, &self.program[variable].name, "local", &is_taken);
         let uses = self.function.usage[variable];
@@ -165,7 +173,15 @@ impl Emitter<'_> {
             }
             Passing::Mutable => {
                 let value = self.value(argument, Context::Inferred);
-                if argument.is_place() { Code::atom(quote!({ #value })) } else { value }.prefixed(quote!(&mut))
+                // In braces, so that a constant is visibly copied.
+                if argument.is_place()
+                    || matches!(argument.kind, ExprKind::Default | ExprKind::Constant(Constant::Duration(0)))
+                {
+                    Code::atom(quote!({ #value }))
+                } else {
+                    value
+                }
+                .prefixed(quote!(&mut))
             }
             Passing::Storage if access == Class::Cell || matches!(argument.ty, Type::Object(_)) => {
                 self.place(argument).borrowed()
@@ -216,9 +232,15 @@ impl Emitter<'_> {
         let (ty, name) = (self.storage_type(&variable.ty, class), self.bind(id, owner_form(&variable.ty, class)));
         self.function.lints.type_in_use(&ty);
         let mutable = self.mutability(id);
-        let is_obvious = variable.initial.is_some()
-            && matches!(variable.ty, Type::Object(_) | Type::Opaque(_))
-            && class == Class::Plain;
+        let names_its_type = |value: &Expr| {
+            matches!(value.kind, ExprKind::Record(_) | ExprKind::Procedure(_))
+                || matches!(value.ty, Type::Object(_) | Type::Opaque(_))
+        };
+        let is_obvious = class == Class::Plain
+            && variable
+                .initial
+                .as_ref()
+                .is_some_and(|value| names_its_type(value) && !matches!(value.kind, ExprKind::Default));
         let annotation = (!is_obvious).then(|| quote!(: #ty));
         let unlink = (self.can_form_cycle(id) && !self.analysis.storage.escapes(id)).then(|| {
             let (guard, handle) = (

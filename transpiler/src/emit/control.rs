@@ -11,7 +11,7 @@ use super::names::{self, free_name};
 use super::place::Form;
 use super::types::as_path;
 use crate::analysis::flow::completes;
-use crate::analysis::tree;
+use crate::analysis::{Class, tree};
 use crate::ast::*;
 
 /// A block, loop or closure that jumps can leave or repeat.
@@ -37,7 +37,9 @@ impl Emitter<'_> {
     /// With `is_tail`, the end of the list is the end of the function, and its last statement gives the result.
     pub(super) fn statements(&mut self, list: &[Stmt], is_tail: bool) -> TokenStream {
         let (outer, mut tokens) = (self.function.scope.len(), TokenStream::new());
-        self.function.lints.sequence(list);
+        let is_plain =
+            |place: &Expr| place.is_place() && self.analysis.storage.access(self.program, place) == Class::Plain;
+        self.function.lints.sequence(self.program, list, &is_plain);
         for (index, statement) in
             list.iter().enumerate().filter(|(_, statement)| !matches!(statement.kind, StmtKind::Label(_)))
         {
@@ -85,9 +87,9 @@ impl Emitter<'_> {
         body: impl FnOnce(&mut Self) -> TokenStream,
     ) -> (Option<TokenStream>, TokenStream) {
         let source_name = target
-            .repeats
+            .exits
             .iter()
-            .chain(&target.exits)
+            .chain(&target.repeats)
             .map(|&label| &self.program[label].name)
             .find(|name| !name.is_empty());
         let is_taken = |name: &str| self.function.targets.iter().any(|outer| outer.name == name);
@@ -123,7 +125,7 @@ impl Emitter<'_> {
         }
         let keyword = if target.repeats.contains(&label) { quote!(continue) } else { quote!(break) };
         // A jump to a label of the source shows that label.
-        let is_source_label = !self.program[label].name.is_empty() && target.repeats.contains(&label);
+        let is_source_label = !self.program[label].name.is_empty();
         if is_innermost && target.is_loop && !is_source_label {
             return keyword;
         }

@@ -183,21 +183,41 @@ impl Lints {
     }
 
     /// Statements that clippy would have written as one.
-    pub(super) fn sequence(&mut self, list: &[Stmt]) {
-        for pair in list.windows(2) {
-            match (&pair[0].kind, &pair[1].kind) {
-                (StmtKind::Assign(first, second), StmtKind::Assign(third, _))
-                    if same(second, third) && first.is_place() && second.is_place() =>
+    pub(super) fn sequence(&mut self, program: &Program, list: &[Stmt], is_plain: &dyn Fn(&Expr) -> bool) {
+        let copy = |statement: &Stmt| {
+            let (target, source) = match &statement.kind {
+                StmtKind::Assign(target, source) => (target.is_place().then(|| target.clone())?, source),
+                StmtKind::Declare(variable) => {
+                    (program.variable(*variable, statement.span), program[*variable].initial.as_ref()?)
+                }
+                _ => return None,
+            };
+            (is_plain(source) && is_plain(&target)).then(|| (target, source.clone()))
+        };
+        for (index, statement) in list.iter().enumerate() {
+            if let Some((spare, first)) = copy(statement)
+                && let Some((_, second)) = list.get(index + 1).and_then(copy).filter(|(target, _)| same(target, &first))
+            {
+                if same(&second, &spare) {
+                    self.allow("clippy::almost_swapped", "the source copies a value back");
+                }
+                if list
+                    .get(index + 2)
+                    .and_then(copy)
+                    .is_some_and(|(target, source)| same(&target, &second) && same(&source, &spare))
                 {
                     self.allow("clippy::manual_swap", "the source swaps by hand");
-                    self.allow("clippy::almost_swapped", "the source swaps by hand");
                 }
-                (StmtKind::Declare(record), StmtKind::Assign(Expr { kind: ExprKind::Field(whole, _), .. }, _))
-                    if tree::root(whole) == Some(*record) =>
-                {
-                    self.allow("clippy::field_reassign_with_default", "the source sets the components one by one");
-                }
-                _ => {}
+            }
+            if let (
+                StmtKind::Declare(record),
+                Some(StmtKind::Assign(target @ Expr { kind: ExprKind::Field(..), .. }, _)),
+            ) = (&statement.kind, list.get(index + 1).map(|next| &next.kind))
+                && tree::root(target) == Some(*record)
+                && program[*record].initial.is_none()
+                && is_plain(target)
+            {
+                self.allow("clippy::field_reassign_with_default", "the source sets the components one by one");
             }
         }
     }

@@ -155,9 +155,10 @@ impl Emitter<'_> {
         };
         parts.header.extend((!parts.header.is_empty()).then(|| "//!".to_owned()));
         parts.header.push(format!("//! Converted by pearl2rs. PEARL: {}", self.origin(&module.name, module.span)));
+        let mut items: Vec<(Span, TokenStream)> = Vec::new();
         for id in (0..self.program.records.len() as u32).map(RecordId) {
             if self.program[id].merged_into.is_none() && self.module_of_record(id) == index {
-                parts.items.extend(self.record(id));
+                items.push((self.program[id].span, self.record(id)));
                 parts.exports.push(self.record_names(id).0.clone());
             }
         }
@@ -176,11 +177,21 @@ impl Emitter<'_> {
                 _ => {}
             }
         }
-        for id in
-            self.program.variable_ids().filter(|id| self.names.globals.get(id).is_some_and(|(home, _)| *home == index))
-        {
-            self.global(id, crossing, &mut parts);
+        let with_body = |item: &Item| if let Item::Task(task) = item { task.body.map(|_| task.variable) } else { None };
+        let with_body: HashSet<VariableId> = module.items.iter().filter_map(with_body).collect();
+        let mut globals: Vec<VariableId> =
+            self.names.globals.iter().filter(|(_, (home, _))| *home == index).map(|(id, _)| *id).collect();
+        globals.sort_by_key(|&id| (self.program[id].span, id));
+        for id in globals {
+            self.function = Function::default();
+            if self.analysis.usage.is_const(id) {
+                items.push((self.program[id].span, self.constant(id, &mut parts)));
+            } else {
+                self.field(id, with_body.contains(&id), crossing, &mut parts);
+            }
         }
+        items.sort_by_key(|(span, _)| *span);
+        parts.items = items.into_iter().map(|(_, item)| item).collect();
         self.function = Function::default();
         module.items.iter().for_each(|item| parts.setup.extend(self.setup(item)));
         (parts.uses_setup, parts.setup_lints) =
@@ -219,30 +230,20 @@ impl Emitter<'_> {
         parts.methods.extend([own, self.comment_mark(&rest, true), inner_methods]);
     }
 
-    /// A field of the module's struct, or a constant.
-    fn global(&mut self, id: VariableId, crossing: &Crossing, parts: &mut Parts) {
-        self.function = Function::default();
-        let (variable, (module, name), class) =
-            (&self.program[id], &self.names.globals[&id], self.analysis.storage.class(id));
-        let is_const = self.analysis.usage.is_const(id);
-        // The method that is a task's body says where the task comes from.
-        let has_body = *variable.ty.element() == Type::TASK
-            && self.program.modules[*module]
-                .items
-                .iter()
-                .any(|item| matches!(item, Item::Task(task) if task.variable == id && task.body.is_some()));
-        let mark = if has_body {
-            TokenStream::new()
-        } else {
-            self.item_mark(&variable.name, variable.span, &[variable.span], is_const)
-        };
-        let mut ty = self.storage_type(&variable.ty, class);
-        if is_const {
-            let value = self.constant_value(id);
-            let lints = std::mem::take(&mut self.function.lints).attributes();
-            parts.items.extend(quote!(#mark #lints pub const #name: #ty = #value;));
-            return parts.exports.push(name.clone());
-        }
+    fn constant(&mut self, id: VariableId, parts: &mut Parts) -> TokenStream {
+        let (variable, (_, name)) = (&self.program[id], &self.names.globals[&id]);
+        let mark = self.item_mark(&variable.name, variable.span, &[variable.span], true);
+        let (ty, value) = (self.value_type(&variable.ty), self.constant_value(id));
+        let lints = std::mem::take(&mut self.function.lints).attributes();
+        parts.exports.push(name.clone());
+        quote!(#mark #lints pub const #name: #ty = #value;)
+    }
+
+    /// A field of the module's struct. Where a task comes from is said by the method that is its body.
+    fn field(&mut self, id: VariableId, has_body: bool, crossing: &Crossing, parts: &mut Parts) {
+        let (variable, (_, name)) = (&self.program[id], &self.names.globals[&id]);
+        let mark = (!has_body).then(|| self.item_mark(&variable.name, variable.span, &[variable.span], false));
+        let mut ty = self.storage_type(&variable.ty, self.analysis.storage.class(id));
         if variable.missing {
             ty = quote!(External<#ty>);
         }

@@ -8,7 +8,7 @@ use super::code::{Code, Level, ident};
 use super::expression::{Context, sized};
 use super::literal::literal_of;
 use super::types::as_path;
-use crate::analysis::tree;
+use crate::analysis::{Class, tree};
 use crate::ast::*;
 
 /// The precision or length of a type.
@@ -239,19 +239,7 @@ impl Emitter<'_> {
             return self.value(operand, Context::Exact);
         }
         match (&operand.ty, ty) {
-            (Type::Array(from), Type::Array(to))
-                if self.program.canonical_type(&from.element) == self.program.canonical_type(&to.element) =>
-            {
-                self.value(operand, Context::Exact)
-            }
-            (Type::Array(from), Type::Array(to)) if !from.element.is_aggregate() => {
-                let (array, cell) = (
-                    self.place(operand).viewed().code,
-                    as_path(self.storage_type(&to.element, crate::analysis::Class::Cell), false),
-                );
-                let element = self.fitted(Code::atom(quote!(element.get())), &from.element, &to.element);
-                array.then(quote!(.map(|element| #cell::new(#element))))
-            }
+            (Type::Array(from), Type::Array(to)) => self.array_conversion(operand, from, to),
             (Type::Ref(_), Type::CharRef) => {
                 let variable = self.value(operand, Context::Exact);
                 Code::atom(quote!(CharRef::to(#variable)))
@@ -270,6 +258,23 @@ impl Emitter<'_> {
             }
             _ => self.unsupported(operand.span, "this conversion"),
         }
+    }
+
+    fn array_conversion(&mut self, operand: &Expr, from: &ArrayType, to: &ArrayType) -> Code {
+        let renumbers = to.bounds.is_some() && to.bounds != from.bounds;
+        let array = if self.program.canonical_type(&from.element) == self.program.canonical_type(&to.element) {
+            if renumbers { self.place(operand).viewed().borrowed() } else { self.value(operand, Context::Exact) }
+        } else if conversion_suffix(&from.element, &to.element).is_some() {
+            let (array, cell) =
+                (self.place(operand).viewed().code, as_path(self.storage_type(&to.element, Class::Cell), false));
+            let element = self.fitted(Code::atom(quote!(element.get())), &from.element, &to.element);
+            let converted = array.then(quote!(.map(|element| #cell::new(#element))));
+            if renumbers { converted.prefixed(quote!(&)) } else { converted }
+        } else {
+            return self.unsupported(operand.span, "this conversion of an array");
+        };
+        let path = as_path(self.storage_type(&Type::Array(Box::new(to.clone())), Class::Cell), false);
+        if renumbers { Code::atom(quote!(#path::copy_of(#array).view())) } else { array }
     }
 
     /// A simple value as another simple type.

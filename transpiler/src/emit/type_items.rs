@@ -69,8 +69,7 @@ impl Emitter<'_> {
                 "The procedures that a value of this type can be, each with the variables that it captures.",
             );
             let captures = |member: &RoutineId| self.analysis.captures.of(*member);
-            let comparable =
-                dispatcher.members.iter().all(|member| captures(member).is_empty()).then(|| quote!(, PartialEq));
+            let comparable = self.captures_nothing(dispatcher).then(|| quote!(, Copy, PartialEq));
             let variants = dispatcher.members.iter().map(|member| {
                 let types: Vec<TokenStream> = captures(member)
                     .iter()

@@ -6,7 +6,7 @@ use quote::quote;
 use super::Emitter;
 use super::code::{number, spelled};
 use crate::analysis::Class;
-use crate::analysis::lower::{CHOSEN_LABEL, FRAME, LABEL};
+use crate::analysis::lower::{CHOSEN_LABEL, Dispatcher, FRAME, LABEL};
 use crate::ast::*;
 
 impl<'a> Emitter<'a> {
@@ -100,6 +100,10 @@ impl<'a> Emitter<'a> {
         }
     }
 
+    pub(super) fn captures_nothing(&self, dispatcher: &Dispatcher) -> bool {
+        dispatcher.members.iter().all(|&member| self.analysis.captures.of(member).is_empty())
+    }
+
     pub(super) fn is_copy(&self, ty: &Type) -> bool {
         match ty {
             Type::Fixed(_)
@@ -110,6 +114,12 @@ impl<'a> Emitter<'a> {
             | Type::Clock
             | Type::Duration => true,
             Type::Label | Type::Signal | Type::Unit => true,
+            Type::Procedure(_) => {
+                let dispatchers = &self.analysis.dispatchers;
+                dispatchers
+                    .index_of(self.program, ty)
+                    .is_some_and(|index| self.captures_nothing(&dispatchers.list[index]))
+            }
             Type::Record(record) => {
                 !self.analysis.storage.is_shared(self.program, *record)
                     && self.program[*record].fields.iter().all(|field| self.is_copy(&field.ty))

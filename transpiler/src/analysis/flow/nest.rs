@@ -110,7 +110,7 @@ impl Flow<'_> {
     fn repeat(&mut self, label: LabelId, mut body: Vec<Stmt>) -> Vec<Stmt> {
         // The label may also be the end of a block before the loop, so the loop gets one of its own.
         let Label { name, span, .. } = self.program[label].clone();
-        let (head, exit) = (self.label(&name, span), self.label("", span));
+        let (head, exit) = (self.label(&name, span), self.label(&name, span));
         for statement in &mut body {
             statement.walk_mut(&mut |inner| match &mut inner.kind {
                 StmtKind::Goto(target) if *target == label => *target = head,

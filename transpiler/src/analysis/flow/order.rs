@@ -69,7 +69,7 @@ impl Flow<'_> {
         let states: BTreeSet<LabelId> = chunks.iter().map(|chunk| chunk.label).collect();
         let start = label_constant(chunks[0].label, LABEL, span);
         let next = new_local(self.program, self.routine, "next", LABEL, Some(start), span);
-        let (state, head) = (self.program.variable(next, span), self.label("steps", span));
+        let (state, head) = (self.program.variable(next, span), self.label("", span));
         for chunk in &mut chunks {
             tree::replace_each(&mut chunk.body, &mut |statement, out| match statement.kind {
                 StmtKind::Goto(label) if states.contains(&label) => {

@@ -68,6 +68,11 @@ impl LabelValues {
         self.frames.get(&routine).copied()
     }
 
+    /// Whether any jump travels as an error.
+    pub(super) fn has_far_jumps(&self) -> bool {
+        !self.caught.is_empty()
+    }
+
     /// The labels of a block that it must catch jumps to.
     pub(super) fn caught_in(&self, block: &mut [Stmt]) -> Vec<LabelId> {
         labels_of_block(block, &self.caught)

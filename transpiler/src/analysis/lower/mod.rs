@@ -9,7 +9,9 @@ mod responses;
 mod subtasks;
 mod transfers;
 
-pub(crate) use dispatch::Dispatchers;
+pub(crate) use dispatch::{Dispatcher, Dispatchers};
+
+use std::collections::HashSet;
 
 use super::tree::{self, made};
 use crate::ast::*;
@@ -27,10 +29,20 @@ pub(crate) const SEGMENT: Type = Type::Opaque("Segment");
 pub(super) fn lower(program: &mut Program) -> Dispatchers {
     let labels = labels::LabelValues::introduce(program);
     let responses = responses::Survey::new(program);
+    let (brief_routines, addressed) = (&transfers::brief_routines(program), &transfers::addressed_variables(program));
+    let parents: HashSet<RoutineId> = program.routines.iter().filter_map(|routine| routine.parent).collect();
     for routine in program.routine_ids() {
         let mut body = std::mem::take(&mut program[routine].body);
         let span = program[routine].span;
-        let mut lowering = Lowering { program, routine, labels: &labels, responses };
+        let mut lowering = Lowering {
+            program,
+            routine,
+            labels: &labels,
+            responses,
+            brief_routines,
+            addressed,
+            has_nested: parents.contains(&routine),
+        };
         lowering.transfers(&mut body);
         lowering.jumps(&mut body, &mut Vec::new());
         lowering.block(&mut body, span, true);
@@ -46,6 +58,9 @@ pub(super) struct Lowering<'a> {
     routine: RoutineId,
     labels: &'a labels::LabelValues,
     responses: responses::Survey,
+    brief_routines: &'a [bool],
+    addressed: &'a HashSet<VariableId>,
+    has_nested: bool,
 }
 
 impl Lowering<'_> {
@@ -64,7 +79,7 @@ impl Lowering<'_> {
             self.catch_jumps_and_signals(block, span, responses, is_routine && tasks.is_none());
         }
         if let Some(tasks) = tasks {
-            self.wait_for_subtasks(block, span, tasks);
+            self.wait_for_subtasks(block, span, tasks, is_routine);
         }
     }
 

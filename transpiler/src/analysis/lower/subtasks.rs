@@ -77,8 +77,16 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn wait_for_subtasks(&mut self, block: &mut Vec<Stmt>, span: Span, tasks: Expr) {
+    pub(super) fn wait_for_subtasks(&mut self, block: &mut Vec<Stmt>, span: Span, tasks: Expr, is_routine: bool) {
         let wait = StmtKind::Evaluate(tasks.method("leave", vec![], Type::Unit).waiting());
+        let is_whole_task = is_routine && self.program[self.routine].kind == RoutineKind::Task;
+        if self.labels.has_far_jumps() && !is_whole_task {
+            let signal = self.signal_variable(span);
+            let is_jump = signal.clone().method("is_jump", vec![], Type::BOOL);
+            let handler = [StmtKind::If(is_jump, vec![made(wait.clone(), span)], Vec::new()), fail(signal.clone())];
+            let body = block.split_off(tree::declaration_count(block));
+            block.push(self.guard(body, &signal, handler.map(|kind| made(kind, span)).into(), false));
+        }
         let inside = tree::labels_in(block);
         tree::replace_each(block, &mut |mut statement, out| {
             let span = statement.span;

@@ -1,5 +1,7 @@
 //! I/O statements and INDUCE: the two kinds of statement after which a 1973 response goes on.
 
+use std::collections::HashSet;
+
 use super::*;
 
 const OUTCOME: Type = Type::Opaque("Result<()>");
@@ -35,29 +37,57 @@ impl Lowering<'_> {
         });
     }
 
-    /// A procedure that is called for an item may use the same dation, so it must be done before the transfer starts.
-    /// The items before it are evaluated first too, to keep the order.
+    /// A procedure that is called for an item may use the same dation or be preempted, so it must be done before the
+    /// transfer starts. So are the items before it that it could change.
     fn evaluate_calls_first(&mut self, chain: &mut Expr, span: Span, out: &mut Vec<Stmt>) {
-        let calls = |item: &Expr| item.any(&|part| matches!(part.kind, ExprKind::Call(..)));
-        if !calls(chain) {
+        let brief = self.brief_routines;
+        let takes_long = |item: &Expr| {
+            item.any(&|part| match part.kind {
+                ExprKind::Call(Callee::Routine(routine), _) => !brief[routine.index()],
+                _ => matches!(part.kind, ExprKind::Call(..)),
+            })
+        };
+        if !takes_long(chain) {
             return;
         }
         let mut items = Vec::new();
         collect_items(chain, &mut items);
-        let count = items.iter().rposition(|item| calls(item)).map_or(0, |last| last + 1);
-        for item in items.into_iter().take(count) {
-            let varies = item.any(&|part| match part.kind {
-                ExprKind::Variable(name) => !matches!(self.program[name].role, Role::Constant | Role::Counter),
-                _ => matches!(part.kind, ExprKind::Call(..)),
-            });
-            if varies && (calls(item) || !matches!(item.ty, Type::Array(_) | Type::Object(_) | Type::Opaque(_))) {
-                let name = self.name_for(item);
-                let variable = self.local(&name, item.ty.clone(), None, span);
-                let value = std::mem::replace(item, self.program.variable(variable, span));
-                self.program[variable].initial = Some(value);
-                out.push(made(StmtKind::Declare(variable), span));
-            }
+        items.truncate(items.iter().rposition(|item| takes_long(item)).map_or(0, |last| last + 1));
+        let is_early = |index: usize| takes_long(items[index]) || self.may_change(items[index], &items[index + 1..]);
+        let names: Vec<Option<String>> =
+            (0..items.len()).map(|index| is_early(index).then(|| self.name_for(items[index]))).collect();
+        for (index, item) in items.into_iter().enumerate().filter(|(index, _)| names[*index].is_some()) {
+            const ORDINALS: [&str; 9] =
+                ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"];
+            let namesakes = |among: &[Option<String>]| among.iter().filter(|other| **other == names[index]).count();
+            let ordinal = ORDINALS
+                .get(namesakes(&names[..index]))
+                .map_or_else(|| format!("later {index}"), |word| (*word).to_owned());
+            let name = format!(
+                "{} {}",
+                if namesakes(&names) > 1 { &ordinal } else { "" },
+                names[index].as_deref().unwrap_or_default()
+            );
+            let variable = self.local(&name, item.ty.clone(), None, span);
+            let value = std::mem::replace(item, self.program.variable(variable, span));
+            (self.program[variable].role, self.program[variable].initial) = (Role::Constant, Some(value));
+            out.push(made(StmtKind::Declare(variable), span));
         }
+    }
+
+    /// Whether calls in later items could change the value of this one.
+    fn may_change(&self, item: &Expr, later: &[&mut Expr]) -> bool {
+        !matches!(item.ty, Type::Array(_) | Type::Object(_) | Type::Opaque(_))
+            && item.any(&|part| match part.kind {
+                ExprKind::Variable(id) => match self.program[id] {
+                    Variable { role: Role::Constant | Role::Counter, .. } => false,
+                    Variable { role: Role::Variable | Role::ValueParameter, owner, .. } if owner == Some(self.routine) => {
+                        self.has_nested || self.addressed.contains(&id) || later.iter().any(|other| other.any(&|inner| matches!(&inner.kind, ExprKind::Assign(target, _) if tree::root(target) == Some(id))))
+                    }
+                    _ => true,
+                },
+                _ => matches!(part.kind, ExprKind::Call(..) | ExprKind::Deref(_) | ExprKind::Assign(..)),
+            })
     }
 
     fn name_for(&self, item: &Expr) -> String {
@@ -71,6 +101,51 @@ impl Lowering<'_> {
             _ => "item".to_owned(),
         }
     }
+}
+
+/// For each routine, whether it only computes, without loops or recursion.
+pub(super) fn brief_routines(program: &Program) -> Vec<bool> {
+    let computes = |statement: &Stmt| {
+        matches!(
+            statement.kind,
+            StmtKind::Declare(_)
+                | StmtKind::Assign(..)
+                | StmtKind::Block(_)
+                | StmtKind::If(..)
+                | StmtKind::Case(_)
+                | StmtKind::Return(_)
+        )
+    };
+    let mut brief = vec![false; program.routines.len()];
+    // A routine that calls one further down is simply taken to be long.
+    for (index, routine) in program.routines.iter().enumerate() {
+        let mut is_brief = !routine.missing && !tree::any(&routine.body, &|statement| !computes(statement));
+        program.walk_expressions(if is_brief { &routine.body } else { &[] }, &mut |part| match &part.kind {
+            ExprKind::Call(Callee::Routine(callee), _) => is_brief &= brief[callee.index()],
+            ExprKind::Call(..) | ExprKind::Runtime(_) | ExprKind::TryRequest(_) => is_brief = false,
+            _ => {}
+        });
+        brief[index] = is_brief;
+    }
+    brief
+}
+
+/// The variables that may have a second name: a reference, an alias, or a reference parameter that was kept.
+pub(super) fn addressed_variables(program: &Program) -> HashSet<VariableId> {
+    let aliased =
+        program.variables.iter().filter(|variable| variable.role == Role::Alias).flat_map(|alias| &alias.initial);
+    let mut addressed: HashSet<VariableId> = aliased.filter_map(tree::root).collect();
+    program.walk_all_expressions(&mut |part| match &part.kind {
+        ExprKind::Address(place) => addressed.extend(tree::root(place)),
+        ExprKind::Call(Callee::Routine(routine), arguments) => {
+            let pairs = program[*routine].parameters.iter().zip(arguments);
+            let by_reference = pairs.filter(|(parameter, _)| program[**parameter].role == Role::ReferenceParameter);
+            addressed.extend(by_reference.filter_map(|(_, place)| tree::root(place)));
+        }
+        ExprKind::Call(_, arguments) => addressed.extend(arguments.iter().filter_map(tree::root)),
+        _ => {}
+    });
+    addressed
 }
 
 fn respond(outcome: Expr) -> Expr {
