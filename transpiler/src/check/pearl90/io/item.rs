@@ -1,15 +1,22 @@
 //! The items of a statement: what it writes, and what it reads into.
 
-use crate::ast::{Expr, StmtKind};
+use super::format::Entry;
+use crate::ast::{self, Binary, Comparison, Expr, StmtKind, Subscript, Type};
 use crate::check::pearl90::Checker;
 use crate::check::pearl90::types::Ty;
 use crate::check::pearl90::value::{Form, Value};
 use crate::diagnostic::codes;
 use crate::syntax::pearl90::tree::{self, ExprKind};
 
-/// Assignments around a statement, for a target that is part of a string.
+/// The number of BadArraySegmentSignal.
+const BAD_ARRAY_SEGMENT: i64 = 1214;
+
+/// What a statement needs besides its chain.
 #[derive(Default)]
-pub(super) struct Copies {
+pub(super) struct Extras {
+    /// Conditions under which it only reports a failure to its RST, each with that assignment.
+    pub refusals: Vec<(Expr, StmtKind)>,
+    /// Assignments around it, for a target that is part of a string.
     pub before: Vec<StmtKind>,
     pub after: Vec<StmtKind>,
 }
@@ -39,7 +46,7 @@ impl Checker<'_> {
     }
 
     /// A variable that a statement changes. A `REF CHAR()` keeps its type; any other REF is followed.
-    pub(super) fn input_item(&mut self, item: &tree::Expr, copies: Option<&mut Copies>) -> Value {
+    pub(super) fn input_item(&mut self, item: &tree::Expr, extras: Option<&mut Extras>) -> Value {
         let value = match (self.slice(item), &item.kind) {
             (Some(slice), _) => slice,
             (None, ExprKind::Monadic(operator, reference)) if &*operator.name.text == "CONT" => {
@@ -48,10 +55,10 @@ impl Checker<'_> {
             }
             (None, _) => self.operand(item),
         };
-        self.target(value, copies)
+        self.target(value, extras)
     }
 
-    pub(super) fn target(&mut self, value: Value, copies: Option<&mut Copies>) -> Value {
+    pub(super) fn target(&mut self, value: Value, extras: Option<&mut Extras>) -> Value {
         let span = value.span();
         match value.ty {
             Ty::CharRef { is_inv: false } if value.is_place() => return value,
@@ -61,19 +68,37 @@ impl Checker<'_> {
         let value = self.follow(value);
         let value = self.transferable(value);
         let holds_inv = matches!(value.ty.element(), Ty::Struct(record) if self.structure(*record).holds_inv);
-        match (value.form, copies) {
+        match (value.form, extras) {
             _ if value.is_invalid() || value.is_writable() && !holds_inv => value,
-            (Form::Selection { is_writable: true }, Some(copies)) => {
+            (Form::Selection { is_writable: true }, Some(extras)) => {
                 let part = self.add_temporary("part", value.ty.lower(), span);
                 let part = self.program.variable(part, span);
-                copies.before.push(StmtKind::Assign(part.clone(), value.expr.clone()));
-                copies.after.push(StmtKind::Assign(value.expr, part.clone()));
+                extras.before.push(StmtKind::Assign(part.clone(), value.expr.clone()));
+                extras.after.push(StmtKind::Assign(value.expr, part.clone()));
                 Value::computed(part, value.ty)
             }
             (Form::Selection { .. }, _) => {
                 self.invalid(codes::NOT_ASSIGNABLE, span, "input cannot go into a part of a string")
             }
             _ => self.invalid(codes::NOT_ASSIGNABLE, span, "input needs a variable that may be changed"),
+        }
+    }
+
+    /// A leading RST also catches a slice that is empty, as it does in OpenPEARL.
+    pub(super) fn refuse_empty_slices(&self, items: &[Value], list: &[Entry], extras: &mut Extras) {
+        let Some(Entry::Store { method: "rst", target: status }) = list.first() else { return };
+        let has_effect = |part: &Expr| matches!(part.kind, ast::ExprKind::Call(..) | ast::ExprKind::Assign(..));
+        for item in items.iter().filter(|item| item.ty.count().is_none()) {
+            if let ast::ExprKind::Slice(_, subscripts) = &item.expr.kind
+                && let Some(Subscript::Range(first, last)) = subscripts.last()
+                && !item.expr.any(&has_effect)
+                && let (&Type::Fixed(one), &Type::Fixed(other)) = (&first.ty, &last.ty)
+            {
+                let [first, last] = [first, last].map(|bound| bound.clone().converted(Type::Fixed(one.max(other))));
+                let is_empty = Expr::binary(Binary::Compare(Comparison::Greater), first, last, Type::BOOL, item.span());
+                let number = Expr::integer(BAD_ARRAY_SEGMENT, item.span()).converted(status.ty.clone());
+                extras.refusals.push((is_empty, StmtKind::Assign(status.clone(), number)));
+            }
         }
     }
 

@@ -58,15 +58,19 @@ fn count(value: i64, span: Span) -> Argument {
 
 impl Checker<'_> {
     pub(super) fn io_statement(&mut self, statement: &IoStatement, span: Span, out: &mut Vec<Stmt>) {
-        let mut copies = item::Copies::default();
+        let mut extras = item::Extras::default();
         let chain = match statement.operation {
             IoOperation::Open | IoOperation::Close => self.open_or_close(statement),
-            _ => self.transfer(statement, span, &mut copies),
+            _ => self.transfer(statement, span, &mut extras),
         };
         let Some(chain) = chain else { return };
-        out.extend(copies.before.into_iter().map(|kind| Stmt::new(kind, span)));
-        out.push(Stmt::new(StmtKind::Transfer(self.ended(chain)), span));
-        out.extend(copies.after.into_iter().map(|kind| Stmt::new(kind, span)));
+        out.extend(extras.before.into_iter().map(|kind| Stmt::new(kind, span)));
+        let mut whole = Stmt::new(StmtKind::Transfer(self.ended(chain)), span);
+        for (condition, report) in extras.refusals {
+            whole = Stmt::new(StmtKind::If(condition, vec![Stmt::new(report, span)], vec![whole]), span);
+        }
+        out.push(whole);
+        out.extend(extras.after.into_iter().map(|kind| Stmt::new(kind, span)));
     }
 
     /// RTOS-UH has ST in place of signals.

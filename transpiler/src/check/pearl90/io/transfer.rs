@@ -2,7 +2,7 @@
 
 use super::dation::{Class, DationType, offers};
 use super::format::{Entry, Usage};
-use super::item::Copies;
+use super::item::Extras;
 use super::pairing::{item_argument, with_entry};
 use super::{CHAIN, count, then};
 use crate::ast::{Argument, Expr, Type, Unary};
@@ -34,20 +34,21 @@ fn is_input(operation: IoOperation) -> bool {
 
 impl Checker<'_> {
     /// The chain of a statement, without its end.
-    pub(super) fn transfer(&mut self, statement: &IoStatement, span: Span, copies: &mut Copies) -> Option<Expr> {
+    pub(super) fn transfer(&mut self, statement: &IoStatement, span: Span, extras: &mut Extras) -> Option<Expr> {
         let operation = statement.operation;
-        let items: Vec<_> = statement.items.iter().map(|item| self.statement_item(item, operation, copies)).collect();
+        let items: Vec<_> = statement.items.iter().map(|item| self.statement_item(item, operation, extras)).collect();
         if items.is_empty() && statement.formats.is_empty() {
             let message = format!("this {} has neither items nor a BY list", keyword(operation));
             self.warning(codes::TRANSFER, span, message);
         }
         if matches!(operation, ConvertTo | ConvertFrom) {
-            return self.convert_statement(statement, &items, span, copies);
+            return self.convert_statement(statement, &items, span, extras);
         }
 
         let dation = self.used_dation(&statement.object);
         let usage = Usage { operation: Some(operation), dation: dation.as_ref().map(|(_, ty)| &**ty) };
         let list = self.checked_list(statement, usage, span);
+        self.refuse_empty_slices(&items, &list, extras);
         let (dation, ty) = dation?;
         self.check_operation(operation, &ty, statement.object.span);
         let chain = then(dation, &keyword(operation).to_ascii_lowercase(), []);
@@ -72,19 +73,19 @@ impl Checker<'_> {
         Some(chain)
     }
 
-    fn statement_item(&mut self, item: &tree::Expr, operation: IoOperation, copies: &mut Copies) -> Value {
+    fn statement_item(&mut self, item: &tree::Expr, operation: IoOperation, extras: &mut Extras) -> Value {
         if !is_input(operation) {
             return self.output_item(item);
         }
-        let copies = self.is_rtos_uh().then_some(copies);
+        let extras = self.is_rtos_uh().then_some(extras);
         if operation != Read || self.is_rtos_uh() || !matches!(item.kind, tree::ExprKind::Name(_)) {
-            return self.input_item(item, copies);
+            return self.input_item(item, extras);
         }
         let value = self.operand(item);
         if matches!(value.ty, Ty::Ref { ref target, .. } if target.is_simple()) {
             self.error(codes::TRANSFER, item.span, "READ cannot fill a REF").hint("write CONT to read into its target");
         }
-        self.target(value, copies)
+        self.target(value, extras)
     }
 
     /// The BY list, with LIST where items would lack a format.
@@ -172,14 +173,15 @@ impl Checker<'_> {
         statement: &IoStatement,
         items: &[Value],
         span: Span,
-        copies: &mut Copies,
+        extras: &mut Extras,
     ) -> Option<Expr> {
         let list = self.checked_list(statement, Usage { operation: Some(statement.operation), dation: None }, span);
+        self.refuse_empty_slices(items, &list, extras);
         if statement.operation == ConvertFrom {
             let text = Argument::Source(self.string_value(&statement.object, "CONVERT"));
             return Some(self.paired(Expr::function("convert_from", vec![text], CHAIN, span), items, &list, true));
         }
-        let target = self.input_item(&statement.object, Some(copies));
+        let target = self.input_item(&statement.object, Some(extras));
         let measured = |how| Argument::Count(Expr::unary(how, target.expr.clone(), Type::Fixed(31), span));
         let length = match target.ty {
             Ty::Char(length) => count(length.into(), span),
