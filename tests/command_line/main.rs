@@ -3,6 +3,7 @@
 mod check;
 mod convert;
 mod limits;
+mod operation;
 mod run;
 #[path = "../support/mod.rs"]
 mod support;
