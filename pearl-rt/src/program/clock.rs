@@ -1,7 +1,7 @@
 //! The time of one instance: real, or simulated.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
 use std::time::Instant;
 
 use chrono::{DateTime, Datelike, Local};
@@ -19,8 +19,8 @@ const CLOCK_TOLERANCE: i64 = 5000;
 
 pub(crate) struct ProgramClock {
     pub(crate) is_simulated: bool,
-    /// `--clock`.
-    first_time_of_day: Option<Clock>,
+    /// Until the time of day is set by `--clock` or by the program.
+    follows_system: AtomicBool,
     started: OnceLock<Instant>,
     /// The time that has passed by jumps: under simulation, all of it.
     jumped: AtomicI64,
@@ -32,12 +32,13 @@ impl ProgramClock {
     pub(super) fn new(is_simulated: bool, first_time_of_day: Option<Clock>) -> Self {
         let now = if is_simulated { FIRST_SIMULATED_DAY * DAY } else { system_time() };
         let origin = first_time_of_day.map_or(now, |clock| now - now.rem_euclid(DAY) + clock.micros());
-        Self { is_simulated, first_time_of_day, started: OnceLock::new(), jumped: 0.into(), origin: origin.into() }
+        let follows_system = (!is_simulated && first_time_of_day.is_none()).into();
+        Self { is_simulated, follows_system, started: OnceLock::new(), jumped: 0.into(), origin: origin.into() }
     }
 
     pub(super) fn start(&self) {
         if !self.is_simulated {
-            if self.first_time_of_day.is_none() {
+            if self.follows_system.load(Relaxed) {
                 self.origin.store(system_time(), Relaxed);
             }
             self.started.get_or_init(Instant::now);
@@ -59,7 +60,7 @@ impl ProgramClock {
 
     /// Follows the system clock when that is set, as for summer time. Timers keep their distance from now.
     pub(super) fn follow_system(&self) {
-        if !self.is_simulated && self.first_time_of_day.is_none() {
+        if self.follows_system.load(Relaxed) {
             let before = self.elapsed();
             let origin = system_time() - self.elapsed();
             let is_reliable = self.elapsed() - before < CLOCK_TOLERANCE / 2;
@@ -67,6 +68,12 @@ impl ProgramClock {
                 self.origin.store(origin, Relaxed);
             }
         }
+    }
+
+    /// Keeps the date. Timers keep their distance from now.
+    pub(super) fn set_time_of_day(&self, clock: Clock) {
+        self.follows_system.store(false, Relaxed);
+        self.origin.fetch_add(clock.micros() - self.local_time().rem_euclid(DAY), Relaxed);
     }
 
     /// Before an operation that counts from now.

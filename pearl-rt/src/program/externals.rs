@@ -32,8 +32,7 @@ fn absent(problem: &str, option: &str, is_skipped: bool) -> Result<()> {
         return Err(Signal::new(SignalKind::INTERNAL_CONFIGURATION, format!("{problem}; {option} runs without it")));
     }
     if lock(&instance::local::<Skipped>().0).insert(problem.to_owned()) {
-        let place = Location::caller();
-        let place = context::with_instance(|instance| instance.source_map.describe(place));
+        let place = instance::describe_place(Location::caller());
         instance::log(&format!("warning: {place}: {problem}, and is skipped"));
     }
     Ok(())

@@ -1,11 +1,12 @@
 //! What the rest of the runtime may ask of the instance that it is working for.
 
 use std::any::Any;
+use std::panic::Location;
 use std::sync::{Arc, Mutex, Weak};
 
 pub(crate) use super::clock::date;
 use super::{Dialect, Ending, Instance, context};
-use crate::value::Duration;
+use crate::value::{Clock, Duration};
 use crate::{device, lock};
 
 type IdleHook = Arc<dyn Fn() + Send + Sync>;
@@ -78,6 +79,16 @@ pub(crate) fn is_simulated() -> bool {
 
 pub(crate) fn elapsed() -> Duration {
     Duration::from_micros(context::with_instance(|instance| instance.clock.elapsed()))
+}
+
+/// Sets the program's clock, not the system's.
+pub(crate) fn set_time_of_day(clock: Clock) {
+    context::with_instance(|instance| instance.clock.set_time_of_day(clock));
+}
+
+/// `file:line` in the PEARL source.
+pub(crate) fn describe_place(place: &Location) -> String {
+    context::with_instance(|instance| instance.source_map.describe(place))
 }
 
 pub(crate) fn is_tracing() -> bool {
