@@ -9,6 +9,7 @@ mod char_ref;
 mod external;
 mod image;
 mod layout;
+mod link;
 mod reference;
 mod shape;
 #[cfg(test)]

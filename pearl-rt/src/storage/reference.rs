@@ -15,8 +15,8 @@ pub(super) fn nil() -> ! {
 
 /// NIL, or a variable, element or component. Dereferencing NIL raises a signal, and `==` compares identity.
 pub struct Ref<S> {
-    cells: Option<Arc<[S]>>,
-    index: usize,
+    pub(super) cells: Option<Arc<[S]>>,
+    pub(super) index: usize,
 }
 
 impl<S> Ref<S> {
@@ -35,6 +35,12 @@ impl<S> Ref<S> {
     #[inline]
     pub fn is_nil(&self) -> bool {
         self.cells.is_none()
+    }
+
+    /// Tells one array or variable from another; 0 for NIL.
+    #[inline]
+    pub(super) fn address(&self) -> usize {
+        self.cells.as_ref().map_or(0, |cells| cells.as_ptr().addr())
     }
 
     pub fn unlink_on_drop(self) -> Unlink<Self>
@@ -71,6 +77,14 @@ impl<S> Clone for Ref<S> {
     fn clone(&self) -> Self {
         Self { cells: self.cells.clone(), index: self.index }
     }
+
+    #[inline]
+    fn clone_from(&mut self, source: &Self) {
+        if self.address() != source.address() {
+            self.cells = source.cells.clone();
+        }
+        self.index = source.index;
+    }
 }
 
 impl<S> Default for Ref<S> {
@@ -82,14 +96,8 @@ impl<S> Default for Ref<S> {
 impl<S> PartialEq for Ref<S> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.index == other.index
-            && self.cells.as_ref().map(|cells| cells.as_ptr()) == other.cells.as_ref().map(|cells| cells.as_ptr())
+        self.index == other.index && self.address() == other.address()
     }
-}
-
-impl<S: Send + Sync + 'static> Value for Ref<S> {
-    type Cell = Mutex<Self>;
-    const IS_LINK: bool = true;
 }
 
 /// A variable that references or subtasks reach. A clone is a new variable with the same value.

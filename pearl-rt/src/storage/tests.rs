@@ -67,6 +67,22 @@ fn a_cycle_through_a_local_is_freed_with_its_block() {
 }
 
 #[test]
+fn steps_along_a_list_cross_from_one_array_to_another() {
+    let (pair, single): (SharedArray<Node, Dim<1, 2>>, Shared<Node>) = Default::default();
+    pair[1].next.set_from(&pair.ref_at(1));
+    pair[1].next.set_from(&pair.ref_at(2));
+    pair[2].next.set_from(&single.to_ref());
+    let (mut here, mut copy) = (pair.ref_at(1), Ref::NIL);
+    for expected in [pair.ref_at(2), single.to_ref(), Ref::NIL] {
+        copy.clone_from(&here);
+        copy.load_from(&here.next);
+        here.follow(|node| &node.next);
+        assert!(here == expected && copy == expected);
+    }
+    pair.unlink();
+}
+
+#[test]
 fn an_image_is_big_endian_and_ends_with_its_object() {
     let bytes: ImageVar<Array<Chars<1>, Dim<1, 5>>> = ImageVar::holding(Array::of([[1], [200], [255], [249], [0]]));
     let mut word = bytes.at(1).untyped().cast::<Fixed<15>>();

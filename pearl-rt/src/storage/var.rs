@@ -52,6 +52,11 @@ impl<T: Value> Var<T> {
     pub fn set(&self, value: impl Into<T>) {
         self.0.set(value.into());
     }
+
+    #[inline]
+    pub(super) fn cell(&self) -> &T::Cell {
+        &self.0
+    }
 }
 
 /// Assignment to a selection, for a type with `get` and `set`.

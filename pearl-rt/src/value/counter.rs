@@ -4,9 +4,10 @@ use std::panic::Location;
 
 use super::Fixed;
 use crate::signal::{Signal, SignalKind};
+use crate::task::checkpoint;
 
 /// Steps in exact arithmetic, so that a loop up to the greatest number of its precision ends without overflow.
-/// Each step is a checkpoint.
+/// Each step is a checkpoint; a short loop has just one, at its start, so that it can be unrolled.
 #[derive(Clone, Debug)]
 pub struct Counter<const P: u32> {
     next: i64,
@@ -14,6 +15,7 @@ pub struct Counter<const P: u32> {
     last: Option<i64>,
     /// The step after the last value left 64 bits.
     exhausted: bool,
+    is_short: bool,
     location: &'static Location<'static>,
 }
 
@@ -21,7 +23,10 @@ impl<const P: u32> Counter<P> {
     #[inline]
     #[track_caller]
     pub(super) fn new(first: i64, step: i64, last: Option<i64>) -> Self {
-        Self { next: first, step, last, exhausted: false, location: Location::caller() }
+        const MOST_SHORT_STEPS: u64 = 32;
+        checkpoint();
+        let is_short = step != 0 && last.is_some_and(|last| last.abs_diff(first) < MOST_SHORT_STEPS);
+        Self { next: first, step, last, exhausted: false, is_short, location: Location::caller() }
     }
 }
 
@@ -35,7 +40,9 @@ impl<const P: u32> Iterator for Counter<P> {
 
     #[inline]
     fn next(&mut self) -> Option<Fixed<P>> {
-        crate::task::checkpoint();
+        if !self.is_short {
+            checkpoint();
+        }
         let value = self.next;
         match self.last {
             Some(last) if self.exhausted || (self.step > 0 && value > last) || (self.step < 0 && value < last) => {

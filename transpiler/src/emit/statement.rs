@@ -81,6 +81,9 @@ impl Emitter<'_> {
         if let ExprKind::Select(selection) = &target.kind {
             return self.assign_selection(selection, &target.ty, value);
         }
+        if let Some(step) = self.relink(target, value) {
+            return step.into_token_stream();
+        }
         let place = self.place(target);
         match (&target.ty, &value.kind, place.access) {
             (Type::Array(_), ExprKind::Array(elements), Class::Cell)
@@ -110,6 +113,35 @@ impl Emitter<'_> {
                 place.code.then(quote!(.set(#value))).into_token_stream()
             }
         }
+    }
+
+    /// Assignments that walk or rebuild a list have methods that spare the reference counts.
+    fn relink(&mut self, target: &Expr, value: &Expr) -> Option<Code> {
+        let Type::Ref(node) = &target.ty else { return None };
+        let is_settled = value.is_place()
+            && !tree::has_effects(value)
+            && !self.is_last_use(value)
+            && self.function.ready_value.is_none();
+        let Type::Record(record) = **node else { return None };
+        if !is_settled || self.is_image_target(node) {
+            return None;
+        }
+        let reads_target = tree::root(target).is_some_and(|variable| tree::mentions(value, variable));
+        let storage = &self.analysis.storage;
+        let method = match (storage.access(self.program, target), storage.access(self.program, value), &value.kind) {
+            (Class::Plain, Class::Cell, ExprKind::Field(whole, index)) if reads_target => {
+                let is_step = matches!((&whole.kind, &target.kind), (ExprKind::Deref(reference), ExprKind::Variable(_)) if matches!(reference.kind, ExprKind::Variable(_)));
+                let field = self.record_names(record).1.get(*index);
+                return is_step.then(|| self.place(target).code.then(quote!(.follow(|node| &node.#field))));
+            }
+            (Class::Plain, ..) if reads_target => return None,
+            (Class::Plain, Class::Plain, _) => quote!(clone_from),
+            (Class::Plain, Class::Cell, _) => quote!(load_from),
+            (Class::Cell, Class::Plain, _) => quote!(set_from),
+            _ => return None,
+        };
+        let (place, source) = (self.place(target).code, self.place(value).borrowed());
+        Some(place.then(quote!(.#method(#source))))
     }
 
     /// `x += y` for `x = x + y`.
