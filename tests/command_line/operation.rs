@@ -46,7 +46,9 @@ fn send(signal: &str, child: &Child) {
 
 fn ends_quietly(child: Child) {
     let end = child.wait_with_output().unwrap();
-    assert_eq!((end.status.code(), String::from_utf8_lossy(&end.stderr).as_ref()), (Some(0), ""));
+    let errors = String::from_utf8_lossy(&end.stderr);
+    let messages: Vec<&str> = errors.lines().filter(|line| !line.contains("Waiting for another build")).collect();
+    assert_eq!((end.status.code(), messages), (Some(0), Vec::new()));
 }
 
 #[test]
