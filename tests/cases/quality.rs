@@ -1,7 +1,7 @@
 //! What every generated crate must be, besides right: clean, complete and the same each time.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -11,8 +11,25 @@ use crate::batch::Batch;
 use crate::case::{Case, ensure};
 use crate::support::{finish, pearl2rs, repository};
 
-static PEARL_LINES: AtomicUsize = AtomicUsize::new(0);
-static RUST_LINES: AtomicUsize = AtomicUsize::new(0);
+static PEARL: Lines = Lines::new();
+static RUST: Lines = Lines::new();
+
+struct Lines {
+    all: AtomicUsize,
+    with_code: AtomicUsize,
+}
+
+impl Lines {
+    const fn new() -> Self {
+        Lines { all: AtomicUsize::new(0), with_code: AtomicUsize::new(0) }
+    }
+
+    fn add(&self, text: &str, code: &str) {
+        self.all.fetch_add(text.lines().count(), Relaxed);
+        let has_code = |line: &&str| !line.trim().is_empty() && !line.trim().starts_with("//");
+        self.with_code.fetch_add(code.lines().filter(has_code).count(), Relaxed);
+    }
+}
 
 pub fn passes_clippy_and_rustfmt(case: &Case, batch: &Batch) -> Result<(), String> {
     static LINTS: OnceLock<BTreeMap<String, String>> = OnceLock::new();
@@ -28,10 +45,10 @@ pub fn passes_clippy_and_rustfmt(case: &Case, batch: &Batch) -> Result<(), Strin
 
 pub fn is_complete_and_repeatable(case: &Case, batch: &Batch) -> Result<(), String> {
     let folder = built_folder(case, batch)?;
-    convert(case, &folder, "--check")?;
+    let has_line_comments = !convert(case, &folder, "--check")?.contains("from dialect 73");
     let files = glob::glob(&format!("{}/src/**/*.rs", glob::Pattern::escape(&folder.to_string_lossy()))).unwrap();
     let rust: String = files.flatten().map(|path| fs::read_to_string(path).unwrap()).collect();
-    RUST_LINES.fetch_add(rust.lines().count(), Relaxed);
+    RUST.add(&rust, &rust);
     let rust_words = words(&rust);
     for path in case.sources().into_iter().filter(|path| path.is_file()) {
         let pearl = String::from_utf8_lossy(&fs::read(&path).unwrap())
@@ -40,8 +57,9 @@ pub fn is_complete_and_repeatable(case: &Case, batch: &Batch) -> Result<(), Stri
             .replace('\r', "\n");
         let columns = if case.inputs().contains(&"--cards".into()) { 72 } else { usize::MAX };
         let pearl: String = pearl.lines().flat_map(|line| line.chars().take(columns).chain(['\n'])).collect();
-        PEARL_LINES.fetch_add(pearl.lines().count(), Relaxed);
-        for line in comments(&pearl).into_iter().flat_map(str::lines) {
+        let (code, comments) = split(&pearl, has_line_comments);
+        PEARL.add(&pearl, &code);
+        for line in comments.into_iter().flat_map(str::lines) {
             ensure(rust_words.contains(&words(line)), || format!("a comment of {} is lost: {line}", path.display()))?;
         }
     }
@@ -51,25 +69,31 @@ pub fn is_complete_and_repeatable(case: &Case, batch: &Batch) -> Result<(), Stri
 pub fn checked_in_crate_is_current(case: &Case) -> Result<(), String> {
     let folder = repository().join(case.name.replace("examples/", "examples/generated/"));
     let mode = if env::var_os("UPDATE_EXAMPLES").is_some() { "--force" } else { "--check" };
-    convert(case, &folder, mode).map_err(|fault| fault + "Run this test with UPDATE_EXAMPLES=1 to write it anew.")
+    convert(case, &folder, mode)
+        .map(drop)
+        .map_err(|fault| fault + "Run this test with UPDATE_EXAMPLES=1 to write it anew.")
 }
 
 pub fn print_size_ratio() {
-    let (pearl, rust) = (PEARL_LINES.load(Relaxed), RUST_LINES.load(Relaxed));
-    if pearl > 0 {
-        println!("{rust} lines of Rust for {pearl} lines of PEARL: {:.2} for each\n", rust as f64 / pearl as f64);
+    for (what, rust, pearl) in
+        [("All lines", &RUST.all, &PEARL.all), ("Lines with code", &RUST.with_code, &PEARL.with_code)]
+    {
+        let (rust, pearl) = (rust.load(Relaxed), pearl.load(Relaxed));
+        if pearl > 0 {
+            println!("{what}: {rust} of Rust for {pearl} of PEARL, {:.2} for each", rust as f64 / pearl as f64);
+        }
     }
 }
 
-fn built_folder(case: &Case, batch: &Batch) -> Result<std::path::PathBuf, String> {
+fn built_folder(case: &Case, batch: &Batch) -> Result<PathBuf, String> {
     batch.folder(&case.crate_name()).map_err(|_| format!("not built: see {}::run", case.name))
 }
 
-fn convert(case: &Case, folder: &Path, mode: &str) -> Result<(), String> {
+fn convert(case: &Case, folder: &Path, mode: &str) -> Result<String, String> {
     let mut command = pearl2rs();
     command.arg("convert").args(case.inputs()).arg("-o").arg(folder).arg(mode);
     let outcome = finish(command.arg("--runtime").arg(repository().join("pearl-rt")));
-    ensure(outcome.status == Some(0), || outcome.stderr)
+    if outcome.status == Some(0) { Ok(outcome.stderr) } else { Err(outcome.stderr) }
 }
 
 /// The ASCII letters and digits, which survive any decoding, escaping and wrapping.
@@ -77,15 +101,15 @@ fn words(text: &str) -> String {
     text.chars().filter(char::is_ascii_alphanumeric).collect()
 }
 
-/// The comments outside conditional compilation, which may drop text.
-fn comments(mut pearl: &str) -> Vec<&str> {
-    let mut found = Vec::new();
+/// The code, roughly, and the comments outside conditional compilation, which may drop text.
+fn split(mut pearl: &str, has_line_comments: bool) -> (String, Vec<&str>) {
+    let (mut code, mut found) = (String::new(), Vec::new());
     let mut open_conditionals = 0;
     while let Some(at) = pearl.find(['\'', '!', '/', '#']) {
         let (mark, rest) = pearl[at..].split_at(1);
         let (inside, after) = match mark {
             "'" => ("", rest.split_once(['\'', '\n']).map_or("", |(_, after)| after)),
-            "!" => rest.split_once('\n').unwrap_or((rest, "")),
+            "!" if has_line_comments => rest.split_once('\n').unwrap_or((rest, "")),
             "/" if rest.starts_with('*') => rest[1..].split_once("*/").unwrap_or((rest, "")),
             "#" => {
                 let is = |word: &str| rest.get(..word.len()).is_some_and(|head| head.eq_ignore_ascii_case(word));
@@ -95,7 +119,10 @@ fn comments(mut pearl: &str) -> Vec<&str> {
             _ => ("", rest),
         };
         found.extend((open_conditionals == 0).then_some(inside));
+        let passed = &pearl[at..pearl.len() - after.len()];
+        code.push_str(&pearl[..at]);
+        code.extend(passed.chars().filter(|&character| inside.is_empty() || character == '\n'));
         pearl = after;
     }
-    found
+    (code + pearl, found)
 }

@@ -26,10 +26,11 @@ fn an_error_writes_nothing_and_leaves_old_output_whole() {
 
 #[test]
 fn converting_again_replaces_generated_files_only() {
-    let folder = Folder::with(&[("a.prl", &greeting("old"))]);
+    const SECOND: &str = "MODULE(second); PROBLEM; DCL n FIXED GLOBAL; MODEND;";
+    let folder = Folder::with(&[("a.prl", &(greeting("old") + SECOND))]);
     folder.pearl2rs("convert a.prl -o out", 0);
     folder.write("out/tests/mine.rs", "// mine");
-    folder.write("a.prl", greeting("new").replace("MODULE(demo)", "MODULE(renamed)"));
+    folder.write("a.prl", greeting("new").replace("MODULE(demo)", "MODULE(renamed)") + SECOND);
 
     assert_has(&folder.pearl2rs("convert a.prl -o out --check", 1).stderr, "renamed.rs");
     assert!(folder.path("out/src/demo.rs").exists());
@@ -50,7 +51,7 @@ fn an_edit_by_hand_stops_the_conversion_but_line_ends_do_not() {
     folder.write("out/src/main.rs", "// mine");
     folder.write("a.prl", greeting("new"));
     assert_has(&folder.pearl2rs("convert a.prl -o out", 1).stderr, "main.rs was edited by hand");
-    assert_has(&folder.read("out/src/demo.rs"), "\"old\"");
+    assert_has(&folder.read("out/src/lib.rs"), "\"old\"");
 
     folder.pearl2rs("convert a.prl -o out --force", 0);
     assert_has(&folder.read("out/src/main.rs"), "pearl_rt::main");
@@ -67,7 +68,7 @@ fn a_crate_of_the_users_is_not_overwritten() {
 fn neither_cargo_nor_rustfmt_is_needed() {
     let folder = Folder::with(&[("a.prl", &greeting("plain"))]);
     expect(0, folder.command("convert a.prl -o out").env_clear().env("PATH", folder.path("nowhere")));
-    assert_has(&folder.read("out/src/demo.rs"), "\"plain\"");
+    assert_has(&folder.read("out/src/lib.rs"), "\"plain\"");
 }
 
 #[test]
