@@ -107,7 +107,7 @@ impl Checker<'_> {
 
     /// RTOS-UH programs pass the first component for a whole structure, and strings of other lengths.
     fn can_overlay(&self, place: &Value, ty: &Ty) -> bool {
-        let is_plain = !self.holds_ref(&place.ty) && !self.holds_ref(ty) && !place.ty.element().is_object();
+        let is_plain = self.has_image(&place.ty) && !ty.is_reference();
         let is_part = matches!(place.expr.kind, ExprKind::Field(..) | ExprKind::Element(..));
         is_plain
             && match (&place.ty, ty) {
@@ -163,7 +163,7 @@ impl Checker<'_> {
             Ty::Invalid => {}
             Ty::Ref { target, .. } if reference.is_writable() && self.has_image(target) => {}
             other => {
-                let message = format!("REFADD moves a variable that is a REF to plain data, not {}", self.show(other));
+                let message = format!("REFADD moves a variable that is a REF to data, not {}", self.show(other));
                 self.error(codes::CALL, reference.span(), message);
             }
         }

@@ -249,7 +249,7 @@ impl Checker<'_> {
                     Some(Constant::Chars(text)) => return Some((choice, text.first().copied().unwrap_or(b' ').into())),
                     _ if choice.ty == ast::Type::Invalid => {}
                     _ => {
-                        drop(self.error(codes::CONSTANT, written.span, "a value of ALT must be known at compile time"))
+                        self.error(codes::CONSTANT, written.span, "a value of ALT must be known at compile time");
                     }
                 }
                 None

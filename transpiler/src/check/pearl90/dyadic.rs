@@ -5,7 +5,7 @@ use super::constant::precision_of;
 use super::operator::Match;
 use super::types::{DOUBLE, LONGEST_STRING, SINGLE, Ty};
 use super::value::{Form, Value};
-use crate::ast::{Binary, Comparison, Expr, ExprKind};
+use crate::ast::{Binary, Comparison, Expr, ExprKind, Type, Unary};
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl90::Kind;
@@ -80,7 +80,7 @@ impl Checker<'_> {
             (_, Kind::Plus | Kind::Minus, ExprKind::Binary(shift @ (Binary::Shift | Binary::Rotate), bits, count)) => {
                 let standard = |checker: &mut Self| checker.apply_dyadic(operator, left.clone(), right.clone(), span);
                 return self.first_with_meaning(standard, |checker| {
-                    let crate::ast::Type::Fixed(precision) = count.ty else { return Value::invalid(span) };
+                    let Type::Fixed(precision) = count.ty else { return Value::invalid(span) };
                     let count = Value::computed(Expr::clone(count), Ty::Fixed(precision));
                     match checker.apply_dyadic(operator, count, right.clone(), span) {
                         Value { expr, ty: Ty::Fixed(_), .. } => {
@@ -126,6 +126,9 @@ impl Checker<'_> {
             (Power, _, Ty::Float(_), Ty::Fixed(_)) => {
                 let least = left.least_precision();
                 return binary(Binary::Power, left.expr, right.expr, left.ty, span).with_least_precision(least);
+            }
+            (Power, _, base, Ty::Float(_)) if base.is_number() && self.is_rtos_uh() => {
+                return self.real_power(left, right, span);
             }
             (Slash, _, Ty::Duration, Ty::Duration) => {
                 let quotient = binary(Binary::Divide, left.expr, right.expr, Ty::Float(DOUBLE), span);
@@ -198,6 +201,14 @@ impl Checker<'_> {
         };
         let least = least(&left).max(least(&right));
         binary(operation, left.converted(&ty), right.converted(&ty), ty, span).with_least_precision(least)
+    }
+
+    fn real_power(&mut self, base: Value, exponent: Value, span: Span) -> Value {
+        self.warning(codes::DOUBTFUL, span, "`x ** y` with a FLOAT exponent is computed as `EXP(y * LN x)`");
+        let ty = common_number(&base.ty, &exponent.ty);
+        let logarithm = Expr::unary(Unary::Math("ln"), base.converted(&ty), ty.lower(), span);
+        let product = Expr::binary(Binary::Multiply, exponent.converted(&ty), logarithm, ty.lower(), span);
+        Value::new(ExprKind::Unary(Unary::Math("exp"), product.into()), ty, span)
     }
 
     /// In a constant expression a bare number on the right is the precision itself.

@@ -130,7 +130,9 @@ impl Checker<'_> {
                         self.name_space(is_task).declare(&name.text, value.into());
                     }
                 }
-                _ => drop(self.error(codes::DUPLICATE, name.span, format!("`{}` is a type or a format", name.text))),
+                _ => {
+                    self.error(codes::DUPLICATE, name.span, format!("`{}` is a type or a format", name.text));
+                }
             }
         }
         self.linker.has_linked = true;

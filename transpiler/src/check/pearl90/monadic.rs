@@ -105,8 +105,12 @@ impl Checker<'_> {
             (Kind::Not, Ty::Bit(_)) => (Unary::Not, same),
             (Kind::Entier, Ty::Float(precision)) => (Unary::Floor, self.whole_part_type(*precision)),
             (Kind::Round, Ty::Float(precision)) => (Unary::Round, self.whole_part_type(*precision)),
-            (Kind::Entier | Kind::Round, Ty::Fixed(_)) if self.is_rtos_uh() => {
+            (Kind::Entier | Kind::Round, Ty::Fixed(_)) | (Kind::Tofloat, Ty::Float(_)) if self.is_lenient() => {
                 return operand.with_form(Form::Computed);
+            }
+            (Kind::Tofixed, Ty::Char(2..)) if self.is_rtos_uh() => {
+                let first = Value::computed(self.coerce(operand, &Ty::Char(1)), Ty::Char(1));
+                return self.apply_monadic(operator, first, span);
             }
             (Kind::Tofloat, Ty::Fixed(_)) => return self.as_float(operand),
             (kind, Ty::Fixed(_) | Ty::Float(_)) if let Some(function) = math_function(kind) => {

@@ -65,8 +65,12 @@ impl Checker<'_> {
 
     pub(super) fn check_spelling(&mut self, name: &Name) {
         if !self.is_rtos_uh() && is_reserved(&name.text) {
-            self.error(codes::SYNTAX, name.span, format!("`{}` is a keyword, and cannot be a name", name.text))
-                .hint("rename it; if this is a program for RTOS-UH, give --dialect rtos-uh");
+            self.unless_lenient(
+                codes::SYNTAX,
+                name.span,
+                format!("`{}` is a keyword, and is not meant to be a name", name.text),
+            )
+            .hint("rename it; if this is a program for RTOS-UH, give --dialect rtos-uh");
         }
     }
 

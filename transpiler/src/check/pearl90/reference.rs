@@ -51,7 +51,7 @@ impl Checker<'_> {
 
     /// Whether data of this type can be held as bytes.
     pub(super) fn has_image(&self, ty: &Ty) -> bool {
-        (ty.element().is_simple() || matches!(ty.element(), Ty::Struct(_))) && !self.holds_ref(ty)
+        ty.element().is_simple() || matches!(ty.element(), Ty::Struct(_) | Ty::Ref { .. })
     }
 
     /// The value as a reference of type `wanted`: a copy of a reference, or a reference to a place.
@@ -90,8 +90,7 @@ impl Checker<'_> {
             }
             (_, Some(data), Ty::UntypedRef { .. }, _) | (Ty::UntypedRef { .. }, _, _, Some(data)) => {
                 if !self.has_image(data) {
-                    let message =
-                        format!("REF STRUCT[] reaches only data that has no REFs in it, not {}", self.show(data));
+                    let message = format!("REF STRUCT[] reaches only data, not {}", self.show(data));
                     return self.invalid(codes::UNSUPPORTED, span, message).expr;
                 }
                 true
@@ -147,11 +146,7 @@ impl Checker<'_> {
         } else if self.unify(&place.ty, &ty) {
             return place;
         } else if !self.has_image(&place.ty) || !self.has_image(&ty) {
-            return self.invalid(
-                codes::UNSUPPORTED,
-                span,
-                "only data that has no REFs in it can be seen as another type",
-            );
+            return self.invalid(codes::UNSUPPORTED, span, "only data can be seen as another type");
         }
         self.note_choice(span, "data that is seen as another type is held as big-endian bytes");
         let reference = converted(address(place.expr, Type::UntypedRef), ty.lower().reference());

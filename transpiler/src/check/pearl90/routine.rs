@@ -90,11 +90,9 @@ impl Checker<'_> {
                 AttributeKind::Priority(value) if kind == RoutineKind::Task => priority = self.declared_priority(value),
                 AttributeKind::Main if kind == RoutineKind::Task => main = true,
                 AttributeKind::Ignored => {}
-                other => drop(self.error(
-                    codes::DECLARATION,
-                    attribute.span,
-                    format!("{} is not allowed here", other.keyword()),
-                )),
+                other => {
+                    self.error(codes::DECLARATION, attribute.span, format!("{} is not allowed here", other.keyword()));
+                }
             }
         }
         if parent.is_none() && kind != RoutineKind::Task {

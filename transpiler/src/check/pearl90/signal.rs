@@ -27,7 +27,9 @@ impl Checker<'_> {
         let status = written.status.as_ref().map(|status| self.status_variable(status));
         let body = written.body.as_ref().map(|reaction| self.reaction(reaction));
         match (&body, &status) {
-            (None, None) => drop(self.error(codes::SIGNAL, span, "ON needs a reaction after `:`, or RST")),
+            (None, None) => {
+                self.error(codes::SIGNAL, span, "ON needs a reaction after `:`, or RST");
+            }
             (None, Some(_)) => self.note_choice(span, "after the signal, the statement that follows in this body runs"),
             _ => {}
         }

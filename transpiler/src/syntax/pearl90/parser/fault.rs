@@ -54,7 +54,9 @@ pub(super) fn report(mut faults: Vec<Fault>, tokens: Tokens, sources: &Sources, 
         let index = tokens.len().saturating_sub(fault.remaining.max(1) as usize);
         let (previous, found) = (&tokens[index.saturating_sub(1)], &tokens[index]);
         match fault.code {
-            Some(code) => drop(diagnostics.error(code, found.span, fault.text)),
+            Some(code) => {
+                diagnostics.error(code, found.span, fault.text);
+            }
             None if found.kind == Kind::Malformed || previous.kind == Kind::Malformed => {}
             None => unexpected(fault.text, previous, found, sources, diagnostics),
         }
