@@ -16,8 +16,11 @@ struct Link<S> {
     before_use: fn(&S),
 }
 
-impl<S: Default> External<S> {
-    pub fn link(&self, name: &'static str, provided: Option<S>) {
+impl<S> External<S> {
+    pub fn link(&self, name: &'static str, provided: Option<S>)
+    where
+        S: Default,
+    {
         self.0.get_or_init(|| Link {
             name,
             is_provided: provided.is_some(),
@@ -28,8 +31,7 @@ impl<S: Default> External<S> {
 
     #[track_caller]
     pub fn linked(&self) -> &S {
-        self.link("external data", None);
-        let link = self.0.wait();
+        let link = self.0.get().expect("externals are linked before anything else is declared");
         if !link.is_provided {
             if let Err(signal) = missing(link.name) {
                 signal.raise();

@@ -17,7 +17,7 @@ pub(crate) use liveness::{DeadStores, dead_stores};
 pub(crate) use storage::{Class, Storage};
 pub(crate) use usage::Usage;
 
-use crate::ast::Program;
+use crate::ast::{Item, Program};
 use crate::source::Sources;
 
 /// What the emitter knows beyond the tree.
@@ -30,6 +30,12 @@ pub(crate) struct Analysis {
 }
 
 pub(crate) fn analyse(program: &mut Program, sources: &Sources) -> Analysis {
+    for item in program.modules.iter().flat_map(|module| &module.items) {
+        // What a missing task lacks is its body. Its handle is the program's own.
+        if let Item::Task(task) = item {
+            program.variables[task.variable.index()].missing = false;
+        }
+    }
     let dispatchers = lower::lower(program);
     flow::structure(program, sources);
     let usage = Usage::new(program);

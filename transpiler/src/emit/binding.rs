@@ -236,7 +236,7 @@ impl Emitter<'_> {
             matches!(value.kind, ExprKind::Record(_) | ExprKind::Procedure(_))
                 || matches!(value.ty, Type::Object(_) | Type::Opaque(_))
         };
-        let is_obvious = class == Class::Plain
+        let is_obvious = (class == Class::Plain || matches!((&variable.ty, class), (Type::Record(_), Class::Cell)))
             && variable
                 .initial
                 .as_ref()

@@ -44,18 +44,17 @@ impl Emitter<'_> {
         let marks = [DOCUMENTATION, "", "", "", ""].map(|text| self.own_item_mark(text));
         let [own, stand_in, implementation, default, program] = &marks;
         quote! {
-            #own #lint pub trait Externals: Send + Sync { #methods }
-            #stand_in struct Unprovided;
-            #implementation impl Externals for Unprovided {}
-            #default impl Default for Box<dyn Externals> { fn default() -> Self { Box::new(Unprovided) } }
-            #program impl Program {
-                pub fn with_externals(externals: impl Externals + 'static) -> Self {
-                    let mut program = Self::default();
-                    let _stand_in = std::mem::replace(&mut program.externals, Box::new(externals));
-                    program
-                }
-            }
+                   #own #lint pub trait Externals: Send + Sync { #methods }
+                   #stand_in struct Unprovided;
+                   #implementation impl Externals for Unprovided {}
+                   #default impl Default for Box<dyn Externals> { fn default() -> Self { Box::new(Unprovided) } }
+                   #program impl Program {
+                       pub fn with_externals(mut self, externals: impl Externals + 'static) -> Self {
+        self.externals = Box::new(externals);
+        self
         }
+                   }
+               }
     }
 
     fn missing_routine(&mut self, id: RoutineId) -> TokenStream {

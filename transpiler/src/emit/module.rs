@@ -122,6 +122,7 @@ impl Emitter<'_> {
         let ([import, program_mark, methods_mark, trait_mark, declare_mark], parameter) =
             (&marks, setup_parameter(uses_setup));
         let methods = (!methods.is_empty()).then(|| quote!(#methods_mark impl Program { #methods }));
+        let links = self.link_missing_data();
         let rest = self.comments.take_all();
         let rest = self.comment_mark(&rest, false);
         let tokens = quote! {
@@ -134,7 +135,7 @@ impl Emitter<'_> {
             #trait_mark impl PearlProgram for Program {
                 const DIALECT: Dialect = Dialect::#dialect;
                 const SOURCE_MAP: &'static str = include_str!("../pearl.map");
-                #declare_mark #setup_lints fn declare(&self, #parameter: &mut Setup<Self>) { #setup }
+                #declare_mark #setup_lints fn declare(&self, #parameter: &mut Setup<Self>) { #links #setup }
             }
             #last_comments #rest
         };
@@ -261,7 +262,7 @@ impl Emitter<'_> {
         }
         let (lints, visibility) = (
             std::mem::take(&mut self.function.lints).attributes(),
-            visibility(variable.global, crossing.variables.contains(&id)),
+            visibility(variable.global, crossing.variables.contains(&id) || variable.missing),
         );
         parts.fields.push(quote!(#mark #lints #visibility #name: #ty));
     }

@@ -35,24 +35,29 @@ impl Emitter<'_> {
         is_data && !variable.missing && variable.span.end > variable.span.start
     }
 
-    fn setup_variable(&mut self, id: VariableId) -> TokenStream {
-        let (variable, mut tokens) = (&self.program[id], TokenStream::new());
-        let (place, name) = (self.program.variable(id, variable.span), &variable.name);
-        if let (Some(provider), Some((module, field))) = (self.names.providers.get(&id), self.names.globals.get(&id)) {
-            let (field, is_open) = (
-                self.field_of_program(*module, field),
-                variable
-                    .ty
-                    .as_array()
-                    .is_some_and(|array| array.bounds.is_none() && !matches!(array.element, Type::Object(_))),
-            );
+    /// Asks the user for the missing data. It comes first, since initial values may refer to it.
+    pub(super) fn link_missing_data(&self) -> TokenStream {
+        let link = |id: VariableId| {
+            let (provider, (module, field), variable) =
+                (self.names.providers.get(&id)?, self.names.globals.get(&id)?, &self.program[id]);
+            let is_open = variable
+                .ty
+                .as_array()
+                .is_some_and(|array| array.bounds.is_none() && !matches!(array.element, Type::Object(_)));
             let method = if is_open && self.analysis.storage.class(id) != Class::Image {
                 quote!(link_array)
             } else {
                 quote!(link)
             };
-            return quote!(#field.#method(#name, self.externals.#provider()););
-        }
+            let (field, name) = (self.field_of_program(*module, field), &variable.name);
+            Some(quote!(#field.#method(#name, self.externals.#provider());))
+        };
+        self.program.variable_ids().filter_map(link).collect()
+    }
+
+    fn setup_variable(&mut self, id: VariableId) -> TokenStream {
+        let (variable, mut tokens) = (&self.program[id], TokenStream::new());
+        let (place, name) = (self.program.variable(id, variable.span), &variable.name);
         if let Some(initial) = variable.initial.as_ref().filter(|value| !matches!(value.kind, ExprKind::Default)) {
             let (mark, assignment) = (self.statement_mark(variable.span), self.assignment(&place, initial));
             tokens.extend(quote!(#mark #assignment;));
