@@ -20,7 +20,7 @@ pub(crate) struct Effects {
     pub boxed: bool,
     /// A task, the host or the operator can come to run it.
     pub reachable: bool,
-    /// Another routine names it.
+    /// Some routine names it, if only itself.
     pub named: bool,
 }
 
@@ -71,10 +71,7 @@ impl Calls {
             }
         }
         for &node in components.iter().flatten().rev() {
-            graph
-                .neighbors(node)
-                .filter(|&callee| callee != node)
-                .for_each(|callee| calls.effects[callee.index()].named = true);
+            graph.neighbors(node).for_each(|callee| calls.effects[callee.index()].named = true);
         }
         calls.mark_reachable(program, &graph);
         calls
