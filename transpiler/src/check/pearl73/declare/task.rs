@@ -29,7 +29,9 @@ impl<'t> Checker<'t> {
         let shape = self.task_type(task);
         let span = task.segment.as_ref().map_or(name.span, |segment| name.span.to(segment.span));
         let is_missing = task.segment.is_none() && !task.is_taskname && global.is_some();
-        let body = (task.segment.is_some() || is_missing)
+        // Nobody knows how many tasks a missing array has, so it is missing as a whole, as data would be.
+        let is_boundless = is_missing && matches!(&shape.ty, Ty::Array(array) if array.bounds.is_none());
+        let body = (task.segment.is_some() || (is_missing && !is_boundless))
             .then(|| self.program.add_routine(Routine::new(name.to_string(), span, RoutineKind::Task, self.routine())));
         if let (Some(routine), Some(segment)) = (body, &task.segment) {
             let scope = self.new_scope(Some(routine));
@@ -37,11 +39,11 @@ impl<'t> Checker<'t> {
         }
         let variable = Variable::new(name.to_string(), name.span, shape.ty.lower(), Role::Variable, self.routine());
         let id = self.program.add_variable(Variable { global: global.is_some(), missing: is_missing, ..variable });
-        if let (Some(routine), true) = (body, is_missing) {
+        if is_missing {
             self.warn_missing(name, global);
-            self.program[routine].missing = true;
+            body.into_iter().for_each(|routine| self.program[routine].missing = true);
         }
-        let place = if self.routine().is_some() {
+        let place = if self.routine().is_some() || is_boundless {
             if let Some(routine) = body {
                 self.set_up(Stmt::new(StmtKind::DeclareTask(id, routine), span));
             }

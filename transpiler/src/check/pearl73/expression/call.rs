@@ -164,8 +164,8 @@ impl<'t> Checker<'t> {
                 }
                 // A place would be shared with the procedure, which could then change a constant.
                 _ if is_copied && value.is_place() => {
-                    let copy = self.temporary("operand", value.ty.clone(), span);
-                    Expr::new(ExprKind::Assign(Box::new(copy), Box::new(value)), lowered, span)
+                    let ty = value.ty.clone();
+                    Expr::new(ExprKind::Convert(Box::new(value)), ty, span)
                 }
                 _ => value,
             };

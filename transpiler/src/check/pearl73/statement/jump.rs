@@ -272,22 +272,29 @@ impl<'t> Checker<'t> {
 
     pub(super) fn finish_routine(&mut self, routine: RoutineId, body: &mut Vec<Stmt>) {
         let (whole, result) = (self.program[routine].span, self.program[routine].result.clone());
-        let end = Span { start: whole.end.saturating_sub(1), ..whole };
+        let end = Span { start: whole.end, ..whole };
         let at_end = |kind| Stmt::new(kind, end);
         match self.results.get(&routine).and_then(|result| result.exit) {
             Some((label, None)) => body.push(at_end(StmtKind::Label(label))),
             Some((label, Some(variable))) => {
-                let beyond = self.program.add_label(ast::Label { name: "NO_RESULT".into(), span: end, owner: routine });
                 let value = self.program.variable(variable, end);
                 let value = if is_open_array(&result) { value.dereferenced() } else { value };
+                // Running off the end is a fault, so it must not come to the response's RETURN.
+                let runs_on =
+                    !matches!(body.last().map(|last| &last.kind), Some(StmtKind::Return(_) | StmtKind::Goto(_)));
+                let beyond = runs_on.then(|| {
+                    self.program.add_label(ast::Label { name: "NO_RESULT".into(), span: end, owner: routine })
+                });
                 body.insert(0, Stmt::new(StmtKind::Declare(variable), Span { end: whole.start, ..whole }));
-                let tail = [
-                    StmtKind::Goto(beyond),
-                    StmtKind::Label(label),
-                    StmtKind::Return(Some(value)),
-                    StmtKind::Label(beyond),
-                ];
-                body.extend(tail.map(at_end));
+                let returning = [StmtKind::Label(label), StmtKind::Return(Some(value))];
+                body.extend(
+                    beyond
+                        .map(StmtKind::Goto)
+                        .into_iter()
+                        .chain(returning)
+                        .chain(beyond.map(StmtKind::Label))
+                        .map(at_end),
+                );
             }
             None if matches!(result, Type::Unit | Type::Invalid) => {}
             None => {

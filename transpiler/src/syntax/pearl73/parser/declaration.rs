@@ -45,7 +45,9 @@ pub(super) fn declaration<'a>(
     });
     let end = token(Kind::Semicolon).ignored().or(end.ignore_then(recovery::expect(Kind::Semicolon)));
     let simple = choice((sentence.boxed(), named_type.boxed(), operator(attribute, equivalent))).then_ignore(end);
-    simple.or(tasks(expressions, segment)).boxed()
+    at(|kind| matches!(kind, Kind::Declare | Kind::Type | Kind::Operator | Kind::Task | Kind::Taskname))
+        .ignore_then(simple.or(tasks(expressions, segment)))
+        .boxed()
 }
 
 fn operator<'a>(attribute: Rule<'a, Attribute>, equivalent: Rule<'a, Equivalent>) -> Rule<'a, StatementKind> {

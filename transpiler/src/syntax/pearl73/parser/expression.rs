@@ -37,7 +37,8 @@ pub(super) fn expressions<'a>() -> Expressions<'a> {
 
 /// The rules, given the one for what stands in brackets.
 fn parts<'a>(inner: Rule<'a, Expr>) -> Expressions<'a> {
-    let inner = recovery::nested(&[], inner);
+    let ends_expression = |next: &Token| next.precedence == 0 && next.kind != Kind::Becomes;
+    let inner = lone_operand(ends_expression).or(recovery::nested(&[], inner)).boxed();
     let subscript = inner.clone().then(optional(Kind::Colon, &inner)).or_not().map(|subscript| match subscript {
         None => Subscript::Empty,
         Some((index, None)) => Subscript::Index(index),
@@ -52,7 +53,8 @@ fn parts<'a>(inner: Rule<'a, Expr>) -> Expressions<'a> {
     let monadic = monadic
         .then_ignore(operand_follows)
         .or(token_map(Kind::Expression, |next| (next.is_monadic && !next.kind.is_name()).then_some(next)));
-    let term = monadic.repeated().collect::<Vec<_>>().then(designator.clone()).boxed();
+    let term = monadic.repeated().collect::<Vec<_>>().then(designator.clone());
+    let term = lone_operand(|_| true).map(|operand| (Vec::new(), operand)).or(term).boxed();
     let dyadic = token_map(Kind::Indicant, |next| (next.precedence > 0).then_some(next));
     let chain = term.clone().then(dyadic.then(term).repeated().collect::<Vec<_>>());
     let expression = chain
@@ -63,6 +65,7 @@ fn parts<'a>(inner: Rule<'a, Expr>) -> Expressions<'a> {
             within_limit(bound, span_of(extra), emitter)
         })
         .boxed();
+    let expression = lone_operand(ends_expression).or(expression).boxed();
     let sides = expression.clone().then(after(Kind::Becomes, &expression).repeated().collect::<Vec<_>>());
     let assignment = sides.validate(|(first, rest), extra, emitter| {
         if rest.is_empty() {
@@ -77,6 +80,26 @@ fn parts<'a>(inner: Rule<'a, Expr>) -> Expressions<'a> {
         within_limit(chained.flatten(), span_of(extra), emitter)
     });
     Expressions { expression, assignment: assignment.boxed(), designator, subscripts }
+}
+
+/// A name or a constant of one token, if the token behind it passes the test and adds nothing to it. Most operands are
+/// like that, and this way they skip the layers of the general rules.
+fn lone_operand<'a>(may_follow: impl Fn(&Token) -> bool + Copy) -> impl Parser<'a, Tokens<'a>, Expr, Extra> + Copy {
+    custom(move |input: &mut Cursor<'a, '_>| {
+        let start = input.cursor();
+        let [first, next, ..] = input.slice_from(&start..) else { return Err(Fault::default()) };
+        let goes_on =
+            matches!(next.kind, Kind::LeftParen | Kind::Dot | Kind::Colon | Kind::Hrs | Kind::Min | Kind::Sec);
+        let kind = match first.literal() {
+            _ if goes_on || first.is_monadic || !may_follow(next) => None,
+            Some(literal) => Some(ExprKind::Literal(literal.clone())),
+            None if first.kind.is_name() => name_of(first).map(ExprKind::Name),
+            None => None,
+        };
+        let kind = kind.ok_or_else(Fault::default)?;
+        input.next_ref();
+        Ok(Expr::new(kind, first.span))
+    })
 }
 
 fn designator<'a>(inner: Rule<'a, Expr>, subscripts: Rule<'a, Vec<Subscript>>) -> Rule<'a, Expr> {

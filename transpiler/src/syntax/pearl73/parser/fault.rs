@@ -52,7 +52,8 @@ impl Fault {
 
 impl<'a> Error<'a, Tokens<'a>> for Fault {
     fn merge(self, other: Self) -> Self {
-        let expected = std::array::from_fn(|word| self.expected[word] | other.expected[word]);
+        let ([a, b, c], [x, y, z]) = (self.expected, other.expected);
+        let expected = [a | x, b | y, c | z];
         Self { span: self.span.max(other.span), expected, stated: self.stated.or(other.stated) }
     }
 }

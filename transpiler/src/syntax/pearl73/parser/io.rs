@@ -25,7 +25,16 @@ pub(super) fn statement<'a>(expressions: &Expressions<'a>) -> Rule<'a, Statement
         .ignore_then(verb(&[Kind::Read, Kind::Write, Kind::See, Kind::Draw]))
         .then(designator.clone())
         .map(|(verb, terminal)| StatementKind::Standard(Box::new(Standard { verb, terminal })));
-    io.map(|io| StatementKind::Io(Box::new(io))).or(standard).then_ignore(token(Kind::Semicolon)).boxed()
+    let statement = io.map(|io| StatementKind::Io(Box::new(io))).or(standard);
+    at(starts_statement).ignore_then(statement).then_ignore(token(Kind::Semicolon)).boxed()
+}
+
+fn starts_statement(kind: Kind) -> bool {
+    use Kind::*;
+    matches!(
+        kind,
+        Write | Draw | Read | See | Move | Transfer | Create | Open | Delete | Close | Lock | Unlock | Standard
+    )
 }
 
 fn verb<'a>(keywords: &[Kind]) -> Rule<'a, Verb> {
