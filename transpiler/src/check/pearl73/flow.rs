@@ -1,6 +1,6 @@
 //! Rules on what the code of a task or a GAUGE procedure may do, through all the procedures that it calls.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
 use super::*;
 

@@ -15,7 +15,7 @@ mod statement;
 mod survey;
 mod types;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use super::FrontEndOptions;
@@ -57,6 +57,7 @@ pub fn front_end(
         resolving: 0,
         unfinished: Vec::new(),
         globals: HashMap::new(),
+        used_procedures: HashSet::new(),
         presets_of: HashMap::new(),
         system: HashMap::new(),
         structures: HashMap::new(),
@@ -90,6 +91,8 @@ struct Checker<'t> {
     resolving: u32,
     /// Variables whose initial values are being checked, with their scopes.
     unfinished: Vec<(VariableId, ScopeId)>,
+    /// The procedures of blocks that have been named so far.
+    used_procedures: HashSet<RoutineId>,
     /// Every declaration and specification of each global item.
     globals: HashMap<GlobalName, Vec<EntryId>>,
     /// The initial counts of global semaphores, which other modules may repeat.

@@ -1,7 +1,5 @@
 //! A first look at the whole program, for what a declaration means only in the light of a later place.
 
-use std::collections::HashSet;
-
 use super::*;
 use syntax::{Base, Equivalent, IoStatement, StatementKind, TaskOperation};
 

@@ -43,7 +43,9 @@ pub(super) fn mark(tokens: &mut Vec<Token>) {
         let uses = symbol(&token).and_then(|symbol| scopes.last()?.1.get(&symbol)).copied();
         if let Some(uses) = uses {
             let after_dot = marked.last().is_some_and(|last| last.kind == Kind::Dot);
-            let is_dotted = after_dot && input.peek().is_some_and(|(_, next)| next.kind == Kind::Dot);
+            let is_dotted = after_dot
+                && marked.last().is_some_and(|dot| dot.span.end == token.span.start)
+                && input.peek().is_some_and(|(_, next)| next.kind == Kind::Dot && next.span.start == token.span.end);
             // In `A.RE.X`, a monadic operator RE cannot be meant.
             let selects = !uses.dyadic && marked.iter().rev().nth(1).is_some_and(ends_designator);
             if is_dotted && !selects {

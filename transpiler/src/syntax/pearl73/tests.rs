@@ -72,6 +72,7 @@ fn dots_make_an_operator_only_where_one_is_declared() {
         ("A.RE.IM", "A.RE.IM"),
         (".RE.A + RE A.RE", "[[RE A] + [RE A.RE]]"),
         ("1 + 2.MAX.3 MAX .RE. A", "[1 + [[2 MAX 3] MAX [RE A]]]"),
+        ("A.MAX .MAX. B.MAX", "[A.MAX MAX B.MAX]"),
         ("MAX + RE", "[MAX + RE]"),
     ] {
         assert_eq!(bracketed(&format!("{declared} X := {text};")), expected);

@@ -71,7 +71,7 @@ impl<'t> Checker<'t> {
         if self.routine().is_none() || variable.is_invalid() {
             return variable;
         }
-        let is_ready = self.is_fixed_place(&variable.expr) || self.is_ready(&variable.expr.clone().address());
+        let is_ready = self.is_ready(&variable.expr.clone().address());
         if is_ready && variable.expr.ty != Type::CharRef {
             let id = self.new_variable(declaration, name, variable.expr.ty.clone(), Role::Alias);
             self.program[id].initial = Some(variable.expr);

@@ -221,13 +221,25 @@ impl<'t> Checker<'t> {
         let Some(routine) = self.routine() else { return true };
         let head = &self.scope().head;
         if head.is_late || !head.assignments.is_empty() {
-            return self.is_fixed(value);
+            return self.is_fixed(value) && !self.may_signal(value);
         }
         // A procedure of this routine may use names that do not exist yet.
         !value.any(&|part| match part.kind {
             ExprKind::Call(ast::Callee::Routine(callee), _) | ExprKind::Procedure(callee) => {
                 self.program[callee].parent == Some(routine)
             }
+            _ => false,
+        })
+    }
+
+    /// Whether the statements before a declaration may be there to keep its division or subscript from failing.
+    fn may_signal(&self, value: &Expr) -> bool {
+        let varies = |part: &Expr| self.program.evaluate(part).is_none();
+        value.any(&|part| match &part.kind {
+            ExprKind::Binary(Binary::Divide | Binary::Modulo, _, divisor) => varies(divisor),
+            ExprKind::Element(_, indices) => indices.iter().any(varies),
+            ExprKind::Select(selection) => varies(&selection.first),
+            ExprKind::Slice(..) | ExprKind::Unary(Unary::Math(_), _) => true,
             _ => false,
         })
     }
@@ -239,6 +251,7 @@ impl<'t> Checker<'t> {
                 matches!(self.program[*id].role, Role::Constant | Role::ValueParameter | Role::Counter)
                     || matches!(value.ty.element(), Type::Object(_))
             }
+            ExprKind::Convert(string) if string.ty == Type::CharRef => false,
             ExprKind::Address(place) => self.is_fixed_place(place),
             ExprKind::Bound(_, array, dimension) => self.is_fixed_place(array) && self.is_fixed(dimension),
             ExprKind::Call(..) | ExprKind::Assign(..) | ExprKind::Deref(_) => false,

@@ -269,6 +269,25 @@ impl<'t> Checker<'t> {
         }
     }
 
+    pub(in super::super) fn note_use(&mut self, operand: &Operand) {
+        if let ExprKind::Procedure(routine) = operand.expr.kind
+            && self.program[routine].parent.is_some()
+        {
+            self.used_procedures.insert(routine);
+        }
+    }
+
+    /// Checks the procedures of this block that have been named, so that the later declarations which they need are
+    /// worked out before they run.
+    pub(in super::super) fn used_bodies(&mut self) {
+        while let Some(position) =
+            self.scope().bodies.iter().position(|body| self.used_procedures.contains(&body.routine))
+        {
+            let body = self.scope_mut().bodies.remove(position);
+            self.within(body.scope, |checker| checker.routine_body(body.routine, body.statements));
+        }
+    }
+
     /// Checks the bodies of the procedures and tasks of the current block.
     pub(in super::super) fn deferred_bodies(&mut self) {
         for body in std::mem::take(&mut self.scope_mut().bodies) {

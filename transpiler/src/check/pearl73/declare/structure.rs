@@ -1,7 +1,5 @@
 //! Structures, and TYPE declarations.
 
-use std::collections::HashSet;
-
 use super::*;
 
 impl<'t> Checker<'t> {

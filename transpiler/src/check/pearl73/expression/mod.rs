@@ -42,11 +42,6 @@ impl<'t> Checker<'t> {
     }
 
     /// The value of a whole number that must be known at compile time. None if an error has been reported.
-    pub(super) fn constant_integer(&mut self, expr: &'t syntax::Expr, what: &str) -> Option<i64> {
-        let checked = self.integer(expr);
-        self.known(&checked, what)
-    }
-
     pub(super) fn known(&mut self, integer: &Expr, what: &str) -> Option<i64> {
         let value = self.program.evaluate_fixed(integer);
         if value.is_none() && integer.ty != Type::Invalid {
@@ -102,7 +97,10 @@ impl<'t> Checker<'t> {
     /// What a name stands for. A procedure is not called.
     pub(super) fn named(&mut self, name: &Name) -> Operand {
         match self.lookup(name) {
-            Some(Meaning::Operand(operand)) => operand.at(name.span),
+            Some(Meaning::Operand(operand)) => {
+                self.note_use(&operand);
+                operand.at(name.span)
+            }
             Some(Meaning::IndexedLabels(labels)) => self.label_array(name, &labels),
             Some(Meaning::Type(_)) => {
                 self.refuse(codes::WRONG_KIND, name.span, format!("`{name}` is a type, no value"))

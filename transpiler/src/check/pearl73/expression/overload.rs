@@ -109,6 +109,7 @@ impl Checker<'_> {
             let is_copied = self.shares(&operand, parameter).is_err();
             arguments.push(self.pass_as(operand, parameter, is_copied));
         }
+        self.note_use(&procedure);
         let call = self.call_with(procedure.at(span), arguments, span);
         Operand::value(call, signature.result.clone().unwrap_or(Ty::Invalid))
     }

@@ -34,13 +34,17 @@ impl<'t> Checker<'t> {
         self.within(scope, |checker| {
             checker.list_declarations(statements);
             let mut body = Vec::new();
-            for statement in statements {
+            let last_declaration = statements.iter().rposition(Self::is_declaration).unwrap_or(0);
+            for (position, statement) in statements.iter().enumerate() {
                 let start = body.len();
                 if Self::is_declaration(statement) {
                     checker.scope_mut().head.is_late |= start > 0;
                     checker.reach_declaration(statement);
                 } else {
                     checker.statement(statement, false, &mut body);
+                    if position < last_declaration {
+                        checker.used_bodies();
+                    }
                 }
                 body.splice(start..start, std::mem::take(&mut checker.scope_mut().head.late));
             }
