@@ -1,7 +1,7 @@
 //! The handle of a system or user dation, and its declaration.
 
 use std::fmt;
-use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::channel::{Access, Class, Layout};
@@ -32,6 +32,8 @@ pub(super) struct Shared {
     /// The open user dations of this system dation.
     pub users: Arc<AtomicI64>,
     pub status: AtomicI64,
+    /// The last input from this port of RTOS-UH met the end.
+    pub is_exhausted: AtomicBool,
 }
 
 #[derive(Clone, Default)]
@@ -247,10 +249,10 @@ impl Dation {
 
     /// Keeps the outcome of an RTOS-UH operation for ST. A failure is logged unless it repeats the last.
     pub(super) fn note(&self, failure: Option<&Signal>) {
-        let status = match failure.map(Signal::kind) {
+        let status = match failure {
             None => 0,
-            Some(SignalKind::DATION_EOF | SignalKind::NO_MORE_CHARACTERS) => 1,
-            Some(kind) => kind.number(),
+            Some(signal) if is_end_of_input(signal) => 1,
+            Some(signal) => signal.number(),
         };
         let previous = self.0.status.load(Relaxed);
         self.0.status.store(status, Relaxed);
@@ -266,6 +268,10 @@ impl Dation {
     pub(super) fn is_used_without_open() -> bool {
         Manner::current() == Manner::RtosUh
     }
+}
+
+pub(super) fn is_end_of_input(signal: &Signal) -> bool {
+    matches!(signal.kind(), SignalKind::DATION_EOF | SignalKind::NO_MORE_CHARACTERS)
 }
 
 impl PartialEq for Dation {

@@ -13,6 +13,8 @@ mod log;
 mod open;
 pub mod rtos;
 mod statement;
+#[cfg(test)]
+mod tests;
 
 pub use self::dation::Dation;
 pub(crate) use self::log::write_log;

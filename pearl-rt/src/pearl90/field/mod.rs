@@ -169,6 +169,7 @@ impl Format {
             }
             (Format::E { .. }, _) => (number::read_floating_point(number, like)?, SignalKind::EXP_VALUE),
             (Format::T { .. }, _) => (time::read_clock(text).map(Datum::Clock), SignalKind::CLOCK_VALUE),
+            (Format::D { width: ..4, .. }, _) => return Err(self.unsound(SignalKind::DURATION_FORMAT)),
             (Format::D { .. }, _) => (time::read_duration(text).map(Datum::Duration), SignalKind::DURATION_VALUE),
             _ => return Err(self.unsuited(like)),
         };

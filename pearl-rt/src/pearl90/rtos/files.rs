@@ -5,9 +5,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::place::{Place, Station};
 use crate::device::{Direction, Existence};
 use crate::pearl90::channel::{Access, Channel, Class, Flow, Port};
-use crate::pearl90::dation::{Dation, Kind};
+use crate::pearl90::dation::{Dation, Kind, is_end_of_input};
 use crate::pearl90::field::Manner;
 use crate::pearl90::open::{Opened, Parameters, file_name, text_of};
+use crate::program::{instance, operator};
 use crate::signal::{Result, Signal, SignalKind};
 use crate::value::{Datum, Fixed, Sink, Source};
 
@@ -93,6 +94,18 @@ impl Dation {
     pub fn idf_dation(&self, path: impl Sink) {
         let text = self.place().to_string().into_bytes();
         self.note(path.update(&mut |_| Some(Datum::Chars(text.clone().into()))).err().as_ref());
+    }
+
+    /// A real port has no end, so programs read it in endless loops. Such a loop must not starve the other tasks.
+    pub(in crate::pearl90) fn rest_if_exhausted(&self, failure: Option<&Signal>) {
+        let is_exhausted = failure.is_some_and(is_end_of_input);
+        if self.0.is_exhausted.swap(is_exhausted, Relaxed)
+            && is_exhausted
+            && let Some(task) = instance::task_name()
+            && operator::execute(&format!("AFTER 1 SEC CONTINUE {task}")).is_ok()
+        {
+            operator::execute(&format!("SUSPEND {task}")).unwrap_or_else(|cause| instance::log(&cause));
+        }
     }
 
     /// Positioning means nothing to a port, and is no failure there.

@@ -25,7 +25,7 @@ enum Session<'a> {
     /// A CONVERT, or input that leaves the dation free while it waits.
     Apart {
         channel: Box<Channel>,
-        _turn: Option<IoGuard<'a>>,
+        turn: Option<IoGuard<'a>>,
     },
     Over,
 }
@@ -84,7 +84,7 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
     }
 
     pub fn over(channel: Channel, flow: Flow) -> Self {
-        Self::new(None, Session::Apart { channel: Box::new(channel), _turn: None }, flow, Data::Text)
+        Self::new(None, Session::Apart { channel: Box::new(channel), turn: None }, flow, Data::Text)
     }
 
     #[inline]
@@ -100,7 +100,7 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
         if is_port || channel.console.is_some() {
             let channel = Box::new(channel.clone());
             self.session = Session::Over;
-            self.session = Session::Apart { channel, _turn: is_port.then(|| dation.0.input_turn.lock(dation.name())) };
+            self.session = Session::Apart { channel, turn: is_port.then(|| dation.0.input_turn.lock(dation.name())) };
         }
     }
 
@@ -310,7 +310,12 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
             commands = matches!(channel.port, Port::Shell).then(|| channel.take_commands());
             self.note(finished);
         }
+        let has_awaited_port =
+            matches!(&self.session, Session::Apart { channel, turn: Some(_) } if !channel.never_waits);
         self.session = Session::Over;
+        if let Some(dation) = self.dation.filter(|_| has_awaited_port) {
+            dation.rest_if_exhausted(self.failure.as_ref());
+        }
         if let Some(text) = commands
             && !rtos::run_commands(&text)
         {
