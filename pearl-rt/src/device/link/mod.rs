@@ -57,7 +57,8 @@ pub(super) struct Link {
     is_reconnecting: AtomicBool,
     outbox: Mutex<Vec<u8>>,
     /// Held from taking the outbox until it is written, which keeps the output in order.
-    sending: Mutex<()>,
+    /// It keeps the failure of a send in the background for the next statement that sends.
+    sending: Mutex<Option<DeviceError>>,
     users: AtomicUsize,
 }
 
@@ -115,7 +116,7 @@ impl Link {
                 Arrival::End(Err(error)) => return Err(self.lose(&session, error)),
                 Arrival::NotYet => {}
             }
-            self.send(device)?;
+            self.send_in_background();
             let deadline = self.options.timeout.map(|timeout| Instant::now() + timeout);
             let inbox = Arc::clone(&session.inbox);
             if !wait::for_device(device, move |abandoned| inbox.wait(deadline, abandoned)) {
@@ -153,7 +154,9 @@ impl Link {
     }
 
     pub fn send(self: &Arc<Self>, device: &str) -> DeviceResult<()> {
-        if lock(&self.outbox).is_empty() {
+        // In this order: a send in the background holds `sending` before it empties the outbox.
+        let is_sent = lock(&self.outbox).is_empty() && self.sending.try_lock().is_ok_and(|failure| failure.is_none());
+        if is_sent {
             return Ok(());
         }
         // Outside a task there is no baton to give up, and blocking would stop the whole program.
@@ -168,7 +171,10 @@ impl Link {
     pub fn send_in_background(self: &Arc<Self>) {
         if !lock(&self.outbox).is_empty() && self.sending.try_lock().is_ok() {
             let link = Arc::clone(self);
-            thread::spawn(move || link.send_blocking(&Abandoned::default()));
+            thread::spawn(move || {
+                let mut failure = lock(&link.sending);
+                *failure = link.send_outbox(&Abandoned::default()).err().or(failure.take());
+            });
         }
     }
 
@@ -183,7 +189,13 @@ impl Link {
     }
 
     fn send_blocking(&self, abandoned: &Abandoned) -> DeviceResult<()> {
-        let _turn = lock(&self.sending);
+        let mut failure = lock(&self.sending);
+        let Some(error) = failure.take() else { return self.send_outbox(abandoned) };
+        lock(&self.outbox).clear();
+        Err(error)
+    }
+
+    fn send_outbox(&self, abandoned: &Abandoned) -> DeviceResult<()> {
         let bytes = std::mem::take(&mut *lock(&self.outbox));
         if bytes.is_empty() {
             return Ok(());

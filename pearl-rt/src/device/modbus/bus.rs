@@ -142,7 +142,7 @@ impl Turn<'_> {
             Transport::Rtu(line) => {
                 let (mut reader, writer) = line.open(READ_SLICE, timeout)?;
                 // Whatever is on the line answers an earlier request.
-                reader.read(&mut [0; 4096]).ok();
+                read_up_to(&mut reader, &mut Vec::new(), 256, Instant::now()).ok();
                 Ok((reader, writer))
             }
         }

@@ -37,10 +37,6 @@ impl Register {
         self.field.get().filter(|field| field.is_shared())
     }
 
-    pub fn is_set(&self) -> bool {
-        !lock(&self.state).queue.is_empty()
-    }
-
     /// What the next read would give.
     pub fn peek(&self, like: Option<&Datum>) -> Option<Datum<'static>> {
         let state = lock(&self.state);

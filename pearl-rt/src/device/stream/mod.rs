@@ -54,10 +54,6 @@ impl<'a> OpenRequest<'a> {
     pub(crate) fn existence(self, existence: Existence) -> Self {
         Self { existence, ..self }
     }
-
-    pub(crate) fn truncated(self) -> Self {
-        Self { truncate: true, ..self }
-    }
 }
 
 pub(super) enum Channel {

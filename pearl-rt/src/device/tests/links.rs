@@ -42,6 +42,19 @@ fn output_to_a_peer_that_has_gone_fails() {
 }
 
 #[test]
+fn a_failure_of_the_flush_while_the_program_waits_is_not_lost() {
+    let (listener, address) = listener();
+    run(&[("ONE", &format!("tcp:{address}"))], move |rig| {
+        let stream = open(&rig.one, Direction::InOut);
+        drop((listener.accept().unwrap(), listener));
+        stream.read_byte().unwrap_err();
+        stream.write(b"anyone?").unwrap();
+        flush();
+        assert_eq!(stream.end_statement().unwrap_err().kind(), DeviceErrorKind::Disconnected);
+    });
+}
+
+#[test]
 fn a_peer_that_has_only_stopped_sending_gets_its_answer() {
     let (listener, address) = listener();
     run(&[("ONE", &format!("tcp:{address}"))], move |rig| {
