@@ -20,8 +20,12 @@ class CodeView {
     }
     byId("panes").append(this.pearl.node, this.rust.node);
     this.pearl.open(0);
-    this.rust.open(this.links.find((link) => link.at[0] === 0 && data.rust[link.file].name !== "src/lib.rs")?.file ?? 0);
-    byId("status").append("Click a line on either side to see its counterpart. The arrow keys move on, and / searches.");
+    this.rust.open(
+      this.links.find((link) => link.at[0] === 0 && data.rust[link.file].name !== "src/lib.rs")?.file ?? 0,
+    );
+    byId("status").append(
+      "Click a line on either side to see its counterpart. The arrow keys move on, and / searches.",
+    );
   }
 
   /** An entry of the map holds until the next, less the comments and the closing brackets of what is around it. */
@@ -56,7 +60,8 @@ class CodeView {
     this.pearl.cursor = line;
     // A declaration also has code in lib.rs, and a line inside a long statement is best shown by the code next to it.
     const isInModule = (link) => data.rust[link.file].name !== "src/lib.rs";
-    const distance = (link) => (isInModule(link) ? 0 : 0.5) + (link.at[1] >= line ? link.at[1] - line : line - link.at[1] + 1);
+    const distance = (link) =>
+      (isInModule(link) ? 0 : 0.5) + (link.at[1] >= line ? link.at[1] - line : line - link.at[1] + 1);
     const nearest = links.reduce((one, other) => (distance(other) < distance(one) ? other : one), links[0]);
     if (nearest) this.rust.reveal(nearest.file, nearest.first, this.pearl.offsetOf(nearest.at[1]));
     this.draw();
@@ -110,7 +115,8 @@ class CodeView {
   includeClosers(file, range) {
     const { lines } = this.rust.files[file];
     const indent = lines[range[0] - 1].search(/\S/);
-    while (/^\s*([})\]]+[;,?]*|Ok\(\(\)\))$/.test(lines[range[1]] ?? "") && lines[range[1]].search(/\S/) >= indent) range[1]++;
+    while (/^\s*([})\]]+[;,?]*|Ok\(\(\)\))$/.test(lines[range[1]] ?? "") && lines[range[1]].search(/\S/) >= indent)
+      range[1]++;
   }
 
   /** @param {Position} at @param {number} line */
@@ -128,7 +134,12 @@ class CodeView {
     );
     const findings = data.findings.filter((finding) => finding.at[0] === at[0] && finding.at[1] === line);
     byId("status").replaceChildren(
-      element("div.place", {}, `${data.pearl[at[0]].name}:${lines(at[1], at[2])} →`, places.length ? places : " no code"),
+      element(
+        "div.place",
+        {},
+        `${data.pearl[at[0]].name}:${lines(at[1], at[2])} →`,
+        places.length ? places : " no code",
+      ),
       ...findings.map((finding) => element("div.finding", {}, `▲ ${finding.code} `, message(finding.message))),
     );
   }
@@ -150,7 +161,8 @@ class CodeView {
       pane.currentMatch = null;
       for (const [file, { lines }] of query ? pane.files.entries() : []) {
         lines.forEach((line, index) => {
-          for (let hit; (hit = query.exec(line)); ) this.matches.push({ pane, file, line: index + 1, column: hit.index });
+          for (let hit; (hit = query.exec(line));)
+            this.matches.push({ pane, file, line: index + 1, column: hit.index });
         });
       }
     }

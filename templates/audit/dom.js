@@ -35,7 +35,20 @@ const message = (text) => text.split("`").map((part, index) => (index % 2 ? elem
 
 /** @param {string[]} headings @param {Array[]} rows */
 function table(headings, rows) {
-  const row = (cells) => element("tr.item", {}, cells.map((cell) => element("td", {}, cell)));
-  const head = element("thead", {}, element("tr", {}, headings.map((heading) => element("th", {}, heading))));
+  const row = (cells) =>
+    element(
+      "tr.item",
+      {},
+      cells.map((cell) => element("td", {}, cell)),
+    );
+  const head = element(
+    "thead",
+    {},
+    element(
+      "tr",
+      {},
+      headings.map((heading) => element("th", {}, heading)),
+    ),
+  );
   return element("table", {}, headings.length ? head : [], element("tbody", {}, rows.map(row)));
 }

@@ -21,8 +21,8 @@ const PEARL = {
     DECLARE DELAY DELETE DISABLE DO DONE DRAW DURING ELSE ENABLE END ENTER ENTRY EVERY EXCEPT EXIT EXOR FI FIN FIT FOR
     FORMAT FREE FROM GAUGE GET GLOBAL GOTO IDENT IDENTICAL IF INDUCE INIT INITIAL INV IS ISNT LEAVE LENGTH LIBRARY MAIN
     MODEND MODULE MOVE NIL NOT ON OPEN OPERATOR OR OUT PRESET PREVENT PRIO PRIORITY PROBLEM PROC PROCEDURE PUT READ
-    REENTRANT RELEASE REM REPEAT REQUEST RESERVE RESPONSE RESUME RETURN RETURNS SEE SEND SPC SPECIFY STANDARD SUSPEND
-    SYSTEM TAKE TASK TASKNAME TERMINATE THEN TO TRIGGER TRY TYPE UNTIL UPON USING VAL WHEN WHILE WRITE`),
+    REENTRANT REL RELEASE REM REPEAT REQUEST RESERVE RESPONSE RESUME RETURN RETURNS SEE SEND SPC SPECIFY STANDARD SUSPEND
+    SYS SYSTEM TAKE TASK TASKNAME TERMINATE THEN TO TRIGGER TRY TYPE UNTIL UPON USING VAL WHEN WHILE WRITE`),
   types: words(`ALPHIC BASIC BIN BIT BOLT CHAR CHARACTER CLOCK DATION DEV DEVICE DIM DIRECT DUR DURATION DVC FILE FIXED
     FLOAT FORWARD HRS IN INOUT INT INTERRUPT IRPT LABEL MIN REAL REF SEC SEMA SIGNAL STRING STRUCT`),
   /** @param {string} word */
@@ -33,7 +33,8 @@ const PEARL = {
 };
 
 const RUST = {
-  pattern: /(?<comment>\/\/[^\n]*)|(?<string>b?"(?:[^"\\]|\\[^])*"|b?'(?:[^'\\\n]|\\.[^'\n]*)')|(?<number>\d\w*(?:\.\d\w*)?)|(?<word>'?[A-Za-z_]\w*)/g,
+  pattern:
+    /(?<comment>\/\/[^\n]*)|(?<string>b?"(?:[^"\\]|\\[^])*"|b?'(?:[^'\\\n]|\\.[^'\n]*)')|(?<number>\d\w*(?:\.\d\w*)?)|(?<word>'?[A-Za-z_]\w*)/g,
   keywords: words(`as async await break const continue crate dyn else enum false fn for if impl in let loop match mod
     move mut pub ref return self Self static struct super trait true type use where while`),
   /** @param {string} word @param {string} next the character after it */

@@ -7,6 +7,17 @@ const VERDICTS = {
   "no conflict": "Once other tasks run, no task writes a part that another uses.",
 };
 
+const TASKS_SHOWN = 8;
+
+/** Long lists open on request. @param {[number, number, number][]} uses task, file and line */
+function taskLinks(uses) {
+  const links = (part) => part.map(([task, file, line]) => link({ name: data.tables.tasks[task].name, at: [file, line] }));
+  if (uses.length <= TASKS_SHOWN + 1) return links(uses);
+  const more = element("button.more", {}, `${uses.length - TASKS_SHOWN} more`);
+  more.onclick = () => more.replaceWith(...links(uses.slice(TASKS_SHOWN)));
+  return [links(uses.slice(0, TASKS_SHOWN)), more];
+}
+
 /** @param {HTMLElement} sheet */
 function drawShared(sheet) {
   const order = Object.keys(VERDICTS);
@@ -16,12 +27,16 @@ function drawShared(sheet) {
   const row = ({ name, at, writers, readers, guards, verdict }) => [
     link({ name, at }),
     element(`span.verdict.${verdict.replace(" ", "-")}`, { title: VERDICTS[verdict] }, verdict),
-    writers.map((task) => link(task)),
-    readers.map((task) => link(task)),
+    taskLinks(writers),
+    taskLinks(readers),
     guards.map(guard),
   ];
   sheet.append(
-    element("p.lead", {}, "Variables that more than one task reaches, also through procedures and references. A task's name leads to its first access."),
+    element(
+      "p.lead",
+      {},
+      "Variables that more than one task reaches, also through procedures and references. A task's name leads to its first access.",
+    ),
     table(["Variable", "Verdict", "Written by", "Read by", "Guards"], shared.map(row)),
   );
 }
@@ -30,9 +45,15 @@ function drawShared(sheet) {
 function drawDevices(sheet) {
   const { devices } = data.tables;
   if (!devices.length) return sheet.append(element("p.empty", {}, "The program declares no devices."));
-  const row = (device) => [link(device), device.kind, device.connection, device.users.map((task) => link(task))];
+  const row = (device) => [link(device), device.kind, device.connection, taskLinks(device.users)];
   sheet.append(
-    element("p.lead", {}, message("The option `--device NAME=SPEC` connects a device to a file, socket, serial port or Modbus register instead.")),
+    element(
+      "p.lead",
+      {},
+      message(
+        "The option `--device NAME=SPEC` connects a device to a file, socket, serial port or Modbus register instead.",
+      ),
+    ),
     table(["Name", "Kind", "Without a binding", "Used by"], devices.map(row)),
   );
 }
@@ -43,8 +64,16 @@ function drawFindings(sheet) {
   for (const [code, findings] of Map.groupBy(data.findings, (finding) => finding.code)) {
     const rows = findings.map(({ at, message: text }) => [link({ name: placeName(at), at }), message(text)]);
     const { explanation, hint } = findings[0];
-    const heading = element("h2", {}, `${code} `, message(explanation), element("span.count.warn", {}, `${findings.length}`));
-    sheet.append(element("section", {}, heading, element("p.lead", {}, "What to do: ", message(hint), "."), table([], rows)));
+    const heading = element(
+      "h2",
+      {},
+      `${code} `,
+      message(explanation),
+      element("span.count.warn", {}, `${findings.length}`),
+    );
+    sheet.append(
+      element("section", {}, heading, element("p.lead", {}, "What to do: ", message(hint), "."), table([], rows)),
+    );
   }
 }
 
@@ -64,7 +93,8 @@ function search() {
   if (view === "code") return code.search(text);
   const items = [...byId(view).querySelectorAll(".item")];
   for (const item of items) item.hidden = !item.textContent.toLowerCase().includes(text.toLowerCase());
-  for (const group of byId(view).querySelectorAll("section")) group.hidden = !group.querySelector(".item:not([hidden])");
+  for (const group of byId(view).querySelectorAll("section"))
+    group.hidden = !group.querySelector(".item:not([hidden])");
   byId("matches").value = text ? `${items.filter((item) => !item.hidden).length} of ${items.length}` : "";
 }
 
@@ -91,14 +121,19 @@ function start() {
   const dialect = { 73: "PEARL 1973", 90: "PEARL 90", "rtos-uh": "RTOS-UH PEARL" }[data.tables.dialect];
   document.title = `${data.name}: audit`;
   byId("name").append(data.name);
-  byId("summary").append(`${counted(lines(code.pearl), "line")} of ${dialect}, ${lines(code.rust).toLocaleString("en")} of Rust, by pearl2rs ${data.version}`);
+  byId("summary").append(
+    `${counted(lines(code.pearl), "line")} of ${dialect}, ${lines(code.rust).toLocaleString("en")} of Rust, by pearl2rs ${data.version}`,
+  );
   for (const [name, entry] of Object.entries(VIEWS)) {
-    const count = entry.draw ? element(name === "findings" && entry.count ? "span.count.warn" : "span.count", {}, `${entry.count}`) : [];
+    const count = entry.draw
+      ? element(name === "findings" && entry.count ? "span.count.warn" : "span.count", {}, `${entry.count}`)
+      : [];
     entry.tab = element("button", { role: "tab", onclick: () => (location.hash = name) }, entry.title, count);
     byId("tabs").append(entry.tab);
   }
   byId("search").oninput = search;
-  byId("search").onkeydown = (event) => event.key === "Enter" && view === "code" ? code.step(event.shiftKey ? -1 : 1) : undefined;
+  byId("search").onkeydown = (event) =>
+    event.key === "Enter" && view === "code" ? code.step(event.shiftKey ? -1 : 1) : undefined;
   byId("previous").onclick = () => code.step(-1);
   byId("next").onclick = () => code.step(1);
   addEventListener("keydown", (event) => {

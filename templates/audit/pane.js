@@ -100,14 +100,17 @@ class Pane {
     const last = Math.min(bottom + SPARE_LINES, this.files[this.file].lines.length);
     this.drawn = [first, last];
     this.rows.style.top = `${(first - 1) * LINE_HEIGHT}px`;
-    this.rows.replaceChildren(...Array.from({ length: Math.max(last - first + 1, 0) }, (_, index) => this.row(first + index)));
+    this.rows.replaceChildren(
+      ...Array.from({ length: Math.max(last - first + 1, 0) }, (_, index) => this.row(first + index)),
+    );
   }
 
   /** @param {number} line */
   row(line) {
     const { lines, tokens } = this.files[this.file];
     const text = lines[line - 1];
-    const stretches = (pattern, kind) => [...text.matchAll(pattern)].map((hit) => [hit.index, hit.index + hit[0].length, kind]);
+    const stretches = (pattern, kind) =>
+      [...text.matchAll(pattern)].map((hit) => [hit.index, hit.index + hit[0].length, kind]);
     const marks = this.query ? stretches(this.query, "mark") : [];
     const kinds = [...stretches(INVISIBLE, "control"), ...(tokens[line - 1] ?? [])];
     const cuts = [...new Set([0, text.length, ...[...marks, ...kinds].flatMap(([start, end]) => [start, end])])];
@@ -115,7 +118,10 @@ class Pane {
 
     const row = element("div.row");
     row.dataset.line = line;
-    row.classList.toggle("chosen", this.chosen.get(this.file)?.some(([from, to]) => from <= line && line <= to) ?? false);
+    row.classList.toggle(
+      "chosen",
+      this.chosen.get(this.file)?.some(([from, to]) => from <= line && line <= to) ?? false,
+    );
     row.classList.toggle("flagged", this.flagged.get(this.file)?.has(line) ?? false);
     for (let index = 1; index < cuts.length; index++) {
       const covers = ([start, end]) => start <= cuts[index - 1] && cuts[index] <= end;

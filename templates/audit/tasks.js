@@ -51,14 +51,19 @@ function taskCard(index) {
   return card;
 }
 
-/** Forward from edge to edge; within a column or backward, into the right edge. */
+/** Arrows run in the gaps between columns, and above any column that they pass, so none seems to end at a card. */
 function arrowPath(from, to, lane) {
-  const [x1, y1] = [from.offsetLeft + from.offsetWidth, from.offsetTop + 20 + lane];
-  const y2 = to.offsetTop + 20 + lane;
-  if (to.offsetLeft > from.offsetLeft) return `M${x1} ${y1} C${x1 + 56} ${y1} ${to.offsetLeft - 56} ${y2} ${to.offsetLeft} ${y2}`;
-  const x2 = to.offsetLeft + to.offsetWidth;
-  if (x1 === x2) return `M${x1} ${y1 + 8} C${x1 + 50} ${y1 + 8} ${x2 + 50} ${y2 + 8} ${x2} ${y2 + 8}`;
-  return `M${from.offsetLeft} ${y1 + 26} C${from.offsetLeft - 56} ${y1 + 26} ${x2 + 56} ${y2 + 26} ${x2} ${y2 + 26}`;
+  const direction = Math.sign(to.offsetLeft - from.offsetLeft);
+  const drop = 20 + lane + (direction > 0 ? 0 : 26);
+  const [y1, y2] = [from.offsetTop + drop, to.offsetTop + drop];
+  const x1 = from.offsetLeft + (direction < 0 ? 0 : from.offsetWidth);
+  const x2 = to.offsetLeft + (direction > 0 ? 0 : to.offsetWidth);
+  const bend = 50 * direction;
+  if (direction === 0) return `M${x1} ${y1} C${x1 + 50} ${y1} ${x2 + 50} ${y2} ${x2} ${y2}`;
+  if (Math.abs(x2 - x1) < from.offsetWidth) return `M${x1} ${y1} C${x1 + bend} ${y1} ${x2 - bend} ${y2} ${x2} ${y2}`;
+  const top = 4 + lane / 2;
+  const rise = `C${x1 + bend} ${y1} ${x1 + bend / 2} ${top} ${x1 + 2 * bend} ${top}`;
+  return `M${x1} ${y1} ${rise} H${x2 - 2 * bend} C${x2 - bend / 2} ${top} ${x2 - bend} ${y2} ${x2} ${y2}`;
 }
 
 /** @param {HTMLElement} sheet */
@@ -67,23 +72,55 @@ function drawTasks(sheet) {
   if (!tasks.length) return sheet.append(element("p.empty", {}, "The program has no tasks."));
   const cards = tasks.map((_, index) => taskCard(index));
   const head = drawing("path", { d: "M0 0L8 4L0 8z" });
-  const marker = { id: "head", markerWidth: 8, markerHeight: 8, refX: 8, refY: 4, orient: "auto", markerUnits: "userSpaceOnUse" };
+  const marker = {
+    id: "head",
+    markerWidth: 8,
+    markerHeight: 8,
+    refX: 8,
+    refY: 4,
+    orient: "auto",
+    markerUnits: "userSpaceOnUse",
+  };
   const picture = drawing("svg", { "aria-hidden": true }, drawing("marker", marker, head));
-  const columns = taskColumns().map((column) => element("div.column", {}, column.map((task) => cards[task])));
+  const columns = taskColumns().map((column) =>
+    element(
+      "div.column",
+      {},
+      column.map((task) => cards[task]),
+    ),
+  );
   const diagram = element("div.diagram", {}, picture, columns);
-  const legend = ["lock:semaphore or bolt", "interrupt:interrupt", "device:device input"].map((entry) => entry.split(":"));
+  const legend = ["lock:semaphore or bolt", "interrupt:interrupt", "device:device input"].map((entry) =>
+    entry.split(":"),
+  );
   const lead = "A solid arrow starts a task; a dashed one suspends, continues, terminates or prevents it. Colours: ";
-  sheet.append(element("p.lead", {}, lead, legend.map(([kind, name]) => element(`span.chip.${kind}`, {}, name))), diagram);
+  sheet.append(
+    element(
+      "p.lead",
+      {},
+      lead,
+      legend.map(([kind, name]) => element(`span.chip.${kind}`, {}, name)),
+    ),
+    diagram,
+  );
 
   const arrows = new Map();
   for (const { from, to, verb } of controls.filter(({ from, to }) => from !== to)) {
     const steers = verb !== "started";
-    arrows.set(`${from} ${to} ${steers}`, { from, to, steers, path: drawing("path", { class: steers ? "arrow steers" : "arrow" }) });
+    arrows.set(`${from} ${to} ${steers}`, {
+      from,
+      to,
+      steers,
+      path: drawing("path", { class: steers ? "arrow steers" : "arrow" }),
+    });
   }
   picture.append(...[...arrows.values()].map(({ path }) => path));
   const route = () => {
     const isShown = ({ from, to }) => !cards[from].hidden && !cards[to].hidden;
-    const shapes = [...arrows.values()].map((arrow) => [arrow.path, isShown(arrow) ? arrowPath(cards[arrow.from], cards[arrow.to], arrow.steers ? 12 : 0) : ""]);
+    const shapes = [...arrows.values()].map((arrow) => [
+      arrow.path,
+      isShown(arrow) ? arrowPath(cards[arrow.from], cards[arrow.to], arrow.steers ? 12 : 0) : "",
+    ]);
     for (const [path, shape] of shapes) path.setAttribute("d", shape);
   };
   route();

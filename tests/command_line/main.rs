@@ -1,5 +1,6 @@
 //! Uses the `pearl2rs` command as a user does, in a folder of its own for each test.
 
+mod audit;
 mod check;
 mod convert;
 mod limits;

@@ -2,10 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::events::Usage;
 use super::visits::Fact;
 use super::{Study, setup_statements};
 use crate::ast::*;
 use crate::source::Span;
+
+const BY_USE: &str = "terminal, folder or simulated register, by its use";
 
 pub(super) struct DeviceEntry {
     pub variable: VariableId,
@@ -19,6 +22,8 @@ pub(super) struct DeviceEntry {
 #[derive(Default)]
 struct Setup {
     default: Option<String>,
+    /// PEARL 90 has its devices as system dations.
+    is_system: bool,
     /// The objects that it is created on, or is another name of.
     bases: BTreeSet<VariableId>,
 }
@@ -35,10 +40,13 @@ impl Study<'_> {
                     .for_each(|(task, span)| _ = users.entry(*base).or_default().entry(*task).or_insert(*span));
             }
         }
+        let uses = self.uses();
         let mut entries = Vec::new();
         for variable in self.program.variable_ids().filter(|&variable| self.program[variable].owner.is_none()) {
+            let is_system = setups.get(&variable).is_some_and(|setup| setup.is_system);
             let (kind, usual) = match self.program[variable].ty.element() {
-                Type::Object("Device") => ("device", "terminal, folder or simulated register, by its use"),
+                Type::Object("Device") => ("device", BY_USE),
+                Type::Object("Dation") if is_system => ("device", BY_USE),
                 Type::Object("Interrupt") => ("interrupt", "TRIGGER and the operator"),
                 Type::Object("Dation") => ("dation", ""),
                 _ => continue,
@@ -49,7 +57,9 @@ impl Study<'_> {
                 Some(Setup { bases, .. }) if !bases.is_empty() => {
                     format!("on {}", super::join(bases.iter().map(|&base| self.program[base].name.clone())))
                 }
-                _ => usual.to_owned(),
+                _ => uses
+                    .get(&variable)
+                    .map_or(usual.to_owned(), |uses| super::join(uses.iter().map(|made| made.to_string()))),
             };
             entries.push(DeviceEntry {
                 variable,
@@ -62,13 +72,26 @@ impl Study<'_> {
         entries
     }
 
+    /// What its uses make of each 1973 device.
+    fn uses(&self) -> BTreeMap<VariableId, BTreeSet<&'static str>> {
+        let mut uses: BTreeMap<VariableId, BTreeSet<_>> = BTreeMap::new();
+        for (fact, _) in self.tasks.list.iter().flat_map(|task| &task.facts) {
+            if let Fact::Use { object, usage: Usage { makes: Some(made), .. } } = fact
+                && *self.program[object.variable].ty.element() == Type::Object("Device")
+            {
+                uses.entry(object.variable).or_default().insert(*made);
+            }
+        }
+        uses
+    }
+
     fn users(&self) -> BTreeMap<VariableId, BTreeMap<usize, Span>> {
         let mut users: BTreeMap<VariableId, BTreeMap<usize, Span>> = BTreeMap::new();
         let mut note = |object: VariableId, task, span: Span| {
             users.entry(object).or_default().entry(task).and_modify(|first| *first = span.min(*first)).or_insert(span);
         };
         for (index, task) in self.tasks.list.iter().enumerate() {
-            for (fact, &span) in &task.facts {
+            for &(fact, span) in &task.facts {
                 if let Fact::Use { object, .. } | Fact::Trigger(object) = fact {
                     note(object.variable, index, span);
                 }
@@ -85,17 +108,21 @@ impl Study<'_> {
     fn setups(&self) -> BTreeMap<VariableId, Setup> {
         let mut setups: BTreeMap<VariableId, Setup> = BTreeMap::new();
         for statement in setup_statements(self.program) {
-            let (mut objects, mut default) = (Vec::new(), None);
+            let (mut objects, mut default, mut is_system) = (Vec::new(), None, false);
             self.program.walk_expressions(std::slice::from_ref(statement), &mut |expression| match &expression.kind {
                 &ExprKind::Variable(object) if matches!(expression.ty.element(), Type::Object(_)) => {
                     objects.push(object)
                 }
-                ExprKind::Runtime(call) => default = default.take().or_else(|| self.default_connection(call)),
+                ExprKind::Runtime(call) => {
+                    default = default.take().or_else(|| self.default_connection(call));
+                    is_system |= call.name == "declare_system";
+                }
                 _ => {}
             });
             if let Some((object, bases)) = objects.split_first() {
                 let setup = setups.entry(*object).or_default();
                 setup.default = default.or(setup.default.take());
+                setup.is_system |= is_system;
                 setup.bases.extend(bases.iter().filter(|base| *base != object));
             }
         }
@@ -111,14 +138,15 @@ impl Study<'_> {
             _ => String::new(),
         };
         Some(match call.name.as_str() {
-            "terminal" => "terminal".to_owned(),
-            "error_terminal" => "standard error".to_owned(),
+            "terminal" | "std_in" | "std_out" | "console" => "terminal".to_owned(),
+            "error_terminal" | "std_error" => "standard error".to_owned(),
             "null" => "null device".to_owned(),
-            "register" => "simulated register".to_owned(),
-            "folder" => format!("folder {}", detail(1)),
-            "fifo" => format!("named pipe {}", detail(1)),
+            "register" | "sample" => "simulated register".to_owned(),
+            "folder" | "disc" => format!("folder {}", detail(1)),
+            "fifo" | "pipe" => format!("named pipe {}", detail(1)),
             "tcp_server" => format!("TCP server on loopback, port {}", detail(1)),
-            "field_of" => format!("{} of the bits of {}, from bit {}", detail(3), detail(1), detail(2)),
+            "field_of" => format!("simulated field of {}, from bit {}, width {}", detail(1), detail(2), detail(3)),
+            "graphic" => "SVG pictures".to_owned(),
             "declare_unix_signal" => format!("Unix signal {}", detail(2)),
             _ => return None,
         })

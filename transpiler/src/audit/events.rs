@@ -13,7 +13,7 @@ pub(super) enum Event<'a> {
     /// The runtime is given a device, semaphore or other object.
     Use {
         object: &'a Expr,
-        is_input: bool,
+        usage: Usage,
     },
     Synchronize(Synchronization, &'a [Expr]),
     /// A TRY, at a point where it has succeeded or where its outcome is not known.
@@ -27,8 +27,28 @@ pub(super) enum Event<'a> {
     Task(&'a TaskStatement),
     DeclareTask(RoutineId),
     Trigger(&'a Expr),
+    /// RTOS-UH's SETPRI.
+    SetPriority,
     /// A string constant, which may be an operator command.
     Text(&'a [u8]),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Usage {
+    pub is_input: bool,
+    /// What this use makes of a 1973 device that is not bound.
+    pub makes: Option<&'static str>,
+}
+
+/// By the name of the runtime's function that is given the device.
+fn makes(function: &str) -> Option<&'static str> {
+    match function {
+        "read" | "write" => Some("terminal"),
+        "draw" | "see" => Some("SVG pictures"),
+        "move_in" | "move_out" | "device" | "to_device" => Some("simulated register"),
+        "create_upon" | "delete_on" | "open" | "open_with" => Some("folder"),
+        _ => None,
+    }
 }
 
 /// The events of a statement without those nested in it, in order.
@@ -101,7 +121,10 @@ impl<'a> Collector<'a> {
                 self.access(place, true);
             }
             ExprKind::Call(callee, arguments) => self.call(callee, arguments),
-            ExprKind::Runtime(call) => call.arguments.iter().for_each(|argument| self.runtime_argument(argument)),
+            ExprKind::Runtime(call) => {
+                call.arguments.iter().for_each(|argument| self.runtime_argument(&call.name, argument));
+                self.events.extend(call.name.ends_with("setpri").then_some(Event::SetPriority));
+            }
             ExprKind::TryRequest(semaphores) => {
                 semaphores.iter().for_each(|semaphore| self.path(semaphore));
                 self.events.push(Event::Try { semaphores, has_succeeded: false });
@@ -126,12 +149,13 @@ impl<'a> Collector<'a> {
         self.events.push(Event::Call(callee, arguments));
     }
 
-    fn runtime_argument(&mut self, argument: &'a Argument) {
+    fn runtime_argument(&mut self, function: &str, argument: &'a Argument) {
         use Argument::{Borrow, Count, List, Setup, Sink, Source, Text, Value};
         match argument {
             Value(object) | Borrow(object) if matches!(object.ty.element(), Type::Object(_)) => {
                 self.path(object);
-                self.events.push(Event::Use { object, is_input: self.is_input });
+                self.events
+                    .push(Event::Use { object, usage: Usage { is_input: self.is_input, makes: makes(function) } });
             }
             Sink(reference) if reference.ty == Type::CharRef => self.access_through(reference, true),
             Value(reference) if matches!(reference.ty, Type::Ref(_) | Type::CharRef | Type::UntypedRef) => {
@@ -143,7 +167,7 @@ impl<'a> Collector<'a> {
             Value(value) | Count(value) | Source(value) | Borrow(value) | Argument::Closure(_, value) => {
                 self.value(value);
             }
-            List(items) => items.iter().for_each(|item| self.runtime_argument(item)),
+            List(items) => items.iter().for_each(|item| self.runtime_argument(function, item)),
             Text(text) => self.events.push(Event::Text(text.as_bytes())),
             Setup => {}
         }

@@ -51,10 +51,9 @@ impl Study<'_> {
     }
 
     pub(super) fn find_never_released(&self, findings: &mut Diagnostics) {
-        let facts = || self.roots.values().flat_map(|&root| self.visits.within(root)).flat_map(|visit| &visit.facts);
         let mut given = BTreeSet::new();
         let mut taken: BTreeMap<Place, Span> = BTreeMap::new();
-        for (fact, &span) in facts() {
+        for (fact, span) in self.visits.facts(self.roots.values().copied()) {
             match *fact {
                 Fact::Give(lock) | Fact::Use { object: lock, .. } => _ = given.insert(lock),
                 Fact::Take { lock, .. } => {
@@ -110,7 +109,7 @@ impl Study<'_> {
         let mut order = LockOrder::new();
         for (index, task) in self.tasks.list.iter().enumerate() {
             let given = task.given();
-            for (fact, &span) in &task.facts {
+            for &(fact, span) in &task.facts {
                 let Fact::Take { lock, waits: true, held } = fact else { continue };
                 let is_unknown_element = lock.part.is_none() && self.program[lock.variable].ty.as_array().is_some();
                 for first in held.keys().filter(|first| given.contains(&first.variable)).chain(&task.using) {
@@ -121,16 +120,6 @@ impl Study<'_> {
             }
         }
         order
-    }
-}
-
-impl Task<'_> {
-    /// The locks that the task releases, frees or leaves somewhere.
-    pub(super) fn given(&self) -> BTreeSet<VariableId> {
-        self.facts
-            .keys()
-            .filter_map(|fact| if let Fact::Give(lock) = fact { Some(lock.variable) } else { None })
-            .collect()
     }
 }
 

@@ -12,6 +12,8 @@ mod sharing;
 mod tables;
 mod targets;
 mod tasks;
+#[cfg(test)]
+mod tests;
 mod unused;
 mod visits;
 

@@ -43,7 +43,7 @@ impl Study<'_> {
         let mut accesses: BTreeMap<VariableId, Vec<Access>> = BTreeMap::new();
         for (index, task) in self.tasks.list.iter().enumerate() {
             let (given, begins_alone) = (task.given(), self.tasks.begins_alone(index));
-            for (fact, &span) in &task.facts {
+            for &(fact, span) in &task.facts {
                 let Fact::Access { place, writes, state } = fact else { continue };
                 let (guards, is_alone) = (self.guards(task, &given, &state.held), begins_alone && state.is_first);
                 let access = Access { task: index, span, writes: *writes, place: *place, guards, is_alone };

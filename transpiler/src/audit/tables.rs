@@ -35,10 +35,10 @@ impl Study<'_> {
     fn task(&self, task: &Task<'_>) -> Value {
         let mut waits: BTreeMap<(&str, String), Span> = BTreeMap::new();
         let mut wakes: BTreeMap<(&str, String), Span> = BTreeMap::new();
-        for (fact, &span) in &task.facts {
+        for &(fact, span) in &task.facts {
             let (list, kind, object) = match fact {
                 Fact::Take { lock, waits: true, .. } => (&mut waits, "lock", lock),
-                Fact::Use { object, is_input: true } => (&mut waits, "device", object),
+                Fact::Use { object, usage } if usage.is_input => (&mut waits, "device", object),
                 Fact::Give(lock) => (&mut wakes, "lock", lock),
                 Fact::Trigger(interrupt) => (&mut wakes, "interrupt", interrupt),
                 _ => continue,
@@ -129,9 +129,9 @@ impl Study<'_> {
         })
     }
 
+    /// The task's index, the file and the line. A large program has very many of these.
     fn task_links(&self, uses: BTreeMap<usize, Span>) -> Value {
-        let link = |(task, span): (usize, Span)| json!({ "name": self.tasks.list[task].name, "at": position(self.sources, span) });
-        uses.into_iter().map(link).collect()
+        uses.into_iter().map(|(task, span)| json!([task, span.file.0, self.sources.line(span)])).collect()
     }
 }
 

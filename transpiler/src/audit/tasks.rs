@@ -23,9 +23,22 @@ pub(super) struct Task<'a> {
     pub levels: BTreeSet<Level>,
     /// Semaphores that every activation names after USING.
     pub using: BTreeSet<Place>,
-    pub facts: BTreeMap<&'a Fact, Span>,
+    /// In their own order, each with its first statement.
+    pub facts: Vec<(&'a Fact, Span)>,
     pub orders: Vec<&'a Order<'a>>,
     declared_priority: Option<&'a Expr>,
+}
+
+impl Task<'_> {
+    fn does(&self, fact: &Fact) -> bool {
+        self.facts.binary_search_by(|(own, _)| (*own).cmp(fact)).is_ok()
+    }
+
+    /// The locks that the task releases, frees or leaves somewhere.
+    pub fn given(&self) -> BTreeSet<VariableId> {
+        let given = |(fact, _): &(&Fact, Span)| if let Fact::Give(lock) = fact { Some(lock.variable) } else { None };
+        self.facts.iter().filter_map(given).collect()
+    }
 }
 
 /// One task acts on another, or on itself.
@@ -58,12 +71,9 @@ impl<'a> Tasks<'a> {
     ) -> Self {
         let mut list = declared(program, targets);
         for task in &mut list {
-            for visit in task.body.iter().filter_map(|body| roots.get(body)).flat_map(|&root| visits.within(root)) {
-                for (fact, &span) in &visit.facts {
-                    task.facts.entry(fact).and_modify(|first| *first = span.min(*first)).or_insert(span);
-                }
-                task.orders.extend(&visit.orders);
-            }
+            let root = task.body.and_then(|body| roots.get(&body)).copied();
+            task.facts = visits.facts(root);
+            task.orders.extend(visits.within(root).flat_map(|visit| &visit.orders));
             task.orders.sort_by_key(|order| order.span);
         }
         let mut tasks = Self { controls: controls(&list), list };
@@ -91,8 +101,8 @@ impl<'a> Tasks<'a> {
         if one == other && !self.list[one].is_many {
             return false;
         }
-        let levels = &self.list[one].levels | &self.list[other].levels;
-        levels.len() > 1 || levels.contains(&None)
+        let levels = &self.list[one].levels;
+        levels.len() > 1 || levels.contains(&None) || *levels != self.list[other].levels
     }
 
     fn levels(&self, index: usize, program: &Program, path: &mut Vec<usize>) -> BTreeSet<Level> {
@@ -112,7 +122,7 @@ impl<'a> Tasks<'a> {
             None => BTreeSet::from([Some(vec![if program.dialect == Dialect::Pearl73 { 100 } else { 255 }])]),
         };
 
-        let mut levels = BTreeSet::new();
+        let mut levels = BTreeSet::from_iter(task.does(&Fact::SetPriority).then_some(None));
         let mut runs_as_usual = task.starts_program || self.starts_of(index).next().is_none();
         for control in self.controls.iter().filter(|control| control.to == index) {
             let Some(priority) = control.order.and_then(|order| order.statement.priority.as_ref()) else {
@@ -137,8 +147,7 @@ impl<'a> Tasks<'a> {
     fn masters(&self, subtask: usize) -> Vec<usize> {
         let Some(body) = self.list[subtask].body else { return Vec::new() };
         let attaches = |order: &&Order<'_>| segment(order.statement) == Some(body);
-        let is_master =
-            |task: &Task<'_>| task.facts.contains_key(&Fact::DeclareTask(body)) || task.orders.iter().any(attaches);
+        let is_master = |task: &Task<'_>| task.does(&Fact::DeclareTask(body)) || task.orders.iter().any(attaches);
         (0..self.list.len()).filter(|&index| is_master(&self.list[index])).collect()
     }
 }
@@ -158,7 +167,7 @@ fn declared<'a>(program: &'a Program, targets: &Targets<'_>) -> Vec<Task<'a>> {
         starts_program: false,
         levels: BTreeSet::new(),
         using: BTreeSet::new(),
-        facts: BTreeMap::new(),
+        facts: Vec::new(),
         orders: Vec::new(),
         declared_priority: None,
     };
@@ -215,7 +224,7 @@ fn controls<'a>(list: &[Task<'a>]) -> Vec<Control<'a>> {
             let meant = (0..list.len()).filter(|&to| is_meant(to));
             controls.extend(meant.map(|to| Control { from, to, span: order.span, order: Some(order) }));
         }
-        for (fact, &span) in &task.facts {
+        for &(fact, span) in &task.facts {
             let Fact::Command(command) = fact else { continue };
             let words = || command.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
             let meant = (0..list.len()).filter(|&to| words().any(|word| word.eq_ignore_ascii_case(&list[to].name)));

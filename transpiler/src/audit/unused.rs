@@ -10,9 +10,8 @@ use crate::diagnostic::{Diagnostics, codes};
 impl Study<'_> {
     pub(super) fn find_never_started(&self, findings: &mut Diagnostics) {
         let mut started = BTreeSet::new();
-        for visit in
-            self.roots.iter().filter(|(root, _)| self.is_export(**root)).flat_map(|(_, &v)| self.visits.within(v))
-        {
+        let exports = self.roots.iter().filter(|(root, _)| self.is_export(**root)).map(|(_, visit)| *visit);
+        for visit in self.visits.within(exports) {
             let starts =
                 visit.orders.iter().filter(|order| matches!(order.statement.operation, TaskOperation::Activate(_)));
             started.extend(starts.flat_map(|order| &order.tasks).map(|task| task.variable));

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::events::Event;
+use super::events::{Event, Usage};
 use super::flow::{ENTRY, EXIT, Flow};
 use super::targets::{Arguments, Place, Target, Targets};
 use crate::ast::*;
@@ -32,7 +32,7 @@ pub(super) enum Fact {
     },
     Use {
         object: Place,
-        is_input: bool,
+        usage: Usage,
     },
     Take {
         lock: Place,
@@ -42,6 +42,7 @@ pub(super) enum Fact {
     Give(Place),
     Trigger(Place),
     DeclareTask(RoutineId),
+    SetPriority,
     /// A string that may be an operator command.
     Command(String),
 }
@@ -58,8 +59,8 @@ pub(super) struct Order<'a> {
 
 #[derive(Default)]
 pub(super) struct Visit<'a> {
-    /// Each with the first statement that does it.
-    pub facts: BTreeMap<Fact, Span>,
+    /// By their numbers, each with the first statement that does it.
+    facts: Vec<(usize, Span)>,
     pub orders: Vec<Order<'a>>,
     callees: BTreeSet<usize>,
     /// `None` while the visit is under way, and if the routine never returns.
@@ -73,6 +74,8 @@ pub(super) struct Visits<'a> {
     list: Vec<Visit<'a>>,
     known: HashMap<(RoutineId, Arguments, State), usize>,
     counts: Vec<usize>,
+    /// A number for each fact, since many visits have the same ones.
+    numbers: BTreeMap<Fact, usize>,
     /// The routines with a subtask somewhere inside, whose locals can therefore be shared.
     masters: BTreeSet<RoutineId>,
 }
@@ -81,7 +84,16 @@ impl<'a> Visits<'a> {
     pub fn new(program: &'a Program, flows: &'a [Flow<'a>], targets: &'a Targets<'a>) -> Self {
         let tasks = program.routine_ids().filter(|&routine| program[routine].kind == RoutineKind::Task);
         let masters = tasks.flat_map(|task| ancestors(program, task)).collect();
-        Self { program, flows, targets, list: Vec::new(), known: HashMap::new(), counts: vec![0; flows.len()], masters }
+        Self {
+            program,
+            flows,
+            targets,
+            list: Vec::new(),
+            known: HashMap::new(),
+            counts: vec![0; flows.len()],
+            numbers: BTreeMap::new(),
+            masters,
+        }
     }
 
     /// Visits a routine that nothing calls, and gives the handle for `within`.
@@ -89,15 +101,25 @@ impl<'a> Visits<'a> {
         self.visit(routine, Arguments::new(), State { held: Held::new(), is_first: true })
     }
 
-    /// A visit and all that it leads to.
-    pub fn within(&self, root: usize) -> impl Iterator<Item = &Visit<'a>> {
-        let mut seen = BTreeSet::from([root]);
-        let mut pending = vec![root];
+    /// Some visits and all that they lead to.
+    pub fn within(&self, roots: impl IntoIterator<Item = usize>) -> impl Iterator<Item = &Visit<'a>> {
+        let mut seen = vec![false; self.list.len()];
+        let mut pending = Vec::from_iter(roots);
+        pending.iter().for_each(|&root| seen[root] = true);
         std::iter::from_fn(move || {
             let visit = &self.list[pending.pop()?];
-            pending.extend(visit.callees.iter().filter(|&&callee| seen.insert(callee)));
+            pending.extend(visit.callees.iter().filter(|&&callee| !std::mem::replace(&mut seen[callee], true)));
             Some(visit)
         })
+    }
+
+    /// What some visits and those within them do, each fact with its first statement.
+    pub fn facts(&self, roots: impl IntoIterator<Item = usize>) -> Vec<(&Fact, Span)> {
+        let mut firsts: Vec<Option<Span>> = vec![None; self.numbers.len()];
+        for &(number, span) in self.within(roots).flat_map(|visit| &visit.facts) {
+            firsts[number] = Some(firsts[number].map_or(span, |first| first.min(span)));
+        }
+        self.numbers.iter().filter_map(|(fact, &number)| Some((fact, firsts[number]?))).collect()
     }
 
     fn visit(&mut self, routine: RoutineId, mut arguments: Arguments, mut entry: State) -> usize {
@@ -121,12 +143,22 @@ impl<'a> Visits<'a> {
         let nodes = &self.flows[routine.index()].nodes;
         let mut states = self.settle(routine, &arguments, entry);
         let mut visit = Visit { exit: states[EXIT].take(), ..Visit::default() };
+        let mut facts = BTreeMap::new();
         for (node, state) in nodes.iter().zip(states) {
             let Some(mut state) = state else { continue };
             for event in &node.events {
-                self.record(*event, node.span, &state, &arguments, &mut visit);
+                for fact in self.facts_of(*event, &state, &arguments) {
+                    facts.entry(fact).or_insert(node.span);
+                }
+                if let Event::Task(statement) = event {
+                    visit.orders.push(self.order(statement, node.span, &arguments));
+                }
                 visit.callees.extend(self.apply(*event, &mut state, &arguments));
             }
+        }
+        for (fact, span) in facts {
+            let next = self.numbers.len();
+            visit.facts.push((*self.numbers.entry(fact).or_insert(next), span));
         }
         self.list[index] = visit;
         index
@@ -218,34 +250,39 @@ impl<'a> Visits<'a> {
             && owner.is_none_or(|owner| self.masters.contains(&owner))
     }
 
-    fn record(&self, event: Event<'a>, span: Span, state: &State, arguments: &Arguments, visit: &mut Visit<'a>) {
+    fn facts_of(&self, event: Event<'a>, state: &State, arguments: &Arguments) -> Vec<Fact> {
         use Synchronization::{Free, Leave, Release};
-        let mut note = |places: Vec<Place>, fact: &dyn Fn(Place) -> Fact| {
-            places.into_iter().for_each(|place| _ = visit.facts.entry(fact(place)).or_insert(span));
+        let each = |expressions: &[Expr], fact: &dyn Fn(Place) -> Fact| {
+            self.all_places(expressions, arguments).into_iter().map(fact).collect()
         };
-        let places = |expression| self.targets.places(expression, arguments);
         let take = |lock, waits| Fact::Take { lock, waits, held: state.held.clone() };
         match event {
             Event::Access { place, through, writes } => {
-                let mut places = if through { self.targets.designated(place, arguments) } else { places(place) };
-                places.retain(|place| self.can_be_shared(place.variable));
-                note(places, &|place| Fact::Access { place, writes, state: state.clone() });
+                let resolve = if through { Targets::designated } else { Targets::places };
+                let places = resolve(self.targets, place, arguments).into_iter();
+                let shared = places.filter(|place| self.can_be_shared(place.variable));
+                shared.map(|place| Fact::Access { place, writes, state: state.clone() }).collect()
             }
-            Event::Use { object, is_input } => note(places(object), &|object| Fact::Use { object, is_input }),
-            Event::Synchronize(Release | Free | Leave, locks) => note(self.all_places(locks, arguments), &Fact::Give),
-            Event::Synchronize(_, locks) => note(self.all_places(locks, arguments), &|lock| take(lock, true)),
-            Event::Try { semaphores, .. } => note(self.all_places(semaphores, arguments), &|lock| take(lock, false)),
-            Event::Trigger(interrupt) => note(places(interrupt), &Fact::Trigger),
-            Event::DeclareTask(segment) => _ = visit.facts.insert(Fact::DeclareTask(segment), span),
-            Event::Text(text) => visit.facts.extend(self.command(text).map(|command| (Fact::Command(command), span))),
-            Event::Task(statement) => visit.orders.push(Order {
-                span,
-                statement,
-                tasks: statement.task.iter().flat_map(places).collect(),
-                interrupts: statement.schedules.iter().flat_map(|schedule| &schedule.on).flat_map(places).collect(),
-                using: statement.using.iter().flat_map(places).collect(),
-            }),
-            Event::Call(..) | Event::Respond(_) => {}
+            Event::Use { object, usage } => each(std::slice::from_ref(object), &|object| Fact::Use { object, usage }),
+            Event::Synchronize(Release | Free | Leave, locks) => each(locks, &Fact::Give),
+            Event::Synchronize(_, locks) => each(locks, &|lock| take(lock, true)),
+            Event::Try { semaphores, .. } => each(semaphores, &|lock| take(lock, false)),
+            Event::Trigger(interrupt) => each(std::slice::from_ref(interrupt), &Fact::Trigger),
+            Event::SetPriority => vec![Fact::SetPriority],
+            Event::DeclareTask(segment) => vec![Fact::DeclareTask(segment)],
+            Event::Text(text) => Vec::from_iter(self.command(text).map(Fact::Command)),
+            Event::Task(_) | Event::Call(..) | Event::Respond(_) => Vec::new(),
+        }
+    }
+
+    fn order(&self, statement: &'a TaskStatement, span: Span, arguments: &Arguments) -> Order<'a> {
+        let places = |expression| self.targets.places(expression, arguments);
+        Order {
+            span,
+            statement,
+            tasks: statement.task.iter().flat_map(places).collect(),
+            interrupts: statement.schedules.iter().flat_map(|schedule| &schedule.on).flat_map(places).collect(),
+            using: statement.using.iter().flat_map(places).collect(),
         }
     }
 
