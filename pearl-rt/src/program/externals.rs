@@ -16,7 +16,7 @@ struct Skipped(Mutex<HashSet<String>>);
 #[track_caller]
 pub fn missing(name: &str) -> Result<()> {
     let is_skipped = context::instance(|instance| instance.stubs_externals);
-    absent(&format!("the external procedure {name} is not supplied"), "--stub-externals", is_skipped == Some(true))
+    absent(&format!("{name} is defined in no module and not supplied"), "--stub-externals", is_skipped == Some(true))
 }
 
 /// The body of a hook for inline C++ that nobody filled: a signal, or nothing under `--skip-hooks`.

@@ -144,7 +144,7 @@ fn endless_recursion_ends_its_task() {
 fn what_nobody_supplied_is_a_signal_unless_it_is_skipped() {
     let program = || rig!(PEARL_90, |p| { main: 10 => { missing("BUS")?; missing("BUS")?; unfilled_hook("h1")?; } });
     let run = program().simulate();
-    assert!(run.errors.contains("the external procedure BUS is not supplied; --stub-externals"), "{}", run.errors);
+    assert!(run.errors.contains("BUS is defined in no module and not supplied; --stub-externals"), "{}", run.errors);
     let run = program().run(Options::new().simulate().stub_externals().skip_hooks());
     assert_eq!((run.outcome.exit_status(), run.errors.lines().count()), (0, 2), "{}", run.errors);
 }
