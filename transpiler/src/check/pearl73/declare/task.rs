@@ -38,7 +38,9 @@ impl<'t> Checker<'t> {
             self.scope_mut().bodies.push(Body { routine, scope, statements: statement::statements_of(segment) });
         }
         let variable = Variable::new(name.to_string(), name.span, shape.ty.lower(), Role::Variable, self.routine());
-        let id = self.program.add_variable(Variable { global: global.is_some(), missing: is_missing, ..variable });
+        // A task that is only specified is no candidate for the start task.
+        let is_global = global.is_some() && !is_missing;
+        let id = self.program.add_variable(Variable { global: is_global, missing: is_boundless, ..variable });
         if is_missing {
             self.warn_missing(name, global);
             body.into_iter().for_each(|routine| self.program[routine].missing = true);

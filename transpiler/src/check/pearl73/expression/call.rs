@@ -163,6 +163,10 @@ impl<'t> Checker<'t> {
                     Expr::new(ExprKind::Address(Box::new(value)), lowered, span)
                 }
                 // A place would be shared with the procedure, which could then change a constant.
+                Type::Array(_) if is_copied && !matches!(value.kind, ExprKind::Array(_)) => {
+                    let view = value.ty.reference();
+                    value.address().method("copied", Vec::new(), view).dereferenced()
+                }
                 _ if is_copied && value.is_place() => {
                     let ty = value.ty.clone();
                     Expr::new(ExprKind::Convert(Box::new(value)), ty, span)
