@@ -117,3 +117,11 @@ fn endless_recursion_ends_its_task_with_a_message() {
     let source = program("CALL dive;").replace("start:", "dive: PROC; CALL dive; PUT 'up' TO tty BY A; END;\nstart:");
     assert_has(&Folder::with(&[("a.prl", &source)]).pearl2rs("run a.prl", 4).stderr, "start");
 }
+
+#[test]
+fn overlong_lists_of_1973_input_and_output_are_refused() {
+    let list = |item: &str| vec![item; 5000].join(",");
+    for statement in [format!("WRITE ({});", list("1")), format!("WRITE FORMAT F'{}';", list("C"))] {
+        assert!(refusal(&program73(&statement)).contains("at most 1000 items"));
+    }
+}

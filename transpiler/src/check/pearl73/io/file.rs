@@ -84,7 +84,8 @@ impl<'t> Checker<'t> {
 
     pub(super) fn data_sets(&mut self, names: &'t [syntax::Expr], span: Span) -> Expr {
         let first = Expr::function("DataSet::named", vec![self.data_set_name(&names[0])], BUILDER, span);
-        names[1..].iter().fold(first, |chain, name| then(chain, "and", vec![self.data_set_name(name)]))
+        let others = self.require_short(names.len(), span).map_or(&[][..], |()| &names[1..]);
+        others.iter().fold(first, |chain, name| then(chain, "and", vec![self.data_set_name(name)]))
     }
 
     fn folder(&mut self, device: &'t syntax::Expr) -> Vec<Argument> {

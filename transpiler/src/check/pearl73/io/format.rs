@@ -55,7 +55,6 @@ impl<'t> Checker<'t> {
 
     pub(super) fn known_format(&self, format: &Operand) -> Option<Elements> {
         // Bounds the work on constants that are each made of several earlier ones.
-        const MOST_CALLS: usize = 10_000;
         let elements = match &format.expr.kind {
             ExprKind::Variable(id) => self.io.named_formats.get(id),
             ExprKind::Runtime(_) => self.io.formats.get(&format.span()),
@@ -63,11 +62,12 @@ impl<'t> Checker<'t> {
         }?;
         let mut calls = 0;
         each_call(elements, &mut |_| calls += 1);
-        (calls <= MOST_CALLS).then(|| elements.clone())
+        (calls <= LONGEST_LIST).then(|| elements.clone())
     }
 
     /// None, here and below, if an error has been reported.
     fn format_list(&mut self, elements: &'t [FormatElement]) -> Option<Elements> {
+        self.require_short(elements.len(), elements.last()?.span)?;
         let checked: Vec<_> = elements.iter().map(|element| self.format_element(element)).collect();
         checked.into_iter().collect()
     }

@@ -18,6 +18,8 @@ struct Gauge {
 struct Expansion {
     declarations: Vec<Stmt>,
     statements: Vec<Stmt>,
+    /// The values come from devices, and so have the shapes of their sinks.
+    has_raw_values: bool,
 }
 
 fn is_binal(ty: &Ty) -> bool {
@@ -51,7 +53,7 @@ impl<'t> Checker<'t> {
         span: Span,
     ) -> Option<Stmt> {
         let gauge = self.gauge(gauge, &source, &sink)?;
-        let mut expansion = Expansion::default();
+        let mut expansion = Expansion { has_raw_values: matches!(source, Side::Devices(_)), ..Expansion::default() };
         let (reading, values) = match &source {
             Side::Data(items) => (None, items.iter().map(|item| item.operand.clone()).collect()),
             Side::Devices(devices) => {
@@ -67,7 +69,7 @@ impl<'t> Checker<'t> {
             self.check_move(&source, &raw, span)?;
             self.read_first(&source, &raw, span, &mut expansion);
         }
-        let Expansion { mut declarations, mut statements } = expansion;
+        let Expansion { mut declarations, mut statements, .. } = expansion;
         if declarations.is_empty() && statements.len() == 1 {
             return statements.pop();
         }
@@ -231,6 +233,14 @@ impl<'t> Checker<'t> {
             return None;
         }
         for (value, sink) in values.into_iter().zip(sinks) {
+            if let (Ty::Array(given), Ty::Array(wanted), false) =
+                (&value.ty, &sink.operand.ty, matches!(gauge.last.ty, Ty::Array(_)))
+                && !expansion.has_raw_values
+                && (given.bounds.is_none() || given.bounds != wanted.bounds)
+            {
+                self.error(codes::UNSUPPORTED, span, "a GAUGE between two arrays needs equal, constant bounds");
+                return None;
+            }
             self.assign_gauged(gauge, sink.operand.clone(), value, span, expansion);
         }
         Some(())

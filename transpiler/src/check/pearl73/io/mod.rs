@@ -26,6 +26,9 @@ pub(super) const FORMAT: Type = Type::Opaque("Format");
 /// Any of the runtime's builders, which no variable holds.
 const BUILDER: Type = Type::Opaque("Builder");
 
+/// Each item of a list becomes a call in one chain, and rustc cannot compile a chain of any length.
+const LONGEST_LIST: usize = 1000;
+
 #[derive(Default)]
 pub(super) struct State {
     /// The devices of the system divisions, and arrays of them.
@@ -54,6 +57,14 @@ impl<'t> Checker<'t> {
             IoStatement::Unlock(names) => Some(finished(self.data_sets(names, span), "unlock", Vec::new())),
         };
         out.extend(chain.map(|chain| Stmt::new(StmtKind::Transfer(chain), span)));
+    }
+
+    /// None if the list is too long, which has then been reported.
+    fn require_short(&mut self, length: usize, span: Span) -> Option<()> {
+        if length > LONGEST_LIST {
+            self.error(codes::LIMIT, span, format!("a list for input or output has at most {LONGEST_LIST} items"));
+        }
+        (length <= LONGEST_LIST).then_some(())
     }
 }
 

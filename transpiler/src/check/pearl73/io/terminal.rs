@@ -61,6 +61,9 @@ impl<'t> Checker<'t> {
         if all.iter().any(Operand::is_invalid) {
             return None;
         }
+        if let Some(last) = all.last() {
+            self.require_short(all.len(), last.span())?;
+        }
         let is_device = |operand: &Operand| matches!(operand.ty.element(), Ty::Device);
         if matches!(&all[..], [Operand { ty: Ty::File, .. }]) {
             return Some(End::File(all.remove(0).handle()));
