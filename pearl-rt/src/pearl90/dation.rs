@@ -1,6 +1,7 @@
 //! The handle of a system or user dation, and its declaration.
 
 use std::fmt;
+use std::panic::Location;
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
@@ -248,6 +249,7 @@ impl Dation {
     }
 
     /// Keeps the outcome of an RTOS-UH operation for ST. A failure is logged unless it repeats the last.
+    #[track_caller]
     pub(super) fn note(&self, failure: Option<&Signal>) {
         let status = match failure {
             None => 0,
@@ -261,13 +263,19 @@ impl Dation {
             && status != previous
             && !self.system().declaration().is_quiet
         {
-            instance::log(&format!("dation {}: {signal}", self.name()));
+            warn(format_args!("dation {}", self.name()), signal);
         }
     }
 
     pub(super) fn is_used_without_open() -> bool {
         Manner::current() == Manner::RtosUh
     }
+}
+
+/// Reports a failure after which the task goes on.
+#[track_caller]
+pub(super) fn warn(subject: impl fmt::Display, signal: &Signal) {
+    instance::log(&format!("warning: {subject} at {}: {signal}", instance::describe_place(Location::caller())));
 }
 
 pub(super) fn is_end_of_input(signal: &Signal) -> bool {

@@ -10,6 +10,7 @@ mod time;
 
 pub(super) use self::digits::Number;
 pub(super) use self::number::{write_fixed_point, write_floating_point};
+pub(super) use self::time::read_clock;
 use crate::signal::{Result, Signal, SignalKind};
 use crate::value::Datum;
 
@@ -168,7 +169,7 @@ impl Format {
                 (number::read_fixed_point(number, decimals, scale, like)?, SignalKind::FIXED_VALUE)
             }
             (Format::E { .. }, _) => (number::read_floating_point(number, like)?, SignalKind::EXP_VALUE),
-            (Format::T { .. }, _) => (time::read_clock(text).map(Datum::Clock), SignalKind::CLOCK_VALUE),
+            (Format::T { .. }, _) => (read_clock(text).map(Datum::Clock), SignalKind::CLOCK_VALUE),
             (Format::D { width: ..4, .. }, _) => return Err(self.unsound(SignalKind::DURATION_FORMAT)),
             (Format::D { .. }, _) => (time::read_duration(text).map(Datum::Duration), SignalKind::DURATION_VALUE),
             _ => return Err(self.unsuited(like)),

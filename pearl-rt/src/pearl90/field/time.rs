@@ -64,7 +64,7 @@ fn seconds(text: &[u8]) -> Option<i64> {
     Some((0..6).fold(units, |sum, place| sum * 10 + digit(place)) + i64::from(digit(6) >= 5))
 }
 
-pub(super) fn read_clock(text: &[u8]) -> Option<Clock> {
+pub(in crate::pearl90) fn read_clock(text: &[u8]) -> Option<Clock> {
     let mut parts = text.splitn(3, |&byte| byte == b':');
     let (hours, minutes) = (whole(parts.next()?)? % 24, whole(parts.next()?).filter(|&minutes| minutes < 60)?);
     let micros = (hours * 60 + minutes) * 60_000_000 + seconds(parts.next()?)?;

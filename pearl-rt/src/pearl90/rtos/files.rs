@@ -91,6 +91,7 @@ impl Dation {
     }
 
     /// `IDF_DATION`: stores the path, such as `/H0/DIARY`.
+    #[track_caller]
     pub fn idf_dation(&self, path: impl Sink) {
         let text = self.place().to_string().into_bytes();
         self.note(path.update(&mut |_| Some(Datum::Chars(text.clone().into()))).err().as_ref());

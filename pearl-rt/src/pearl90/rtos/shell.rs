@@ -7,6 +7,7 @@ use super::strings::matches;
 use crate::device::{self, Device, Direction, Existence};
 use crate::lock;
 use crate::pearl90::channel::Port;
+use crate::pearl90::field::read_clock;
 use crate::program::{instance, operator};
 
 type Done<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -81,6 +82,7 @@ impl Shell {
                 device::flush();
                 Ok(())
             }
+            ("CLOCKSET", [_, ..]) => set_clock(&arguments.concat()),
             ("LOAD", _) => Err("a converted program cannot load modules; convert them with it".into()),
             _ => Err("it is neither a task nor a command that this runtime knows".into()),
         }
@@ -109,6 +111,13 @@ impl Shell {
 
 fn operate(command: &str) -> Done {
     Ok(operator::execute(command.trim_end())?)
+}
+
+/// The seconds may be left out.
+fn set_clock(time: &str) -> Done {
+    let time = if time.matches(':').count() == 1 { format!("{time}:0") } else { time.to_owned() };
+    instance::set_time_of_day(read_clock(time.as_bytes()).ok_or("the time is not written as hh:mm:ss")?);
+    Ok(())
 }
 
 /// A path on a drive or in the editor's memory.

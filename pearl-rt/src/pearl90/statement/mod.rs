@@ -142,6 +142,7 @@ macro_rules! ends {
             }
 
             /// Ends the statement as RTOS-UH does: a failure is left to RST and ST.
+            #[track_caller]
             pub fn finish(&mut self) {
                 self.0.conclude().finish(self.0.dation());
             }

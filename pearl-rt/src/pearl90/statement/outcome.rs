@@ -2,8 +2,8 @@
 
 use std::panic::Location;
 
+use crate::pearl90::dation::warn;
 use crate::pearl90::{Dation, write_log};
-use crate::program::instance;
 use crate::signal::{Result, Signal};
 use crate::storage::Storage;
 use crate::value::{Datum, Sink};
@@ -45,6 +45,7 @@ impl<'a> Outcome<'a> {
     }
 
     /// A CONVERT has no dation.
+    #[track_caller]
     pub fn finish(self, dation: Option<&Dation>) {
         if let Some(dation) = dation {
             dation.note(self.failure.as_ref());
@@ -52,7 +53,7 @@ impl<'a> Outcome<'a> {
         if let Some(Err(signal)) = self.failure.map(|signal| report(signal, self.status))
             && dation.is_none()
         {
-            instance::log(&format!("CONVERT: {signal}"));
+            warn("CONVERT", &signal);
         }
     }
 }
