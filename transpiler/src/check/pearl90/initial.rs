@@ -34,6 +34,9 @@ impl Checker<'_> {
                 self.warning(codes::DOUBTFUL, span, message);
                 deal.taken -= 1;
             }
+            if deal.taken == values.len() && matches!(ty, Ty::Array(array) if !matches!(array.element, Ty::Struct(_))) {
+                deal.taken -= 1;
+            }
             let initial = self.deal(ty, &mut deal, span);
             if initial.is_none() {
                 let message = format!("INIT has too few values for `{}`", self.program[variable].name);
@@ -65,7 +68,7 @@ impl Checker<'_> {
                 ExprKind::Array(elements)
             }
             Ty::Array(array) => {
-                let first = deal.taken.min(deal.values.len().checked_sub(1)?);
+                let first = Some(deal.taken).filter(|&first| first < deal.values.len())?;
                 deal.taken = deal.values.len().min(deal.taken + ty.count()? as usize);
                 let values = &deal.values[first..deal.taken];
                 ExprKind::Array(values.iter().map(|value| self.initial_value(value, &array.element)).collect())

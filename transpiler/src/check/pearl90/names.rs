@@ -11,6 +11,9 @@ use crate::diagnostic::codes;
 use crate::syntax::pearl90::is_reserved;
 use crate::syntax::pearl90::tree::{FormatItem, Name};
 
+/// A search for a similar name looks at every name, which a flood of errors must not do each time.
+const MOST_SEARCHES: usize = 1000;
+
 #[derive(Clone, Debug)]
 pub(super) enum Symbol {
     /// A variable, a constant, a procedure, a task or another object of the real-time system.
@@ -95,6 +98,8 @@ impl Checker<'_> {
         }
         let hint = if self.linker.is_known(text) {
             Some(format!("specify it in this module with `SPC {text} ...`"))
+        } else if self.diagnostics.list.len() > MOST_SEARCHES {
+            None
         } else {
             let similar = self.locals.similar(text).or_else(|| self.module().names.similar(text));
             similar.map(|similar| format!("did you mean `{similar}`?"))

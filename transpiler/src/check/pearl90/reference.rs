@@ -63,7 +63,12 @@ impl Checker<'_> {
             _ => return Expr::invalid(span),
         };
         let value = match (&value.ty, target) {
-            (Ty::Procedure(_), Some(target @ Ty::Procedure(_))) => return self.procedure_reference(value, target),
+            (Ty::Procedure(signature), Some(target @ Ty::Procedure(_))) => {
+                if !(signature.parameters.is_empty() && self.same_type(&signature.result, wanted)) {
+                    return self.procedure_reference(value, target);
+                }
+                self.called(value)
+            }
             (Ty::Ref { target: given, .. }, _) if matches!(**given, Ty::Procedure(_)) => {
                 let is_copied = matches!(target, Some(Ty::Procedure(_)));
                 if is_copied {
