@@ -30,7 +30,7 @@ MODEND;
 
 /// Gives the process once `task` has written its first line.
 fn started(folder: &Folder, task: &str) -> (Child, BufReader<ChildStdout>) {
-    folder.pearl2rs("run plant.prl --help", 0);
+    folder.pearl2rs("run plant.prl -- --help", 0);
     let mut command = folder.command(&format!("run plant.prl --start start --start {task}"));
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let (mut output, mut line) = (BufReader::new(child.stdout.take().unwrap()), String::new());

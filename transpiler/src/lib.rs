@@ -8,21 +8,21 @@
 //! # Ok::<(), pearl2rs::Error>(())
 //! ```
 
-pub mod analysis;
-pub mod ast;
+mod analysis;
+mod ast;
 #[cfg(feature = "cli")]
 mod audit;
-pub mod check;
+mod check;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-pub mod diagnostic;
-pub mod emit;
+mod diagnostic;
+mod emit;
 mod error;
 mod pipeline;
 mod project;
-pub mod source;
-pub mod syntax;
+mod source;
+mod syntax;
 mod transpiler;
 
 pub use diagnostic::Report;

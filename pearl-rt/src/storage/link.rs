@@ -23,7 +23,7 @@ impl<S: Send + Sync> Cell<Ref<S>> for Link<S> {
 
     #[inline]
     fn get(&self) -> Ref<S> {
-        Ref { cells: self.cells.get(), index: self.index.load(Relaxed) }
+        Ref { cells: Cell::get(&self.cells), index: self.index.load(Relaxed) }
     }
 
     #[inline]
@@ -31,7 +31,7 @@ impl<S: Send + Sync> Cell<Ref<S>> for Link<S> {
         self.index.store(value.index, Relaxed);
         if self.address.load(Relaxed) != value.address() {
             self.address.store(value.address(), Relaxed);
-            self.cells.set(value.cells);
+            Cell::set(&self.cells, value.cells);
         }
     }
 }

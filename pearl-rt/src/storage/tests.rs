@@ -72,7 +72,7 @@ fn steps_along_a_list_cross_from_one_array_to_another() {
     pair[1].next.set_from(&pair.ref_at(1));
     pair[1].next.set_from(&pair.ref_at(2));
     pair[2].next.set_from(&single.to_ref());
-    let (mut here, mut copy) = (pair.ref_at(1), Ref::NIL);
+    let (mut here, mut copy) = (pair.ref_at(1), Ref::<Node>::NIL);
     for expected in [pair.ref_at(2), single.to_ref(), Ref::NIL] {
         copy.clone_from(&here);
         copy.load_from(&here.next);

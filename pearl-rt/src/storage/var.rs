@@ -138,10 +138,10 @@ impl<T: Value> Storage for Var<T> {
         self.get().datum().into_iter().for_each(visit);
     }
 
-    fn write(&self, mut next: &mut dyn FnMut(Datum) -> Option<Datum<'static>>) -> Result<()> {
+    fn write(&self, next: &mut dyn FnMut(Datum) -> Option<Datum<'static>>) -> Result<()> {
         // Input may wait, so the cell is written only if something was read: another task may have set it meanwhile.
         let (mut value, mut was_read) = (self.get(), false);
-        (&mut value).update(&mut |present| (&mut next)(present).inspect(|_| was_read = true))?;
+        (&mut value).update(&mut |present| next(present).inspect(|_| was_read = true))?;
         if was_read {
             self.set(value);
         }

@@ -226,8 +226,6 @@ pub enum Argument {
     List(Vec<Argument>),
     /// `|name| chain`, where the chain starts with `Expr::path(name, ..)` and neither waits, fails nor calls a routine.
     Closure(&'static str, Expr),
-    /// The `setup` parameter of `declare`, in an `Item::Setup` only.
-    Setup,
 }
 
 impl Expr {

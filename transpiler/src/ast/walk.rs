@@ -14,7 +14,7 @@ macro_rules! children {
                     | Argument::Closure(_, value)
                     | Argument::Borrow(value) => visit(value),
                     Argument::List(items) => items.$iter().for_each(|item| item.$arguments(visit)),
-                    Argument::Text(_) | Argument::Setup => {}
+                    Argument::Text(_) => {}
                 }
             }
         }

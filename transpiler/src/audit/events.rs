@@ -150,7 +150,7 @@ impl<'a> Collector<'a> {
     }
 
     fn runtime_argument(&mut self, function: &str, argument: &'a Argument) {
-        use Argument::{Borrow, Count, List, Setup, Sink, Source, Text, Value};
+        use Argument::{Borrow, Count, List, Sink, Source, Text, Value};
         match argument {
             Value(object) | Borrow(object) if matches!(object.ty.element(), Type::Object(_)) => {
                 self.path(object);
@@ -169,7 +169,6 @@ impl<'a> Collector<'a> {
             }
             List(items) => items.iter().for_each(|item| self.runtime_argument(function, item)),
             Text(text) => self.events.push(Event::Text(text.as_bytes())),
-            Setup => {}
         }
     }
 

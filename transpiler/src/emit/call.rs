@@ -115,10 +115,6 @@ impl Emitter<'_> {
                 let (parameter, chain) = (spelled(parameter), self.value(chain, Context::Exact));
                 Code::new(super::code::Level::Braced, quote!(|#parameter| #chain))
             }
-            Argument::Setup => {
-                self.function.uses_setup = true;
-                Code::atom(quote!(setup))
-            }
         }
     }
 

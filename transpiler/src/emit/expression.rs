@@ -44,6 +44,13 @@ impl Emitter<'_> {
             ExprKind::Default => self.default_value(ty, context),
             ExprKind::Address(target) => self.address(target, ty),
             ExprKind::Unary(operator, operand) => self.unary(*operator, operand, ty),
+            ExprKind::Binary(Binary::And | Binary::Or, ..) if *ty == Type::BOOL && !self.function.is_in_logic => {
+                self.function.lints.condition(expression);
+                self.function.is_in_logic = true;
+                let code = self.value(expression, context);
+                self.function.is_in_logic = false;
+                code
+            }
             ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right, ty),
             ExprKind::Convert(operand) => self.conversion(operand, ty),
             ExprKind::Select(selection) => self.selection(selection, ty),

@@ -43,18 +43,14 @@ impl Emitter<'_> {
             .then(|| quote!(#[expect(unused_variables, reason = "the parameters are there for implementations")]));
         let marks = [DOCUMENTATION, "", "", "", ""].map(|text| self.own_item_mark(text));
         let [own, stand_in, implementation, default, program] = &marks;
+        let supply = quote!(self.externals = Box::new(externals););
         quote! {
-                   #own #lint pub trait Externals: Send + Sync { #methods }
-                   #stand_in struct Unprovided;
-                   #implementation impl Externals for Unprovided {}
-                   #default impl Default for Box<dyn Externals> { fn default() -> Self { Box::new(Unprovided) } }
-                   #program impl Program {
-                       pub fn with_externals(mut self, externals: impl Externals + 'static) -> Self {
-        self.externals = Box::new(externals);
-        self
+            #own #lint pub trait Externals: Send + Sync { #methods }
+            #stand_in struct Unprovided;
+            #implementation impl Externals for Unprovided {}
+            #default impl Default for Box<dyn Externals> { fn default() -> Self { Box::new(Unprovided) } }
+            #program impl Program { pub fn with_externals(mut self, externals: impl Externals + 'static) -> Self { #supply self } }
         }
-                   }
-               }
     }
 
     fn missing_routine(&mut self, id: RoutineId) -> TokenStream {

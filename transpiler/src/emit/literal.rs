@@ -68,7 +68,7 @@ impl Emitter<'_> {
             (Constant::Bits(bit), Type::Bits(1)) => Code::atom(*bit != 0),
             (Constant::Bits(bits), Type::Bits(length)) => {
                 let length = *length as usize;
-                let digits = if length >= 8 && length % 4 == 0 {
+                let digits = if length >= 8 && length.is_multiple_of(4) {
                     format!("0x{bits:0width$X}", width = length / 4)
                 } else {
                     format!("0b{bits:0length$b}")

@@ -262,7 +262,10 @@ impl Emitter<'_> {
         }
         let (lints, visibility) = (
             std::mem::take(&mut self.function.lints).attributes(),
-            visibility(variable.global, crossing.variables.contains(&id) || variable.missing),
+            visibility(
+                variable.global,
+                crossing.variables.contains(&id) || (variable.missing && self.program.modules.len() > 1),
+            ),
         );
         parts.fields.push(quote!(#mark #lints #visibility #name: #ty));
     }

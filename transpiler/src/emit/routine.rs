@@ -32,6 +32,8 @@ pub(super) struct Function {
     pub is_in_segment: bool,
     /// A method of `Externals`, whose parameters are named for the user.
     pub is_external: bool,
+    /// Inside a chain of AND and OR, whose lints are found once, at its root.
+    pub is_in_logic: bool,
     pub uses_setup: bool,
     /// The expression at this address has been evaluated already.
     pub ready_value: Option<(usize, Code)>,

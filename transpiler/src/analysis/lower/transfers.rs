@@ -169,6 +169,6 @@ fn collect_argument<'a>(argument: &'a mut Argument, items: &mut Vec<&'a mut Expr
             }
         }
         Argument::List(list) => list.iter_mut().for_each(|inner| collect_argument(inner, items)),
-        Argument::Sink(_) | Argument::Borrow(_) | Argument::Closure(..) | Argument::Text(_) | Argument::Setup => {}
+        Argument::Sink(_) | Argument::Borrow(_) | Argument::Closure(..) | Argument::Text(_) => {}
     }
 }

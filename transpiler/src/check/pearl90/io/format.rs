@@ -90,11 +90,14 @@ impl Entry {
 
     pub fn suits(&self, ty: &Ty) -> bool {
         let word = if let Entry::Field { word, .. } = self { word } else { "A" };
-        match (word.as_bytes()[0], ty) {
-            (b'L', _) | (_, Ty::Invalid) => true,
-            (b'A' | b'S', Ty::Char(_) | Ty::Text | Ty::CharRef { .. }) => true,
-            (b'F' | b'E', Ty::Fixed(_) | Ty::Float(_)) => true,
-            (b'B', Ty::Bit(_)) | (b'T', Ty::Clock) | (b'D', Ty::Duration) => true,
+        match ty {
+            _ if word.starts_with('L') => true,
+            Ty::Invalid => true,
+            Ty::Char(_) | Ty::Text | Ty::CharRef { .. } => word.starts_with(['A', 'S']),
+            Ty::Fixed(_) | Ty::Float(_) => word.starts_with(['F', 'E']),
+            Ty::Bit(_) => word.starts_with('B'),
+            Ty::Clock => word.starts_with('T'),
+            Ty::Duration => word.starts_with('D'),
             _ => false,
         }
     }

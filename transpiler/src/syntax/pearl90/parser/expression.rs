@@ -42,33 +42,37 @@ fn rules<'a>(inner: Rule<'a, Expr>, data_type: &Rule<'a, TypeSpec>) -> Expressio
     let range = range.boxed();
     let arguments = parenthesized(range.clone().separated_by(token(Kind::Comma)).collect());
     let designator = designator(range, arguments.clone());
-    let assignment = limited(inner.clone().separated_by(token(Kind::Becomes)).at_least(1).collect().boxed(), Vec::len);
-    let assignment = assignment.map(|sides| {
+    let sides = inner.clone().separated_by(token(Kind::Becomes)).at_least(1).collect().boxed();
+    let assignment = limited(sides, Vec::len, |sides: Vec<Expr>| {
         let assign = |value, target| join(target, value, |target, value| ExprKind::Assign(target.into(), value.into()));
         sides.into_iter().rev().reduce(assign).unwrap_or(Expr::new(ExprKind::Invalid, Span::default()))
     });
-    let assignment = assignment.boxed();
 
     let primary = primary(&inner, &assignment, &designator, data_type);
     let term = monadic().repeated().collect::<Vec<_>>().then(primary);
     let dyadic = token_map("an operator", |next| (next.rank > 0).then_some(next));
     let chain = term.clone().then(dyadic.then(term).repeated().collect::<Vec<_>>()).boxed();
-    let chain =
-        limited(chain, |(first, rest)| first.0.len() + rest.iter().map(|(_, term)| 1 + term.0.len()).sum::<usize>());
-    let expression = chain.map(|(first, rest)| bind(first, &mut rest.into_iter().peekable(), u8::MAX));
-    Expressions { expression: shallow(expression.boxed()), assignment, designator, arguments }
+    let expression = limited(
+        chain,
+        |(first, rest)| first.0.len() + rest.iter().map(|(_, term)| 1 + term.0.len()).sum::<usize>(),
+        |(first, rest)| bind(first, &mut rest.into_iter().peekable(), u8::MAX),
+    );
+    Expressions { expression: shallow(expression), assignment, designator, arguments }
 }
 
-fn too_long(tokens: Tokens) -> Fault {
-    Fault::stated(codes::LIMIT, "this expression has more than 500 operations that build on each other", tokens)
+/// Notes the fault and goes on. As an error of the rule it would give way to one at the end of the expression.
+fn too_long<'a>(input: &mut Cursor<'a, '_>, tokens: Tokens<'a>) -> Expr {
+    let message = "this expression has more than 500 operations that build on each other";
+    input.state().0.faults.push(Fault::stated(codes::LIMIT, message, tokens));
+    Expr::new(ExprKind::Invalid, span_of_tokens(&tokens[..1]))
 }
 
 /// Refuses a flat list before a tall tree is made of it.
-fn limited<'a, List: 'a>(list: Rule<'a, List>, length: fn(&List) -> usize) -> Rule<'a, List> {
+fn limited<'a, List: 'a>(list: Rule<'a, List>, length: fn(&List) -> usize, tree: fn(List) -> Expr) -> Rule<'a, Expr> {
     custom(move |input: &mut Cursor<'a, '_>| {
         let tokens = ahead(input);
         let list = input.parse(&list)?;
-        if length(&list) > TALLEST_EXPRESSION { Err(too_long(tokens)) } else { Ok(list) }
+        Ok(if length(&list) > TALLEST_EXPRESSION { too_long(input, tokens) } else { tree(list) })
     })
     .boxed()
 }
@@ -79,7 +83,7 @@ fn shallow<'a>(expression: Rule<'a, Expr>) -> Rule<'a, Expr> {
         let tokens = ahead(input);
         let expression = input.parse(&expression)?;
         let is_long = tokens.len() - ahead(input).len() > TALLEST_EXPRESSION;
-        if is_long && height(&expression) > TALLEST_EXPRESSION { Err(too_long(tokens)) } else { Ok(expression) }
+        Ok(if is_long && height(&expression) > TALLEST_EXPRESSION { too_long(input, tokens) } else { expression })
     })
     .boxed()
 }

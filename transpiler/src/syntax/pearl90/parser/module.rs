@@ -101,14 +101,14 @@ fn system_entry<'a>() -> Rule<'a, SystemEntry> {
         minus.then(greater).to(Some(Direction::Out)),
         minus.then(minus).then(minus).to(None),
     ));
-    let number = token_map("a channel number", |next| next.text.parse().ok().filter(|_| next.kind == Kind::Integer));
-    let channels = token(Kind::Star).or(token(Kind::Comma)).ignore_then(number).repeated().collect();
+    let number = token_map("a channel number", |next| (next.kind == Kind::Integer).then_some(()));
+    // Each entry is a device of its own and is bound by its name, so `* channel * bit, width` says nothing more.
+    let channels = token(Kind::Star).or(token(Kind::Comma)).ignore_then(number).repeated();
     let arguments = parenthesized(system_argument().separated_by(token(Kind::Comma)).collect()).or_not();
-    let element = device_name().then(arguments).then(channels).map(|((name, arguments), channels)| SystemElement {
-        name,
-        arguments: arguments.unwrap_or_default(),
-        channels,
-    });
+    let element = device_name()
+        .then(arguments)
+        .then_ignore(channels)
+        .map(|(name, arguments)| SystemElement { name, arguments: arguments.unwrap_or_default() });
     let element = element.boxed();
     let links = arrow.then(element.clone().or_not()).repeated().collect::<Vec<_>>();
     let user_name = name().then_ignore(token(Kind::Colon)).or_not();
@@ -157,10 +157,6 @@ fn system_argument<'a>() -> impl Parser<'a, Tokens<'a>, SystemArgument, Extra> +
         |_: Tokens, next: &Token| !matches!(next.kind, Comma | LeftParen | RightParen | Semicolon | EndOfFile);
     run("an argument", goes_on).map(|tokens| {
         let whole = constant::read(tokens).filter(|(_, length)| *length == tokens.len());
-        SystemArgument {
-            text: joined(tokens),
-            value: whole.and_then(|(value, _)| value.ok()),
-            span: span_of_tokens(tokens),
-        }
+        SystemArgument { text: joined(tokens), value: whole.and_then(|(value, _)| value.ok()) }
     })
 }

@@ -50,8 +50,6 @@ pub struct SystemElement {
     /// As written: `StdOut`, `A2.`, `H0.DIARY`, `/NIL` or `LD/5,3/name`.
     pub name: Name,
     pub arguments: Vec<SystemArgument>,
-    /// The numbers of `* channel * bit, width`.
-    pub channels: Vec<i64>,
 }
 
 #[derive(Clone, Debug)]
@@ -60,5 +58,4 @@ pub struct SystemArgument {
     pub text: String,
     /// If it is one whole number, string or bit string.
     pub value: Option<Literal>,
-    pub span: Span,
 }
