@@ -67,7 +67,7 @@ pub(super) enum Progress {
 
 impl Scheduler {
     pub(crate) fn new(dialect: Dialect, is_simulated: bool, tracer: Option<Tracer>) -> Self {
-        let mut machine = Machine::new(dialect);
+        let mut machine = Machine::new(dialect, !is_simulated);
         machine.effects.changed = tracer.is_some().then(Vec::new);
         let baton = Baton {
             machine,

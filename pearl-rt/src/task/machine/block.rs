@@ -164,7 +164,7 @@ impl<Job: Clone> Machine<Job> {
         // A TASKNAME may be running for another master, whose schedules stay.
         let is_here = |action: &Action<Job>| matches!(action, Action::Activate(what) if what.block == Some(block));
         let is_scheduled_here = task.schedules.iter().any(|standing| is_here(&standing.action));
-        if task.buffered.as_ref().is_some_and(|activation| activation.block == Some(block)) {
+        if task.arrears.iter().chain(task.buffered.as_deref()).any(|activation| activation.block == Some(block)) {
             self.drop_buffered(id);
         }
         if is_scheduled_here {

@@ -335,8 +335,9 @@ impl<Job: Clone> Machine<Job> {
             self.device_waits -= 1;
         }
         self.detach(id, run.attached_to);
-        match self.tasks[id].buffered.take() {
-            Some(activation) => self.start(id, *activation),
+        let task = &mut self.tasks[id];
+        match task.arrears.pop_front().or_else(|| task.buffered.take().map(|activation| *activation)) {
+            Some(activation) => self.start(id, activation),
             None => self.remove_if_unused(id),
         }
     }

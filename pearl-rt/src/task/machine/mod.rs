@@ -54,6 +54,8 @@ pub(crate) enum Fault {
 
 pub(crate) struct Machine<Job> {
     dialect: Dialect,
+    /// Only then can a timer be served late through no fault of the program.
+    is_real_time: bool,
     tasks: SlotMap<TaskId, Task<Job>>,
     blocks: SlotMap<BlockId, Block>,
     gates: SlotMap<GateId, Gate>,
@@ -101,6 +103,8 @@ struct Task<Job> {
     code: Option<(Job, Option<BlockId>)>,
     run: Option<Run<Job>>,
     buffered: Option<Box<Activation<Job>>>,
+    /// The periods that went by while the computer stood still. The task had no chance to serve them, so none is lost.
+    arrears: VecDeque<Activation<Job>>,
     /// At most one for each kind of operation.
     schedules: Vec<Standing<Job>>,
     /// When it last was served by the clock: for this task, that time of day has passed.
@@ -143,9 +147,10 @@ enum Wait {
 }
 
 impl<Job: Clone> Machine<Job> {
-    pub(crate) fn new(dialect: Dialect) -> Self {
+    pub(crate) fn new(dialect: Dialect, is_real_time: bool) -> Self {
         Self {
             dialect,
+            is_real_time,
             tasks: SlotMap::default(),
             blocks: SlotMap::default(),
             gates: SlotMap::default(),
@@ -171,6 +176,7 @@ impl<Job: Clone> Machine<Job> {
             code: None,
             run: None,
             buffered: None,
+            arrears: VecDeque::new(),
             schedules: Vec::new(),
             served_at: None,
             forgotten: false,

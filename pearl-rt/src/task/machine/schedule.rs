@@ -153,7 +153,7 @@ impl<Job: Clone> Machine<Job> {
         let Some(standing) = self.tasks.get(at.task).and_then(|task| task.standing(at.kind)) else { return };
         let series = &standing.series[at.index as usize];
         let Some(due) = series.next else { return };
-        let (next, window) = self.next_firing(series, due, now);
+        let ((next, window), period) = (self.next_firing(series, due, now), series.timing.period);
         let (action, is_by_clock) = (standing.action.clone(), matches!(series.timing.start, Start::At(_)));
         if is_by_clock {
             self.tasks[at.task].served_at = Some(due);
@@ -166,8 +166,23 @@ impl<Job: Clone> Machine<Job> {
         } else if next.is_none() {
             self.cancel_if_worked_off(at.task, at.kind);
         }
-        self.perform(at.task, action);
+        match action {
+            Action::Activate(activation) if self.is_owed(at.task, period, next.is_some_and(|next| next <= now)) => {
+                self.attach(at.task, activation.block);
+                self.tasks[at.task].arrears.push_back(activation);
+            }
+            action => self.perform(at.task, action),
+        }
         self.remove_if_unused(at.task);
+    }
+
+    /// Whether a task is still active only because the computer has stalled: the timer is more than a period late, or
+    /// the task is the most urgent and has not yet begun.
+    fn is_owed(&self, id: TaskId, period: Option<i64>, is_next_due: bool) -> bool {
+        let task = &self.tasks[id];
+        let (true, Some(period), Some(run)) = (self.is_real_time, period, &task.run) else { return false };
+        let has_stalled = is_next_due || (run.job.is_some() && self.first() == Some(id));
+        has_stalled && task.buffered.is_none() && (task.arrears.len() as i64) < self.periods_made_up_for(period)
     }
 
     fn cancel_if_worked_off(&mut self, task: TaskId, kind: Kind) {
@@ -196,7 +211,9 @@ impl<Job: Clone> Machine<Job> {
     }
 
     pub(super) fn drop_buffered(&mut self, id: TaskId) {
-        if let Some(activation) = self.tasks.get_mut(id).and_then(|task| task.buffered.take()) {
+        let Some(task) = self.tasks.get_mut(id) else { return };
+        let buffered = task.buffered.take().map(|activation| *activation);
+        for activation in std::mem::take(&mut task.arrears).into_iter().chain(buffered) {
             self.detach(id, activation.block);
             self.effects.discarded.push(activation.job);
         }
@@ -216,5 +233,58 @@ impl<Job: Clone> Machine<Job> {
             self.effects.discarded.push(activation.job);
         }
         self.note_change(task);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::task::machine::Activation;
+
+    const PERIOD: Time = 10_000;
+
+    fn cyclic_task() -> (Machine<()>, TaskId) {
+        let mut machine = Machine::new(Dialect::Pearl90, true);
+        let task = machine.add_task("tick".into());
+        let activation = Activation { job: (), block: None, urgency: None, using: None };
+        machine.order(task, Action::Activate(activation), &[Timing { period: Some(PERIOD), ..Timing::NOW }]).unwrap();
+        (machine, task)
+    }
+
+    fn run_until_idle(machine: &mut Machine<()>) -> usize {
+        std::iter::from_fn(|| machine.first().map(|task| machine.finish(task))).count()
+    }
+
+    #[test]
+    fn periods_during_a_stall_are_made_up_for() {
+        let (mut machine, _) = cyclic_task();
+        assert_eq!(run_until_idle(&mut machine), 1);
+        machine.advance(7 * PERIOD);
+        assert_eq!(run_until_idle(&mut machine), 7);
+        (8..=12).for_each(|periods| machine.advance(periods * PERIOD));
+        assert_eq!(run_until_idle(&mut machine), 5);
+    }
+
+    #[test]
+    fn only_the_last_second_of_a_long_stall_is_made_up_for() {
+        let (mut machine, _) = cyclic_task();
+        machine.advance(3_600_000_000);
+        assert_eq!(run_until_idle(&mut machine), 102);
+    }
+
+    #[test]
+    fn periods_that_a_task_overruns_are_lost_but_one() {
+        let (mut machine, task) = cyclic_task();
+        machine.take_job(task);
+        (1..=7).for_each(|periods| machine.advance(periods * PERIOD));
+        assert_eq!(run_until_idle(&mut machine), 2);
+    }
+
+    #[test]
+    fn prevent_discards_what_is_owed() {
+        let (mut machine, task) = cyclic_task();
+        machine.advance(7 * PERIOD);
+        machine.order(task, Action::Prevent, &[]).unwrap();
+        assert_eq!(run_until_idle(&mut machine), 1);
     }
 }

@@ -9,6 +9,10 @@ pub(crate) const DAY: i64 = 86_400_000_000;
 /// The clock tick of RTOS-UH.
 const TICK: i64 = 1000;
 
+/// The periods of a longer stall of the computer are not made up for, since a burst of them would do a plant no good.
+const LONGEST_STALL: i64 = 1_000_000;
+const MOST_ARREARS: i64 = 1000;
+
 /// One element of a schedule. Durations and times of day are in microseconds.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Timing {
@@ -99,7 +103,7 @@ impl<Job: Clone> Machine<Job> {
         (Some(first).filter(|&first| first <= window.last), window)
     }
 
-    /// The firing after the one at `fired`. Of those that a stalled computer has missed by `now`, two are kept.
+    /// The firing after the one at `fired`. Of those that have been missed by `now`, only the latest are kept.
     pub(super) fn next_firing(&self, series: &Series, fired: Time, now: Time) -> (Option<Time>, Window) {
         let Series { timing, window, .. } = series;
         let Some(period) = timing.period.map(|period| if period > 0 { period } else { TICK }) else {
@@ -107,7 +111,7 @@ impl<Job: Clone> Machine<Job> {
         };
         let mut next = fired.saturating_add(period);
         if next < now {
-            next += ((now.min(window.last) - next) / period - 1).max(0) * period;
+            next += ((now.min(window.last) - next) / period - self.periods_made_up_for(period)).max(0) * period;
         }
         if let Start::At(clock) = timing.start
             && self.is_daily(timing)
@@ -118,6 +122,10 @@ impl<Job: Clone> Machine<Job> {
             }
         }
         (Some(next).filter(|&next| next <= window.last && next < Time::MAX), *window)
+    }
+
+    pub(super) fn periods_made_up_for(&self, period: i64) -> i64 {
+        if self.is_real_time { (LONGEST_STALL / period.max(1)).clamp(1, MOST_ARREARS) } else { 1 }
     }
 
     /// In the 1973 dialect, a series between two times of day holds for every day.
