@@ -35,17 +35,36 @@ fn patterns_exclusions_and_a_named_runtime_are_respected() {
     assert!(!folder.path("pearl-rt").exists());
 }
 
-/// Builds the files that docs/workspace.md shows.
+/// The rest of the code block that begins with `heading` on a page of the manual.
+fn listing(page: &str, heading: &str) -> String {
+    let text = std::fs::read_to_string(repository().join("docs").join(page)).unwrap();
+    text.split_once(heading).unwrap().1.split_once("```").unwrap().0.into()
+}
+
 #[test]
-fn a_build_script_converts_reports_and_tracks_changes() {
-    let manual = std::fs::read_to_string(repository().join("docs/workspace.md")).unwrap();
-    let listing = |heading: &str| manual.split_once(heading).unwrap().1.split_once("```").unwrap().0;
-    let (before, after) = listing("# Cargo.toml\n").split_once("git = \"URL\"").unwrap();
+fn the_manuals_host_drives_two_instances() {
+    let listing = |heading| listing("embedding.md", heading);
+    let folder = Folder::with(&[
+        ("Cargo.toml", MANIFEST),
+        ("oven.prl", &listing("! oven.prl\n")),
+        ("host/Cargo.toml", &listing("# host/Cargo.toml\n")),
+        ("host/tests/oven.rs", &listing("// host/tests/oven.rs\n")),
+        HOST[1],
+    ]);
+    folder.pearl2rs("convert oven.prl -o oven", 0);
+    assert_has(&folder.cargo("", "test --package host --test oven", 0).stdout, "1 passed");
+}
+
+#[test]
+fn the_manuals_build_script_converts_reports_and_tracks_changes() {
+    let listing = |heading| listing("workspace.md", heading);
+    let manifest = listing("# Cargo.toml\n");
+    let (before, after) = manifest.split_once("git = \"URL\"").unwrap();
     let manifest = format!("{before}path = {:?}{after}", repository().join("transpiler"));
     let folder = Folder::with(&[
         ("Cargo.toml", &manifest),
-        ("build.rs", listing("// build.rs\n")),
-        ("src/main.rs", listing("// src/main.rs\n")),
+        ("build.rs", &listing("// build.rs\n")),
+        ("src/main.rs", &listing("// src/main.rs\n")),
         ("pearl/main.prl", &program("#INCLUDE ../text.inc;")),
         ("text.inc", "OPEN tty; PUT 'first' TO tty BY A, SKIP;"),
     ]);
