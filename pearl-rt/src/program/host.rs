@@ -86,7 +86,7 @@ impl<P: PearlProgram> Running<P> {
     {
         let (reply, result) = oneshot::channel();
         let call = Mutex::new(Some((code, reply, PendingCall(Arc::downgrade(&self.instance)))));
-        let job = Job::new(move |program| {
+        let job = Job::new(Box::new(move |program| {
             let call = lock(&call).take();
             Box::pin(async move {
                 if let Some((code, reply, pending)) = call {
@@ -96,7 +96,7 @@ impl<P: PearlProgram> Running<P> {
                 }
                 Ok(())
             })
-        });
+        }));
         self.activate(job, priority)?;
         let result = result.await.map_err(|_| CallError::Terminated)?;
         result.map_err(|signal| CallError::Signal(signal.kind(), self.instance.describe(&signal)))

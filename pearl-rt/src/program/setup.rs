@@ -31,12 +31,12 @@ impl<P: PearlProgram> Setup<P> {
 
     /// A task on module level.
     pub fn task<Form>(&mut self, task: &Task, name: &str, body: impl TaskBody<P, Form>) -> TaskDeclaration<'_> {
-        self.add([(String::new(), task)], name, Some(Job::new(move |program| body.start(program))))
+        self.single(task, name, Some(Job::new(Box::new(move |program| body.start(program)))))
     }
 
     /// A TASKNAME on module level.
     pub fn task_name(&mut self, task: &Task, name: &str) -> TaskDeclaration<'_> {
-        self.add([(String::new(), task)], name, None)
+        self.single(task, name, None)
     }
 
     /// The tasks `name(1)`, `name(2)` and so on, all with one body.
@@ -46,7 +46,7 @@ impl<P: PearlProgram> Setup<P> {
         name: &str,
         body: impl TaskBody<P, Form>,
     ) -> TaskDeclaration<'_> {
-        self.add(tasks.labelled(), name, Some(Job::new(move |program| body.start(program))))
+        self.add(tasks.labelled(), name, Some(Job::new(Box::new(move |program| body.start(program)))))
     }
 
     /// An array of TASKNAMEs on module level.
@@ -57,6 +57,10 @@ impl<P: PearlProgram> Setup<P> {
     /// A variable that the operator can `set` and `print`.
     pub fn variable(&mut self, name: &str, storage: fn(&P) -> &dyn Storage) {
         lock(&self.instance.names).variables.add(name, Arc::new(storage));
+    }
+
+    fn single(&mut self, task: &Task, name: &str, job: Option<Job>) -> TaskDeclaration<'_> {
+        self.add([(String::new(), task)], name, job)
     }
 
     fn add<'a>(

@@ -11,6 +11,7 @@ use crate::signal::Result;
 use crate::storage::{Shape, SharedArray, View};
 
 type AnyProgram = Arc<dyn Any + Send + Sync>;
+type CodeOf<P> = dyn Fn(Arc<P>) -> BoxFuture<'static, Result<()>> + Send + Sync;
 type Code = dyn Fn(&AnyProgram) -> BoxFuture<'static, Result<()>> + Send + Sync;
 
 /// What the code of a task may give: `()` or `Result<()>`.
@@ -40,9 +41,8 @@ pub(crate) struct Job {
 }
 
 impl Job {
-    pub(crate) fn new<P: Any + Send + Sync>(
-        code: impl Fn(Arc<P>) -> BoxFuture<'static, Result<()>> + Send + Sync + 'static,
-    ) -> Self {
+    /// It takes a box, so that a program with hundreds of tasks compiles this once.
+    pub(crate) fn new<P: Any + Send + Sync>(code: Box<CodeOf<P>>) -> Self {
         let program_of = |program: &AnyProgram| program.clone().downcast().expect("the code is part of this program");
         Self { code: Arc::new(move |program| code(program_of(program))), _kept: None }
     }
@@ -74,10 +74,10 @@ impl Segment {
         Captures: Clone + Send + Sync + 'static,
         Run: Future<Output: Completion> + Send + 'static,
     {
-        let job = Job::new(move |program| {
+        let job = Job::new(Box::new(move |program| {
             let run = code(program, captures.clone());
             Box::pin(async { run.await.into_result() })
-        });
+        }));
         Self { job, block: None }
     }
 }

@@ -48,7 +48,7 @@ impl<const N: u32> Bits<N> {
     pub fn shift(self, count: impl Into<i64>) -> Self {
         let count: i64 = count.into();
         let distance = count.unsigned_abs().min(64) as u32;
-        Self::new(if count >= 0 { self.0.unbounded_shl(distance) } else { self.0.unbounded_shr(distance) })
+        if count >= 0 { Self::new(self.0.unbounded_shl(distance)) } else { Self(self.0.unbounded_shr(distance)) }
     }
 
     /// To the left for a positive count.

@@ -1,13 +1,48 @@
-//! The values of a loop's counter.
+//! The values of a loop's counter. They are stepped in exact arithmetic, so that a loop up to the greatest number of
+//! its precision ends without overflow.
+//!
+//! Each loop has a checkpoint at its start. Only a long one has another at each step: without it, values stay in
+//! registers and the loop can be unrolled.
 
+use std::ops::Range;
 use std::panic::Location;
 
 use super::Fixed;
 use crate::signal::{Signal, SignalKind};
 use crate::task::checkpoint;
 
-/// Steps in exact arithmetic, so that a loop up to the greatest number of its precision ends without overflow.
-/// Each step is a checkpoint; a short loop has just one, at its start, so that it can be unrolled.
+const MOST_SHORT_STEPS: u64 = 1024;
+
+/// Counts up by one. The compiler sees through a `Range`, and drops the checks of subscripts that it proves.
+#[derive(Clone, Debug)]
+pub struct Ascent<const P: u32> {
+    first: i64,
+    steps: Range<u64>,
+}
+
+impl<const P: u32> Ascent<P> {
+    #[inline]
+    #[track_caller]
+    pub(super) fn new(first: i64, last: i64) -> Self {
+        checkpoint();
+        Self { first, steps: 0..if last < first { 0 } else { last.abs_diff(first).saturating_add(1) } }
+    }
+}
+
+impl<const P: u32> Iterator for Ascent<P> {
+    type Item = Fixed<P>;
+
+    #[inline]
+    #[track_caller]
+    fn next(&mut self) -> Option<Fixed<P>> {
+        if self.steps.end > MOST_SHORT_STEPS {
+            checkpoint();
+        }
+        self.steps.next().map(|step| Fixed(self.first.wrapping_add_unsigned(step)))
+    }
+}
+
+/// Counts by any step, with or without a last value.
 #[derive(Clone, Debug)]
 pub struct Counter<const P: u32> {
     next: i64,
@@ -23,7 +58,6 @@ impl<const P: u32> Counter<P> {
     #[inline]
     #[track_caller]
     pub(super) fn new(first: i64, step: i64, last: Option<i64>) -> Self {
-        const MOST_SHORT_STEPS: u64 = 32;
         checkpoint();
         let is_short = step != 0 && last.is_some_and(|last| last.abs_diff(first) < MOST_SHORT_STEPS);
         Self { next: first, step, last, exhausted: false, is_short, location: Location::caller() }

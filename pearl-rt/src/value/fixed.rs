@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
-use super::{Bits, Chars, Counter, Datum, Float32, Float64, Value, fail, operator};
+use super::{Ascent, Bits, Chars, Counter, Datum, Float32, Float64, Value, fail, operator};
 use crate::signal::{Result, Signal, SignalKind};
 use crate::storage::Cell;
 
@@ -155,8 +155,8 @@ impl<const P: u32> Fixed<P> {
     /// Counts from `first` up to and including `last`.
     #[inline]
     #[track_caller]
-    pub fn range(first: impl Into<i64>, last: impl Into<i64>) -> Counter<P> {
-        Counter::new(first.into(), 1, Some(last.into()))
+    pub fn range(first: impl Into<i64>, last: impl Into<i64>) -> Ascent<P> {
+        Ascent::new(first.into(), last.into())
     }
 
     /// Counts from `first` by `step` as far as `last`. A step of 0 never ends.

@@ -20,6 +20,13 @@ fn not_finite(is_nan: bool, divided_by_zero: bool) -> ! {
     Signal::new(kind, cause).raise()
 }
 
+/// `!is_finite()`, in a form that stays in the floating-point unit.
+macro_rules! is_beyond {
+    ($value:expr) => {
+        ($value + -$value).is_nan()
+    };
+}
+
 macro_rules! functions {
     ($($name:ident($x:ident) $(unless $outside:expr)?;)*) => {$(
         #[inline]
@@ -39,7 +46,7 @@ macro_rules! arithmetic {
     ($float:ident($raw:ty): $($name:ident::$method:ident, $assign:ident::$assign_method:ident, $sign:tt, $divides:literal;)*) => {$(
         operator!([] $name::$method(left: $float, right: $raw) -> $float {
             let result = left.0 $sign right;
-            if !result.is_finite() {
+            if is_beyond!(result) {
                 not_finite(result.is_nan(), $divides && right == 0.0 && !left.0.is_nan());
             }
             $float(result)
@@ -74,7 +81,7 @@ macro_rules! float {
             #[inline]
             #[track_caller]
             fn checked(value: $raw) -> Self {
-                if !value.is_finite() {
+                if is_beyond!(value) {
                     not_finite(value.is_nan(), false);
                 }
                 Self(value)

@@ -16,7 +16,7 @@ use std::fmt::Arguments;
 pub use bits::Bits;
 pub use chars::{Chars, Text};
 pub(crate) use chars::{load_bytes, require_room, selection, store_bytes};
-pub use counter::Counter;
+pub use counter::{Ascent, Counter};
 pub use datum::{Datum, Sink, Source};
 pub use fixed::Fixed;
 pub use float::{Float32, Float64};

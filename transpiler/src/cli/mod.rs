@@ -61,6 +61,8 @@ fn check(options: &Check) -> Result<(), Error> {
         if options.findings {
             diagnostics.list.extend(audit::findings(&program, sources));
         }
+        // The process is about to end, which frees the tree faster than walking it.
+        std::mem::forget(program);
     })?;
     messages::show_report(&report, options.message_format);
     if let MessageFormat::Human = options.message_format {

@@ -44,6 +44,9 @@ impl Emitter<'_> {
             list.iter().enumerate().filter(|(_, statement)| !matches!(statement.kind, StmtKind::Label(_)))
         {
             let is_tail = is_tail && index + 1 == list.len();
+            if self.function.before_recursion.take_if(|span| *span == statement.span).is_some() {
+                tokens.extend(quote!(recursion_checkpoint();));
+            }
             tokens.extend(self.statement_mark(statement.span));
             if let StmtKind::InlineCode(code) = &statement.kind {
                 tokens.extend(self.inline_code(code, statement));

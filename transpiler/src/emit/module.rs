@@ -224,6 +224,7 @@ impl Emitter<'_> {
         let is_public = routine.global && routine.kind != RoutineKind::Task;
         let visibility = visibility(is_public, crossing.routines.contains(&id));
         let own = self.routine(id, visibility, &[&[routine.span], also].concat());
+        let own = self.printed_method(own, routine.span);
         let outer_methods = std::mem::take(&mut parts.methods);
         nested[id.index()].iter().for_each(|&inner| self.routine_with_nested(inner, &[], nested, crossing, parts));
         let inner_methods = std::mem::replace(&mut parts.methods, outer_methods);

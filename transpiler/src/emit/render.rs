@@ -21,6 +21,8 @@ pub(super) struct Mark {
     after_blank_line: bool,
     /// The lines go inside the brace that has just closed.
     inside: bool,
+    /// The mark stands for this code, which has marks of its own.
+    printed: String,
 }
 
 fn slashed(slashes: &str, line: &str) -> String {
@@ -94,7 +96,7 @@ impl Emitter<'_> {
             lines.push("///".to_owned());
         }
         lines.push(format!("/// PEARL: {}", self.origin(name, span)));
-        let index = self.mark(Mark { lines, source: Some(span), after_blank_line, inside: false });
+        let index = self.mark(Mark { lines, source: Some(span), after_blank_line, ..Mark::default() });
         quote!(#[__mark(#index)])
     }
 
@@ -118,26 +120,39 @@ impl Emitter<'_> {
         quote!(#[__mark(#index)])
     }
 
+    /// Prints a method now, so that the tokens and trees of only one are in memory at a time.
+    pub(super) fn printed_method(&mut self, method: TokenStream, span: Span) -> TokenStream {
+        let whole = self.print(quote!(impl Program { #method }), span);
+        let printed = whole.strip_prefix("impl Program {\n").and_then(|rest| rest.strip_suffix("}\n"));
+        let index = self.mark(Mark { printed: printed.unwrap_or_default().to_owned(), ..Mark::default() });
+        quote!(__mark!(#index);)
+    }
+
+    fn print(&mut self, tokens: TokenStream, span: Span) -> String {
+        syn::parse2(tokens).map(|tree| prettyplease::unparse(&tree)).unwrap_or_else(|error| {
+            self.diagnostics
+                .error(codes::UNSUPPORTED, span, format!("internal error: the code for this is not Rust ({error})"))
+                .hint("this is a fault of pearl2rs; please report it");
+            String::new()
+        })
+    }
+
+    fn mark_on(&self, line: &str) -> Option<&Mark> {
+        let code = line.trim_start();
+        let rest = code.strip_prefix("__mark!(").or(code.strip_prefix("#[__mark("))?;
+        self.marks.get(rest.split(')').next()?.parse::<usize>().ok()?)
+    }
+
     pub(super) fn render(&mut self, path: String, header: Vec<String>, tokens: TokenStream, span: Span) -> RustFile {
         let mut file = RustFile { path, text: String::new(), anchors: Vec::new() };
-        let printed = match syn::parse2::<syn::File>(tokens) {
-            Ok(tree) => prettyplease::unparse(&tree),
-            Err(error) => {
-                let message = format!("internal error: the code for this module is not Rust ({error})");
-                self.diagnostics
-                    .error(codes::UNSUPPORTED, span, message)
-                    .hint("this is a fault of pearl2rs; please report it");
-                return file;
-            }
-        };
+        let printed = self.print(tokens, span);
+        let expanded = printed.lines().flat_map(|line| {
+            self.mark_on(line).filter(|mark| !mark.printed.is_empty()).map_or(line, |mark| &mark.printed).lines()
+        });
         let (mut lines, mut identifiers) = (header, 0);
-        for line in printed.lines() {
+        for line in expanded {
             let code = line.trim_start();
-            let index = code
-                .strip_prefix("__mark!(")
-                .or(code.strip_prefix("#[__mark("))
-                .and_then(|rest| rest.split(')').next()?.parse::<usize>().ok());
-            let Some(mark) = index.and_then(|index| self.marks.get(index)) else {
+            let Some(mark) = self.mark_on(line) else {
                 identifiers += count_identifiers(line);
                 lines.push(line.to_owned());
                 continue;

@@ -11,8 +11,9 @@ use super::lints::Lints;
 use super::names::{Case, free_name};
 use super::place::Form;
 use crate::analysis::flow::completes;
-use crate::analysis::{Class, DeadStores, Usage, dead_stores};
+use crate::analysis::{Class, DeadStores, Usage, dead_stores, tree};
 use crate::ast::*;
+use crate::source::Span;
 
 /// The state of writing one function.
 #[derive(Default)]
@@ -34,6 +35,8 @@ pub(super) struct Function {
     pub is_external: bool,
     /// Inside a chain of AND and OR, whose lints are found once, at its root.
     pub is_in_logic: bool,
+    /// The statement that gets the checkpoint of a recursive routine, if that is not at its head.
+    pub before_recursion: Option<Span>,
     pub uses_setup: bool,
     /// The expression at this address has been evaluated already.
     pub ready_value: Option<(usize, Code)>,
@@ -64,12 +67,7 @@ impl Emitter<'_> {
         }))
     }
 
-    pub(super) fn routine(
-        &mut self,
-        id: RoutineId,
-        visibility: TokenStream,
-        comments_of: &[crate::source::Span],
-    ) -> TokenStream {
+    pub(super) fn routine(&mut self, id: RoutineId, visibility: TokenStream, comments_of: &[Span]) -> TokenStream {
         let (routine, effects) = (&self.program[id], self.analysis.calls[id]);
         let is_dispatcher = self.analysis.dispatchers.is_dispatcher(id);
         let mark = match is_dispatcher {
@@ -78,7 +76,10 @@ impl Emitter<'_> {
         };
         let Heading { parameters, prologue, result, borrows } = self.heading(id);
         let name = &self.names.routines[id.index()];
-        let checkpoint = effects.recurses.then(|| quote!(recursion_checkpoint();));
+        self.function.before_recursion =
+            effects.recurses.then(|| after_base_cases(self.program, &routine.body)).flatten();
+        let checkpoint =
+            (effects.recurses && self.function.before_recursion.is_none()).then(|| quote!(recursion_checkpoint();));
         let body = if routine.missing { quote!(self.externals.#name()) } else { self.body(&routine.body) };
         let body = quote!(#checkpoint #prologue #body);
 
@@ -191,4 +192,18 @@ impl Emitter<'_> {
         }
         self.statements(statements, true)
     }
+}
+
+/// The statement after the base cases of a recursion: leading IFs that return without a call.
+fn after_base_cases(program: &Program, body: &[Stmt]) -> Option<Span> {
+    let is_base_case = |statement: &&Stmt| {
+        let (statement, mut calls) = (std::slice::from_ref(*statement), false);
+        program.walk_expressions(statement, &mut |part| calls |= matches!(part.kind, ExprKind::Call(..)));
+        let is_plain =
+            |inner: &Stmt| matches!(inner.kind, StmtKind::If(..) | StmtKind::Return(_) | StmtKind::Assign(..));
+        !calls && matches!(statement[0].kind, StmtKind::If(..)) && !tree::any(statement, &|inner| !is_plain(inner))
+    };
+    let count = body.iter().take_while(is_base_case).count();
+    let next = body.get(count).filter(|next| count > 0 && !matches!(next.kind, StmtKind::Label(_)))?;
+    body[..count].iter().all(|earlier| earlier.span.end <= next.span.start).then_some(next.span)
 }

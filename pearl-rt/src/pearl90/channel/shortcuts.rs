@@ -12,6 +12,7 @@ use crate::value::Datum;
 const BLANKS: [u8; 32] = [b' '; 32];
 
 impl Channel {
+    #[inline]
     pub fn try_a(&mut self, datum: &Datum) -> bool {
         let Datum::Chars(text) = datum else { return false };
         let has_room = self.has_room(text.len() as i64);
@@ -22,11 +23,13 @@ impl Channel {
         has_room
     }
 
+    #[inline]
     pub fn try_f(&mut self, datum: &Datum, width: i64, decimals: i64) -> bool {
         (0..width).contains(&decimals)
             && self.try_number(datum, width, |number, field| write_fixed_point(number, decimals as usize, 0, field))
     }
 
+    #[inline]
     pub fn try_e(&mut self, datum: &Datum, width: i64, decimals: i64, significant: i64) -> bool {
         let shape = [decimals as usize, significant as usize, 2];
         (0..significant).contains(&decimals)
@@ -34,6 +37,7 @@ impl Channel {
             && self.try_number(datum, width, |number, field| write_floating_point(number, shape, field))
     }
 
+    #[inline]
     pub fn try_skip(&mut self) -> bool {
         let [page, line, _] = self.position;
         let is_plain = self.is_forward_text() && !self.layout.has_tfu && self.layout.grid.contains([page, line + 1, 0]);
