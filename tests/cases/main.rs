@@ -68,6 +68,7 @@ fn trials_of(case: &Arc<Case>) -> Vec<Trial> {
     ];
     if case.name.starts_with("examples/") {
         trials.push(trial("current", quality::checked_in_crate_is_current));
+        trials.push(trial("size", |case| quality::is_concise(case, &BATCH)));
     }
     trials
 }

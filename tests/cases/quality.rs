@@ -74,6 +74,14 @@ pub fn checked_in_crate_is_current(case: &Case) -> Result<(), String> {
         .map_err(|fault| fault + "Run this test with UPDATE_EXAMPLES=1 to write it anew.")
 }
 
+/// At most 2.5 lines for a line of PEARL, comments and blank lines included.
+pub fn is_concise(case: &Case, batch: &Batch) -> Result<(), String> {
+    let lines = |path: &PathBuf| fs::read_to_string(path).unwrap().lines().count();
+    let rust = lines(&built_folder(case, batch)?.join("src/lib.rs"));
+    let pearl: usize = case.sources().iter().map(lines).sum();
+    ensure(rust * 2 <= pearl * 5, || format!("{rust} lines of Rust for {pearl} of PEARL"))
+}
+
 pub fn print_size_ratio() {
     for (what, rust, pearl) in
         [("All lines", &RUST.all, &PEARL.all), ("Lines with code", &RUST.with_code, &PEARL.with_code)]

@@ -8,6 +8,8 @@
 //! # Ok::<(), pearl2rs::Error>(())
 //! ```
 
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "only the command audits and explains"))]
+
 mod analysis;
 mod ast;
 #[cfg(feature = "cli")]

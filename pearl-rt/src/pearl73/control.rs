@@ -157,6 +157,13 @@ impl Numeric {
     }
 }
 
+/// A bare length stands for an I element.
+impl From<i64> for Numeric {
+    fn from(length: i64) -> Self {
+        Self::i(length)
+    }
+}
+
 impl fmt::Display for Numeric {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { letter, whole, fraction, exponent } = self;
@@ -184,16 +191,16 @@ impl TimeField {
         Self::default()
     }
 
-    pub fn hours(self, field: Numeric) -> Self {
-        self.with(TimePart::Number(field, 3600))
+    pub fn hours(self, field: impl Into<Numeric>) -> Self {
+        self.with(TimePart::Number(field.into(), 3600))
     }
 
-    pub fn minutes(self, field: Numeric) -> Self {
-        self.with(TimePart::Number(field, 60))
+    pub fn minutes(self, field: impl Into<Numeric>) -> Self {
+        self.with(TimePart::Number(field.into(), 60))
     }
 
-    pub fn seconds(self, field: Numeric) -> Self {
-        self.with(TimePart::Number(field, 1))
+    pub fn seconds(self, field: impl Into<Numeric>) -> Self {
+        self.with(TimePart::Number(field.into(), 1))
     }
 
     pub fn text(self, text: impl AsRef<[u8]>) -> Self {

@@ -86,6 +86,22 @@ macro_rules! simple_sources {
 simple_sources!([const P: u32] Fixed<P>, [] Float32, [] Float64, [] bool, [const N: u32] Bits<N>);
 simple_sources!([const N: usize] Chars<N>, [] Text, [] Clock, [] Duration);
 
+/// A literal of precision 31.
+impl Source for i32 {
+    #[inline]
+    fn each(&self, visit: &mut impl FnMut(Datum)) {
+        visit(Datum::Fixed { value: (*self).into(), precision: 31 });
+    }
+}
+
+/// A literal of double precision.
+impl Source for f64 {
+    #[inline]
+    fn each(&self, visit: &mut impl FnMut(Datum)) {
+        visit(Datum::Float { value: *self, single: false });
+    }
+}
+
 impl Source for &Text {
     fn each(&self, visit: &mut impl FnMut(Datum)) {
         Text::each(self, visit);

@@ -63,6 +63,8 @@ pub struct ParameterType {
 }
 
 impl Type {
+    /// An I/O statement under way, whose calls take it by `&mut`.
+    pub const LENT_CHAIN: Type = Type::Opaque("Chain");
     pub const BOOL: Type = Type::Bits(1);
     pub const TASK: Type = Type::Object("Task");
     pub const SEMA: Type = Type::Object("Sema");

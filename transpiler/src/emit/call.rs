@@ -4,7 +4,7 @@ use quote::quote;
 
 use super::Emitter;
 use super::binding::Passing;
-use super::code::{Code, spelled};
+use super::code::{Code, number, spelled};
 use super::expression::Context;
 use super::literal::literal_of;
 use super::place::{Borrow, Form};
@@ -63,21 +63,41 @@ impl Emitter<'_> {
 
     fn runtime_call(&mut self, call: &RuntimeCall) -> Code {
         let name = spelled(&call.name);
-        let (head, arguments) = match (call.form, &call.arguments[..]) {
+        let (head, first) = match (call.form, &call.arguments[..]) {
             (RuntimeForm::Path, _) => return Code::atom(name),
-            (RuntimeForm::Method, [receiver, rest @ ..]) => {
+            (RuntimeForm::Method, [receiver, ..]) => {
                 let receiver = match receiver {
                     Argument::Borrow(place) | Argument::Sink(place) => self.place(place).code,
                     Argument::Value(value) => self.value(value, Context::Exact),
                     other => self.argument(other),
                 };
-                (receiver.then(quote!(.#name)), rest)
+                (receiver.then(quote!(.#name)), 1)
             }
-            (_, all) => (Code::atom(name), all),
+            _ => (Code::atom(name), 0),
         };
-        let arguments: Vec<Code> = arguments.iter().map(|argument| self.argument(argument)).collect();
+        let arguments = self.arguments(call, first);
         let waits = call.waits.then(|| quote!(.await));
         head.then(quote!((#(#arguments),*) #waits))
+    }
+
+    /// Those from the index `first` on.
+    pub(super) fn arguments(&mut self, call: &RuntimeCall, first: usize) -> Vec<Code> {
+        // These formats show the value alone. Others take their width from its precision, or transfer its bytes.
+        let ignores_precision = matches!(call.name.as_str(), "i" | "f" | "f_point" | "e" | "e_point");
+        let argument = |argument: &Argument| match argument {
+            Argument::Source(item) => match (literal_of(item), &item.ty) {
+                (Some(Constant::Fixed(value)), &Type::Fixed(precision))
+                    if i32::try_from(value).is_ok()
+                        && (precision == 31 || ignores_precision && matches!(value >> precision.min(63), 0 | -1)) =>
+                {
+                    number(value)
+                }
+                (Some(Constant::Float(value)), Type::Float64) if value.is_finite() => self.float(value, &item.ty),
+                _ => self.argument(argument),
+            },
+            _ => self.argument(argument),
+        };
+        call.arguments[first..].iter().map(argument).collect()
     }
 
     fn argument(&mut self, argument: &Argument) -> Code {

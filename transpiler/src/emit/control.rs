@@ -40,6 +40,7 @@ impl Emitter<'_> {
         let is_plain =
             |place: &Expr| place.is_place() && self.analysis.storage.access(self.program, place) == Class::Plain;
         self.function.lints.sequence(self.program, list, &is_plain);
+        self.function.depth += 1;
         for (index, statement) in
             list.iter().enumerate().filter(|(_, statement)| !matches!(statement.kind, StmtKind::Label(_)))
         {
@@ -65,14 +66,14 @@ impl Emitter<'_> {
                 StmtKind::If(condition, then, otherwise) => self.branches(condition, then, otherwise, is_tail),
                 StmtKind::Case(case) => self.choice(case, is_tail),
                 StmtKind::Catch(catch) => self.catch(catch, is_tail),
-                _ if ends_with_value => self.simple_statement(statement, true),
-                _ => [self.simple_statement(statement, false), quote!(;)].into_iter().collect(),
+                _ => self.closed_statement(statement, ends_with_value),
             });
             if is_compound {
                 tokens.extend(self.comment_mark(&rest, true));
             }
         }
         self.function.scope.truncate(outer);
+        self.function.depth -= 1;
         tokens
     }
 

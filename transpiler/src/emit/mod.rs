@@ -15,6 +15,7 @@ mod operator;
 mod place;
 mod render;
 mod routine;
+mod rows;
 mod setup;
 mod source_map;
 mod statement;

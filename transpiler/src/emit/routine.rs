@@ -24,6 +24,8 @@ pub(super) struct Function {
     /// The number of loops and closures around the code being written.
     pub repeats: usize,
     pub closures: usize,
+    /// The number of lists of statements around it.
+    pub depth: usize,
     pub targets: Vec<Target>,
     pub lints: Lints,
     /// Whether the function, or the closure being written, gives a `Result`.

@@ -8,10 +8,23 @@ use super::code::{Code, spelled};
 use super::expression::Context;
 use super::operator::infix_sign;
 use super::place::{Borrow, Form, Place};
+use super::rows::Rows;
 use crate::analysis::{Class, tree};
 use crate::ast::*;
 
 impl Emitter<'_> {
+    /// The statement with its semicolon, unless it `is_tail`.
+    pub(super) fn closed_statement(&mut self, statement: &Stmt, is_tail: bool) -> TokenStream {
+        let rows = self.rows(statement);
+        let mut last = self.simple_statement(statement, is_tail);
+        last.extend((!is_tail).then(|| quote!(;)));
+        match rows {
+            Some(Rows { leading, needs_block: true }) => quote!({ #leading #last }),
+            Some(Rows { leading, .. }) => quote!(#leading #last),
+            None => last,
+        }
+    }
+
     /// The statement as an expression, without a semicolon. `is_tail` says that it gives the function's result.
     pub(super) fn simple_statement(&mut self, statement: &Stmt, is_tail: bool) -> TokenStream {
         match &statement.kind {

@@ -37,16 +37,7 @@ impl Program {
         self.heating.set(state);
         self.heater.move_out(state)?;
         Standard::write()
-            .t(
-                now(),
-                TimeField::new()
-                    .hours(Numeric::i(2))
-                    .text("H")
-                    .minutes(Numeric::i(3))
-                    .text("M")
-                    .seconds(Numeric::i(3))
-                    .text("S"),
-            )
+            .t(now(), TimeField::new().hours(2).text("H").minutes(3).text("M").seconds(3).text("S"))
             .c(1)
             .s(&reason, 12)
             .l(1)

@@ -113,44 +113,17 @@ impl Program {
         self.screen.draw().fr(2).ip(1).xs(Float64::new(0.0068)).xo(-122).ys(height).yo(base).end()?;
         // THE GRID AND THE SCALES
         for count in Fixed::<31>::range_by(0, step, top) {
-            self.screen
-                .draw()
-                .clr(Fixed::<31>::new(0))
-                .xa(Fixed::<31>::new(0))
-                .ya(count)
-                .br(Fixed::<31>::new(0))
-                .m()
-                .br(Float64::new(0.25))
-                .xa(CHANNELS)
-                .m()
-                .end()?;
-            self.screen
-                .draw()
-                .xa(Fixed::<31>::new(-14))
-                .ya(count.to_float64() - top.to_float64() / 100.0)
-                .br(Fixed::<31>::new(0))
-                .m()
-                .end()?;
+            self.screen.draw().clr(0).xa(0).ya(count).br(0).m().br(0.25).xa(CHANNELS).m().end()?;
+            self.screen.draw().xa(-14).ya(count.to_float64() - top.to_float64() / 100.0).br(0).m().end()?;
             self.screen.write().i(count, 5).end()?;
         }
         for energy in Fixed::<31>::range_by(0, 300, 1500) {
-            self.screen
-                .draw()
-                .xa(energy.to_float64() / 6.0)
-                .ya(Fixed::<31>::new(0))
-                .br(Fixed::<31>::new(0))
-                .m()
-                .br(Fixed::<31>::new(1))
-                .yr((-top).to_float64() / 60.0)
-                .m()
-                .xr(Fixed::<31>::new(-8))
-                .yr((-top).to_float64() / 25.0)
-                .br(Fixed::<31>::new(0))
-                .m()
-                .end()?;
+            let line = self.screen.draw().xa(energy.to_float64() / 6.0).ya(0).br(0).m().br(1);
+            let line = line.yr((-top).to_float64() / 60.0).m().xr(-8).yr((-top).to_float64() / 25.0).br(0);
+            line.m().end()?;
             self.screen.write().i(energy, 4).text(" KEV").end()?;
         }
-        self.screen.draw().xa(Fixed::<31>::new(0)).ya(1.04 * top.to_float64()).br(Fixed::<31>::new(0)).m().end()?;
+        self.screen.draw().xa(0).ya(1.04 * top.to_float64()).br(0).m().end()?;
         self.screen
             .write()
             .text("COUNTS PER CHANNEL:")
@@ -160,17 +133,10 @@ impl Program {
             .end()?;
         self.mark(self.sample.get(), Fixed::new(4), &mut top)?;
         self.mark(self.reference.get(), Fixed::new(3), &mut top)?;
+        self.screen.draw().clr(2).xa(0).ya(self.spectrum[0].get()).br(0).m().end()?;
         self.screen
             .draw()
-            .clr(Fixed::<31>::new(2))
-            .xa(Fixed::<31>::new(0))
-            .ya(self.spectrum[0].get())
-            .br(Fixed::<31>::new(0))
-            .m()
-            .end()?;
-        self.screen
-            .draw()
-            .br(Fixed::<31>::new(1))
+            .br(1)
             .xi(1)
             .each(&self.spectrum.view().slice::<1>([Cut::range(1, CHANNELS - 1)]), |row| row.ya().m())
             .xi(0)
@@ -182,23 +148,13 @@ impl Program {
     /// PEARL: `MARK`, spectrometer.prl:49
     fn mark(&self, peak: Line, colour: Fixed<31>, top: &mut Fixed<31>) -> Result<()> {
         for k in Fixed::<31>::range(peak.first.get(), peak.last.get()) {
-            self.screen
-                .draw()
-                .clr(colour)
-                .xa(k)
-                .ya(Fixed::<31>::new(0))
-                .br(Fixed::<31>::new(0))
-                .m()
-                .br(Fixed::<31>::new(1))
-                .ya(self.spectrum[k].get())
-                .m()
-                .end()?;
+            self.screen.draw().clr(colour).xa(k).ya(0).br(0).m().br(1).ya(self.spectrum[k].get()).m().end()?;
         }
         self.screen
             .draw()
             .xa(peak.first.get() + 3)
             .ya(self.spectrum[(peak.first.get() + peak.last.get()) / 2].get().to_float64() + (*top).to_float64() / 14.0)
-            .br(Fixed::<31>::new(0))
+            .br(0)
             .m()
             .end()?;
         self.screen.write().s(peak.name.get(), 6).end()
@@ -254,32 +210,13 @@ impl Program {
         sorter.terminate().await;
         self.busylamp.move_out(false)?;
         self.say(Text::from("FINISHED"))?;
-        self.console
-            .write()
-            .c(10)
-            .s("EVENTS", 6)
-            .i(self.events.get(), 8)
-            .l(1)
-            .c(10)
-            .s(self.sample.name.get(), 6)
-            .i(area[1], 8)
-            .l(1)
-            .c(10)
-            .s(self.reference.name.get(), 6)
-            .i(area[2], 8)
-            .l(1)
-            .end()?;
+        let line = self.console.write().c(10).s("EVENTS", 6).i(self.events.get(), 8).l(1);
+        let line = line.c(10).s(self.sample.name.get(), 6).i(area[1], 8).l(1);
+        line.c(10).s(self.reference.name.get(), 6).i(area[2], 8).l(1).end()?;
         if error < 100.0 {
-            self.console
-                .write()
-                .c(10)
-                .text("RATIO")
-                .f(area[1].to_float64() / area[2].to_float64(), 6, 3)
-                .text(" +/-")
-                .f(error, 2, 2)
-                .text(" %")
-                .l(1)
-                .end()?;
+            let line = self.console.write().c(10).text("RATIO");
+            let line = line.f(area[1].to_float64() / area[2].to_float64(), 6, 3).text(" +/-").f(error, 2, 2);
+            line.text(" %").l(1).end()?;
         }
         self.display.activate().priority(50).await;
         subtasks.leave().await;

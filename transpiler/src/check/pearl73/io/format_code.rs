@@ -38,6 +38,11 @@ impl Checker<'_> {
             }
             Given::Chain("Numeric", calls) => {
                 let arguments = self.parameters_of(&calls[0], is_kept, span);
+                if let ("i", [length @ Argument::Count(Expr { kind: ExprKind::Constant(_), .. })]) =
+                    (calls[0].method.as_str(), &arguments[..])
+                {
+                    return length.clone();
+                }
                 Argument::Value(Expr::function(format!("Numeric::{}", calls[0].method), arguments, BUILDER, span))
             }
             Given::Chain(name, calls) => {

@@ -23,7 +23,7 @@ use crate::syntax::pearl90::tree::{IoOperation, IoStatement, SystemElement};
 
 const DATION: Type = Type::Object("Dation");
 /// A statement, or a declaration, between two of its calls.
-const CHAIN: Type = Type::Opaque("Chain");
+const CHAIN: Type = Type::LENT_CHAIN;
 
 /// What is known of the devices of the whole program.
 #[derive(Debug, Default)]
