@@ -140,7 +140,9 @@ impl Checker<'_> {
     }
 
     fn assigned(&mut self, place: Value, written: &tree::Expr) -> (Value, Expr) {
-        let value = self.expression(written);
+        let is_whole = self.module().is_old_openpearl && matches!(place.ty, Ty::Fixed(_));
+        let rewritten = is_whole.then(|| self.with_whole_division(written));
+        let value = self.expression(rewritten.as_ref().unwrap_or(written));
         let fault = match (place.form, &place.ty) {
             (_, Ty::Invalid) => None,
             (_, Ty::Array(_)) => Some("is an array; assign its elements one by one"),
@@ -162,6 +164,31 @@ impl Checker<'_> {
         }
         let value = self.coerce(value, &place.ty);
         (place, value)
+    }
+
+    /// Older versions of OpenPEARL had `/` for `//`. Only that meaning lets a quotient go into a FIXED as it is.
+    fn with_whole_division(&mut self, written: &tree::Expr) -> tree::Expr {
+        let kind = match &written.kind {
+            Written::Parenthesized(inner) => Written::Parenthesized(self.with_whole_division(inner).into()),
+            Written::Monadic(sign, operand) if matches!(sign.kind, Kind::Plus | Kind::Minus) => {
+                Written::Monadic(sign.clone(), self.with_whole_division(operand).into())
+            }
+            Written::Dyadic(operator, operands)
+                if matches!(operator.kind, Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash) =>
+            {
+                let mut operator = operator.clone();
+                if operator.kind == Kind::Slash {
+                    operator.kind = Kind::Quotient;
+                    let message = "this quotient goes into a FIXED, so `/` is read as `//`, which drops the remainder";
+                    self.warning(codes::DOUBTFUL, operator.name.span, message)
+                        .hint("write `//`, or ROUND the quotient");
+                }
+                let operands = (self.with_whole_division(&operands.0), self.with_whole_division(&operands.1));
+                Written::Dyadic(operator, operands.into())
+            }
+            other => other.clone(),
+        };
+        tree::Expr { kind, span: written.span }
     }
 
     fn store_text(&mut self, reference: Value, text: Expr, span: Span) -> Stmt {

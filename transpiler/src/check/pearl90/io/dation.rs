@@ -226,6 +226,7 @@ impl Checker<'_> {
             self.error(codes::DECLARATION, name.span, format!("`{}` needs CREATED with a system dation", name.text));
             return Vec::new();
         };
+        self.declare_if_made_in_cpp(created, &own);
         let system = self.value(created);
         let below = match &system.ty {
             Ty::Dation(below) if below.is_system || below.device.is_some() || self.is_rtos_uh() => below.clone(),
@@ -254,6 +255,28 @@ impl Checker<'_> {
             Direction::InOut => setup,
         };
         vec![then(self.with_attributes(setup, &own), "created", [Argument::Borrow(system.expr)])]
+    }
+
+    /// An old module may name a device that only its inline C++ defines. It becomes one that the user has to bind.
+    fn declare_if_made_in_cpp(&mut self, created: &tree::Expr, user: &DationType) {
+        let tree::ExprKind::Name(text) = &created.kind else { return };
+        if !self.module().is_old_openpearl || self.find(text).is_some() || self.linker.is_known(text) {
+            return;
+        }
+        let class = if let Class::Basic(_) = user.class { Class::Basic(None) } else { Class::Binary(None) };
+        let device = DationType {
+            direction: Direction::InOut,
+            is_system: true,
+            class,
+            sizes: None,
+            access: None,
+            ..user.clone()
+        };
+        let name = Name { text: text.clone(), span: created.span };
+        self.warning(codes::EXTERNAL, name.span, format!("`{text}` is used, but no module defines it"))
+            .hint(format!("bind it with `--device {text}=SPEC`"));
+        let device = self.specify_device(&name, &Ty::Dation(device.into()), None);
+        self.module_mut().names.declare(text, device.into());
     }
 
     fn fault_of_creation(&self, own: &DationType, below: &DationType) -> Option<String> {

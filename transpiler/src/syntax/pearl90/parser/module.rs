@@ -51,6 +51,13 @@ fn control_lines(input: &mut Cursor) -> bool {
     }
 }
 
+#[derive(Clone)]
+enum SystemLine {
+    Entry(SystemEntry),
+    /// Older versions of OpenPEARL made their devices in C++. It joins the inline code of the problem part.
+    Code(Stmt),
+}
+
 fn module<'a>() -> Rule<'a, Module> {
     const PARTS: &[Kind] = &[Kind::System, Kind::Problem];
     let empty_statements = token(Kind::Semicolon).repeated();
@@ -61,7 +68,10 @@ fn module<'a>() -> Rule<'a, Module> {
     let heading = token(Kind::Module).ignore_then(recovering(heading, PARTS)).then_ignore(empty_statements);
 
     let at_entry = when(|tokens| !matches!(kind_at(tokens, 0), Kind::Problem | Kind::Modend | Kind::EndOfFile));
-    let entry = token(Kind::Semicolon).to(None).or(recovering(system_entry(), &[Kind::Problem]));
+    let inline_code = statement::inline_code()
+        .map_with(|kind, extra| SystemLine::Code(Stmt { labels: Vec::new(), kind, span: span_of(extra) }));
+    let line = inline_code.or(system_entry().map(SystemLine::Entry));
+    let entry = token(Kind::Semicolon).to(None).or(recovering(line, &[Kind::Problem]));
     let entries = at_entry.ignore_then(entry).repeated().collect::<Vec<_>>();
     let system = keyword(Kind::System).ignore_then(entries).map(|all| all.into_iter().flatten().collect::<Vec<_>>());
     let problem_keyword = custom(|input: &mut Cursor<'a, '_>| {
@@ -73,14 +83,24 @@ fn module<'a>() -> Rule<'a, Module> {
     let problem = problem_keyword.ignore_then(statements(&statement::statement(), &[]));
 
     let parts = heading.then(system.or_not()).then(problem).then_ignore(closer(Kind::Modend));
-    let module = parts.map_with(|((name, system), problem), extra| Module {
-        name: name.flatten(),
-        span: span_of(extra),
-        compares_full_strings: false,
-        is_old_openpearl: has_old_forms(extra.slice()),
-        system: system.unwrap_or_default(),
-        problem,
-        lost_names: std::mem::take(&mut extra.state().0.lost_names),
+    let module = parts.map_with(|((name, lines), rest), extra| {
+        let (mut system, mut problem) = (Vec::new(), Vec::new());
+        for line in lines.into_iter().flatten() {
+            match line {
+                SystemLine::Entry(entry) => system.push(entry),
+                SystemLine::Code(code) => problem.push(code),
+            }
+        }
+        problem.extend(rest);
+        Module {
+            name: name.flatten(),
+            span: span_of(extra),
+            compares_full_strings: false,
+            is_old_openpearl: has_old_forms(extra.slice()),
+            system,
+            problem,
+            lost_names: std::mem::take(&mut extra.state().0.lost_names),
+        }
     });
     recovery::scope(module)
 }

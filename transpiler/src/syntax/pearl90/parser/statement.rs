@@ -97,6 +97,12 @@ fn choose<'rules, 'a>(rules: &'rules Rules<'a>, tokens: Tokens, state: &State) -
     })
 }
 
+pub(super) fn inline_code<'a>() -> Rule<'a, StmtKind> {
+    let piece = token(Kind::Foreign).or(token(Kind::OldForeign)).map(|piece| &*piece.text);
+    let pieces = parenthesized(piece.repeated().at_least(1).collect::<Vec<_>>());
+    after(Kind::Cpp, &pieces).map(|pieces| StmtKind::InlineCode(pieces.join("\n"))).boxed()
+}
+
 fn closed<'a>(statement: impl Parser<'a, Tokens<'a>, StmtKind, Extra> + 'a) -> Rule<'a, StmtKind> {
     statement.then_ignore(token(Kind::Semicolon)).boxed()
 }
@@ -112,18 +118,13 @@ fn rules<'a>(statement: &Rule<'a, Stmt>, types: &Types<'a>, expressions: &Expres
         (target, Some(value)) => StmtKind::Assign(target, value),
         (call, None) => StmtKind::Call(call),
     });
-    let foreign = token(Kind::Foreign)
-        .or(token(Kind::OldForeign))
-        .map(|piece| &*piece.text)
-        .repeated()
-        .at_least(1)
-        .collect::<Vec<_>>();
+
     let jump = choice((
         after(Kind::Call, designator).map(StmtKind::Call),
         token(Kind::Exit).ignore_then(name().or_not()).map(StmtKind::Exit),
         token(Kind::Goto).ignore_then(name()).map(StmtKind::Goto),
         token(Kind::Return).ignore_then(expression.clone().or_not()).map(|value| StmtKind::Return(value.map(bare))),
-        after(Kind::Cpp, &parenthesized(foreign)).map(|pieces| StmtKind::InlineCode(pieces.join("\n"))),
+        inline_code(),
     ));
     let reaction_body =
         token(Kind::Semicolon).to(None).or(after(Kind::Colon, &recovery::nested(statement.clone())).map(Some));
