@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
-use super::{Ascent, Bits, Chars, Counter, Datum, Float32, Float64, Value, fail, operator};
+use super::{Ascent, Bits, Chars, Counter, Datum, Float32, Float64, Value, arithmetic_fault, operator};
 use crate::signal::{Result, Signal, SignalKind};
 use crate::storage::Cell;
 
@@ -15,18 +15,19 @@ pub struct Fixed<const P: u32>(pub(super) i64);
 #[cold]
 #[inline(never)]
 #[track_caller]
-fn overflow(precision: u32) -> ! {
+fn overflow(precision: u32) {
     let limit = 1_i128 << precision;
-    fail(SignalKind::FIXED_RANGE, format_args!("the result is outside {} to {}", -limit, limit - 1))
+    arithmetic_fault(SignalKind::FIXED_RANGE, format_args!("the result is outside {} to {}", -limit, limit - 1));
 }
 
 #[inline]
 #[track_caller]
-fn divisor(value: i64) -> i64 {
-    if value == 0 {
-        fail(SignalKind::FIXED_DIVIDE_BY_ZERO, format_args!("division by zero"));
+fn quotient(divisor: i64, divide: impl FnOnce(i64) -> Option<i64>) -> Option<i64> {
+    if divisor == 0 {
+        arithmetic_fault(SignalKind::FIXED_DIVIDE_BY_ZERO, format_args!("division by zero"));
+        return Some(0);
     }
-    value
+    divide(divisor)
 }
 
 impl<const P: u32> Fixed<P> {
@@ -46,7 +47,12 @@ impl<const P: u32> Fixed<P> {
 
     #[inline(always)]
     pub(crate) const fn holds(value: i64) -> bool {
-        (value << (63 - P)) >> (63 - P) == value
+        Self::wrapped(value) == value
+    }
+
+    #[inline(always)]
+    const fn wrapped(value: i64) -> i64 {
+        (value << (63 - P)) >> (63 - P)
     }
 
     /// Raises a signal unless there is a value and it fits.
@@ -55,7 +61,10 @@ impl<const P: u32> Fixed<P> {
     pub(crate) fn checked(value: Option<i64>) -> Self {
         match value {
             Some(value) if Self::holds(value) => Self(value),
-            _ => overflow(P),
+            _ => {
+                overflow(P);
+                Self(Self::wrapped(value.unwrap_or(0)))
+            }
         }
     }
 
@@ -92,7 +101,7 @@ impl<const P: u32> Fixed<P> {
     #[inline]
     #[track_caller]
     pub fn modulo(self, right: impl Into<i64>) -> Self {
-        Self::checked(Some(self.0.wrapping_rem_euclid(divisor(right.into()))))
+        Self::checked(quotient(right.into(), |right| Some(self.0.wrapping_rem_euclid(right))))
     }
 
     /// A negative exponent gives the whole part of the reciprocal.
@@ -102,7 +111,7 @@ impl<const P: u32> Fixed<P> {
         Self::checked(match self.0 {
             1 => Some(1),
             -1 => Some(if exponent % 2 == 0 { 1 } else { -1 }),
-            base if exponent < 0 => Some(1 / divisor(base)),
+            base if exponent < 0 => quotient(base, |base| Some(1 / base)),
             base => base.checked_pow(exponent.try_into().unwrap_or(u32::MAX)),
         })
     }
@@ -112,7 +121,7 @@ impl<const P: u32> Fixed<P> {
     #[track_caller]
     pub fn to_bits<const N: u32>(self) -> Bits<N> {
         if self.0 < 0 || i128::from(self.0) >> N != 0 {
-            fail(SignalKind::FIXED_RANGE, format_args!("{self} has no form in {N} bits without a sign"));
+            arithmetic_fault(SignalKind::FIXED_RANGE, format_args!("{self} has no form in {N} bits without a sign"));
         }
         self.low_bits()
     }
@@ -192,8 +201,8 @@ arithmetic! {
     Add::add, AddAssign::add_assign, +, |a, b| if P < 63 { Some(a.wrapping_add(b)) } else { a.checked_add(b) };
     Sub::sub, SubAssign::sub_assign, -, |a, b| if P < 63 { Some(a.wrapping_sub(b)) } else { a.checked_sub(b) };
     Mul::mul, MulAssign::mul_assign, *, |a, b| if P < 32 { Some(a.wrapping_mul(b)) } else { a.checked_mul(b) };
-    Div::div, DivAssign::div_assign, /, |a, b| a.checked_div(divisor(b));
-    Rem::rem, RemAssign::rem_assign, %, |a, b| Some(a.wrapping_rem(divisor(b)));
+    Div::div, DivAssign::div_assign, /, |a, b| quotient(b, |b| a.checked_div(b));
+    Rem::rem, RemAssign::rem_assign, %, |a, b| quotient(b, |b| Some(a.wrapping_rem(b)));
 }
 
 impl<const P: u32> std::ops::Neg for Fixed<P> {

@@ -3,21 +3,21 @@
 use std::cmp::Ordering;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use super::{Datum, Fixed, Value, fail, operator};
+use super::{Datum, Fixed, Value, arithmetic_fault, operator};
 use crate::signal::{Result, Signal, SignalKind};
 use crate::storage::Cell;
 
 #[cold]
 #[inline(never)]
 #[track_caller]
-fn not_finite(is_nan: bool, divided_by_zero: bool) -> ! {
+fn not_finite(is_nan: bool, divided_by_zero: bool) {
     let (kind, cause) = match (is_nan, divided_by_zero) {
         (true, true) => (SignalKind::FLOAT_ZERO_BY_ZERO, "division by zero"),
         (false, true) => (SignalKind::FLOAT_DIVIDE_BY_ZERO, "division by zero"),
         (true, false) => (SignalKind::FLOAT_IS_NAN, "not a number; was a variable used before it was set?"),
         (false, false) => (SignalKind::FLOAT_IS_INF, "the result is too large"),
     };
-    Signal::new(kind, cause).raise()
+    arithmetic_fault(kind, format_args!("{cause}"));
 }
 
 /// `!is_finite()`, in a form that stays in the floating-point unit.
@@ -35,7 +35,8 @@ macro_rules! functions {
             let $x = self.0;
             $(if $outside {
                 let kind = SignalKind::FUNCTION_PARAMETER_OUT_OF_RANGE;
-                fail(kind, format_args!("{} is not defined for {}", stringify!($name), $x));
+                arithmetic_fault(kind, format_args!("{} is not defined for {}", stringify!($name), $x));
+                return Self($x.$name());
             })?
             Self::checked($x.$name())
         }
@@ -216,7 +217,10 @@ macro_rules! comparisons {
         fn $method(&self, $other: &$right) -> bool {
             match self.0.partial_cmp(&$raw) {
                 Some(ordering) => ordering.$test(),
-                None => not_finite(true, false),
+                None => {
+                    not_finite(true, false);
+                    stringify!($method) == "ne"
+                }
             }
         }
     )*};

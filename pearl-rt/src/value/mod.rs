@@ -4,6 +4,7 @@ mod bits;
 mod chars;
 mod counter;
 mod datum;
+mod fault;
 mod fixed;
 mod float;
 mod leftmost;
@@ -11,18 +12,18 @@ mod leftmost;
 pub(crate) mod tests;
 mod time;
 
-use std::fmt::Arguments;
-
 pub use bits::Bits;
 pub use chars::{Chars, Text};
 pub(crate) use chars::{load_bytes, require_room, selection, store_bytes};
 pub use counter::{Ascent, Counter};
 pub use datum::{Datum, Sink, Source};
+use fault::arithmetic_fault;
+pub(crate) use fault::{fail, go_on_after_arithmetic_faults};
 pub use fixed::Fixed;
 pub use float::{Float32, Float64};
 pub use time::{Clock, Duration};
 
-use crate::signal::{Result, Signal, SignalKind};
+use crate::signal::Result;
 use crate::storage::Cell;
 
 /// What generated code uses.
@@ -62,14 +63,6 @@ pub trait Value: Clone + Default + Send + Sync + 'static {
 impl Value for () {
     type Cell = std::sync::Mutex<()>;
     const BYTES: usize = 1;
-}
-
-/// Out of line, so that a check costs one branch.
-#[cold]
-#[inline(never)]
-#[track_caller]
-pub(crate) fn fail(kind: SignalKind, cause: Arguments) -> ! {
-    Signal::new(kind, cause.to_string()).raise()
 }
 
 /// Implements a binary operator, and its assigning form, from an expression.

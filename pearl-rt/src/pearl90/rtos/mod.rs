@@ -15,6 +15,11 @@ use crate::program::{instance, operator};
 use crate::storage::Storage;
 use crate::value::{Bits, Chars, Datum, Fixed, Float32, Float64, Source};
 
+/// RTOS-UH reports an overflow or a division by zero, and lets the task go on.
+pub fn go_on_after_arithmetic_faults() {
+    crate::value::go_on_after_arithmetic_faults();
+}
+
 /// `CMD_EXW`: carries out commands of the runtime's own operator, and tells whether one failed.
 pub fn cmd_exw(commands: impl Source) -> bool {
     !run_commands(&text_of(&commands))

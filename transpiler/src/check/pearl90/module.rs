@@ -12,6 +12,7 @@ use super::type_spec::Lengths;
 use crate::ast::{self, Item, Role, Type, Variable, VariableId};
 use crate::check::scope::Scopes;
 use crate::diagnostic::codes;
+use crate::source::Span;
 use crate::syntax::pearl90::tree::{self, Name, StmtKind};
 
 #[derive(Default)]
@@ -69,10 +70,23 @@ impl Checker<'_> {
             self.site = site;
             self.complete(work, &mut Vec::new());
         }
+        self.settle_arithmetic_faults(modules);
         for (module, mut state) in modules.iter().zip(std::mem::take(&mut self.modules)) {
             state.items.sort_by_key(|(position, _)| *position);
             let items = state.items.into_iter().map(|(_, item)| item).collect();
             self.program.modules.push(ast::Module { name: state.name, span: module.span, items });
+        }
+    }
+
+    /// Under RTOS-UH a task goes on after such a fault. A program that has an ON statement wants signals instead.
+    fn settle_arithmetic_faults(&mut self, modules: &[tree::Module]) {
+        let Some(first) = modules.first().filter(|_| self.is_rtos_uh()) else { return };
+        let mut has_reactions = false;
+        self.program.each_statement(&mut |statement| has_reactions |= matches!(statement.kind, ast::StmtKind::On(_)));
+        if !has_reactions {
+            (self.site.module, self.site.position) = (0, 0);
+            let span = Span { end: first.span.start, ..first.span };
+            self.add_setup(ast::Expr::function("rtos::go_on_after_arithmetic_faults", Vec::new(), Type::Unit, span));
         }
     }
 
