@@ -1,6 +1,9 @@
 //! Turns text from any editor or shell into plain lines.
 
+use std::sync::{Arc, OnceLock};
+
 const END_OF_TEXT: u8 = 0x1A;
+const NO_BREAK_SPACE: char = '\u{A0}';
 
 /// Turns CR LF and CR into LF, also where a chunk ends between the two.
 #[derive(Default)]
@@ -25,7 +28,7 @@ enum Encoding {
     Utf16(fn([u8; 2]) -> u16),
 }
 
-/// Decodes terminal input chunk by chunk: byte-order marks, UTF-16, line ends and Ctrl-Z.
+/// Decodes terminal input chunk by chunk: byte-order marks, UTF-16, line ends, no-break spaces and Ctrl-Z.
 #[derive(Default)]
 pub(in crate::device) struct Decoder {
     to_latin1: bool,
@@ -34,11 +37,13 @@ pub(in crate::device) struct Decoder {
     held: Vec<u8>,
     line_ends: LineEnds,
     ended: bool,
+    /// The first character that Latin-1 lacks.
+    lost: Arc<OnceLock<char>>,
 }
 
 impl Decoder {
-    pub fn new(to_latin1: bool) -> Self {
-        Self { to_latin1, ..Self::default() }
+    pub fn new(to_latin1: bool, lost: Arc<OnceLock<char>>) -> Self {
+        Self { to_latin1, lost, ..Self::default() }
     }
 
     pub fn has_ended(&self) -> bool {
@@ -53,8 +58,7 @@ impl Decoder {
             _ if self.ended => Vec::new(),
             None => Vec::new(),
             Some(Encoding::Utf16(unit)) => self.take_utf16(unit),
-            Some(Encoding::Bytes) if self.to_latin1 => self.take_utf8(is_last),
-            Some(Encoding::Bytes) => std::mem::take(&mut self.held),
+            Some(Encoding::Bytes) => self.take_utf8(is_last),
         };
         if let Some(end) = text.iter().position(|&byte| byte == END_OF_TEXT) {
             text.truncate(end);
@@ -83,26 +87,34 @@ impl Decoder {
         let mut units: Vec<u16> = self.held.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect();
         units.pop_if(|last| (0xD800..0xDC00).contains(last));
         self.held.drain(..units.len() * 2);
-        let text = String::from_utf16_lossy(&units);
+        self.encoded(&String::from_utf16_lossy(&units))
+    }
+
+    fn encoded(&self, text: &str) -> Vec<u8> {
+        let text = text.replace(NO_BREAK_SPACE, " ");
+        let latin1 = |character: char| {
+            u8::try_from(character).unwrap_or_else(|_| {
+                self.lost.get_or_init(|| character);
+                b'?'
+            })
+        };
         if self.to_latin1 { text.chars().map(latin1).collect() } else { text.into_bytes() }
     }
 
-    /// Bytes that are not UTF-8 are taken to be Latin-1 already.
+    /// Bytes that are not UTF-8 pass as they are.
     fn take_utf8(&mut self, is_last: bool) -> Vec<u8> {
         let bytes = std::mem::take(&mut self.held);
         let mut text = Vec::with_capacity(bytes.len());
         let mut chunks = bytes.utf8_chunks().peekable();
         while let Some(chunk) = chunks.next() {
-            text.extend(chunk.valid().chars().map(latin1));
-            let may_go_on = !is_last && chunks.peek().is_none();
+            text.extend(self.encoded(chunk.valid()));
+            // Input that is not converted may be binary, and must not wait for more than it has to.
+            let is_awaited = self.to_latin1 || chunk.invalid() == [0xC2];
+            let may_go_on = is_awaited && !is_last && chunks.peek().is_none();
             (if may_go_on { &mut self.held } else { &mut text }).extend_from_slice(chunk.invalid());
         }
         text
     }
-}
-
-fn latin1(character: char) -> u8 {
-    u8::try_from(character).unwrap_or(b'?')
 }
 
 #[cfg(test)]
@@ -112,7 +124,7 @@ mod tests {
     /// Decodes whole and byte by byte, which must agree.
     fn decoded(input: &[u8], to_latin1: bool) -> Vec<u8> {
         let [whole, bytewise] = [input.len(), 1].map(|size| {
-            let mut decoder = Decoder::new(to_latin1);
+            let mut decoder = Decoder::new(to_latin1, Arc::default());
             input.chunks(size).chain([&[][..]]).flat_map(|chunk| decoder.decode(chunk)).collect::<Vec<_>>()
         });
         assert_eq!(whole, bytewise);
@@ -122,6 +134,13 @@ mod tests {
     #[test]
     fn line_ends_and_marks_are_made_plain() {
         assert_eq!(decoded(b"\xEF\xBB\xBF1\r\n2\r3\n\n\x1Aignored", false), b"1\n2\n3\n\n");
+    }
+
+    #[test]
+    fn a_no_break_space_is_one_blank() {
+        for to_latin1 in [false, true] {
+            assert_eq!(decoded("1\u{A0}\u{A0}2".as_bytes(), to_latin1), b"1  2");
+        }
     }
 
     #[test]

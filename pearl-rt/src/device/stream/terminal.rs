@@ -19,6 +19,9 @@ pub(in crate::device) struct Terminal {
     is_interactive: bool,
     /// The 1973 dialect keeps characters in Latin-1, and terminals speak UTF-8.
     is_latin1: bool,
+    /// The first character of the input that Latin-1 lacks, and whether that has been said.
+    lost: Arc<OnceLock<char>>,
+    has_told_loss: AtomicBool,
     /// Set when whoever read the output has gone, as after `| head`.
     is_unread: AtomicBool,
 }
@@ -32,6 +35,8 @@ impl Default for Terminal {
             capture: OnceLock::new(),
             is_interactive: io::stdout().is_terminal(),
             is_latin1: instance::dialect() == Dialect::Pearl73,
+            lost: Arc::default(),
+            has_told_loss: AtomicBool::new(false),
             is_unread: AtomicBool::new(false),
         }
     }
@@ -120,11 +125,21 @@ impl Terminal {
     pub fn next_byte(&self, device: &str, consume: bool) -> DeviceResult<Option<u8>> {
         loop {
             match self.input.next(consume) {
+                Arrival::Byte(b'?') => return self.tell_loss().map(|()| Some(b'?')),
                 Arrival::Byte(byte) => return Ok(Some(byte)),
                 Arrival::End(how) => return how.map(|()| None),
                 Arrival::NotYet => self.wait_for_input(device)?,
             }
         }
+    }
+
+    fn tell_loss(&self) -> DeviceResult<()> {
+        let Some(lost) = self.lost.get().filter(|_| !self.has_told_loss.swap(true, Ordering::Relaxed)) else {
+            return Ok(());
+        };
+        let warning =
+            format!("warning: the input has characters outside Latin-1, such as {lost:?}; each is read as `?`\n");
+        self.write_message(warning.as_bytes())
     }
 
     pub fn is_ready(&self) -> bool {
@@ -146,7 +161,7 @@ impl Terminal {
     fn start_reading(&self) {
         self.reader.call_once(|| {
             let source = self.capture.get().map_or_else(|| Box::new(io::stdin()) as _, Capture::take_input);
-            let (input, decoder) = (Arc::clone(&self.input), Decoder::new(self.is_latin1));
+            let (input, decoder) = (Arc::clone(&self.input), Decoder::new(self.is_latin1, Arc::clone(&self.lost)));
             std::thread::spawn(move || input.end(pump(source, decoder, &input)));
         });
     }
