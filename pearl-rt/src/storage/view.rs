@@ -172,13 +172,18 @@ impl<S, const N: usize> View<S, N> {
     #[track_caller]
     pub fn iter(&self) -> impl Iterator<Item = &S> {
         let cells = self.cells();
+        self.offsets().map(move |offset| &cells[offset])
+    }
+
+    /// Where the elements lie among the cells, last index fastest.
+    fn offsets(&self) -> impl Iterator<Item = usize> {
         (0..self.count()).map(move |mut position| {
             let mut offset = self.start;
             for axis in self.axes.iter().rev() {
                 offset += position % axis.extent() * axis.stride;
                 position /= axis.extent();
             }
-            &cells[offset]
+            offset
         })
     }
 

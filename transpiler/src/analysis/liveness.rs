@@ -122,17 +122,7 @@ impl Liveness<'_> {
 
     fn store(&mut self, variable: VariableId, live: &Live, is_plain_store: bool) {
         if self.is_tracked(variable) && !live.contains(&variable) {
-            let is_simple = matches!(
-                self.program[variable].ty,
-                Type::Fixed(_)
-                    | Type::Float32
-                    | Type::Float64
-                    | Type::Bits(_)
-                    | Type::Chars(_)
-                    | Type::Clock
-                    | Type::Duration
-            );
-            let is_certain = is_plain_store && is_simple && !self.in_closure;
+            let is_certain = is_plain_store && self.program[variable].ty.is_simple() && !self.in_closure;
             self.found = self.found.max(if is_certain { DeadStores::Certainly } else { DeadStores::Possibly });
         }
     }

@@ -101,6 +101,12 @@ impl Type {
         matches!(self, Type::Float32 | Type::Float64)
     }
 
+    /// A number, a string of constant length, or a time.
+    pub fn is_simple(&self) -> bool {
+        self.is_float()
+            || matches!(self, Type::Fixed(_) | Type::Bits(_) | Type::Chars(_) | Type::Clock | Type::Duration)
+    }
+
     pub fn is_aggregate(&self) -> bool {
         matches!(self, Type::Record(_) | Type::Array(_))
     }

@@ -21,17 +21,7 @@ impl Emitter<'_> {
     /// Whether `set` and `print` can name it.
     pub(super) fn is_known_to_operator(&self, id: VariableId) -> bool {
         let variable = &self.program[id];
-        let is_data = matches!(
-            variable.ty.element(),
-            Type::Fixed(_)
-                | Type::Float32
-                | Type::Float64
-                | Type::Bits(_)
-                | Type::Chars(_)
-                | Type::Clock
-                | Type::Duration
-                | Type::Record(_)
-        );
+        let is_data = variable.ty.element().is_simple() || matches!(variable.ty.element(), Type::Record(_));
         is_data && !variable.missing && variable.span.end > variable.span.start
     }
 

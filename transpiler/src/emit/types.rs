@@ -106,13 +106,7 @@ impl<'a> Emitter<'a> {
 
     pub(super) fn is_copy(&self, ty: &Type) -> bool {
         match ty {
-            Type::Fixed(_)
-            | Type::Float32
-            | Type::Float64
-            | Type::Bits(_)
-            | Type::Chars(_)
-            | Type::Clock
-            | Type::Duration => true,
+            _ if ty.is_simple() => true,
             Type::Label | Type::Signal | Type::Unit => true,
             Type::Procedure(_) => {
                 let dispatchers = &self.analysis.dispatchers;

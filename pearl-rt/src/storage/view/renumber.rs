@@ -23,13 +23,6 @@ impl<S, const N: usize> View<S, N> {
     #[track_caller]
     pub(in crate::storage) fn references(&self) -> impl Iterator<Item = Ref<S>> {
         let cells = self.cells();
-        (0..self.count()).map(move |mut position| {
-            let mut offset = self.start;
-            for axis in self.axes.iter().rev() {
-                offset += position % axis.extent() * axis.stride;
-                position /= axis.extent();
-            }
-            Ref::element(cells.clone(), offset)
-        })
+        self.offsets().map(move |offset| Ref::element(cells.clone(), offset))
     }
 }
