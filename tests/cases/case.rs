@@ -93,7 +93,8 @@ impl Case {
         }
         let folder = tempfile::tempdir().unwrap();
         program.current_dir(&folder).args(self.texts("args"));
-        if let Some(script) = self.text("script") {
+        let script_file = || fs::read_to_string(self.path.with_extension("script")).ok();
+        if let Some(script) = self.text("script").map(String::from).or_else(script_file) {
             write(folder.path().join("operator.txt"), script);
             program.args(["--script", "operator.txt"]);
         }
