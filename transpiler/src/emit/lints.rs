@@ -91,6 +91,7 @@ impl Lints {
         if text(target) == text(value) {
             self.allow("clippy::self_assignment", "the source assigns a variable to itself");
             self.allow("dead_code", "the source assigns a variable to itself");
+            self.allow("unused_assignments", "the source assigns a variable to itself");
         }
     }
 
