@@ -40,7 +40,8 @@ fn control_lines(input: &mut Cursor) -> bool {
     let mut compares_full_strings = false;
     loop {
         let tokens = ahead(input);
-        if kind_at(tokens, 0) != Kind::Semicolon && !(tokens[0].is_word && kind_at(tokens, 1) == Kind::Becomes) {
+        let is_setting = tokens[0].is_word && tokens[0].kind != Kind::Module && kind_at(tokens, 1) == Kind::Becomes;
+        if kind_at(tokens, 0) != Kind::Semicolon && !is_setting {
             return compares_full_strings;
         }
         let is_end = |next: &Token| matches!(next.kind, Kind::Semicolon | Kind::Module | Kind::EndOfFile);
