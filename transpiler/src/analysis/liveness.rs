@@ -87,8 +87,13 @@ impl Liveness<'_> {
                 let outer = std::mem::replace(&mut self.in_closure, true);
                 self.list(&catch.body, live.clone());
                 self.in_closure = outer;
-                // To rustc, making the closure is a use of all that it names.
+                // To rustc, making the closure is a use of all that it names, but for its own locals.
                 self.program.walk_expressions(&catch.body, &mut |part| self.read(part, &mut live));
+                tree::walk(&catch.body, &mut |inner| {
+                    if let StmtKind::Declare(own) = inner.kind {
+                        live.remove(&own);
+                    }
+                });
             }
             StmtKind::Block(_) | StmtKind::If(..) | StmtKind::Case(_) => {
                 live = statement.bodies().into_iter().flat_map(|body| self.list(body, live.clone())).collect();
