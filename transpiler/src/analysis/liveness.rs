@@ -16,7 +16,10 @@ pub(crate) enum DeadStores {
 }
 
 pub(crate) fn dead_stores(program: &Program, analysis: &Analysis, usage: &Usage, routine: RoutineId) -> DeadStores {
+    let by_reference = program[routine].parameters.iter().filter(|&&id| program[id].role == Role::ReferenceParameter);
+    let lent = by_reference.chain(analysis.captures.of(routine)).copied();
     let mut pass = Liveness {
+        lent: lent.filter(|&id| analysis.storage.class(id) == Class::Plain).collect(),
         program,
         analysis,
         usage,
@@ -24,12 +27,13 @@ pub(crate) fn dead_stores(program: &Program, analysis: &Analysis, usage: &Usage,
         at_label: HashMap::new(),
         found: DeadStores::None,
         grew: true,
-        in_closure: false,
+        is_repeated: false,
     };
     while std::mem::take(&mut pass.grew) {
         pass.found = DeadStores::None;
-        let live = pass.list(&program[routine].body, Live::new());
-        program[routine].parameters.iter().for_each(|&parameter| pass.store(parameter, &live, true));
+        let live = pass.list(&program[routine].body, pass.lent.clone());
+        let by_value = program[routine].parameters.iter().filter(|&&id| program[id].role != Role::ReferenceParameter);
+        by_value.for_each(|&parameter| pass.store(parameter, &live, true));
     }
     pass.found
 }
@@ -39,11 +43,14 @@ struct Liveness<'a> {
     analysis: &'a Analysis,
     usage: &'a Usage,
     routine: RoutineId,
+    /// The variables behind a `&mut`, which the caller may read.
+    lent: Live,
     /// What is live at each label and at the head of each loop, by the address of its statement or the id of the label.
     at_label: HashMap<Point, Live>,
     found: DeadStores,
     grew: bool,
-    in_closure: bool,
+    /// In a loop or a closure, where rustc does not see every dead store.
+    is_repeated: bool,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -61,8 +68,8 @@ impl Liveness<'_> {
         match &statement.kind {
             StmtKind::Label(label) => self.record(Point::Label(*label), &live),
             StmtKind::Goto(label) => live = self.at(Point::Label(*label)),
-            StmtKind::Return(_) | StmtKind::Induce(..) => live.clear(),
-            StmtKind::Task(task) if task.ends_own_task() => live.clear(),
+            StmtKind::Return(_) | StmtKind::Induce(..) => live.clone_from(&self.lent),
+            StmtKind::Task(task) if task.ends_own_task() => live.clone_from(&self.lent),
             StmtKind::Declare(variable) => {
                 self.store(*variable, &live, true);
                 live.remove(variable);
@@ -74,7 +81,9 @@ impl Liveness<'_> {
             }
             StmtKind::Loop(head) => {
                 let again = self.at(Point::LoopHead(statement));
+                let outer = std::mem::replace(&mut self.is_repeated, true);
                 let mut start = self.list(&head.body, again);
+                self.is_repeated = outer;
                 if !head.is_endless() {
                     start.append(&mut live);
                 }
@@ -84,9 +93,9 @@ impl Liveness<'_> {
             }
             StmtKind::Catch(catch) => {
                 live.append(&mut self.list(&catch.handler, live.clone()));
-                let outer = std::mem::replace(&mut self.in_closure, true);
+                let outer = std::mem::replace(&mut self.is_repeated, true);
                 self.list(&catch.body, live.clone());
-                self.in_closure = outer;
+                self.is_repeated = outer;
                 // To rustc, making the closure is a use of all that it names, but for its own locals.
                 self.program.walk_expressions(&catch.body, &mut |part| self.read(part, &mut live));
                 tree::walk(&catch.body, &mut |inner| {
@@ -127,7 +136,8 @@ impl Liveness<'_> {
 
     fn store(&mut self, variable: VariableId, live: &Live, is_plain_store: bool) {
         if self.is_tracked(variable) && !live.contains(&variable) {
-            let is_certain = is_plain_store && self.program[variable].ty.is_simple() && !self.in_closure;
+            let is_plain_store = is_plain_store && !self.lent.contains(&variable);
+            let is_certain = is_plain_store && self.program[variable].ty.is_simple() && !self.is_repeated;
             self.found = self.found.max(if is_certain { DeadStores::Certainly } else { DeadStores::Possibly });
         }
     }
@@ -135,11 +145,12 @@ impl Liveness<'_> {
     /// A variable that is never read has a name that says so, and rustc is silent about it.
     fn is_tracked(&self, id: VariableId) -> bool {
         let (variable, uses) = (&self.program[id], self.usage[id]);
-        variable.owner == Some(self.routine)
-            && matches!(variable.role, Role::Variable | Role::ValueParameter | Role::Constant)
-            && self.analysis.storage.class(id) == Class::Plain
-            && uses.read
-            && uses.changed
+        self.lent.contains(&id)
+            || variable.owner == Some(self.routine)
+                && matches!(variable.role, Role::Variable | Role::ValueParameter | Role::Constant)
+                && self.analysis.storage.class(id) == Class::Plain
+                && uses.read
+                && uses.changed
     }
 
     fn at(&self, point: Point) -> Live {
