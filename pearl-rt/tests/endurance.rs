@@ -21,6 +21,12 @@ struct Mill {
     resident: Arc<Mutex<Vec<usize>>>,
 }
 
+#[derive(Clone, Default)]
+struct Node {
+    next: Var<Ref<Node>>,
+}
+record!(Node, next);
+
 impl Mill {
     async fn driver(&self) {
         self.handler.activate().when(Schedule::on(&self.knock).then_after(Duration::from_millis(1))).await;
@@ -40,7 +46,7 @@ impl Mill {
         self.runs.set(self.runs.get() + Fixed::new(1));
     }
 
-    /// Is terminated with all that a block can hold, and a subtask that holds its own name.
+    /// Is terminated with all that a block can hold, a subtask that holds its own name, and a cycle of references.
     async fn sleeper(&self) {
         let (block, subtask, gate) = (TaskBlock::enter(), Task::named("SUBTASK"), Sema::new("GATE", 0));
         let segment = Segment::new((subtask.clone(), gate), |mill: Arc<Self>, (subtask, gate)| async move {
@@ -48,6 +54,9 @@ impl Mill {
             subtask.terminate().when(Schedule::after(Duration::from_hours(1))).await;
             gate.request().await;
         });
+        let node: Shared<Node> = Shared::default();
+        let _unlink = node.to_ref().unlink_on_drop();
+        node.next.set(node.to_ref());
         let responses = Responses::enter();
         responses.on(SignalKind::IOERROR, segment.clone());
         block.declare(&subtask, segment);

@@ -282,7 +282,7 @@ impl Program {
     /// SAMPLE'S LINE AND 7 % TO THE REFERENCE LINE. THE TRUE RATIO IS 3.
     ///
     /// PEARL: `PULSER`, spectrometer.prl:158
-    #[expect(unused_assignments, reason = "a value is stored and never read")]
+    #[allow(unused_assignments, reason = "the source stores a value that it may never read")]
     async fn pulser(&self) -> Result<()> {
         let seed: Var<Fixed<63>> = Var::new(1973);
         loop {
