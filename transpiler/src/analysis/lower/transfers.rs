@@ -50,6 +50,10 @@ impl Lowering<'_> {
         if !takes_long(chain) {
             return;
         }
+        // The items belong to the statement. As declarations of its block they would stay outside that block's guard.
+        if tree::declaration_count(out) == out.len() {
+            out.push(made(StmtKind::Label(self.label("", span)), span));
+        }
         let mut items = Vec::new();
         collect_items(chain, &mut items);
         items.truncate(items.iter().rposition(|item| takes_long(item)).map_or(0, |last| last + 1));
