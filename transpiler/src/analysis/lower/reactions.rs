@@ -56,6 +56,10 @@ impl Lowering<'_> {
             statement.each_expression(&mut |expression| {
                 computes |= tree::root(table).is_none_or(|table| !tree::mentions(expression, table))
             });
+            if let StmtKind::Block(inner) = &statement.kind {
+                let calls = |value: &Expr| value.any(&|part| matches!(part.kind, ExprKind::Call(..)));
+                computes |= inner.iter().any(|part| matches!(part.kind, StmtKind::Declare(item) if self.program[item].initial.as_ref().is_some_and(calls)));
+            }
             let alone = std::slice::from_ref(&statement);
             let count = |jumps: &[LabelId], label: LabelId| jumps.iter().filter(|&&target| target == label).count();
             let own_jumps = tree::jumps_in(alone);

@@ -8,8 +8,9 @@ const OUTCOME: Type = Type::Opaque("Result<()>");
 
 impl Lowering<'_> {
     pub(super) fn transfers(&mut self, body: &mut Vec<Stmt>) {
+        let resumes = tree::any(body, &|statement| matches!(&statement.kind, StmtKind::On(on) if on.body.is_none()));
         tree::replace_each(body, &mut |statement, out| {
-            let span = statement.span;
+            let (span, first) = (statement.span, out.len());
             let kind = match statement.kind {
                 StmtKind::Transfer(mut chain) => {
                     self.evaluate_calls_first(&mut chain, span, out);
@@ -34,6 +35,11 @@ impl Lowering<'_> {
                 other => other,
             };
             out.push(Stmt::new(kind, span));
+            // A reaction that goes on after a statement must find it in one piece with its items.
+            if resumes && out.len() > first + 1 {
+                let whole = out.drain(first..).filter(|part| !matches!(part.kind, StmtKind::Label(_))).collect();
+                out.push(made(StmtKind::Block(whole), span));
+            }
         });
     }
 
