@@ -64,6 +64,13 @@ impl Liveness<'_> {
         statements.iter().rev().fold(after, |live, statement| self.statement(statement, live))
     }
 
+    fn repeated_list(&mut self, statements: &[Stmt], after: Live) -> Live {
+        let outer = std::mem::replace(&mut self.is_repeated, true);
+        let before = self.list(statements, after);
+        self.is_repeated = outer;
+        before
+    }
+
     fn statement(&mut self, statement: &Stmt, mut live: Live) -> Live {
         match &statement.kind {
             StmtKind::Label(label) => self.record(Point::Label(*label), &live),
@@ -81,9 +88,7 @@ impl Liveness<'_> {
             }
             StmtKind::Loop(head) => {
                 let again = self.at(Point::LoopHead(statement));
-                let outer = std::mem::replace(&mut self.is_repeated, true);
-                let mut start = self.list(&head.body, again);
-                self.is_repeated = outer;
+                let mut start = self.repeated_list(&head.body, again);
                 if !head.is_endless() {
                     start.append(&mut live);
                 }
@@ -93,9 +98,7 @@ impl Liveness<'_> {
             }
             StmtKind::Catch(catch) => {
                 live.append(&mut self.list(&catch.handler, live.clone()));
-                let outer = std::mem::replace(&mut self.is_repeated, true);
-                self.list(&catch.body, live.clone());
-                self.is_repeated = outer;
+                self.repeated_list(&catch.body, live.clone());
                 // To rustc, making the closure is a use of all that it names, but for its own locals.
                 self.program.walk_expressions(&catch.body, &mut |part| self.read(part, &mut live));
                 tree::walk(&catch.body, &mut |inner| {

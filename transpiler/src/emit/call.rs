@@ -84,20 +84,22 @@ impl Emitter<'_> {
     pub(super) fn arguments(&mut self, call: &RuntimeCall, first: usize) -> Vec<Code> {
         // These formats show the value alone. Others take their width from its precision, or transfer its bytes.
         let ignores_precision = matches!(call.name.as_str(), "i" | "f" | "f_point" | "e" | "e_point");
-        let argument = |argument: &Argument| match argument {
-            Argument::Source(item) => match (literal_of(item), &item.ty) {
-                (Some(Constant::Fixed(value)), &Type::Fixed(precision))
-                    if i32::try_from(value).is_ok()
-                        && (precision == 31 || ignores_precision && matches!(value >> precision.min(63), 0 | -1)) =>
-                {
-                    number(value)
-                }
-                (Some(Constant::Float(value)), Type::Float64) if value.is_finite() => self.float(value, &item.ty),
-                _ => self.argument(argument),
-            },
-            _ => self.argument(argument),
+        let argument = |argument: &Argument| {
+            self.bare_number(argument, ignores_precision).unwrap_or_else(|| self.argument(argument))
         };
         call.arguments[first..].iter().map(argument).collect()
+    }
+
+    /// An item of output that is a literal, if Rust's own type for it gives the same result.
+    fn bare_number(&mut self, argument: &Argument, ignores_precision: bool) -> Option<Code> {
+        let Argument::Source(item) = argument else { return None };
+        match (literal_of(item)?, &item.ty) {
+            (literal @ Constant::Fixed(value), &Type::Fixed(precision)) if precision == 31 || ignores_precision => {
+                literal.converted(&item.ty, &item.ty).and(i32::try_from(value).ok()).map(number)
+            }
+            (Constant::Float(value), Type::Float64) if value.is_finite() => Some(self.float(value, &item.ty)),
+            _ => None,
+        }
     }
 
     fn argument(&mut self, argument: &Argument) -> Code {
