@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-use super::shape::{Ranked, dimension, offset, repeating_last};
+use super::shape::{Ranked, dimension, element, offset, repeating_last};
 use super::{Accepts, Ref, Shape, Storage, Subscripts, View};
 use crate::signal::Result;
 use crate::value::{Datum, Fixed};
@@ -57,7 +57,7 @@ macro_rules! common {
             #[inline]
             #[track_caller]
             fn index(&self, at: At) -> &T {
-                &self.0[offset(at.values().as_ref(), Bounds::BOUNDS)]
+                element(&self.0, at.values().as_ref(), Bounds::BOUNDS)
             }
         }
     )*};

@@ -106,6 +106,17 @@ pub(super) fn offset(subscripts: &[i64], bounds: &[(i64, i64)]) -> usize {
     offset
 }
 
+/// In one dimension, the slice's own check of the position is the check of the subscript.
+#[inline]
+#[track_caller]
+pub(super) fn element<'a, T>(elements: &'a [T], subscripts: &[i64], bounds: &[(i64, i64)]) -> &'a T {
+    let (&[index], &[(lower, upper)]) = (subscripts, bounds) else { return &elements[offset(subscripts, bounds)] };
+    match usize::try_from(index.wrapping_sub(lower).cast_unsigned()).ok().and_then(|position| elements.get(position)) {
+        Some(element) => element,
+        None => out_of_bounds(index, lower, upper),
+    }
+}
+
 /// The bounds of a dimension, counted from 1.
 #[inline]
 #[track_caller]

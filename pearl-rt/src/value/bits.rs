@@ -17,6 +17,13 @@ fn resized(value: u64, from: u32, to: u32) -> u64 {
     if to >= from { value.unbounded_shl(to - from) } else { value.unbounded_shr(from - to) }
 }
 
+#[cold]
+#[inline(never)]
+#[track_caller]
+fn outside(first: i64, length: u32, whole: u32) -> ! {
+    fail(SignalKind::BIT_INDEX_OUT_OF_RANGE, format_args!("{length} bit(s) from bit {first} lie outside 1 to {whole}"))
+}
+
 impl<const N: u32> Bits<N> {
     const MASK: u64 = u64::MAX >> (64 - N);
 
@@ -46,9 +53,12 @@ impl<const N: u32> Bits<N> {
     /// To the left for a positive count; zeros come in.
     #[inline]
     pub fn shift(self, count: impl Into<i64>) -> Self {
-        let count: i64 = count.into();
-        let distance = count.unsigned_abs().min(64) as u32;
-        if count >= 0 { Self::new(self.0.unbounded_shl(distance)) } else { Self(self.0.unbounded_shr(distance)) }
+        // Small enough to be inlined before LLVM looks for loop idioms, such as a CRC.
+        Self(match count.into() {
+            count @ 0..64 => (self.0 << count) & Self::MASK,
+            count @ -63..0 => self.0 >> -count,
+            _ => 0,
+        })
     }
 
     /// To the left for a positive count.
@@ -76,11 +86,8 @@ impl<const N: u32> Bits<N> {
     #[inline]
     #[track_caller]
     fn distance(first: i64, length: u32) -> u32 {
-        if first < 1 || first > i64::from(N) - i64::from(length) + 1 {
-            fail(
-                SignalKind::BIT_INDEX_OUT_OF_RANGE,
-                format_args!("{length} bit(s) from bit {first} lie outside 1 to {N}"),
-            );
+        if first < 1 || first > (N + 1) as i64 - length as i64 {
+            outside(first, length, N);
         }
         N + 1 - first as u32 - length
     }
@@ -88,7 +95,7 @@ impl<const N: u32> Bits<N> {
     #[inline]
     #[track_caller]
     pub fn bit(self, position: impl Into<i64>) -> bool {
-        self.bits::<1>(position).is_set()
+        (self.0 >> Self::distance(position.into(), 1)) & 1 == 1
     }
 
     #[inline]

@@ -187,7 +187,7 @@ macro_rules! arithmetic {
     ($($name:ident::$method:ident, $assign:ident::$assign_method:ident, $sign:tt, |$left:ident, $right:ident| $result:expr;)*) => {$(
         operator!([const P: u32] $name::$method(left: Fixed<P>, right: Fixed<P>) -> Fixed<P> {
             let ($left, $right) = (left.0, right.0);
-            Fixed::checked($result)
+            $result
         });
         operator!([const P: u32] $name::$method(left: Fixed<P>, right: i64) -> Fixed<P> { left $sign Fixed::from(right) });
         operator!([const P: u32] $name::$method(left: i64, right: Fixed<P>) -> Fixed<P> { Fixed::from(left) $sign right });
@@ -196,13 +196,32 @@ macro_rules! arithmetic {
     )*};
 }
 
-// Narrow operands cannot overflow 64 bits, so one check of the precision is enough for them.
+/// Where the processor has a type of just this precision, its overflow flag is the whole check.
+macro_rules! exactly {
+    ($a:ident.$operation:ident($b:ident)) => {{
+        let (value, overflows) = match P {
+            15 => widened(($a as i16).$operation($b as i16)),
+            31 => widened(($a as i32).$operation($b as i32)),
+            _ => $a.$operation($b),
+        };
+        if overflows || !Fixed::<P>::holds(value) {
+            overflow(P);
+        }
+        Fixed(Fixed::<P>::wrapped(value))
+    }};
+}
+
+#[inline]
+fn widened((value, overflows): (impl Into<i64>, bool)) -> (i64, bool) {
+    (value.into(), overflows)
+}
+
 arithmetic! {
-    Add::add, AddAssign::add_assign, +, |a, b| if P < 63 { Some(a.wrapping_add(b)) } else { a.checked_add(b) };
-    Sub::sub, SubAssign::sub_assign, -, |a, b| if P < 63 { Some(a.wrapping_sub(b)) } else { a.checked_sub(b) };
-    Mul::mul, MulAssign::mul_assign, *, |a, b| if P < 32 { Some(a.wrapping_mul(b)) } else { a.checked_mul(b) };
-    Div::div, DivAssign::div_assign, /, |a, b| quotient(b, |b| a.checked_div(b));
-    Rem::rem, RemAssign::rem_assign, %, |a, b| quotient(b, |b| Some(a.wrapping_rem(b)));
+    Add::add, AddAssign::add_assign, +, |a, b| exactly!(a.overflowing_add(b));
+    Sub::sub, SubAssign::sub_assign, -, |a, b| exactly!(a.overflowing_sub(b));
+    Mul::mul, MulAssign::mul_assign, *, |a, b| exactly!(a.overflowing_mul(b));
+    Div::div, DivAssign::div_assign, /, |a, b| Fixed::checked(quotient(b, |b| a.checked_div(b)));
+    Rem::rem, RemAssign::rem_assign, %, |a, b| Fixed::checked(quotient(b, |b| Some(a.wrapping_rem(b))));
 }
 
 impl<const P: u32> std::ops::Neg for Fixed<P> {
@@ -224,7 +243,8 @@ impl<const P: u32> PartialEq<i64> for Fixed<P> {
 impl<const P: u32> PartialOrd<i64> for Fixed<P> {
     #[inline]
     fn partial_cmp(&self, other: &i64) -> Option<Ordering> {
-        self.0.partial_cmp(other)
+        // Wrapping changes nothing. It shows the compiler the precision, so that `n - 1` after `n > 0` has no check.
+        Self::wrapped(self.0).partial_cmp(other)
     }
 }
 

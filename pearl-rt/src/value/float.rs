@@ -20,13 +20,6 @@ fn not_finite(is_nan: bool, divided_by_zero: bool) {
     arithmetic_fault(kind, format_args!("{cause}"));
 }
 
-/// `!is_finite()`, in a form that stays in the floating-point unit.
-macro_rules! is_beyond {
-    ($value:expr) => {
-        ($value + -$value).is_nan()
-    };
-}
-
 macro_rules! functions {
     ($($name:ident($x:ident) $(unless $outside:expr)?;)*) => {$(
         #[inline]
@@ -47,7 +40,7 @@ macro_rules! arithmetic {
     ($float:ident($raw:ty): $($name:ident::$method:ident, $assign:ident::$assign_method:ident, $sign:tt, $divides:literal;)*) => {$(
         operator!([] $name::$method(left: $float, right: $raw) -> $float {
             let result = left.0 $sign right;
-            if is_beyond!(result) {
+            if !result.is_finite() {
                 not_finite(result.is_nan(), $divides && right == 0.0 && !left.0.is_nan());
             }
             $float(result)
@@ -82,7 +75,7 @@ macro_rules! float {
             #[inline]
             #[track_caller]
             fn checked(value: $raw) -> Self {
-                if is_beyond!(value) {
+                if !value.is_finite() {
                     not_finite(value.is_nan(), false);
                 }
                 Self(value)

@@ -36,6 +36,7 @@ proptest! {
     fn whole_numbers_are_exact_or_signal(left in extremes(), right in extremes()) {
         agrees_with_exact_arithmetic::<0>(left, right);
         agrees_with_exact_arithmetic::<7>(left, right);
+        agrees_with_exact_arithmetic::<15>(left, right);
         agrees_with_exact_arithmetic::<31>(left, right);
         agrees_with_exact_arithmetic::<32>(left, right);
         agrees_with_exact_arithmetic::<62>(left, right);
@@ -83,6 +84,7 @@ fn bits_count_from_the_left() {
     assert_eq!((word.bit(1), word.bits::<3>(4).get(), word.to_signed_fixed::<7>().get()), (true, 0b110, -40));
     word.set_bits(7, Bits::<2>::new(0b11));
     assert_eq!(word.concat::<9>(true).get(), 0b1_1011_0111);
+    assert_eq!([63, 64, -63, -64, i64::MIN].map(|count| Bits::<64>::new(!0).shift(count).get()), [1 << 63, 0, 1, 0, 0]);
     assert_eq!(Bits::<64>::new(1).rotate(64).get(), 1);
     assert_eq!(outcome(|| word.bits::<2>(8)), Err(SignalKind::BIT_INDEX_OUT_OF_RANGE));
     assert_eq!(outcome(|| Fixed::<7>::new(-1).to_bits::<7>()), Err(SignalKind::FIXED_RANGE));

@@ -99,6 +99,7 @@ impl Stream {
         }))
     }
 
+    #[inline]
     pub(crate) fn write(&self, bytes: &[u8]) -> DeviceResult<()> {
         if self.is_tapped() {
             lock(&self.0.written).extend_from_slice(bytes);
@@ -116,6 +117,7 @@ impl Stream {
     }
 
     /// Ends an output statement: a link sends what it has collected.
+    #[inline]
     pub(crate) fn end_statement(&self) -> DeviceResult<()> {
         self.show_traffic();
         self.named(match &self.0.channel {
@@ -270,6 +272,7 @@ impl Stream {
         self.0.tap.name()
     }
 
+    #[inline]
     fn named<T>(&self, result: DeviceResult<T>) -> DeviceResult<T> {
         result.map_err(|error| error.on_device(self.name()))
     }
@@ -295,12 +298,17 @@ impl Stream {
         }
     }
 
+    #[inline]
     fn show_traffic(&self) {
         if self.is_tapped() {
-            let [read, written] = [&self.0.read, &self.0.written].map(|bytes| std::mem::take(&mut *lock(bytes)));
-            read.chunks(LONGEST_SHOWN).for_each(|bytes| self.0.tap.read(&Datum::Chars(bytes.into())));
-            written.chunks(LONGEST_SHOWN).for_each(|bytes| self.0.tap.wrote(&Datum::Chars(bytes.into())));
+            self.show_tapped_traffic();
         }
+    }
+
+    fn show_tapped_traffic(&self) {
+        let [read, written] = [&self.0.read, &self.0.written].map(|bytes| std::mem::take(&mut *lock(bytes)));
+        read.chunks(LONGEST_SHOWN).for_each(|bytes| self.0.tap.read(&Datum::Chars(bytes.into())));
+        written.chunks(LONGEST_SHOWN).for_each(|bytes| self.0.tap.wrote(&Datum::Chars(bytes.into())));
     }
 }
 

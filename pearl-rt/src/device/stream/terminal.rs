@@ -48,6 +48,7 @@ impl Terminal {
     }
 
     /// Writes characters of the program.
+    #[inline]
     pub fn write(&self, bytes: &[u8]) -> DeviceResult<()> {
         let mut pending = lock(&self.pending);
         self.encode(bytes, &mut pending);
@@ -83,6 +84,7 @@ impl Terminal {
         self.is_unread.load(Ordering::Relaxed)
     }
 
+    #[inline(always)]
     fn encode(&self, bytes: &[u8], text: &mut Vec<u8>) {
         if self.is_latin1 && !bytes.is_ascii() {
             text.extend(bytes.iter().map(|&byte| char::from(byte)).collect::<String>().into_bytes());

@@ -4,7 +4,7 @@
 
 use super::output::MOST_PENDING;
 use super::{Access, Channel, Class};
-use crate::pearl90::field::{Number, write_fixed_point, write_floating_point};
+use crate::pearl90::field::{Number, write_fixed_point, write_floating_point, write_whole};
 use crate::pearl90::grid::{COLUMN, LINE};
 use crate::value::Datum;
 
@@ -12,7 +12,6 @@ use crate::value::Datum;
 const BLANKS: [u8; 32] = [b' '; 32];
 
 impl Channel {
-    #[inline]
     pub fn try_a(&mut self, datum: &Datum) -> bool {
         let Datum::Chars(text) = datum else { return false };
         let has_room = self.has_room(text.len() as i64);
@@ -23,21 +22,27 @@ impl Channel {
         has_room
     }
 
-    #[inline]
     pub fn try_f(&mut self, datum: &Datum, width: i64, decimals: i64) -> bool {
-        (0..width).contains(&decimals)
-            && self.try_number(datum, width, |number, field| write_fixed_point(number, decimals as usize, 0, field))
+        match *datum {
+            Datum::Fixed { value, .. } if decimals == 0 && width > 0 => {
+                self.try_field(width, |field| write_whole(value, field))
+            }
+            _ => {
+                (0..width).contains(&decimals)
+                    && self.try_field(width, |field| {
+                        write_fixed_point(Number::of(datum).ok()?, decimals as usize, 0, field)
+                    })
+            }
+        }
     }
 
-    #[inline]
     pub fn try_e(&mut self, datum: &Datum, width: i64, decimals: i64, significant: i64) -> bool {
         let shape = [decimals as usize, significant as usize, 2];
         (0..significant).contains(&decimals)
             && significant < width
-            && self.try_number(datum, width, |number, field| write_floating_point(number, shape, field))
+            && self.try_field(width, |field| write_floating_point(Number::of(datum).ok()?, shape, field))
     }
 
-    #[inline]
     pub fn try_skip(&mut self) -> bool {
         let [page, line, _] = self.position;
         let is_plain = self.is_forward_text() && !self.layout.has_tfu && self.layout.grid.contains([page, line + 1, 0]);
@@ -50,13 +55,13 @@ impl Channel {
     }
 
     #[inline(always)]
-    fn try_number(&mut self, datum: &Datum, width: i64, write: impl FnOnce(Number, &mut [u8]) -> Option<()>) -> bool {
-        let (Ok(number), true) = (Number::of(datum), width <= BLANKS.len() as i64 && self.has_room(width)) else {
+    fn try_field(&mut self, width: i64, write: impl FnOnce(&mut [u8]) -> Option<()>) -> bool {
+        if width > BLANKS.len() as i64 || !self.has_room(width) {
             return false;
-        };
+        }
         let start = self.pending.len();
         self.pending.extend_from_slice(&BLANKS);
-        let fits = write(number, &mut self.pending[start..][..width as usize]).is_some();
+        let fits = write(&mut self.pending[start..][..width as usize]).is_some();
         self.pending.truncate(if fits { start + width as usize } else { start });
         if fits {
             self.advance(width);

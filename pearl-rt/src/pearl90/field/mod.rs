@@ -9,7 +9,7 @@ mod tests;
 mod time;
 
 pub(super) use self::digits::Number;
-pub(super) use self::number::{write_fixed_point, write_floating_point};
+pub(super) use self::number::{write_fixed_point, write_floating_point, write_whole};
 pub(super) use self::time::read_clock;
 use crate::signal::{Result, Signal, SignalKind};
 use crate::value::Datum;
@@ -250,28 +250,41 @@ impl<'a> RightAligned<'a> {
         text.bytes().rev().try_for_each(|byte| self.byte(byte))
     }
 
+    #[inline(always)]
+    fn last_pair(&mut self, number: u64) -> Option<u64> {
+        let start = self.free.checked_sub(2)?;
+        self.field.get_mut(start..self.free)?.copy_from_slice(&DIGIT_PAIRS[(number % 100) as usize]);
+        self.free = start;
+        Some(number / 100)
+    }
+
     /// The last `count` digits of the number. Gives the number without them.
     #[inline(always)]
     fn last_digits(&mut self, mut number: u64, count: usize) -> Option<u64> {
-        let start = self.free.checked_sub(count)?;
-        let (odd, pairs) = self.field[start..self.free].as_rchunks_mut();
-        for pair in pairs.iter_mut().rev() {
-            *pair = DIGIT_PAIRS[(number % 100) as usize];
-            number /= 100;
+        for _ in 0..count / 2 {
+            number = self.last_pair(number)?;
         }
-        if let [digit] = odd {
-            *digit = b'0' + (number % 10) as u8;
+        if count % 2 == 1 {
+            self.byte(b'0' + (number % 10) as u8)?;
             number /= 10;
         }
-        self.free = start;
         Some(number)
     }
 
     /// The number, with leading zeros up to `least` digits.
     #[inline(always)]
-    fn number(&mut self, number: u64, least: usize) -> Option<()> {
-        let count = if number < 10 { usize::from(number > 0) } else { number.ilog10() as usize + 1 };
-        self.last_digits(number, count.max(least)).map(drop)
+    fn number(&mut self, mut number: u64, least: usize) -> Option<()> {
+        let end = self.free;
+        while number >= 10 {
+            number = self.last_pair(number)?;
+        }
+        if number > 0 {
+            self.byte(b'0' + number as u8)?;
+        }
+        while end - self.free < least {
+            self.byte(b'0')?;
+        }
+        Some(())
     }
 
     #[inline]

@@ -6,6 +6,13 @@ use crate::signal::{Result, Signal, SignalKind};
 use crate::value::Datum;
 
 #[inline(always)]
+pub(in crate::pearl90) fn write_whole(value: i64, field: &mut [u8]) -> Option<()> {
+    let mut out = RightAligned::new(field);
+    out.number(value.unsigned_abs(), 1)?;
+    out.sign(value < 0)
+}
+
+#[inline(always)]
 pub(in crate::pearl90) fn write_fixed_point(
     number: Number,
     decimals: usize,

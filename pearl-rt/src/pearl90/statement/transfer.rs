@@ -56,11 +56,13 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
     #[inline]
     #[track_caller]
     pub fn on(dation: &'dation Dation, flow: Flow, data: Data) -> Self {
-        let mut transfer = Self::new(Some(dation), Session::Held(dation.hold()), flow, data);
-        match transfer.session.channel() {
-            Some(channel) if flow == Flow::Out => channel.begin(),
-            _ => transfer.prepare(dation),
+        let mut held = dation.hold();
+        if let (Some(opened), Flow::Out) = (held.opened.as_mut(), flow) {
+            opened.channel.begin();
+            return Self::new(Some(dation), Session::Held(held), flow, data);
         }
+        let mut transfer = Self::new(Some(dation), Session::Held(held), flow, data);
+        transfer.prepare(dation);
         transfer
     }
 
@@ -133,7 +135,7 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
         action(self.running_channel()?).map_err(|signal| self.fail(signal)).ok()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn make(&mut self, step: Move) {
         if !(matches!(step, Move::StartOf(LINE, 1))
             && self.flow == Flow::Out
@@ -163,7 +165,8 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
         self.step(|channel| target.update(&mut |_| whole_number(number(channel))));
     }
 
-    #[inline]
+    /// The format is mostly a constant, so that only one arm is left in the caller.
+    #[inline(always)]
     pub fn write_field(&mut self, datum: &Datum, format: Format) {
         let is_done = match (self.running_channel(), format) {
             (None, _) => true,
