@@ -57,7 +57,7 @@ impl Transpiler {
         files: &[FileId],
         diagnostics: &mut Diagnostics,
     ) -> Program {
-        let options = FrontEndOptions { dialect, defines: self.defines.clone() };
+        let options = FrontEndOptions { dialect, defines: self.defines.clone(), leaks_trees: self.leaks_trees };
         let program = match dialect {
             Dialect::Pearl73 => check::pearl73::front_end(sources, files, &options, diagnostics),
             Dialect::Pearl90 | Dialect::RtosUh => check::pearl90::front_end(sources, files, &options, diagnostics),
@@ -137,9 +137,13 @@ fn blame_sequence_numbers(sources: &Sources, diagnostics: &mut Diagnostics) {
     }
 }
 
+pub(crate) fn thread_with_large_stack() -> thread::Builder {
+    thread::Builder::new().name("pearl2rs".into()).stack_size(STACK_BYTES)
+}
+
 fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
     thread::scope(|scope| {
-        let worker = thread::Builder::new().name("pearl2rs".into()).stack_size(STACK_BYTES).spawn_scoped(scope, work);
+        let worker = thread_with_large_stack().spawn_scoped(scope, work);
         let worker = worker.map_err(|cause| Error::Output(format!("cannot start a thread: {cause}")))?;
         worker.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
     })

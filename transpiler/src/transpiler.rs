@@ -13,6 +13,7 @@ pub struct Transpiler {
     pub(crate) dialect: Option<Dialect>,
     pub(crate) defines: Vec<(String, Option<String>)>,
     pub(crate) source_options: SourceOptions,
+    pub(crate) leaks_trees: bool,
 }
 
 impl Transpiler {

@@ -1,6 +1,6 @@
 //! How each variable is used: whether it is read, changed or referred to.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::Captures;
 use super::tree::{self, root};

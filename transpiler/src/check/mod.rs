@@ -12,4 +12,6 @@ pub struct FrontEndOptions {
     pub dialect: Dialect,
     /// The names given with `-D`, and their values.
     pub defines: Vec<(String, Option<String>)>,
+    /// The process is about to end, which frees a tree faster than walking it.
+    pub leaks_trees: bool,
 }

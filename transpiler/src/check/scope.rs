@@ -1,6 +1,6 @@
 //! Nested scopes of names.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 /// A stack of scopes, in which an inner name hides an outer one.
 #[derive(Debug)]
@@ -10,13 +10,13 @@ pub struct Scopes<Meaning> {
 
 impl<Meaning> Default for Scopes<Meaning> {
     fn default() -> Self {
-        Self { levels: vec![HashMap::new()] }
+        Self { levels: vec![HashMap::default()] }
     }
 }
 
 impl<Meaning> Scopes<Meaning> {
     pub fn enter(&mut self) {
-        self.levels.push(HashMap::new());
+        self.levels.push(HashMap::default());
     }
 
     pub fn leave(&mut self) {

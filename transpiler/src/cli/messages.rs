@@ -29,7 +29,10 @@ pub(super) fn show_error(error: &Error, format: MessageFormat) {
 
 pub(super) fn show_report(report: &Report, format: MessageFormat) {
     match format {
-        MessageFormat::Human => print_to_stderr(&report.human(&Renderer::styled())),
+        MessageFormat::Human => {
+            let has_colours = anstream::stderr().current_choice() != anstream::ColorChoice::Never;
+            print_to_stderr(&report.human(&if has_colours { Renderer::styled() } else { Renderer::plain() }));
+        }
         MessageFormat::Short => {
             print_to_stderr(&report.shown().map(|found| report.short(found) + "\n").collect::<String>())
         }

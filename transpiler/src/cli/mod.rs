@@ -16,7 +16,7 @@ use crate::diagnostic::codes;
 use crate::emit::{self, SourceMap};
 use crate::pipeline::Translation;
 use crate::project::{self, Plan, Target, runtime};
-use crate::{Error, Report, audit};
+use crate::{Error, Report, Transpiler, audit};
 
 const FAILURE: u8 = 1;
 const WRONG_USAGE: u8 = 2;
@@ -57,11 +57,11 @@ fn execute(command: Command) -> Result<ExitCode, Error> {
 }
 
 fn check(options: &Check) -> Result<(), Error> {
-    let ((), report) = options.input.transpiler().with_program(|program, sources, diagnostics| {
+    let transpiler = Transpiler { leaks_trees: true, ..options.input.transpiler() };
+    let ((), report) = transpiler.with_program(|program, sources, diagnostics| {
         if options.findings {
             diagnostics.list.extend(audit::findings(&program, sources));
         }
-        // The process is about to end, which frees the tree faster than walking it.
         std::mem::forget(program);
     })?;
     messages::show_report(&report, options.message_format);

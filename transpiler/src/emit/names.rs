@@ -1,7 +1,8 @@
 //! Rust names for PEARL's, without collisions among themselves or with what generated code uses.
 
-use std::collections::{HashMap, HashSet};
+use std::sync::LazyLock;
 
+use foldhash::{HashMap, HashSet};
 use heck::{ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
 use proc_macro2::Ident;
 
@@ -54,6 +55,7 @@ impl NameSpace {
 
 /// The name itself if it is free, else with the qualifier after it, and only then with a number.
 pub(super) fn free_name(case: Case, name: &str, qualifier: &str, is_taken: &dyn Fn(&str) -> bool) -> String {
+    static RESERVED: LazyLock<NameSpace> = LazyLock::new(|| NameSpace::without(&[KEYWORDS]));
     let spell = |words: String| {
         let ascii = words.replace('-', " minus ").replace(|letter: char| !letter.is_ascii_alphanumeric(), " ");
         let words = if ascii.trim_start().starts_with(|first: char| first.is_ascii_alphabetic()) {
@@ -66,15 +68,13 @@ pub(super) fn free_name(case: Case, name: &str, qualifier: &str, is_taken: &dyn 
             Case::Shouty => words.to_shouty_snake_case(),
             Case::Camel => words.to_upper_camel_case(),
         };
-        if KEYWORDS.split_whitespace().any(|keyword| keyword == spelled) { spelled + "_" } else { spelled }
+        if RESERVED.contains(&spelled) { spelled + "_" } else { spelled }
     };
-    let numbered = (2..).map(|number| format!("{name} {qualifier} {number}"));
-    [name.to_owned(), format!("{name} {qualifier}")]
-        .into_iter()
-        .chain(numbered)
-        .map(spell)
-        .find(|name| !is_taken(name))
-        .unwrap_or_default()
+    let qualified = (1..).map(|number| match number {
+        1 => format!("{name} {qualifier}"),
+        _ => format!("{name} {qualifier} {number}"),
+    });
+    std::iter::once(name.to_owned()).chain(qualified).map(spell).find(|name| !is_taken(name)).unwrap_or_default()
 }
 
 pub(super) struct ModuleNames {
@@ -169,7 +169,7 @@ impl Names {
     }
 
     fn name_routines(&mut self, program: &Program, methods: &mut NameSpace) {
-        let mut listed: HashMap<RoutineId, usize> = HashMap::new();
+        let mut listed: HashMap<RoutineId, usize> = HashMap::default();
         for (index, module) in program.modules.iter().enumerate() {
             for item in &module.items {
                 if let Item::Procedure(routine) | Item::Task(TaskDeclaration { body: Some(routine), .. }) = item {
@@ -214,7 +214,7 @@ impl Names {
         constants: &mut NameSpace,
         methods: &mut NameSpace,
     ) {
-        let mut module_of: HashMap<VariableId, usize> = HashMap::new();
+        let mut module_of: HashMap<VariableId, usize> = HashMap::default();
         for (index, module) in program.modules.iter().enumerate() {
             for item in &module.items {
                 if let Item::Variable(variable) | Item::Task(TaskDeclaration { variable, .. }) = item {

@@ -14,7 +14,7 @@ impl<'a> Emitter<'a> {
         &self.names.records[&self.program.canonical(record)]
     }
 
-    pub(super) fn procedure_enum(&self, ty: &Type) -> Option<&'a (Ident, std::collections::HashMap<RoutineId, Ident>)> {
+    pub(super) fn procedure_enum(&self, ty: &Type) -> Option<&'a (Ident, foldhash::HashMap<RoutineId, Ident>)> {
         self.names.procedures.get(self.analysis.dispatchers.index_of(self.program, ty)?)
     }
 

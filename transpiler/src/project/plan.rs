@@ -85,7 +85,11 @@ pub(super) fn is_generated(folder: &Path) -> bool {
 /// Carriage returns do not count, because git adds them on Windows.
 pub(crate) fn hash(bytes: &[u8]) -> String {
     let mut hasher = xxhash_rust::xxh64::Xxh64::new(0);
-    bytes.split(|&byte| byte == b'\r').for_each(|piece| hasher.update(piece));
+    let mut start = 0;
+    for end in memchr::memchr_iter(b'\r', bytes).chain([bytes.len()]) {
+        hasher.update(&bytes[start..end]);
+        start = end + 1;
+    }
     format!("{:016x}", hasher.digest())
 }
 

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use memchr::{memchr, memmem};
+
 use super::code_page::{CodePage, iso646_letter, plausible_utf8, shows_iso646};
 use super::regions::{Region, regions};
 
@@ -94,7 +96,7 @@ fn without_padding(bytes: &[u8]) -> &[u8] {
 fn with_plain_line_ends(bytes: &[u8]) -> Vec<u8> {
     let mut plain = Vec::with_capacity(bytes.len());
     let mut rest = bytes;
-    while let Some(at) = rest.iter().position(|&byte| byte == b'\r') {
+    while let Some(at) = memchr(b'\r', rest) {
         plain.extend_from_slice(&rest[..at]);
         plain.push(b'\n');
         // CR CR LF is what a text-mode transfer makes of CR LF.
@@ -108,13 +110,13 @@ fn with_plain_line_ends(bytes: &[u8]) -> Vec<u8> {
 
 fn refuse_other_than_text(bytes: &[u8]) -> Result<(), String> {
     const EBCDIC_MODULE: &[u8] = b"\xd4\xd6\xc4\xe4\xd3\xc5";
-    if bytes[..bytes.len().min(1 << 16)].windows(EBCDIC_MODULE.len()).any(|word| word == EBCDIC_MODULE) {
+    if memmem::find(&bytes[..bytes.len().min(1 << 16)], EBCDIC_MODULE).is_some() {
         return Err("it is EBCDIC text; convert it first, for example with `iconv -f IBM273 -t UTF-8`".into());
     }
     if bytes.starts_with(b"{\\rtf") {
         return Err("it is a rich text document; save it as plain text".into());
     }
-    let Some(at) = bytes.iter().position(|&byte| byte == 0) else { return Ok(()) };
+    let Some(at) = memchr(0, bytes) else { return Ok(()) };
     let line = bytes[..at].iter().filter(|&&byte| byte == b'\n').count() + 1;
     Err(format!("it is not a text file: line {line} holds a NUL byte"))
 }
@@ -176,6 +178,15 @@ impl Decoder {
 
     fn region(&mut self, region: Region, bytes: &[u8]) {
         let may_be_iso646 = region == Region::Comment && self.has_iso646_comments;
+        let is_plain = |byte: u8| matches!(byte, b' '..=b'~' | b'\t' | b'\n');
+        if !may_be_iso646
+            && bytes.iter().fold(true, |all, &byte| all & is_plain(byte))
+            && let Ok(text) = str::from_utf8(bytes)
+        {
+            self.text.push_str(text);
+            self.bytes_done += bytes.len();
+            return;
+        }
         let mut at = 0;
         while let Some(&byte) = bytes.get(at) {
             if byte.is_ascii() {

@@ -1,9 +1,10 @@
 //! The three dialects, and how a program shows which one it is written in.
 
-use std::collections::BTreeSet;
 use std::fmt;
 
-use super::regions::{Region, code_only, regions, tokens};
+use foldhash::HashSet;
+
+use super::regions::{Region, code_only, regions, token_ranges};
 use super::{FileId, Sources};
 
 /// The three forms of the language.
@@ -66,35 +67,43 @@ struct Evidence {
 impl Evidence {
     fn of(text: &str) -> Self {
         let code = code_only(text);
-        let tokens: Vec<&str> = tokens(&code).collect();
-        let mut evidence = Evidence { lead_of_1973: lead_of_1973(&code, &tokens), ..Evidence::default() };
+        let mut evidence = Evidence::default();
+        // Each mark counts once, so that a much-used name that is a keyword in the other family cannot tip the scale.
+        let mut marks = HashSet::default();
         let (mut is_before_module, mut is_in_system_part) = (true, false);
-        for at in 0..tokens.len() {
-            match tokens[at..] {
-                ["SHELLMODULE", ..] => evidence.proves_rtos_uh = true,
-                ["P" | "S" | "SC" | "MODE", "=", ..] if is_before_module => evidence.proves_rtos_uh = true,
-                ["MODULE" | "PROBLEM", ..] => (is_before_module, is_in_system_part) = (false, false),
-                [";", "SYSTEM", ";", ..] => is_in_system_part = true,
-                ["-", ">", ..] | ["<", "-", ..] | [":", "/", ..] | [":", "EV" | "BU", "(", ..] if is_in_system_part => {
+        let upper_case = code.to_ascii_uppercase();
+        for (tokens, in_upper_case) in windows(&code, &upper_case) {
+            marks.extend(weight_for_1973(in_upper_case, tokens[0]).map(|weight| (in_upper_case[0], weight)));
+            match tokens {
+                [b"SHELLMODULE", ..] => evidence.proves_rtos_uh = true,
+                [b"P" | b"S" | b"SC" | b"MODE", b"=", ..] if is_before_module => evidence.proves_rtos_uh = true,
+                [b"MODULE" | b"PROBLEM", ..] => (is_before_module, is_in_system_part) = (false, false),
+                [b";", b"SYSTEM", b";", ..] => is_in_system_part = true,
+                [b"-", b">", ..] | [b"<", b"-", ..] | [b":", b"/", ..] | [b":", b"EV" | b"BU", b"(", ..]
+                    if is_in_system_part =>
+                {
                     evidence.suggests_rtos_uh = true;
                 }
-                [":", device, ";" | "." | "(" | "/", ..] if is_in_system_part && is_rtos_uh_device(device) => {
+                [b":", device, b";" | b"." | b"(" | b"/", ..] if is_in_system_part && is_rtos_uh_device(device) => {
                     evidence.suggests_rtos_uh = true;
                 }
-                ["REFADD" | "CMD_EXW" | "TASKST", ..] | ["FLOAT", "(", "55", ..] | ["STRUCT", "[", "]", ..] => {
+                [b"REFADD" | b"CMD_EXW" | b"TASKST", ..]
+                | [b"FLOAT", b"(", b"55", ..]
+                | [b"STRUCT", b"[", b"]", ..] => {
                     evidence.suggests_rtos_uh = true;
                 }
-                ["#", "INCLUDE", _, ":", "\\", ..] | ["#", "define" | "include" | "ifdef" | "ifndef", ..] => {
+                [b"#", b"INCLUDE", _, b":", b"\\", ..] | [b"#", b"define" | b"include" | b"ifdef" | b"ifndef", ..] => {
                     evidence.suggests_rtos_uh = true;
                 }
                 // Only RTOS-UH transfers straight to a system dation, which has neither SYSTEM nor DIM.
-                ["IN" | "OUT" | "INOUT", "ALPHIC", "CONTROL", ..] => evidence.suggests_rtos_uh = true,
-                ["StdOut" | "StdIn" | "StdError" | "__cpp__", ..] | ["DATION", _, "SYSTEM", ..] => {
+                [b"IN" | b"OUT" | b"INOUT", b"ALPHIC", b"CONTROL", ..] => evidence.suggests_rtos_uh = true,
+                [b"StdOut" | b"StdIn" | b"StdError" | b"__cpp__", ..] | [b"DATION", _, b"SYSTEM", ..] => {
                     evidence.shows_openpearl = true;
                 }
                 _ => {}
             }
         }
+        evidence.lead_of_1973 = marks.into_iter().map(|(_, weight)| weight).sum();
         evidence.suggests_rtos_uh |= regions(text.as_bytes()).any(|(region, range)| {
             region == Region::Comment
                 && matches!(text.as_bytes()[range], [b'/', b'*', b'+' | b'-', b'A'..=b'Z', b'*' | b' ' | b'=', ..])
@@ -103,36 +112,45 @@ impl Evidence {
     }
 }
 
-fn is_rtos_uh_device(name: &str) -> bool {
-    matches!(name.as_bytes(), [b'A'..=b'D' | b'H' | b'F', b'0'..=b'9'] | b"ED" | b"RD" | b"XC" | b"LD" | b"TY")
+/// A token and the four after it, which are empty beyond the end.
+type Window<'a> = [&'a [u8]; 5];
+
+/// Each window, as written and in upper case.
+fn windows<'a>(code: &'a str, upper_case: &'a str) -> impl Iterator<Item = (Window<'a>, Window<'a>)> {
+    let mut places = token_ranges(code).chain(std::iter::repeat_n(0..0, 4));
+    let (mut written, mut upper) = (Window::default(), Window::default());
+    let shifted = |[_, first, second, third, fourth]: Window<'a>, last| [first, second, third, fourth, last];
+    std::iter::from_fn(move || {
+        let place = places.next()?;
+        written = shifted(written, &code.as_bytes()[place.clone()]);
+        upper = shifted(upper, &upper_case.as_bytes()[place]);
+        Some((written, upper))
+    })
 }
 
-/// Each mark counts once, so that a much-used name that is a keyword in the other family cannot tip the scale.
-fn lead_of_1973(code: &str, as_written: &[&str]) -> i32 {
-    let upper_case = code.to_ascii_uppercase();
-    let tokens: Vec<&str> = tokens(&upper_case).collect();
-    let is_name = |token: &str| token.starts_with(|first: char| first.is_ascii_alphabetic());
-    let mut marks = BTreeSet::new();
-    for at in 0..tokens.len() {
-        // The later family has its keywords in upper case only.
-        let is_upper_case = as_written[at] == tokens[at];
-        let weight = match tokens[at..] {
-            ["MODULE", ";", ..] | ["MODULE", "LIBRARY", _, ";", ..] => 5,
-            ["MODEND", ";", ..] if !is_upper_case => 3,
-            [";", "TASK", name, ..] if is_name(name) => 5,
-            ["DCL" | "DECLARE", name, "PROC" | "PROCEDURE", ..] if is_name(name) => 3,
-            ["F" | "B" | "H", "'", ..] => 2,
-            ["FI" | "DONE", ";", ..] => 1,
-            ["VAL" | "INT" | "REAL" | "BIN" | "DEVICE" | "DVC" | "TASKNAME" | "OPTR" | "MOVE" | "UPON", ..] => 1,
-            _ if !is_upper_case => continue,
-            ["MODULE", "(", ..] | ["SHELLMODULE", ..] => -5,
-            [":", "TASK", ";" | "MAIN" | "PRIO" | "PRIORITY" | "GLOBAL" | "RESIDENT", ..] => -5,
-            [":", "PROC" | "PROCEDURE", ..] => -3,
-            ["FIXED" | "FLOAT" | "DATION" | "SPC" | "SPECIFY", ..] => -3,
-            ["FIN" | "REPEAT" | "PUT" | "INIT" | "RETURNS" | "INV" | "IDENT", ..] => -1,
-            _ => continue,
-        };
-        marks.insert((tokens[at], weight));
-    }
-    marks.into_iter().map(|(_, weight)| weight).sum()
+fn is_rtos_uh_device(name: &[u8]) -> bool {
+    matches!(name, [b'A'..=b'D' | b'H' | b'F', b'0'..=b'9'] | b"ED" | b"RD" | b"XC" | b"LD" | b"TY")
+}
+
+/// How strongly these tokens, in upper case, speak for 1973 PEARL or against it.
+fn weight_for_1973(tokens: Window, first_as_written: &[u8]) -> Option<i32> {
+    let is_name = |token: &[u8]| token.first().is_some_and(u8::is_ascii_alphabetic);
+    // The later family has its keywords in upper case only.
+    let is_upper_case = || first_as_written == tokens[0];
+    let weight = match tokens {
+        [b"MODULE", b";", ..] | [b"MODULE", b"LIBRARY", _, b";", ..] => 5,
+        [b"MODEND", b";", ..] if !is_upper_case() => 3,
+        [b";", b"TASK", name, ..] if is_name(name) => 5,
+        [b"DCL" | b"DECLARE", name, b"PROC" | b"PROCEDURE", ..] if is_name(name) => 3,
+        [b"F" | b"B" | b"H", b"'", ..] => 2,
+        [b"FI" | b"DONE", b";", ..] => 1,
+        [b"VAL" | b"INT" | b"REAL" | b"BIN" | b"DEVICE" | b"DVC" | b"TASKNAME" | b"OPTR" | b"MOVE" | b"UPON", ..] => 1,
+        [b"MODULE", b"(", ..] | [b"SHELLMODULE", ..] => -5,
+        [b":", b"TASK", b";" | b"MAIN" | b"PRIO" | b"PRIORITY" | b"GLOBAL" | b"RESIDENT", ..] => -5,
+        [b":", b"PROC" | b"PROCEDURE", ..] => -3,
+        [b"FIXED" | b"FLOAT" | b"DATION" | b"SPC" | b"SPECIFY", ..] => -3,
+        [b"FIN" | b"REPEAT" | b"PUT" | b"INIT" | b"RETURNS" | b"INV" | b"IDENT", ..] => -1,
+        _ => return None,
+    };
+    (weight > 0 || is_upper_case()).then_some(weight)
 }

@@ -146,14 +146,16 @@ impl Sources {
     }
 
     fn add(&mut self, path: PathBuf, Decoded { text, original }: Decoded) -> FileId {
-        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
+        let line_starts =
+            [0].into_iter().chain(memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at as u32 + 1)).collect();
         self.files.push(SourceFile { path, text, original, line_starts, included_from: None });
         FileId(self.files.len() as u32 - 1)
     }
 }
 
 fn read_head(path: &Path, limit: usize) -> std::io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(limit as u64).read_to_end(&mut bytes)?;
+    let file = File::open(path)?;
+    let mut bytes = Vec::with_capacity(file.metadata().map_or(0, |about| about.len().min(limit as u64) as usize));
+    file.take(limit as u64).read_to_end(&mut bytes)?;
     Ok(bytes)
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use memchr::{memchr, memchr_iter, memchr2, memchr3_iter};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Region {
     Code,
@@ -17,14 +19,13 @@ pub(super) fn regions(bytes: &[u8]) -> impl Iterator<Item = (Region, Range<usize
         let (region, length) = match rest {
             [] => return None,
             [b'/', b'*', body @ ..] => {
-                (Region::Comment, body.windows(2).position(|pair| pair == b"*/").map(|at| at + 4))
+                (Region::Comment, memchr_iter(b'*', body).find(|&at| body[at..].starts_with(b"*/")).map(|at| at + 4))
             }
-            [b'!', ..] => (Region::Comment, rest.iter().position(|&byte| byte == b'\n')),
-            [b'\'', body @ ..] => {
-                (Region::String, body.iter().position(|byte| matches!(byte, b'\'' | b'\n')).map(|at| at + 2))
-            }
+            [b'!', ..] => (Region::Comment, memchr(b'\n', rest)),
+            [b'\'', body @ ..] => (Region::String, memchr2(b'\'', b'\n', body).map(|at| at + 2)),
             _ => {
-                (Region::Code, (1..rest.len()).find(|&at| matches!(rest[at..], [b'!' | b'\'', ..] | [b'/', b'*', ..])))
+                let is_opening = |&at: &usize| rest[at] != b'/' || rest[at..].starts_with(b"/*");
+                (Region::Code, memchr3_iter(b'!', b'\'', b'/', rest).find(is_opening))
             }
         };
         let range = start..start + length.unwrap_or(rest.len());
@@ -40,19 +41,27 @@ pub(super) fn code_only(text: &str) -> String {
         Region::String => "''",
         Region::Comment => " ",
     });
-    pieces.collect()
+    let mut code = String::with_capacity(text.len());
+    code.extend(pieces);
+    code
 }
 
 /// The words and single other characters of `code`, without white space.
 pub(super) fn tokens(code: &str) -> impl Iterator<Item = &str> {
-    let is_in_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
-    let mut rest = code;
+    token_ranges(code).map(|range| &code[range])
+}
+
+/// Decoding has left no white space in code but ASCII's.
+pub(super) fn token_ranges(code: &str) -> impl Iterator<Item = Range<usize>> {
+    let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+    let (bytes, mut end) = (code.as_bytes(), 0);
     std::iter::from_fn(move || {
-        rest = rest.trim_start();
-        let first = rest.chars().next()?;
-        let length = if is_in_word(first) { rest.find(|next| !is_in_word(next)) } else { Some(first.len_utf8()) };
-        let token;
-        (token, rest) = rest.split_at(length.unwrap_or(rest.len()));
-        Some(token)
+        let start = end + bytes[end..].iter().position(|byte| !byte.is_ascii_whitespace())?;
+        end = match bytes[start..].iter().take_while(|byte| is_in_word(byte)).count() {
+            0 if bytes[start].is_ascii() => start + 1,
+            0 => code.ceil_char_boundary(start + 1),
+            length => start + length,
+        };
+        Some(start..end)
     })
 }

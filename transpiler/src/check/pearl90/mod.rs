@@ -58,6 +58,9 @@ pub fn front_end(
         is_in_constant: false,
     };
     checker.check_program(&modules);
+    if options.leaks_trees {
+        std::mem::forget(modules);
+    }
     checker.program
 }
 

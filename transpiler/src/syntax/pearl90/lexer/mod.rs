@@ -3,8 +3,9 @@
 mod comment;
 mod string;
 
-use std::collections::HashMap;
 use std::rc::Rc;
+
+use foldhash::HashMap;
 
 use super::token::{Kind, Token};
 use crate::ast::Comment;
@@ -21,19 +22,33 @@ pub(super) struct Shared<'a> {
     dialect: Dialect,
     /// The first token of each spelling, whose text all later ones share.
     known: HashMap<Rc<str>, Token>,
+    /// The same for spellings of one character, which are half of all tokens.
+    known_singles: [Option<Token>; 128],
 }
 
 impl<'a> Shared<'a> {
     pub fn new(sources: &'a mut Sources, diagnostics: &'a mut Diagnostics, dialect: Dialect) -> Self {
-        Self { sources, diagnostics, comments: Vec::new(), is_skipping: false, dialect, known: HashMap::new() }
+        Self {
+            sources,
+            diagnostics,
+            comments: Vec::new(),
+            is_skipping: false,
+            dialect,
+            known: HashMap::default(),
+            known_singles: [const { None }; 128],
+        }
     }
 
     /// `class` is the kind of the token unless it is a keyword or a symbol.
     pub fn token(&mut self, class: Kind, text: &str, span: Span) -> Token {
+        let first = || Token::new(Kind::of(text).unwrap_or(class), text.into(), span);
+        if let &[single] = text.as_bytes() {
+            return Token { span, ..self.known_singles[usize::from(single)].get_or_insert_with(first).clone() };
+        }
         if let Some(known) = self.known.get(text) {
             return Token { span, ..known.clone() };
         }
-        let token = Token::new(Kind::of(text).unwrap_or(class), text.into(), span);
+        let token = first();
         self.known.insert(token.text.clone(), token.clone());
         token
     }
@@ -135,9 +150,7 @@ impl<'text> Lexer<'text> {
     }
 
     fn skip_while(&mut self, test: impl Fn(u8) -> bool) {
-        while self.at < self.text.len() && test(self.byte(0)) {
-            self.at += 1;
-        }
+        self.at += self.text.as_bytes()[self.at..].iter().take_while(|&&byte| test(byte)).count();
     }
 
     fn span_from(&self, start: usize) -> Span {
@@ -150,7 +163,7 @@ impl<'text> Lexer<'text> {
     fn skip_space(&mut self, shared: &mut Shared, crosses_lines: bool) {
         loop {
             match self.byte(0) {
-                b' ' | b'\t' => self.at += 1,
+                b' ' | b'\t' => self.skip_while(|byte| matches!(byte, b' ' | b'\t')),
                 b'\n' if crosses_lines => self.at += 1,
                 b'!' => self.line_comment(shared),
                 b'/' if self.byte(1) == b'*' => self.block_comment(shared),
@@ -183,7 +196,9 @@ impl<'text> Lexer<'text> {
             [b'(' | b'/', b'/', b'*'] => Some(1),
             [b':' | b'=' | b'/' | b'<' | b'>', b'=', _] | [b'*', b'*', _] | [b'/', b'/' | b')', _] => Some(2),
             [b'<', b'>', _] | [b'>', b'<', _] | [b'(', b'/', _] => Some(2),
-            [first, ..] => b"()[],.;:=#$+-*/<>".contains(&first).then_some(1),
+            [b'(' | b')' | b'[' | b']' | b',' | b'.' | b';' | b':' | b'=' | b'#' | b'$', ..] => Some(1),
+            [b'+' | b'-' | b'*' | b'/' | b'<' | b'>', ..] => Some(1),
+            _ => None,
         }
     }
 

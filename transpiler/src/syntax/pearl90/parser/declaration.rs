@@ -114,7 +114,7 @@ pub(super) fn heading<'a>(types: &Types<'a>, declares_names: bool) -> Rule<'a, H
     };
     let ident = token(Kind::Ident).map(|word| Attribute { kind: AttributeKind::Ident(None), span: word.span });
     let parameter = definition(names, types, ident.or_not().map(Vec::from_iter).boxed());
-    let parameters = parenthesized(parameter.separated_by(token(Kind::Comma)).collect()).or_not();
+    let parameters = parenthesized(parameter.separated_by(token(Kind::Comma)).collect().map(trimmed)).or_not();
     let result = optional(Kind::Returns, &parenthesized(types.qualified.clone()));
     let make = |(parameters, result): (Option<_>, _)| Heading { parameters: parameters.unwrap_or_default(), result };
     parameters.then(result).map(make).boxed()
@@ -133,7 +133,7 @@ pub(super) fn attributes<'a>(expressions: &Expressions<'a>) -> Rule<'a, Vec<Attr
         token(Kind::Main).to(AttributeKind::Main),
         token(Kind::Resident).or(token(Kind::Reent)).to(AttributeKind::Ignored),
     ));
-    kind.map_with(|kind, extra| Attribute { kind, span: span_of(extra) }).repeated().collect().boxed()
+    kind.map_with(|kind, extra| Attribute { kind, span: span_of(extra) }).repeated().collect().map(trimmed).boxed()
 }
 
 pub(super) fn operator_name<'a>() -> impl Parser<'a, Tokens<'a>, Operator, Extra> + Copy {

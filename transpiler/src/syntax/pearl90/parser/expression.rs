@@ -40,7 +40,7 @@ fn rules<'a>(inner: Rule<'a, Expr>, data_type: &Rule<'a, TypeSpec>) -> Expressio
         Some(last) => join(first, last, |first, last| ExprKind::Range(first.into(), last.into())),
     });
     let range = range.boxed();
-    let arguments = parenthesized(range.clone().separated_by(token(Kind::Comma)).collect());
+    let arguments = parenthesized(range.clone().separated_by(token(Kind::Comma)).collect().map(trimmed));
     let designator = designator(range, arguments.clone());
     let sides = inner.clone().separated_by(token(Kind::Becomes)).at_least(1).collect().boxed();
     let assignment = limited(sides, Vec::len, |sides: Vec<Expr>| {

@@ -157,7 +157,13 @@ fn dispatch<'a, Rules: 'a, Output: 'a>(
 
 /// One or more, with commas between them.
 fn list<'a, Item: 'a>(item: impl Parser<'a, Tokens<'a>, Item, Extra> + 'a) -> Rule<'a, Vec<Item>> {
-    item.separated_by(token(Kind::Comma)).at_least(1).collect().boxed()
+    item.separated_by(token(Kind::Comma)).at_least(1).collect().map(trimmed).boxed()
+}
+
+/// Most lists have one item and room for four, which would be most of the tree's memory.
+fn trimmed<Item>(mut list: Vec<Item>) -> Vec<Item> {
+    list.shrink_to_fit();
+    list
 }
 
 fn parenthesized<'a, Inner: 'a>(inner: impl Parser<'a, Tokens<'a>, Inner, Extra> + 'a) -> Rule<'a, Inner> {

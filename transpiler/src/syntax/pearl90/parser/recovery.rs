@@ -126,7 +126,7 @@ pub(super) fn statements<'a>(statement: &Rule<'a, Stmt>, closers: &'static [Kind
             }
         }
         input.state().0.awaited.truncate(outer);
-        Ok(list)
+        Ok(trimmed(list))
     })
     .boxed()
 }

@@ -188,7 +188,8 @@ fn case<'a>(statement: &Rule<'a, Stmt>, expressions: &Expressions<'a>) -> Rule<'
         }
     });
     let otherwise = optional(Kind::Out, &statements(statement, &[Kind::Fin])).map(Option::unwrap_or_default);
-    let parts = selector.then(alternative.repeated().collect()).then(otherwise).then_ignore(closer(Kind::Fin));
+    let parts =
+        selector.then(alternative.repeated().collect().map(trimmed)).then(otherwise).then_ignore(closer(Kind::Fin));
     let make =
         |((selector, alternatives), otherwise)| StmtKind::Case(Case { selector, alternatives, otherwise }.into());
     parts.map(make).boxed()

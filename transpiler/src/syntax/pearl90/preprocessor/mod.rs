@@ -56,7 +56,7 @@ impl Preprocessor<'_, '_> {
         let text = self.shared.sources.file(file).text.clone();
         let mut lexer = Lexer::new(&text, Origin::File(file));
         let mut conditionals: Vec<Conditional> = Vec::new();
-        out.reserve(text.len() / 6);
+        out.reserve(text.len() / 4);
         loop {
             let token = lexer.next(self.shared);
             match token.kind {
