@@ -13,6 +13,7 @@ mod module;
 mod names;
 mod operator;
 mod place;
+mod printer;
 mod render;
 mod routine;
 mod rows;
@@ -51,9 +52,11 @@ pub fn generate(mut program: Program, sources: &Sources, diagnostics: &mut Diagn
         names: &names::Names::new(&program, &analysis),
         comments: comments::Comments::new(&program, sources),
         marks: Vec::new(),
+        printer: printer::Printer::start(),
         function: routine::Function::default(),
     };
-    emitter.files()
+    let drafts = emitter.files();
+    emitter.render(drafts)
 }
 
 struct Emitter<'a> {
@@ -64,6 +67,7 @@ struct Emitter<'a> {
     names: &'a names::Names,
     comments: comments::Comments,
     marks: Vec<render::Mark>,
+    printer: printer::Printer,
     /// The function that is being written.
     function: routine::Function,
 }

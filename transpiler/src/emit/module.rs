@@ -6,10 +6,10 @@ use std::collections::HashSet;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
+use super::Emitter;
 use super::comments::Side;
-use super::render::documentation_lines;
+use super::render::{Draft, documentation_lines};
 use super::routine::Function;
-use super::{Emitter, RustFile};
 use crate::ast::*;
 use crate::source::{Dialect, Span};
 
@@ -39,7 +39,7 @@ struct Crossing {
 }
 
 impl Emitter<'_> {
-    pub(super) fn files(&mut self) -> Vec<RustFile> {
+    pub(super) fn files(&mut self) -> Vec<Draft> {
         let (crossing, is_single) = (self.crossing(), self.program.modules.len() == 1);
         let mut files = Vec::new();
         let mut root = Parts::default();
@@ -74,7 +74,7 @@ impl Emitter<'_> {
                 #methods_mark impl Program { #methods #declare_mark #setup_lints pub(super) fn #declare(&self, #parameter: &mut Setup<Self>) { #setup } }
                 #last_comments
             };
-            files.push(self.render(format!("src/{name}.rs"), header, tokens, module.span));
+            files.push(Draft::new(format!("src/{name}.rs"), header, tokens, module.span));
             declarations.extend(quote!(mod #name;));
             exports.extend(quote!(pub use #name::{#data #(, #public)*};));
             root.fields.push(quote!(pub #name: #data));
@@ -85,7 +85,7 @@ impl Emitter<'_> {
         if self.has_externals() {
             let (import, externals) = (self.own_item_mark(""), self.externals());
             let header = vec!["//! What the program needs from its user.".to_owned()];
-            files.push(self.render(
+            files.push(Draft::new(
                 "src/externals.rs".to_owned(),
                 header,
                 quote!(#import use super::*; #externals),
@@ -103,7 +103,7 @@ impl Emitter<'_> {
         files
     }
 
-    fn root(&mut self, mut parts: Parts, declarations: TokenStream, exports: TokenStream) -> RustFile {
+    fn root(&mut self, mut parts: Parts, declarations: TokenStream, exports: TokenStream) -> Draft {
         for routine in self.analysis.dispatchers.list.iter().filter_map(|dispatcher| dispatcher.routine) {
             parts.methods.extend(self.routine(routine, TokenStream::new(), &[]));
         }
@@ -140,7 +140,7 @@ impl Emitter<'_> {
             #last_comments #rest
         };
         let span = self.program.modules.first().map(|module| module.span).unwrap_or_default();
-        self.render("src/lib.rs".to_owned(), header, tokens, span)
+        Draft::new("src/lib.rs".to_owned(), header, tokens, span)
     }
 
     fn drop_impl(&mut self, name: &Ident, unlinks: TokenStream) -> Option<TokenStream> {
@@ -224,7 +224,7 @@ impl Emitter<'_> {
         let is_public = routine.global && routine.kind != RoutineKind::Task;
         let visibility = visibility(is_public, crossing.routines.contains(&id));
         let own = self.routine(id, visibility, &[&[routine.span], also].concat());
-        let own = self.printed_method(own, routine.span);
+        let own = self.printed_method(&own, routine.span);
         let outer_methods = std::mem::take(&mut parts.methods);
         nested[id.index()].iter().for_each(|&inner| self.routine_with_nested(inner, &[], nested, crossing, parts));
         let inner_methods = std::mem::replace(&mut parts.methods, outer_methods);

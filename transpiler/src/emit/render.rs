@@ -6,10 +6,11 @@ use quote::quote;
 
 use super::code::number;
 use super::comments::{self, Side};
+use super::printer::{Printed, print};
 use super::source_map::count_identifiers;
 use super::{Emitter, RustFile};
 use crate::ast::Comment;
-use crate::diagnostic::codes;
+use crate::diagnostic::{Diagnostics, codes};
 use crate::source::Span;
 
 #[derive(Default)]
@@ -21,8 +22,22 @@ pub(super) struct Mark {
     after_blank_line: bool,
     /// The lines go inside the brace that has just closed.
     inside: bool,
-    /// The mark stands for this code, which has marks of its own.
-    printed: String,
+    /// The mark stands for the printer's method of this number, which has marks of its own.
+    method: Option<(usize, Span)>,
+}
+
+/// A file whose marks have yet to be replaced.
+pub(super) struct Draft {
+    path: String,
+    header: Vec<String>,
+    printed: Printed,
+    span: Span,
+}
+
+impl Draft {
+    pub(super) fn new(path: String, header: Vec<String>, tokens: TokenStream, span: Span) -> Self {
+        Self { path, header, printed: print(syn::parse2(tokens)), span }
+    }
 }
 
 fn slashed(slashes: &str, line: &str) -> String {
@@ -120,52 +135,76 @@ impl Emitter<'_> {
         quote!(#[__mark(#index)])
     }
 
-    /// Prints a method now, so that the tokens and trees of only one are in memory at a time.
-    pub(super) fn printed_method(&mut self, method: TokenStream, span: Span) -> TokenStream {
-        let whole = self.print(quote!(impl Program { #method }), span);
-        let printed = whole.strip_prefix("impl Program {\n").and_then(|rest| rest.strip_suffix("}\n"));
-        let index = self.mark(Mark { printed: printed.unwrap_or_default().to_owned(), ..Mark::default() });
+    /// Hands a method to the printer, so that the tokens and trees of only a few are in memory at a time.
+    pub(super) fn printed_method(&mut self, method: &TokenStream, span: Span) -> TokenStream {
+        let method = Some((self.printer.add_method(method), span));
+        let index = self.mark(Mark { method, ..Mark::default() });
         quote!(__mark!(#index);)
     }
 
-    fn print(&mut self, tokens: TokenStream, span: Span) -> String {
-        syn::parse2(tokens).map(|tree| prettyplease::unparse(&tree)).unwrap_or_else(|error| {
+    pub(super) fn render(self, drafts: Vec<Draft>) -> Vec<RustFile> {
+        let methods = self.printer.finish();
+        let render = |Draft { path, header, printed, span }| {
+            let text = header.iter().flat_map(|line| [line, "\n"]).collect();
+            let file = RustFile { path, text, anchors: Vec::new() };
+            let mut page =
+                Page { marks: &self.marks, methods: &methods, diagnostics: self.diagnostics, file, identifiers: 0 };
+            page.add(&printed, span);
+            page.file
+        };
+        drafts.into_iter().map(render).collect()
+    }
+}
+
+/// A file whose marks are being replaced.
+struct Page<'a> {
+    marks: &'a [Mark],
+    methods: &'a [Printed],
+    diagnostics: &'a mut Diagnostics,
+    file: RustFile,
+    /// How many the text has so far.
+    identifiers: usize,
+}
+
+impl<'a> Page<'a> {
+    fn add(&mut self, printed: &Printed, span: Span) {
+        let text = printed.as_deref().unwrap_or_else(|error| {
             self.diagnostics
                 .error(codes::UNSUPPORTED, span, format!("internal error: the code for this is not Rust ({error})"))
                 .hint("this is a fault of pearl2rs; please report it");
-            String::new()
-        })
+            ""
+        });
+        for line in text.lines() {
+            let code = line.trim_ascii_start();
+            match self.mark_in(code) {
+                Some(&Mark { method: Some((number, span)), .. }) => self.add(&self.methods[number], span),
+                Some(mark) => self.replace(mark, line.len() - code.len()),
+                None => {
+                    self.identifiers += count_identifiers(code);
+                    self.file.text.extend([line, "\n"]);
+                }
+            }
+        }
     }
 
-    fn mark_on(&self, line: &str) -> Option<&Mark> {
-        let code = line.trim_start();
+    fn mark_in(&self, code: &str) -> Option<&'a Mark> {
         let rest = code.strip_prefix("__mark!(").or(code.strip_prefix("#[__mark("))?;
         self.marks.get(rest.split(')').next()?.parse::<usize>().ok()?)
     }
 
-    pub(super) fn render(&mut self, path: String, header: Vec<String>, tokens: TokenStream, span: Span) -> RustFile {
-        let mut file = RustFile { path, text: String::new(), anchors: Vec::new() };
-        let printed = self.print(tokens, span);
-        let expanded = printed.lines().flat_map(|line| {
-            self.mark_on(line).filter(|mark| !mark.printed.is_empty()).map_or(line, |mark| &mark.printed).lines()
-        });
-        let (mut lines, mut identifiers) = (header, 0);
-        for line in expanded {
-            let code = line.trim_start();
-            let Some(mark) = self.mark_on(line) else {
-                identifiers += count_identifiers(line);
-                lines.push(line.to_owned());
-                continue;
-            };
-            let brace = lines.pop_if(|last| mark.inside && last.trim() == "}");
-            if mark.after_blank_line && lines.last().is_some_and(|last| !last.is_empty() && !last.ends_with('{')) {
-                lines.push(String::new());
-            }
-            let indentation = " ".repeat(line.len() - code.len() + if brace.is_some() { 4 } else { 0 });
-            lines.extend(mark.lines.iter().map(|text| format!("{indentation}{text}")).chain(brace));
-            file.anchors.extend(mark.source.map(|span| (identifiers, span)));
+    fn replace(&mut self, mark: &Mark, indentation: usize) {
+        let text = &mut self.file.text;
+        let last_line = || text.trim_end_matches('\n').rfind('\n').map_or(0, |at| at + 1);
+        let brace =
+            mark.inside.then(last_line).filter(|&at| text[at..].trim_start() == "}\n").map(|at| text.split_off(at));
+        if mark.after_blank_line && !(text.is_empty() || text.ends_with("\n\n") || text.ends_with("{\n")) {
+            text.push('\n');
         }
-        file.text = lines.join("\n") + "\n";
-        file
+        for line in &mark.lines {
+            text.extend(std::iter::repeat_n(' ', indentation + if brace.is_some() { 4 } else { 0 }));
+            text.extend([line, "\n"]);
+        }
+        text.extend(brace);
+        self.file.anchors.extend(mark.source.map(|span| (self.identifiers, span)));
     }
 }

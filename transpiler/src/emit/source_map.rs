@@ -74,7 +74,7 @@ pub(super) fn identifier_lines(text: &str) -> impl Iterator<Item = u32> {
 
 pub(super) fn count_identifiers(line: &str) -> usize {
     let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-    let (mut rest, mut count) = (line.as_bytes(), 0);
+    let (mut rest, mut count) = (line.trim_ascii_start().as_bytes(), 0);
     while !rest.is_empty() && !rest.starts_with(b"//") {
         let skipped = match rest {
             [b'\'', b'"', b'\'', ..] => 3,
