@@ -157,6 +157,8 @@ pub enum Binary {
     Power,
     /// Strings of any lengths and kinds (`Chars`, `Text`) compare as if padded with blanks. Labels can be `Equal`.
     Compare(Comparison),
+    /// Orders floats that may be no number, so that `NOT (a < b)` is not `a >= b`.
+    CompareUnordered(Comparison),
     /// Orders strings by the signed codes of their characters, not the unsigned ones.
     CompareSigned(Comparison),
     /// Compares as many characters as the shorter string has.

@@ -105,6 +105,9 @@ impl Emitter<'_> {
     }
 
     fn negation(&mut self, condition: &Expr) -> Code {
+        if let ExprKind::Binary(Binary::CompareUnordered(_), ..) = condition.kind {
+            self.function.lints.allow("clippy::neg_cmp_op_on_partial_ord", "a FLOAT may be no number");
+        }
         match &condition.kind {
             ExprKind::Binary(Binary::Same, left, right) => self.identity(left, right, false),
             _ => self.value(condition, Context::Exact).prefixed(quote!(!)),
@@ -136,7 +139,7 @@ impl Emitter<'_> {
             Binary::Power => by_count(self, "pow"),
             Binary::Shift => by_count(self, "shift"),
             Binary::Rotate => by_count(self, "rotate"),
-            Binary::Compare(how) => self.comparison(how, left, right),
+            Binary::Compare(how) | Binary::CompareUnordered(how) => self.comparison(how, left, right),
             Binary::CompareSigned(how @ (Comparison::Equal | Comparison::NotEqual)) => {
                 self.comparison(how, left, right)
             }

@@ -9,7 +9,7 @@ use super::declaration::Pending;
 use super::names::Symbol;
 use super::operator::UserOperator;
 use super::type_spec::Lengths;
-use crate::ast::{self, Item, Role, Type, Variable, VariableId};
+use crate::ast::{self, Binary, Comparison, ExprKind, Item, Role, Type, Variable, VariableId};
 use crate::check::scope::Scopes;
 use crate::diagnostic::codes;
 use crate::source::Span;
@@ -87,6 +87,15 @@ impl Checker<'_> {
             (self.site.module, self.site.position) = (0, 0);
             let span = Span { end: first.span.start, ..first.span };
             self.add_setup(ast::Expr::function("rtos::go_on_after_arithmetic_faults", Vec::new(), Type::Unit, span));
+            self.program.rewrite_expressions(&mut |expression| {
+                if let ExprKind::Binary(operator, left, _) = &mut expression.kind
+                    && let Binary::Compare(how) = *operator
+                    && left.ty.is_float()
+                    && !matches!(how, Comparison::Equal | Comparison::NotEqual)
+                {
+                    *operator = Binary::CompareUnordered(how);
+                }
+            });
         }
     }
 
