@@ -68,6 +68,7 @@ impl Emitter<'_> {
             (RuntimeForm::Method, [receiver, ..]) => {
                 let receiver = match receiver {
                     Argument::Borrow(place) | Argument::Sink(place) => self.place(place).code,
+                    Argument::Value(value) if self.is_copy(&value.ty) => self.receiver(value).code,
                     Argument::Value(value) => self.value(value, Context::Exact),
                     other => self.argument(other),
                 };

@@ -27,7 +27,17 @@ pub(super) struct Target {
     is_named: bool,
 }
 
-fn leading_labels<'a>(statements: impl Iterator<Item = &'a Stmt>) -> Vec<LabelId> {
+impl Target {
+    pub(super) fn of_loop(exits: Vec<LabelId>, repeats: Vec<LabelId>) -> Self {
+        Self { exits, repeats, is_loop: true, ..Self::default() }
+    }
+
+    pub(super) fn of_closure(exits: Vec<LabelId>) -> Self {
+        Self { exits, is_closure: true, ..Self::default() }
+    }
+}
+
+pub(super) fn leading_labels<'a>(statements: impl Iterator<Item = &'a Stmt>) -> Vec<LabelId> {
     statements
         .map_while(|statement| if let StmtKind::Label(label) = statement.kind { Some(label) } else { None })
         .collect()
@@ -36,6 +46,7 @@ fn leading_labels<'a>(statements: impl Iterator<Item = &'a Stmt>) -> Vec<LabelId
 impl Emitter<'_> {
     /// With `is_tail`, the end of the list is the end of the function, and its last statement gives the result.
     pub(super) fn statements(&mut self, list: &[Stmt], is_tail: bool) -> TokenStream {
+        let list = self.function.without_implied_jump(list);
         let (outer, mut tokens) = (self.function.scope.len(), TokenStream::new());
         let is_plain =
             |place: &Expr| place.is_place() && self.analysis.storage.access(self.program, place) == Class::Plain;
@@ -62,7 +73,10 @@ impl Emitter<'_> {
             tokens.extend(match &statement.kind {
                 StmtKind::Declare(variable) => self.declaration(*variable),
                 StmtKind::Block(body) => self.block(body, leading_labels(list[index + 1..].iter()), is_tail),
-                StmtKind::Loop(head) => self.repetition(head, leading_labels(list[index + 1..].iter())),
+                StmtKind::Loop(head) => {
+                    let exits = leading_labels(list[index + 1..].iter());
+                    self.retry(head, &exits, is_tail).unwrap_or_else(|| self.repetition(head, exits))
+                }
                 StmtKind::If(condition, then, otherwise) => self.branches(condition, then, otherwise, is_tail),
                 StmtKind::Case(case) => self.choice(case, is_tail),
                 StmtKind::Catch(catch) => self.catch(catch, is_tail),
@@ -85,11 +99,11 @@ impl Emitter<'_> {
     }
 
     /// Writes a body that jumps may leave, and gives its label if one of them needs it.
-    fn with_target(
+    pub(super) fn with_target<Body>(
         &mut self,
         mut target: Target,
-        body: impl FnOnce(&mut Self) -> TokenStream,
-    ) -> (Option<TokenStream>, TokenStream) {
+        body: impl FnOnce(&mut Self) -> Body,
+    ) -> (Option<TokenStream>, Body) {
         let source_name = target
             .exits
             .iter()
@@ -172,14 +186,15 @@ impl Emitter<'_> {
             self.function.repeats += 1;
             let opening = match &head.condition {
                 Some(condition) => {
-                    self.function.lints.loop_condition(condition, &head.body);
+                    let is_plain = |place: &Expr| self.analysis.storage.access(self.program, place) == Class::Plain;
+                    self.function.lints.loop_condition(condition, &head.body, &is_plain);
                     [quote!(while), self.condition(condition)].into_iter().collect()
                 }
                 None => quote!(loop),
             };
             (opening, if always_waits(&head.body) { TokenStream::new() } else { quote!(checkpoint();) })
         };
-        let target = Target { exits, repeats, is_loop: true, ..Target::default() };
+        let target = Target::of_loop(exits, repeats);
         let (label, body) = self.with_target(target, |emitter| emitter.statements(&head.body, false));
         self.function.scope.truncate(outer);
         self.function.repeats -= 1;
@@ -274,7 +289,7 @@ impl Emitter<'_> {
                 matches!(kind, StmtKind::Assign(..) | StmtKind::Goto(_) | StmtKind::Return(_) | StmtKind::Induce(..))
             }
         };
-        match body {
+        match self.function.without_implied_jump(body) {
             [only] if is_expression(only) => {
                 let (mark, value) = (self.arm_mark(only.span), self.simple_statement(only, is_tail));
                 quote!(#mark #pattern => #value,)
@@ -325,48 +340,6 @@ impl Emitter<'_> {
             (first, last) => quote!(#first..=#last),
         });
         quote!(#(#patterns)|*)
-    }
-
-    fn catch(&mut self, catch: &Catch, is_tail: bool) -> TokenStream {
-        let waits = self.analysis.calls.of_statements(self.program, &catch.body).waits;
-        let result = self
-            .function
-            .routine
-            .filter(|_| catch.returns)
-            .map_or(Type::Unit, |routine| self.program[routine].result.clone());
-        let (outer_fails, outer_targets) =
-            (std::mem::replace(&mut self.function.fails, true), std::mem::take(&mut self.function.targets));
-        let target = Target { exits: leading_labels(catch.body.iter().rev()), is_closure: true, ..Target::default() };
-        (self.function.repeats, self.function.closures) = (self.function.repeats + 1, self.function.closures + 1);
-        let (_, body) = self.with_target(target, |emitter| emitter.body(&catch.body));
-        (self.function.repeats, self.function.closures) = (self.function.repeats - 1, self.function.closures - 1);
-        (self.function.fails, self.function.targets) = (outer_fails, outer_targets);
-
-        let gives_result = completes(&catch.body)
-            || tree::any(&catch.body, &|statement| matches!(statement.kind, StmtKind::Return(_)));
-        let result_type = (!gives_result).then(|| self.value_type(&result)).into_iter();
-        // A response's own signals are not for this block, so only its error need be looked at.
-        let is_response = matches!(&catch.body[..], [Stmt { kind: StmtKind::Evaluate(Expr { kind: ExprKind::Runtime(call), .. }), .. }] if call.name == "handle");
-        let attempt = if let (true, [Stmt { kind: StmtKind::Evaluate(call), .. }]) = (is_response, &catch.body[..]) {
-            self.call(call).0.into_token_stream()
-        } else if waits {
-            quote!(catch_async #(::<#result_type>)* (async { #body }).await)
-        } else {
-            quote!(catch #(::<#result_type>)* (|| { #body }))
-        };
-
-        let outer = self.function.scope.len();
-        let signal = self.bind(catch.signal, Form::default());
-        let is_tail = is_tail && (catch.returns || self.function.gives_nothing());
-        let handler = self.statements(&catch.handler, is_tail);
-        self.function.scope.truncate(outer);
-        if !catch.returns {
-            return quote!(if let Err(#signal) = #attempt { #handler });
-        }
-        let value = if result == Type::Unit { quote!(()) } else { self.unused_name("value").into_token_stream() };
-        let (leave, given) =
-            ((!is_tail).then(|| quote!(return)), if outer_fails { quote!(Ok(#value)) } else { value.clone() });
-        quote!(match #attempt { Ok(#value) => #leave #given, Err(#signal) => { #handler } })
     }
 }
 

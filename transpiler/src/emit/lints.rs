@@ -159,7 +159,7 @@ impl Lints {
         }
     }
 
-    pub(super) fn loop_condition(&mut self, condition: &Expr, body: &[Stmt]) {
+    pub(super) fn loop_condition(&mut self, condition: &Expr, body: &[Stmt], is_plain: &dyn Fn(&Expr) -> bool) {
         let is_assigned = |variable: VariableId| {
             tree::any(
                 body,
@@ -169,9 +169,10 @@ impl Lints {
         if literal_of(condition).is_some() {
             self.allow("while_true", "the source has this condition");
         }
-        if !tree::has_effects(condition)
-            && !condition.any(&|part| matches!(part.kind, ExprKind::Variable(variable) if is_assigned(variable)))
-        {
+        // To clippy, reading a cell is a call that may give anything.
+        let may_change =
+            |part: &Expr| matches!(part.kind, ExprKind::Variable(variable) if is_assigned(variable) || !is_plain(part));
+        if !tree::has_effects(condition) && !condition.any(&may_change) {
             self.allow("clippy::while_immutable_condition", "the loop of the source does not change its condition");
         }
     }

@@ -7,6 +7,7 @@ mod comments;
 mod control;
 mod expression;
 mod externals;
+mod guard;
 mod lints;
 mod literal;
 mod module;
@@ -23,6 +24,7 @@ mod statement;
 mod tasking;
 mod type_items;
 mod types;
+mod width;
 
 pub use source_map::SourceMap;
 

@@ -66,20 +66,23 @@ impl Emitter<'_> {
             let marks = ["", &format!("The data of module `{name}`."), "", ""].map(|text| self.own_item_mark(text));
             let ([import, data_mark, methods_mark, declare_mark], parameter) = (&marks, setup_parameter(uses_setup));
             let unlinks = self.drop_impl(data, unlinks);
+            // An empty module keeps it, as the one use of its import.
+            let has_setup = !setup.is_empty() || methods.is_empty();
+            let setup = has_setup.then(|| quote!(#declare_mark #setup_lints pub(super) fn #declare(&self, #parameter: &mut Setup<Self>) { #setup }));
             let tokens = quote! {
                 #import use super::*;
                 #items
                 #data_mark #[derive(Default)] pub struct #data { #(#fields),* }
                 #unlinks
-                #methods_mark impl Program { #methods #declare_mark #setup_lints pub(super) fn #declare(&self, #parameter: &mut Setup<Self>) { #setup } }
+                #methods_mark impl Program { #methods #setup }
                 #last_comments
             };
             files.push(Draft::new(format!("src/{name}.rs"), header, tokens, module.span));
             declarations.extend(quote!(mod #name;));
             exports.extend(quote!(pub use #name::{#data #(, #public)*};));
             root.fields.push(quote!(pub #name: #data));
-            root.setup.extend(quote!(self.#declare(setup);));
-            root.uses_setup = true;
+            root.setup.extend(has_setup.then(|| quote!(self.#declare(setup);)));
+            root.uses_setup |= has_setup;
             root.header = vec!["//! A PEARL program, converted by pearl2rs.".to_owned()];
         }
         if self.has_externals() {

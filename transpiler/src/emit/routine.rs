@@ -39,6 +39,8 @@ pub(super) struct Function {
     pub is_in_logic: bool,
     /// The statement that gets the checkpoint of a recursive routine, if that is not at its head.
     pub before_recursion: Option<Span>,
+    /// The jumps at these addresses lead to where control goes without them.
+    pub implied_jumps: Vec<*const Stmt>,
     pub uses_setup: bool,
     /// The expression at this address has been evaluated already.
     pub ready_value: Option<(usize, Code)>,
@@ -47,6 +49,13 @@ pub(super) struct Function {
 impl Function {
     pub(super) fn program(&self) -> Ident {
         ident(if self.is_in_segment { "program" } else { "self" })
+    }
+
+    pub(super) fn without_implied_jump<'list>(&self, list: &'list [Stmt]) -> &'list [Stmt] {
+        match list {
+            [before @ .., last] if self.implied_jumps.contains(&std::ptr::from_ref(last)) => before,
+            _ => list,
+        }
     }
 
     pub(super) fn gives_nothing(&self) -> bool {

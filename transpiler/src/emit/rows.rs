@@ -1,77 +1,119 @@
 //! A long I/O statement as a few rows of calls. As one chain, rustfmt would give each call a line of its own.
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use super::Emitter;
 use super::code::{Code, spelled};
 use super::expression::Context;
+use super::literal::literal_of;
+use super::width::width;
 use crate::ast::*;
 
-/// That of the crate's `rustfmt.toml`.
-const LINE_WIDTH: usize = 120;
-/// A shorter chain reads well as a column.
-const FEWEST_CALLS: usize = 6;
-/// Room for `let line = line` before a row, and for `.end()).await?;` after it.
-const MARGIN: usize = 22;
+const FEWEST_CALLS: usize = 2;
+const TIME_FIELD_NAMES: [&str; 3] = ["time field", "second time field", "third time field"];
 
 /// The statements that go before the last row.
 pub(super) struct Rows {
     pub leading: TokenStream,
-    /// The chain holds its dation for as long as its variable lives.
+    /// The chain's variable must not live across an `.await`, nor keep a local dation borrowed.
     pub needs_block: bool,
 }
 
+/// One call of a chain.
 struct Link {
-    tokens: TokenStream,
-    width: usize,
+    name: TokenStream,
+    arguments: Vec<Code>,
     ends_line: bool,
+    /// Whether the last argument may be moved before the statement.
+    has_time_field: bool,
+}
+
+impl Link {
+    fn width(&self) -> usize {
+        width(self.to_token_stream())
+    }
+}
+
+impl ToTokens for Link {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let Link { name, arguments, .. } = self;
+        tokens.extend(quote!(.#name(#(#arguments),*)));
+    }
 }
 
 impl Emitter<'_> {
     /// Writes all of a transfer but its last call, which is left to the statement and goes on from the last row.
     pub(super) fn rows(&mut self, statement: &Stmt) -> Option<Rows> {
-        let chain = transfer_in(statement)?;
+        let (chain, ending) = transfer_in(statement)?;
         let (start, calls) = calls_of(chain)?;
+        let is_in_the_way = self.function.routine.is_none_or(|routine| self.analysis.calls[routine].waits)
+            || start.any(&|part| matches!(part.kind, ExprKind::Variable(id) if self.program[id].owner.is_some()));
         let (start, is_lent) = (self.value(start, Context::Exact).into_token_stream(), chain.ty == Type::LENT_CHAIN);
-        let links: Vec<Link> = calls.into_iter().map(|call| self.link(call)).collect();
-        let room = LINE_WIDTH.saturating_sub(4 * (self.function.depth + 1));
-        let (name, start_width) = (self.unused_name("line"), width(start.clone()));
-        let (mut head, mut leading, mut rest) = (start, TokenStream::new(), &links[..]);
-        let fits_one_line = start_width + total_width(rest) + ".end()?;".len() <= room;
-        if !fits_one_line && links.iter().all(|link| link.width + MARGIN <= room) {
-            let mut taken = start_width;
-            if is_lent {
-                (leading, head, taken) = (quote!(let mut #name = #head;), quote!(#name), 0);
-            }
-            while let Some(count) = first_row(rest, room.saturating_sub(taken + MARGIN)) {
-                let row = rest[..count].iter().map(|link| &link.tokens);
-                leading.extend(if is_lent { quote!(#head #(#row)*;) } else { quote!(let #name = #head #(#row)*;) });
-                (head, taken, rest) = (quote!(#name), 0, &rest[count..]);
+        let mut links: Vec<Link> = calls.into_iter().map(|call| self.link(call)).collect();
+        let (room, name) = (self.room(), self.unused_name("line"));
+        let fits = |head: &TokenStream, links: &[Link]| width(head.clone()) + total_width(links) + ending <= room;
+        let binding = if is_lent { TokenStream::new() } else { quote!(let #name =) };
+        let room_in_row = |head: &TokenStream| room.saturating_sub(width(quote!(#binding #head;)));
+        let (mut head, mut leading, mut done) = (start, TokenStream::new(), 0);
+        if !fits(&head, &links) {
+            let widest = room_in_row(&quote!(#name));
+            leading = self.time_fields_first(&mut links, widest);
+            if !fits(&head, &links) && links.iter().all(|link| link.width() <= widest) {
+                if is_lent {
+                    leading.extend(quote!(let mut #name = #head;));
+                    head = quote!(#name);
+                }
+                while done + 1 < links.len() && !fits(&head, &links[done..]) {
+                    let row = &links[done..][..next_row(&links[done..], room_in_row(&head))];
+                    leading.extend(quote!(#binding #head #(#row)*;));
+                    (head, done) = (quote!(#name), done + row.len());
+                }
             }
         }
-        let row = rest.iter().map(|link| &link.tokens);
+        let row = &links[done..];
         self.function.ready_value = Some((std::ptr::from_ref(chain).addr(), Code::atom(quote!(#head #(#row)*))));
-        Some(Rows { needs_block: is_lent && !leading.is_empty(), leading })
+        Some(Rows { needs_block: is_lent && is_in_the_way && !leading.is_empty(), leading })
     }
 
     fn link(&mut self, call: &RuntimeCall) -> Link {
-        let (name, arguments) = (spelled(&call.name), self.arguments(call, 1));
-        let tokens = quote!(.#name(#(#arguments),*));
-        let ends_line = matches!(call.name.as_str(), "l" | "p" | "skip" | "page");
-        Link { width: width(tokens.clone()), tokens, ends_line }
+        Link {
+            name: spelled(&call.name),
+            arguments: self.arguments(call, 1),
+            ends_line: matches!(call.name.as_str(), "l" | "p" | "skip" | "page"),
+            has_time_field: is_constant_time_field(call),
+        }
+    }
+
+    /// Gives a name to each format of a time that makes its call too wide for a row.
+    fn time_fields_first(&self, links: &mut [Link], widest: usize) -> TokenStream {
+        let field_of = |link: &Link| link.arguments.last().filter(|_| link.has_time_field).map(Code::to_token_stream);
+        let mut bindings = TokenStream::new();
+        for name in TIME_FIELD_NAMES.map(|words| self.unused_name(words)) {
+            let Some(field) = links.iter().filter(|link| link.width() > widest).find_map(field_of) else { break };
+            let has_field = |link: &&mut Link| field_of(link).is_some_and(|own| own.to_string() == field.to_string());
+            for (later_uses, link) in links.iter_mut().filter(has_field).rev().enumerate() {
+                link.arguments.pop();
+                link.arguments.push(Code::atom(if later_uses == 0 { quote!(#name) } else { quote!(#name.clone()) }));
+                link.has_time_field = false;
+            }
+            bindings.extend(quote!(let #name = #field;));
+        }
+        bindings
     }
 }
 
-/// The chain of an I/O statement, without its last call.
-fn transfer_in(statement: &Stmt) -> Option<&Expr> {
+/// The chain of an I/O statement without its last call, and the columns that the rest of the statement takes.
+fn transfer_in(statement: &Stmt) -> Option<(&Expr, usize)> {
     let (StmtKind::Evaluate(whole) | StmtKind::Return(Some(whole))) = &statement.kind else { return None };
-    let mut last = whole;
+    let (mut last, mut around) = (whole, "?;");
     loop {
         let ExprKind::Runtime(call) = &last.kind else { return None };
         match (call.name.as_str(), &call.arguments[..]) {
-            ("respond", [Argument::Value(outcome)]) => last = outcome,
-            ("end" | "finish", [Argument::Value(chain)]) => return Some(chain),
+            ("respond", [Argument::Value(outcome)]) => (last, around) = (outcome, "respond().await?;"),
+            (name @ ("end" | "finish"), [Argument::Value(chain)]) => {
+                return Some((chain, ".()".len() + name.len() + around.len()));
+            }
             _ => return None,
         }
     }
@@ -99,27 +141,19 @@ fn calls_of(mut chain: &Expr) -> Option<(&Expr, Vec<&RuntimeCall>)> {
     }
 }
 
-/// How many links make the first row, unless all fit. A row ends with a line of the output where it can.
-fn first_row(links: &[Link], room: usize) -> Option<usize> {
-    let fitting = (1..=links.len()).take_while(|&count| total_width(&links[..count]) <= room).count().max(1);
-    let to_line_end = || links[..fitting].iter().rposition(|link| link.ends_line).map(|last| last + 1);
-    (fitting < links.len()).then(|| to_line_end().unwrap_or(fitting))
+/// How many links make the next row, which leaves one for the last. A row ends with a line of the output where it can.
+fn next_row(links: &[Link], room: usize) -> usize {
+    let fitting = (1..links.len()).take_while(|&count| total_width(&links[..count]) <= room).count().max(1);
+    links[..fitting].iter().rposition(|link| link.ends_line).map_or(fitting, |last| last + 1)
 }
 
 fn total_width(links: &[Link]) -> usize {
-    links.iter().map(|link| link.width).sum()
+    links.iter().map(Link::width).sum()
 }
 
-/// About how many columns the tokens take on one line.
-fn width(tokens: TokenStream) -> usize {
-    let of_token = |token: TokenTree| match token {
-        TokenTree::Group(group) => 2 + width(group.stream()),
-        TokenTree::Punct(sign) => match sign.as_char() {
-            '+' | '-' | '*' | '/' | '%' | '^' => 3,
-            ',' | '=' | '|' => 2,
-            _ => 1,
-        },
-        word => word.to_string().len(),
-    };
-    tokens.into_iter().map(of_token).sum()
+/// The format of a time that has no variable in it, and so can be made before the statement.
+fn is_constant_time_field(call: &RuntimeCall) -> bool {
+    let is_constant = |part: &Expr| matches!(part.kind, ExprKind::Runtime(_)) || literal_of(part).is_some();
+    let Some(Argument::Value(field)) = call.arguments.last().filter(|_| call.name == "t") else { return false };
+    !field.any(&|part| !is_constant(part))
 }

@@ -6,6 +6,7 @@ use quote::{ToTokens, quote};
 use super::Emitter;
 use super::code::{Code, ident};
 use super::expression::Context;
+use super::width::width;
 use crate::ast::*;
 
 impl Emitter<'_> {
@@ -39,11 +40,9 @@ impl Emitter<'_> {
             (None, _) => Code::atom(quote!(Task::current())),
         };
         let (method, argument) = (ident(method), argument.map(|time| self.value(time, Context::Exact)));
-        let mut chain = receiver.then(quote!(.#method(#argument))).into_token_stream();
-        for schedule in schedules {
-            let schedule = self.schedule(schedule);
-            chain.extend(quote!(.when(#schedule)));
-        }
+        let head = receiver.then(quote!(.#method(#argument)));
+        let mut schedules: Vec<TokenStream> = schedules.iter().map(|schedule| self.schedule(schedule)).collect();
+        let mut chain = TokenStream::new();
         if let Some(Priority { value, relative }) = priority {
             let (method, value) =
                 (if *relative { quote!(relative_priority) } else { quote!(priority) }, self.count(value));
@@ -59,7 +58,16 @@ impl Emitter<'_> {
             let segment = self.value(segment, Context::Exact);
             chain.extend(quote!(.segment(#segment)));
         }
-        quote!(#chain.await)
+        let whole = |schedules: &[TokenStream]| quote!(#head #(.when(#schedules))* #chain.await);
+        // As part of a chain that is too long for its line, a schedule would be spread over many.
+        let may_go_first =
+            argument.is_none() && task.as_ref().is_none_or(|task| matches!(task.kind, ExprKind::Variable(_)));
+        if may_go_first && !schedules.is_empty() && width(whole(&schedules)) + ";".len() > self.room() {
+            let name = self.unused_name("schedule");
+            let (first, rest) = (std::mem::replace(&mut schedules[0], quote!(#name)), whole(&schedules));
+            return quote!(let #name = #first; #rest);
+        }
+        whole(&schedules)
     }
 
     fn own_wait(&mut self, function: &str, time: &Expr) -> TokenStream {

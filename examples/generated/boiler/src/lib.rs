@@ -36,12 +36,9 @@ impl Program {
     fn switch(&self, state: bool, reason: Text) -> Result<()> {
         self.heating.set(state);
         self.heater.move_out(state)?;
-        Standard::write()
-            .t(now(), TimeField::new().hours(2).text("H").minutes(3).text("M").seconds(3).text("S"))
-            .c(1)
-            .s(&reason, 12)
-            .l(1)
-            .end()
+        let line =
+            Standard::write().t(now(), TimeField::new().hours(2).text("H").minutes(3).text("M").seconds(3).text("S"));
+        line.c(1).s(&reason, 12).l(1).end()
     }
 
     /// ONE STEP OF THE CONTROL LOOP
@@ -73,11 +70,8 @@ impl Program {
 
     /// PEARL: `MAIN`, boiler.prl:36
     async fn main(&self) {
-        self.control
-            .activate()
-            .when(Schedule::all(Duration::from_secs(10)).during(Duration::from_mins(1)))
-            .priority(10)
-            .await;
+        let schedule = Schedule::all(Duration::from_secs(10)).during(Duration::from_mins(1));
+        self.control.activate().when(schedule).priority(10).await;
         self.shutdown.activate().when(Schedule::on(&self.stop)).priority(1).await;
     }
 }

@@ -57,12 +57,9 @@ impl Program {
         self.log.open().end()?;
         self.thermometer.open().end()?;
         self.vent.open().end()?;
-        self.regulate
-            .activate()
-            .when(
-                Schedule::at(Clock::from_hms(6, 0, 0)).every(Duration::from_hours(2)).until(Clock::from_hms(20, 0, 0)),
-            )
-            .await;
+        let schedule =
+            Schedule::at(Clock::from_hms(6, 0, 0)).every(Duration::from_hours(2)).until(Clock::from_hms(20, 0, 0));
+        self.regulate.activate().when(schedule).await;
         self.storm.enable();
         self.shelter.activate().when(Schedule::on(&self.storm)).await;
         Ok(())

@@ -65,13 +65,8 @@ pub struct Program {
 impl Program {
     /// PEARL: `SAY`, spectrometer.prl:28
     fn say(&self, message: Text) -> Result<()> {
-        self.console
-            .write()
-            .t(now(), TimeField::new().seconds(Numeric::f(4, 2)).text(" S"))
-            .c(2)
-            .s(&message, 40)
-            .l(1)
-            .end()
+        let line = self.console.write().t(now(), TimeField::new().seconds(Numeric::f(4, 2)).text(" S")).c(2);
+        line.s(&message, 40).l(1).end()
     }
 
     /// THE COUNTS OF A LINE ABOVE THE BACKGROUND ON BOTH SIDES, AND THEIR VARIANCE
@@ -119,28 +114,17 @@ impl Program {
         }
         for energy in Fixed::<31>::range_by(0, 300, 1500) {
             let line = self.screen.draw().xa(energy.to_float64() / 6.0).ya(0).br(0).m().br(1);
-            let line = line.yr((-top).to_float64() / 60.0).m().xr(-8).yr((-top).to_float64() / 25.0).br(0);
-            line.m().end()?;
+            line.yr((-top).to_float64() / 60.0).m().xr(-8).yr((-top).to_float64() / 25.0).br(0).m().end()?;
             self.screen.write().i(energy, 4).text(" KEV").end()?;
         }
         self.screen.draw().xa(0).ya(1.04 * top.to_float64()).br(0).m().end()?;
-        self.screen
-            .write()
-            .text("COUNTS PER CHANNEL:")
-            .i(self.events.get(), 6)
-            .text(" EVENTS AT")
-            .t(now(), TimeField::new().seconds(Numeric::f(3, 2)).text(" S"))
-            .end()?;
+        let line = self.screen.write().text("COUNTS PER CHANNEL:").i(self.events.get(), 6).text(" EVENTS AT");
+        line.t(now(), TimeField::new().seconds(Numeric::f(3, 2)).text(" S")).end()?;
         self.mark(self.sample.get(), Fixed::new(4), &mut top)?;
         self.mark(self.reference.get(), Fixed::new(3), &mut top)?;
         self.screen.draw().clr(2).xa(0).ya(self.spectrum[0].get()).br(0).m().end()?;
-        self.screen
-            .draw()
-            .br(1)
-            .xi(1)
-            .each(&self.spectrum.view().slice::<1>([Cut::range(1, CHANNELS - 1)]), |row| row.ya().m())
-            .xi(0)
-            .end()?;
+        let line = self.screen.draw().br(1).xi(1);
+        line.each(&self.spectrum.view().slice::<1>([Cut::range(1, CHANNELS - 1)]), |row| row.ya().m()).xi(0).end()?;
         self.inuse.leave().await;
         Ok(())
     }
@@ -214,9 +198,8 @@ impl Program {
         let line = line.c(10).s(self.sample.name.get(), 6).i(area[1], 8).l(1);
         line.c(10).s(self.reference.name.get(), 6).i(area[2], 8).l(1).end()?;
         if error < 100.0 {
-            let line = self.console.write().c(10).text("RATIO");
-            let line = line.f(area[1].to_float64() / area[2].to_float64(), 6, 3).text(" +/-").f(error, 2, 2);
-            line.text(" %").l(1).end()?;
+            let line = self.console.write().c(10).text("RATIO").f(area[1].to_float64() / area[2].to_float64(), 6, 3);
+            line.text(" +/-").f(error, 2, 2).text(" %").l(1).end()?;
         }
         self.display.activate().priority(50).await;
         subtasks.leave().await;

@@ -18,6 +18,21 @@ impl Reentry {
         let chosen = label_constant(label, CHOSEN_LABEL, span);
         vec![Stmt::new(StmtKind::Assign(self.next.clone(), chosen), span), made(StmtKind::Goto(self.again), span)]
     }
+
+    /// Goes to the label that has been noted. With one label it is an `if`, which can enclose what is skipped.
+    fn dispatch(&self, span: Span) -> Vec<Stmt> {
+        let jump = |label| vec![made(StmtKind::Goto(label), span)];
+        let [only] = self.entries[..] else {
+            return switch(
+                self.next.clone(),
+                self.entries.iter().map(|&label| (label, jump(label))).collect(),
+                Vec::new(),
+            );
+        };
+        let chosen = label_constant(only, CHOSEN_LABEL, span);
+        let is_chosen = Expr::binary(Binary::Compare(Comparison::Equal), self.next.clone(), chosen, Type::BOOL, span);
+        vec![made(StmtKind::If(is_chosen, jump(only), Vec::new()), span)]
+    }
 }
 
 impl Lowering<'_> {
@@ -43,8 +58,7 @@ impl Lowering<'_> {
         let span = signal.span;
         let mut body = block.split_off(tree::declaration_count(block));
         if let (Some(next), false) = (tree::root(&reentry.next), reentry.entries.is_empty()) {
-            let arms = reentry.entries.iter().map(|&label| (label, vec![made(StmtKind::Goto(label), span)])).collect();
-            body.splice(0..0, switch(reentry.next, arms, Vec::new()));
+            body.splice(0..0, reentry.dispatch(span));
             block.extend([made(StmtKind::Declare(next), span), made(StmtKind::Label(reentry.again), span)]);
         }
         block.push(self.guard(body, signal, handler, returns));

@@ -87,6 +87,11 @@ impl Lowering<'_> {
 
     /// Whether calls in later items could change the value of this one.
     fn may_change(&self, item: &Expr, later: &[&mut Expr]) -> bool {
+        if let ExprKind::Bound(_, array, dimension) = &item.kind
+            && matches!(array.kind, ExprKind::Variable(_))
+        {
+            return self.may_change(dimension, later);
+        }
         !matches!(item.ty, Type::Array(_) | Type::Object(_) | Type::Opaque(_))
             && item.any(&|part| match part.kind {
                 ExprKind::Variable(id) => match self.program[id] {
