@@ -57,7 +57,8 @@ impl Lints {
         ];
         let is_near =
             |known: &f64| known.to_string().starts_with(digits) || format!("{known:.*}", digits.len() - 2) == digits;
-        if digits.len() > 3 && KNOWN.iter().any(is_near) {
+        let is_close = |known: &&f64| digits.parse().is_ok_and(|value: f64| (*known - value).abs() < 0.01);
+        if digits.len() > 3 && KNOWN.iter().filter(is_close).any(is_near) {
             self.allow("clippy::approx_constant", "the source gives these digits");
         }
     }

@@ -8,10 +8,13 @@ use quote::quote;
 
 use super::Emitter;
 use super::comments::Side;
+use super::printer::Piece;
 use super::render::{Draft, documentation_lines};
 use super::routine::Function;
 use crate::ast::*;
 use crate::source::{Dialect, Span};
+
+const ITEMS_IN_A_PIECE: usize = 64;
 
 /// The parts of one module's code.
 #[derive(Default)]
@@ -197,7 +200,12 @@ impl Emitter<'_> {
         items.sort_by_key(|(span, _)| *span);
         parts.items = items.into_iter().map(|(_, item)| item).collect();
         self.function = Function::default();
-        module.items.iter().for_each(|item| parts.setup.extend(self.setup(item)));
+        for items in module.items.chunks(ITEMS_IN_A_PIECE) {
+            let statements: TokenStream = items.iter().map(|item| self.setup(item)).collect();
+            if !statements.is_empty() {
+                parts.setup.extend(self.printed(Piece::Statements, &statements, module.span));
+            }
+        }
         (parts.uses_setup, parts.setup_lints) =
             (self.function.uses_setup, std::mem::take(&mut self.function.lints).attributes());
         let rest = self.comments.take_rest(module.span);
@@ -227,7 +235,7 @@ impl Emitter<'_> {
         let is_public = routine.global && routine.kind != RoutineKind::Task;
         let visibility = visibility(is_public, crossing.routines.contains(&id));
         let own = self.routine(id, visibility, &[&[routine.span], also].concat());
-        let own = self.printed_method(&own, routine.span);
+        let own = self.printed(Piece::Method, &own, routine.span);
         let outer_methods = std::mem::take(&mut parts.methods);
         nested[id.index()].iter().for_each(|&inner| self.routine_with_nested(inner, &[], nested, crossing, parts));
         let inner_methods = std::mem::replace(&mut parts.methods, outer_methods);

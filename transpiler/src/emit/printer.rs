@@ -1,4 +1,4 @@
-//! Parses and prints methods on a second thread while the next ones are written.
+//! Parses and prints pieces of a file on a second thread while the next ones are written.
 
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex};
@@ -11,11 +11,25 @@ use crate::pipeline::thread_with_large_stack;
 /// The laid-out text, or why the tokens are no Rust.
 pub(super) type Printed = Result<String, String>;
 
-/// Tokens cannot leave their thread, so a job is their text, with its number.
-type Jobs = Mutex<Receiver<(usize, String)>>;
+/// What a piece is, which decides its indentation.
+#[derive(Clone, Copy)]
+pub(super) enum Piece {
+    Method,
+    /// At least one, on the outermost level of a method.
+    Statements,
+}
+
+struct Job {
+    number: usize,
+    piece: Piece,
+    /// Tokens cannot leave their thread.
+    text: String,
+}
+
+type Jobs = Mutex<Receiver<Job>>;
 
 pub(super) struct Printer {
-    sender: Sender<(usize, String)>,
+    sender: Sender<Job>,
     jobs: Arc<Jobs>,
     count: usize,
     /// If it could not be started, [`Printer::finish`] does all the work.
@@ -31,14 +45,14 @@ impl Printer {
     }
 
     /// Gives the place of its text among the results.
-    pub(super) fn add_method(&mut self, method: &TokenStream) -> usize {
+    pub(super) fn add(&mut self, piece: Piece, tokens: &TokenStream) -> usize {
         // It cannot fail: `self.jobs` keeps the receiver.
-        _ = self.sender.send((self.count, format!("impl Program {{ {method} }}")));
+        _ = self.sender.send(Job { number: self.count, piece, text: tokens.to_string() });
         self.count += 1;
         self.count - 1
     }
 
-    /// The methods, in the order in which they were added.
+    /// The pieces, in the order in which they were added.
     pub(super) fn finish(self) -> Vec<Printed> {
         drop(self.sender);
         let mut done = work(&self.jobs);
@@ -51,11 +65,18 @@ impl Printer {
 }
 
 fn work(jobs: &Jobs) -> Vec<(usize, Printed)> {
-    let without_impl = |whole: String| {
-        whole.strip_prefix("impl Program {\n").and_then(|rest| rest.strip_suffix("}\n")).unwrap_or_default().to_owned()
-    };
     let next = || jobs.lock().ok()?.recv().ok();
-    std::iter::from_fn(next).map(|(number, text)| (number, print(syn::parse_str(&text)).map(without_impl))).collect()
+    std::iter::from_fn(next).map(|job| (job.number, print_piece(job.piece, &job.text))).collect()
+}
+
+fn print_piece(piece: Piece, text: &str) -> Printed {
+    let (before, after) = match piece {
+        Piece::Method => ("impl Program {\n", "}\n"),
+        Piece::Statements => ("impl Program {\n    fn method() {\n", "    }\n}\n"),
+    };
+    let whole = print(syn::parse_str(&[before, text, after].concat()))?;
+    let inner = whole.strip_prefix(before).and_then(|rest| rest.strip_suffix(after));
+    inner.map(str::to_owned).ok_or_else(|| "it has left its place".to_owned())
 }
 
 pub(super) fn print(tree: syn::Result<syn::File>) -> Printed {

@@ -6,7 +6,7 @@ use quote::quote;
 
 use super::code::number;
 use super::comments::{self, Side};
-use super::printer::{Printed, print};
+use super::printer::{Piece, Printed, print};
 use super::source_map::count_identifiers;
 use super::{Emitter, RustFile};
 use crate::ast::Comment;
@@ -22,8 +22,8 @@ pub(super) struct Mark {
     after_blank_line: bool,
     /// The lines go inside the brace that has just closed.
     inside: bool,
-    /// The mark stands for the printer's method of this number, which has marks of its own.
-    method: Option<(usize, Span)>,
+    /// The mark stands for the printer's piece of this number, which has marks of its own.
+    piece: Option<(usize, Span)>,
 }
 
 /// A file whose marks have yet to be replaced.
@@ -135,20 +135,20 @@ impl Emitter<'_> {
         quote!(#[__mark(#index)])
     }
 
-    /// Hands a method to the printer, so that the tokens and trees of only a few are in memory at a time.
-    pub(super) fn printed_method(&mut self, method: &TokenStream, span: Span) -> TokenStream {
-        let method = Some((self.printer.add_method(method), span));
-        let index = self.mark(Mark { method, ..Mark::default() });
+    /// Hands a piece to the printer, so that the tokens and trees of only a few are in memory at a time.
+    pub(super) fn printed(&mut self, piece: Piece, tokens: &TokenStream, span: Span) -> TokenStream {
+        let piece = Some((self.printer.add(piece, tokens), span));
+        let index = self.mark(Mark { piece, ..Mark::default() });
         quote!(__mark!(#index);)
     }
 
     pub(super) fn render(self, drafts: Vec<Draft>) -> Vec<RustFile> {
-        let methods = self.printer.finish();
+        let pieces = self.printer.finish();
         let render = |Draft { path, header, printed, span }| {
             let text = header.iter().flat_map(|line| [line, "\n"]).collect();
             let file = RustFile { path, text, anchors: Vec::new() };
             let mut page =
-                Page { marks: &self.marks, methods: &methods, diagnostics: self.diagnostics, file, identifiers: 0 };
+                Page { marks: &self.marks, pieces: &pieces, diagnostics: self.diagnostics, file, identifiers: 0 };
             page.add(&printed, span);
             page.file
         };
@@ -159,7 +159,7 @@ impl Emitter<'_> {
 /// A file whose marks are being replaced.
 struct Page<'a> {
     marks: &'a [Mark],
-    methods: &'a [Printed],
+    pieces: &'a [Printed],
     diagnostics: &'a mut Diagnostics,
     file: RustFile,
     /// How many the text has so far.
@@ -177,7 +177,7 @@ impl<'a> Page<'a> {
         for line in text.lines() {
             let code = line.trim_ascii_start();
             match self.mark_in(code) {
-                Some(&Mark { method: Some((number, span)), .. }) => self.add(&self.methods[number], span),
+                Some(&Mark { piece: Some((number, span)), .. }) => self.add(&self.pieces[number], span),
                 Some(mark) => self.replace(mark, line.len() - code.len()),
                 None => {
                     self.identifiers += count_identifiers(code);
