@@ -57,7 +57,23 @@ fn rules<'a>(inner: Rule<'a, Expr>, data_type: &Rule<'a, TypeSpec>) -> Expressio
         |(first, rest)| first.0.len() + rest.iter().map(|(_, term)| 1 + term.0.len()).sum::<usize>(),
         |(first, rest)| bind(first, &mut rest.into_iter().peekable(), u8::MAX),
     );
-    Expressions { expression: shallow(expression), assignment, designator, arguments }
+    Expressions { expression: unless_alone(shallow(expression)), assignment, designator, arguments }
+}
+
+/// Half of all expressions are one name or number, which need not pass through every rule.
+fn unless_alone<'a>(expression: Rule<'a, Expr>) -> Rule<'a, Expr> {
+    dispatch(
+        "an expression",
+        [name().map(Expr::from).boxed(), constant::constant(), expression],
+        |[name, constant, any], tokens, _| {
+            let is_alone = matches!(kind_at(tokens, 1), Kind::Comma | Kind::RightParen | Kind::Semicolon);
+            Some(match kind_at(tokens, 0) {
+                Kind::Name if is_alone => name,
+                Kind::Integer | Kind::Real | Kind::String if is_alone => constant,
+                _ => any,
+            })
+        },
+    )
 }
 
 /// Notes the fault and goes on. As an error of the rule it would give way to one at the end of the expression.

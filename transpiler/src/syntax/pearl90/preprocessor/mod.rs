@@ -72,6 +72,7 @@ impl Preprocessor<'_, '_> {
                     self.shared.is_skipping = conditionals.last().is_some_and(|innermost| !innermost.is_kept);
                 }
                 _ if self.shared.is_skipping => {}
+                _ if self.macros.is_empty() => out.push(token),
                 _ => self.expand(token, out),
             }
         }
@@ -82,7 +83,7 @@ impl Preprocessor<'_, '_> {
     }
 
     fn expand(&mut self, token: Token, out: &mut Vec<Token>) {
-        let found = if token.is_word && !self.macros.is_empty() { self.macros.get(&token.text) } else { None };
+        let found = if token.is_word { self.macros.get(&token.text) } else { None };
         let Some(tokens) = found.filter(|_| !self.expanding.contains(&token.text)).map(|found| found.tokens.clone())
         else {
             return out.push(token);
