@@ -68,6 +68,10 @@ impl Comments {
         self.placed.remove(&(span.file, span.start, side)).unwrap_or_default()
     }
 
+    pub(super) fn has_any(&self, span: Span) -> bool {
+        [Side::Before, Side::AtEnd].into_iter().any(|side| self.placed.contains_key(&(span.file, span.start, side)))
+    }
+
     /// The comments inside a construct that none of its parts has taken.
     pub(super) fn take_rest(&mut self, span: Span) -> Vec<Comment> {
         let inside = (span.file, span.start, Side::Before)..(span.file, span.end.max(span.start), Side::Before);

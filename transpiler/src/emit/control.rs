@@ -159,11 +159,7 @@ impl Emitter<'_> {
             return quote!(#label { #body });
         }
         let statements = self.statements(body, is_tail);
-        if body.iter().any(|statement| matches!(statement.kind, StmtKind::Declare(_))) {
-            quote!({ #statements })
-        } else {
-            statements
-        }
+        if declares(body) { quote!({ #statements }) } else { statements }
     }
 
     fn repetition(&mut self, head: &Loop, exits: Vec<LabelId>) -> TokenStream {
@@ -179,8 +175,11 @@ impl Emitter<'_> {
                 .counter
                 .filter(|&counter| self.function.usage[counter].read)
                 .map_or(ident("_"), |counter| self.bind(counter, Form::default()));
-            let stop =
-                head.condition.as_ref().map(|condition| self.condition(&tree::negated(condition.clone()))).into_iter();
+            let stop = head
+                .condition
+                .as_ref()
+                .map(|condition| self.condition(&tree::negated(condition.clone())).into_condition())
+                .into_iter();
             (quote!(for #counter in #counts), quote!(#(if #stop { break; })*))
         } else {
             self.function.repeats += 1;
@@ -188,7 +187,7 @@ impl Emitter<'_> {
                 Some(condition) => {
                     let is_plain = |place: &Expr| self.analysis.storage.access(self.program, place) == Class::Plain;
                     self.function.lints.loop_condition(condition, &head.body, &is_plain);
-                    [quote!(while), self.condition(condition)].into_iter().collect()
+                    [quote!(while), self.condition(condition).into_condition()].into_iter().collect()
                 }
                 None => quote!(loop),
             };
@@ -223,17 +222,33 @@ impl Emitter<'_> {
         }
     }
 
-    fn branches(&mut self, condition: &Expr, mut then: &[Stmt], otherwise: &[Stmt], is_tail: bool) -> TokenStream {
-        self.function.lints.condition(condition);
-        let mut test = self.value(condition, Context::Exact);
-        let mut marks = TokenStream::new();
+    /// The statements of a block that is all of a branch and leaves no trace: no braces and no comment.
+    fn without_block<'list>(&self, list: &'list [Stmt]) -> &'list [Stmt] {
+        match list {
+            [Stmt { kind: StmtKind::Block(body), span }]
+                if !declares(body) && (span.start == span.end || !self.comments.has_any(*span)) =>
+            {
+                self.without_block(body)
+            }
+            _ => list,
+        }
+    }
+
+    fn branches(&mut self, condition: &Expr, then: &[Stmt], otherwise: &[Stmt], is_tail: bool) -> TokenStream {
+        let (mut then, otherwise) = (self.without_block(then), self.without_block(otherwise));
+        let mut test = self.condition(condition);
+        let (mut marks, mut joined) = (TokenStream::new(), vec![condition]);
         // `if a { if b { .. } }` is `if a && b { .. }`.
         while let ([Stmt { kind: StmtKind::If(inner, inner_then, inner_otherwise), span }], []) = (then, otherwise)
-            && inner_otherwise.is_empty()
+            && self.without_block(inner_otherwise).is_empty()
         {
             let comments = [self.comments.take(*span, Side::Before), self.comments.take(*span, Side::AtEnd)].concat();
             marks.extend(self.comment_mark(&comments, false));
-            (test, then) = (test.infix(Level::And, quote!(&&), self.value(inner, Context::Exact)), inner_then);
+            (test, then) = (test.infix(Level::And, quote!(&&), self.condition(inner)), self.without_block(inner_then));
+            joined.push(inner);
+        }
+        if joined.len() > 1 {
+            self.function.lints.logic(&joined);
         }
         let (test, mut first) = (test.into_condition(), self.statements(then, is_tail));
         self.function.lints.statement_branches(then, otherwise);
@@ -341,6 +356,10 @@ impl Emitter<'_> {
         });
         quote!(#(#patterns)|*)
     }
+}
+
+fn declares(block: &[Stmt]) -> bool {
+    block.iter().any(|statement| matches!(statement.kind, StmtKind::Declare(_)))
 }
 
 /// A loop that lets time pass in every round needs no checkpoint.

@@ -33,6 +33,22 @@ impl Emitter<'_> {
         if let Some(literal) = literal_of(expression) {
             return self.literal(&literal, ty, context);
         }
+        let is_logic = *ty == Type::BOOL
+            && matches!(
+                expression.kind,
+                ExprKind::Binary(Binary::And | Binary::Or, ..) | ExprKind::Unary(Unary::Not, _)
+            );
+        let outer = std::mem::replace(&mut self.function.is_in_logic, is_logic);
+        if is_logic && !outer {
+            self.function.lints.logic(&[expression]);
+        }
+        let code = self.computed(expression, context);
+        self.function.is_in_logic = outer;
+        code
+    }
+
+    fn computed(&mut self, expression: &Expr, context: Context) -> Code {
+        let ty = &expression.ty;
         match &expression.kind {
             ExprKind::Variable(_)
             | ExprKind::Element(..)
@@ -44,13 +60,7 @@ impl Emitter<'_> {
             ExprKind::Default => self.default_value(ty, context),
             ExprKind::Address(target) => self.address(target, ty),
             ExprKind::Unary(operator, operand) => self.unary(*operator, operand, ty),
-            ExprKind::Binary(Binary::And | Binary::Or, ..) if *ty == Type::BOOL && !self.function.is_in_logic => {
-                self.function.lints.condition(expression);
-                self.function.is_in_logic = true;
-                let code = self.value(expression, context);
-                self.function.is_in_logic = false;
-                code
-            }
+
             ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right, ty),
             ExprKind::Convert(operand) => self.conversion(operand, ty),
             ExprKind::Select(selection) => self.selection(selection, ty),
@@ -63,8 +73,11 @@ impl Emitter<'_> {
             }
             ExprKind::If(condition, then, otherwise) => {
                 let context = if context == Context::Converting { Context::Exact } else { context };
-                let (condition, then, otherwise) =
-                    (self.condition(condition), self.value(then, context), self.value(otherwise, context));
+                let (condition, then, otherwise) = (
+                    self.condition(condition).into_condition(),
+                    self.value(then, context),
+                    self.value(otherwise, context),
+                );
                 self.function.lints.branches(&quote!(#then), &quote!(#otherwise));
                 Code::new(Level::Braced, quote!(if #condition { #then } else { #otherwise }))
             }
@@ -87,9 +100,9 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn condition(&mut self, condition: &Expr) -> TokenStream {
+    pub(super) fn condition(&mut self, condition: &Expr) -> Code {
         self.function.lints.condition(condition);
-        self.value(condition, Context::Exact).into_condition()
+        self.value(condition, Context::Exact)
     }
 
     /// For a parameter that takes any whole number.

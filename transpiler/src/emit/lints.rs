@@ -134,13 +134,19 @@ impl Lints {
         }
     }
 
-    /// A condition with a constant in it, or with one test twice, could be shorter.
     pub(super) fn condition(&mut self, condition: &Expr) {
         if matches!(condition.kind, ExprKind::Assign(..)) {
             self.allow("clippy::blocks_in_conditions", "the source assigns in its condition");
         }
+    }
+
+    /// A chain of AND and OR with a constant in it, or with one test twice, could be shorter. `&&` joins the parts.
+    pub(super) fn logic(&mut self, parts: &[&Expr]) {
         let mut tests = Vec::new();
-        collect_tests(condition, &mut tests);
+        parts.iter().for_each(|part| collect_tests(part, &mut tests));
+        if matches!(parts, [first, second, ..] if same(first, second)) {
+            self.allow("clippy::eq_op", "the source has the same operand twice");
+        }
         let compared = |test: &Expr| {
             if let ExprKind::Binary(_, left, right) = &test.kind { Some((shape(left), shape(right))) } else { None }
         };
@@ -150,7 +156,8 @@ impl Lints {
                     same(earlier, test) || compared(test).is_some_and(|pair| compared(earlier) == Some(pair))
                 })
         };
-        let negates_list = condition.any(&|part| matches!(&part.kind, ExprKind::Unary(Unary::Not, inner) if matches!(inner.kind, ExprKind::Binary(Binary::And | Binary::Or, ..))));
+        let is_negated_list = |part: &Expr| matches!(&part.kind, ExprKind::Unary(Unary::Not, inner) if matches!(inner.kind, ExprKind::Binary(Binary::And | Binary::Or, ..)));
+        let negates_list = parts.iter().any(|part| part.any(&is_negated_list));
         if tests.len() > 1 && (negates_list || tests.iter().enumerate().any(repeats)) {
             self.allow("clippy::nonminimal_bool", "the condition has the form of the source");
         }

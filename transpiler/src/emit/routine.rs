@@ -35,7 +35,7 @@ pub(super) struct Function {
     pub is_in_segment: bool,
     /// A method of `Externals`, whose parameters are named for the user.
     pub is_external: bool,
-    /// Inside a chain of AND and OR, whose lints are found once, at its root.
+    /// Right inside a chain of AND, OR and NOT, whose lints are found once, at its root.
     pub is_in_logic: bool,
     /// The statement that gets the checkpoint of a recursive routine, if that is not at its head.
     pub before_recursion: Option<Span>,
