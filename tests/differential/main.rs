@@ -1,4 +1,4 @@
-//! Converts, builds and runs generated programs, and compares their output with an evaluator's.
+//! Converts, builds, lints and runs generated programs, and compares their output with an evaluator's.
 //!
 //! `PEARL_SEEDS=FIRST..END` chooses the programs, for each dialect.
 
@@ -70,8 +70,10 @@ fn agrees(dialect: Dialect, name: &str) {
             programs.push((format!("{name}_{slot}"), program, path));
         }
         let batch = Batch::build(&format!("differential_{name}"), &inputs);
+        let mut lints = batch.messages_by_crate("clippy");
         for (crate_name, program, path) in programs {
-            faults.extend(compare(&batch, &crate_name, &program).err().map(|fault| (path, fault)));
+            let fault = compare(&batch, &crate_name, &program).err().or(lints.remove(&crate_name));
+            faults.extend(fault.map(|fault| (path, fault)));
         }
     }
     report(faults);

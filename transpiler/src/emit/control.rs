@@ -222,29 +222,29 @@ impl Emitter<'_> {
         }
     }
 
-    /// The statements of a block that is all of a branch and leaves no trace: no braces and no comment.
-    fn without_block<'list>(&self, list: &'list [Stmt]) -> &'list [Stmt] {
-        match list {
-            [Stmt { kind: StmtKind::Block(body), span }]
-                if !declares(body) && (span.start == span.end || !self.comments.has_any(*span)) =>
-            {
-                self.without_block(body)
-            }
-            _ => list,
+    /// A branch without what leaves no trace in Rust: a block with no braces, or a RETURN at the end anyway.
+    fn visible<'list>(&self, branch: &'list [Stmt], is_tail: bool) -> &'list [Stmt] {
+        let [Stmt { kind, span }] = branch else { return branch };
+        match kind {
+            _ if span.end > span.start && self.comments.has_any(*span) => branch,
+            StmtKind::Block(body) if !declares(body) => self.visible(body, is_tail),
+            StmtKind::Return(None) if is_tail && self.function.gives_nothing() => &[],
+            _ => branch,
         }
     }
 
     fn branches(&mut self, condition: &Expr, then: &[Stmt], otherwise: &[Stmt], is_tail: bool) -> TokenStream {
-        let (mut then, otherwise) = (self.without_block(then), self.without_block(otherwise));
+        let (mut then, otherwise) = (self.visible(then, is_tail), self.visible(otherwise, is_tail));
         let mut test = self.condition(condition);
         let (mut marks, mut joined) = (TokenStream::new(), vec![condition]);
         // `if a { if b { .. } }` is `if a && b { .. }`.
         while let ([Stmt { kind: StmtKind::If(inner, inner_then, inner_otherwise), span }], []) = (then, otherwise)
-            && self.without_block(inner_otherwise).is_empty()
+            && self.visible(inner_otherwise, is_tail).is_empty()
         {
             let comments = [self.comments.take(*span, Side::Before), self.comments.take(*span, Side::AtEnd)].concat();
             marks.extend(self.comment_mark(&comments, false));
-            (test, then) = (test.infix(Level::And, quote!(&&), self.condition(inner)), self.without_block(inner_then));
+            (test, then) =
+                (test.infix(Level::And, quote!(&&), self.condition(inner)), self.visible(inner_then, is_tail));
             joined.push(inner);
         }
         if joined.len() > 1 {

@@ -77,6 +77,9 @@ impl Lints {
         {
             self.allow("clippy::erasing_op", "the source computes this");
         }
+        if operator == Binary::Remainder && matches!(literal_of(right), Some(Constant::Fixed(1 | -1))) {
+            self.allow("clippy::modulo_one", "the source computes this");
+        }
         if !matches!(operator, Binary::Add | Binary::Multiply | Binary::Remainder) && same(left, right) {
             self.allow("clippy::eq_op", "the source has the same operand twice");
         }
@@ -144,7 +147,8 @@ impl Lints {
     pub(super) fn logic(&mut self, parts: &[&Expr]) {
         let mut tests = Vec::new();
         parts.iter().for_each(|part| collect_tests(part, &mut tests));
-        if matches!(parts, [first, second, ..] if same(first, second)) {
+        let constants = tests.iter().filter(|test| literal_of(test).is_some()).count();
+        if constants > 1 || matches!(parts, [first, second, ..] if same(first, second)) {
             self.allow("clippy::eq_op", "the source has the same operand twice");
         }
         let compared = |test: &Expr| {
@@ -245,11 +249,17 @@ impl Lints {
             }
             _ => {}
         });
+        // To clippy, storing into a parameter is no use of it.
+        tree::walk(&program[routine].body, &mut |statement| {
+            if let StmtKind::Assign(target, _) = &statement.kind {
+                passed_on.extend(tree::root(target).filter(|&stored| program[stored].role == Role::ValueParameter));
+            }
+        });
         let count = |list: &[VariableId], variable: VariableId| list.iter().filter(|&&other| other == variable).count();
         if program[routine]
             .parameters
             .iter()
-            .any(|&parameter| count(&uses, parameter) > 0 && count(&uses, parameter) == count(&passed_on, parameter))
+            .any(|&parameter| count(&uses, parameter) > 0 && count(&uses, parameter) <= count(&passed_on, parameter))
         {
             self.allow("clippy::only_used_in_recursion", "the source only passes it on");
         }
