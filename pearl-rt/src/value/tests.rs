@@ -57,6 +57,12 @@ fn powers_of_whole_numbers() {
 #[test]
 fn a_counter_reaches_the_ends_of_its_precision() {
     assert_eq!(Fixed::<7>::range(126, 127).map(Fixed::get).collect::<Vec<_>>(), [126, 127]);
+    assert_eq!(
+        Fixed::<63>::range(i64::MAX - 1, i64::MAX).map(Fixed::get).collect::<Vec<_>>(),
+        [i64::MAX - 1, i64::MAX]
+    );
+    assert_eq!(Fixed::<63>::range(i64::MIN, i64::MIN).map(Fixed::get).collect::<Vec<_>>(), [i64::MIN]);
+    assert_eq!(Fixed::<63>::range(i64::MAX, i64::MIN).count(), 0);
     assert_eq!(Fixed::<63>::range_by(i64::MIN + 2, -2, i64::MIN).count(), 2);
     assert_eq!(Fixed::<7>::range_by(7, 0, 1).take(500).count(), 500);
     assert_eq!(outcome(|| Fixed::<7>::counting(120, 5).count()), Err(SignalKind::FIXED_RANGE));
