@@ -93,6 +93,11 @@ impl Storage {
         false
     }
 
+    /// Whether it is a place that Rust reads and assigns directly.
+    pub(crate) fn is_plain_place(&self, program: &Program, expression: &Expr) -> bool {
+        expression.is_place() && self.access(program, expression) == Class::Plain
+    }
+
     /// How a place, or a value that is used as one, is held: `Plain`, `Cell` or `Image`.
     pub(crate) fn access(&self, program: &Program, place: &Expr) -> Class {
         match &place.kind {

@@ -62,6 +62,7 @@ fn check(options: &Check) -> Result<(), Error> {
         if options.findings {
             diagnostics.list.extend(audit::findings(&program, sources));
         }
+        // The typed tree is leaked for the same reason as the syntax tree.
         std::mem::forget(program);
     })?;
     messages::show_report(&report, options.message_format);

@@ -11,7 +11,7 @@ use super::names::{self, free_name};
 use super::place::Form;
 use super::types::as_path;
 use crate::analysis::flow::completes;
-use crate::analysis::{Class, tree};
+use crate::analysis::tree;
 use crate::ast::*;
 
 /// A block, loop or closure that jumps can leave or repeat.
@@ -48,8 +48,7 @@ impl Emitter<'_> {
     pub(super) fn statements(&mut self, list: &[Stmt], is_tail: bool) -> TokenStream {
         let list = self.function.without_implied_jump(list);
         let (outer, mut tokens) = (self.function.scope.len(), TokenStream::new());
-        let is_plain =
-            |place: &Expr| place.is_place() && self.analysis.storage.access(self.program, place) == Class::Plain;
+        let is_plain = |place: &Expr| self.analysis.storage.is_plain_place(self.program, place);
         self.function.lints.sequence(self.program, list, &is_plain);
         self.function.depth += 1;
         for (index, statement) in
@@ -185,7 +184,7 @@ impl Emitter<'_> {
             self.function.repeats += 1;
             let opening = match &head.condition {
                 Some(condition) => {
-                    let is_plain = |place: &Expr| self.analysis.storage.access(self.program, place) == Class::Plain;
+                    let is_plain = |place: &Expr| self.analysis.storage.is_plain_place(self.program, place);
                     self.function.lints.loop_condition(condition, &head.body, &is_plain);
                     [quote!(while), self.condition(condition).into_condition()].into_iter().collect()
                 }

@@ -60,7 +60,6 @@ impl Emitter<'_> {
             ExprKind::Default => self.default_value(ty, context),
             ExprKind::Address(target) => self.address(target, ty),
             ExprKind::Unary(operator, operand) => self.unary(*operator, operand, ty),
-
             ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right, ty),
             ExprKind::Convert(operand) => self.conversion(operand, ty),
             ExprKind::Select(selection) => self.selection(selection, ty),

@@ -32,7 +32,7 @@ impl Emitter<'_> {
         let leaves = matches!(rest, [Stmt { kind: StmtKind::Goto(exit), .. }] if exits.contains(exit));
         // A response that ends without a signal or a jump leaves the block, as its last statement does.
         let response = match &catch.handler[..] {
-            [Stmt { kind: StmtKind::Catch(inner), .. }] if leaves && is_response(inner) => Some(&**inner),
+            [Stmt { kind: StmtKind::Catch(inner), .. }] if leaves && response_call(inner).is_some() => Some(&**inner),
             _ => None,
         };
         let last_handler = response.unwrap_or(catch);
@@ -68,7 +68,7 @@ impl Emitter<'_> {
     /// An expression that runs the guarded statements, and gives a `Result`.
     fn attempt(&mut self, catch: &Catch) -> TokenStream {
         // A response's own signals are not for this block, so only its error need be looked at.
-        if let (true, [Stmt { kind: StmtKind::Evaluate(call), .. }]) = (is_response(catch), &catch.body[..]) {
+        if let Some(call) = response_call(catch) {
             return self.call(call).0.into_token_stream();
         }
         let (outer_fails, outer_targets) =
@@ -99,10 +99,10 @@ impl Emitter<'_> {
     }
 }
 
-/// Whether all that it guards is the call of a block's responses.
-fn is_response(catch: &Catch) -> bool {
-    let [Stmt { kind: StmtKind::Evaluate(only), .. }] = &catch.body[..] else { return false };
-    matches!(&only.kind, ExprKind::Runtime(call) if call.name == "handle")
+/// The call of a block's responses, if that is all that it guards.
+fn response_call(catch: &Catch) -> Option<&Expr> {
+    let [Stmt { kind: StmtKind::Evaluate(only), .. }] = &catch.body[..] else { return None };
+    matches!(&only.kind, ExprKind::Runtime(call) if call.name == "handle").then_some(only)
 }
 
 /// Finds the jumps to one of `labels` after which the list would end anyway.

@@ -57,7 +57,9 @@ impl Lints {
         ];
         let is_near =
             |known: &f64| known.to_string().starts_with(digits) || format!("{known:.*}", digits.len() - 2) == digits;
-        let is_close = |known: &&f64| digits.parse().is_ok_and(|value: f64| (*known - value).abs() < 0.01);
+        // Spelling a constant is slow, so only those that could match are spelled.
+        let value: Option<f64> = digits.parse().ok();
+        let is_close = |known: &&f64| value.is_some_and(|value| (*known - value).abs() < 0.01);
         if digits.len() > 3 && KNOWN.iter().filter(is_close).any(is_near) {
             self.allow("clippy::approx_constant", "the source gives these digits");
         }

@@ -153,7 +153,7 @@ impl Emitter<'_> {
 
     /// A value that a method is about to borrow: a plain place is not cloned for that.
     pub(super) fn receiver(&mut self, expression: &Expr) -> Place {
-        if expression.is_place() && self.analysis.storage.access(self.program, expression) == Class::Plain {
+        if self.analysis.storage.is_plain_place(self.program, expression) {
             return self.place(expression);
         }
         let form = Form { borrow: Borrow::Temporary, ..Form::default() };
