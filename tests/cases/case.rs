@@ -12,7 +12,7 @@ use crate::batch::Batch;
 use crate::support::{finish, finish_within, pearl2rs, write};
 
 const CHECK_KEYS: [&str; 3] = ["errors", "rejected_at", "accepted"];
-const OTHER_KEYS: [&str; 13] = [
+const OTHER_KEYS: [&str; 14] = [
     "source",
     "with",
     "flags",
@@ -26,6 +26,7 @@ const OTHER_KEYS: [&str; 13] = [
     "exit",
     "stderr_has",
     "creates",
+    "rust_has",
 ];
 
 pub struct Case {
@@ -131,7 +132,7 @@ impl Case {
         self.keys.get(key)?.as_str()
     }
 
-    fn texts(&self, key: &str) -> impl Iterator<Item = &str> {
+    pub fn texts(&self, key: &str) -> impl Iterator<Item = &str> {
         self.keys.get(key).and_then(Item::as_array).into_iter().flatten().filter_map(Value::as_str)
     }
 

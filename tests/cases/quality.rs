@@ -49,6 +49,11 @@ pub fn is_complete_and_repeatable(case: &Case, batch: &Batch) -> Result<(), Stri
     let files = glob::glob(&format!("{}/src/**/*.rs", glob::Pattern::escape(&folder.to_string_lossy()))).unwrap();
     let rust: String = files.flatten().map(|path| fs::read_to_string(path).unwrap()).collect();
     RUST.add(&rust, &rust);
+    let unindented = |text: &str| text.lines().map(str::trim).collect::<Vec<_>>().join("\n");
+    let plain = unindented(&rust);
+    for wanted in case.texts("rust_has") {
+        ensure(plain.contains(&unindented(wanted)), || format!("the crate lacks\n{wanted}"))?;
+    }
     let rust_words = words(&rust);
     for path in case.sources().into_iter().filter(|path| path.is_file()) {
         let pearl = String::from_utf8_lossy(&fs::read(&path).unwrap())

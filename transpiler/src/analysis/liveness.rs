@@ -81,6 +81,10 @@ impl Liveness<'_> {
                 self.store(*variable, &live, true);
                 live.remove(variable);
             }
+            StmtKind::Initialize(variable, _) => {
+                self.store(*variable, &live, false);
+                live.remove(variable);
+            }
             StmtKind::Assign(target, value) => {
                 self.assignment(target, value, &mut live);
                 self.read(value, &mut live);
@@ -102,12 +106,12 @@ impl Liveness<'_> {
                 // To rustc, making the closure is a use of all that it names, but for its own locals.
                 self.program.walk_expressions(&catch.body, &mut |part| self.read(part, &mut live));
                 tree::walk(&catch.body, &mut |inner| {
-                    if let StmtKind::Declare(own) = inner.kind {
+                    if let StmtKind::Declare(own) | StmtKind::Initialize(own, _) = inner.kind {
                         live.remove(&own);
                     }
                 });
             }
-            StmtKind::Block(_) | StmtKind::If(..) | StmtKind::Case(_) => {
+            StmtKind::Block(_) | StmtKind::If(..) | StmtKind::Case(_) | StmtKind::Define(..) => {
                 live = statement.bodies().into_iter().flat_map(|body| self.list(body, live.clone())).collect();
             }
             _ => {}
@@ -153,7 +157,7 @@ impl Liveness<'_> {
                 && matches!(variable.role, Role::Variable | Role::ValueParameter | Role::Constant)
                 && self.analysis.storage.class(id) == Class::Plain
                 && uses.read
-                && uses.changed
+                && (uses.changed || uses.is_deferred)
     }
 
     fn at(&self, point: Point) -> Live {

@@ -7,6 +7,7 @@ pub(crate) mod flow;
 mod liveness;
 mod locals;
 pub(crate) mod lower;
+mod scopes;
 mod storage;
 pub(crate) mod tree;
 mod usage;
@@ -43,6 +44,6 @@ pub(crate) fn analyse(program: &mut Program, sources: &Sources) -> Analysis {
     locals::declare_before_capture(program, &captures);
     let usage = Usage::new(program);
     let storage = Storage::new(program, &captures, &usage, &dispatchers);
-    locals::declare_at_first_assignment(program, &storage, &captures);
+    scopes::declare_where_assigned(program, &storage, &captures);
     Analysis { calls: Calls::new(program), usage: Usage::new(program), dispatchers, captures, storage }
 }

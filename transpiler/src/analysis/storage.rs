@@ -50,8 +50,9 @@ impl Storage {
         solver.storage
     }
 
+    /// A local that was made after this analysis is plain.
     pub(crate) fn class(&self, variable: VariableId) -> Class {
-        self.variables[variable.index()]
+        self.variables.get(variable.index()).copied().unwrap_or(Class::Plain)
     }
 
     pub(crate) fn escapes(&self, variable: VariableId) -> bool {

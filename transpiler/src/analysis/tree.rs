@@ -164,8 +164,7 @@ impl Program {
     /// Changes every expression of the routines and variables, innermost first.
     pub(crate) fn rewrite_expressions(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
         for variable in &mut self.variables {
-            let bounds = variable.dynamic_bounds.iter_mut().flat_map(|(lower, upper)| [lower, upper]);
-            bounds.chain(&mut variable.initial).for_each(|expression| expression.rewrite(visit));
+            variable.expressions_mut().for_each(|expression| expression.rewrite(visit));
         }
         for statement in self.routines.iter_mut().flat_map(|routine| &mut routine.body) {
             statement.walk_mut(&mut |inner| inner.each_expression_mut(&mut |expression| expression.rewrite(visit)));

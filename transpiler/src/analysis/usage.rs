@@ -14,6 +14,8 @@ pub(crate) struct Uses {
     /// Assigned to, read into, or passed by reference.
     pub changed: bool,
     pub addressed: bool,
+    /// Declared without a value, which branches give it.
+    pub is_deferred: bool,
 }
 
 #[derive(Default)]
@@ -68,6 +70,7 @@ impl Usage {
                 }
                 return self.expression(program, value);
             }
+            StmtKind::Initialize(variable, _) => self.variables.entry(*variable).or_default().is_deferred = true,
             StmtKind::StoreText(target, _) | StmtKind::Advance(target, _) => self.change(target),
             StmtKind::Declare(alias) if program[*alias].role == Role::Alias => {
                 program[*alias].initial.iter().for_each(|place| self.change(place));
@@ -113,7 +116,8 @@ impl Usage {
 impl std::ops::Index<VariableId> for Usage {
     type Output = Uses;
     fn index(&self, variable: VariableId) -> &Uses {
-        self.variables.get(&variable).unwrap_or(&Uses { read: false, reads: 0, changed: false, addressed: false })
+        const UNUSED: Uses = Uses { read: false, reads: 0, changed: false, addressed: false, is_deferred: false };
+        self.variables.get(&variable).unwrap_or(&UNUSED)
     }
 }
 

@@ -55,8 +55,12 @@ pub enum StmtKind {
     /// Code in another language. In an `Item::Setup` it is only kept as a comment; elsewhere it becomes a hook.
     InlineCode(String),
 
-    /// Made by the analysis only.
+    // The rest is made by the analysis only.
     Catch(Box<Catch>),
+    /// Makes locals without values. The one statement inside gives each its value on every way to its end.
+    Define(Vec<VariableId>, Vec<Stmt>),
+    /// The first assignment to a local of a `Define`.
+    Initialize(VariableId, Expr),
 }
 
 #[derive(Clone, Debug)]

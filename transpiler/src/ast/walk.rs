@@ -86,6 +86,7 @@ macro_rules! children {
                     | StmtKind::Transfer(only)
                     | StmtKind::If(only, ..)
                     | StmtKind::GotoValue(only)
+                    | StmtKind::Initialize(_, only)
                     | StmtKind::Interrupt(_, only) => visit(only),
                     StmtKind::Case(case) => {
                         let Case { selector, arms, .. } = &$($mutable)? **case;
@@ -125,6 +126,7 @@ macro_rules! children {
                     | StmtKind::Block(_)
                     | StmtKind::Goto(_)
                     | StmtKind::InlineCode(_)
+                    | StmtKind::Define(..)
                     | StmtKind::Catch(_) => {}
                 }
             }
@@ -132,7 +134,7 @@ macro_rules! children {
             /// The lists of statements directly inside this one.
             pub fn $bodies(&$($mutable)? self) -> Vec<&$($mutable)? Vec<Stmt>> {
                 match &$($mutable)? self.kind {
-                    StmtKind::Block(body) => vec![body],
+                    StmtKind::Block(body) | StmtKind::Define(_, body) => vec![body],
                     StmtKind::If(_, then, otherwise) => vec![then, otherwise],
                     StmtKind::Case(case) => {
                         let Case { arms, otherwise, .. } = &$($mutable)? **case;
@@ -192,6 +194,10 @@ impl Variable {
     /// The bounds and the initial value.
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
         self.dynamic_bounds.iter().flat_map(|(lower, upper)| [lower, upper]).chain(&self.initial)
+    }
+
+    pub fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        self.dynamic_bounds.iter_mut().flat_map(|(lower, upper)| [lower, upper]).chain(&mut self.initial)
     }
 }
 

@@ -14,11 +14,14 @@ pub(super) enum Side {
 
 pub(super) struct Comments {
     placed: BTreeMap<(FileId, u32, Side), Vec<Comment>>,
+    /// The comments at the end of a routine are its own, not those of the statement that declares it.
+    routine_starts: BTreeSet<(FileId, u32)>,
 }
 
 impl Comments {
     pub(super) fn new(program: &Program, sources: &Sources) -> Self {
-        let anchors = anchors(program);
+        let moved = moved_declarations(program);
+        let anchors = anchors(program, &moved);
         let mut comments = program.comments.clone();
         comments.sort_by_key(|comment| comment.span);
         let mut placed: BTreeMap<_, Vec<Comment>> = BTreeMap::new();
@@ -49,8 +52,11 @@ impl Comments {
             let started =
                 passed.checked_sub(1).map(|last| anchors[last]).filter(|last| on_this_line(last.file, last.start));
             let ended = closed.filter(|last| on_this_line(last.file, last.end));
-            let next = anchors
-                .get(passed)
+            // What stands at the head of a block speaks of the block, and does not move with its first declaration.
+            let is_at_head = open.last().is_some_and(|around| closed.is_none_or(|last| last < *around));
+            let next = anchors[passed..]
+                .iter()
+                .find(|next| !(is_at_head && moved.contains(next)))
                 .filter(|next| next.file == here.file && open.last().is_none_or(|around| next.start < around.end));
             let is_note = here.start == here.end;
             let (anchor, side) = match (started.or(ended).filter(|_| !is_note), next, open.last()) {
@@ -61,11 +67,28 @@ impl Comments {
             };
             placed.entry((anchor.file, anchor.start, side)).or_default().push(comment);
         }
-        Self { placed }
+        let routine_starts = program.routines.iter().map(|routine| (routine.span.file, routine.span.start)).collect();
+        Self { placed, routine_starts }
     }
 
     pub(super) fn take(&mut self, span: Span, side: Side) -> Vec<Comment> {
         self.placed.remove(&(span.file, span.start, side)).unwrap_or_default()
+    }
+
+    /// The comments at the end of a statement, and of the lone IFs in it that share its closing brace.
+    pub(super) fn take_closing(&mut self, Stmt { kind, span }: &Stmt) -> Vec<Comment> {
+        let mut comments = match kind {
+            StmtKind::If(_, then, otherwise) => match (&then[..], &otherwise[..]) {
+                (_, [inner]) | ([inner], []) => self.take_closing(inner),
+                _ => Vec::new(),
+            },
+            StmtKind::Define(_, body) => return body.iter().flat_map(|inner| self.take_closing(inner)).collect(),
+            _ => Vec::new(),
+        };
+        if span.end > span.start && !self.routine_starts.contains(&(span.file, span.start)) {
+            comments.extend(self.take(*span, Side::AtEnd));
+        }
+        comments
     }
 
     pub(super) fn has_any(&self, span: Span) -> bool {
@@ -75,7 +98,10 @@ impl Comments {
     /// The comments inside a construct that none of its parts has taken.
     pub(super) fn take_rest(&mut self, span: Span) -> Vec<Comment> {
         let inside = (span.file, span.start, Side::Before)..(span.file, span.end.max(span.start), Side::Before);
-        self.placed.extract_if(inside, |_, _| true).flat_map(|(_, comments)| comments).collect()
+        let mut rest: Vec<Comment> =
+            self.placed.extract_if(inside, |_, _| true).flat_map(|(_, comments)| comments).collect();
+        rest.sort_by_key(|comment| comment.span);
+        rest
     }
 
     pub(super) fn take_all(&mut self) -> Vec<Comment> {
@@ -83,11 +109,27 @@ impl Comments {
     }
 }
 
+/// The names of the locals that are declared where they are first assigned.
+fn moved_declarations(program: &Program) -> BTreeSet<Span> {
+    let mut moved = BTreeSet::new();
+    program.each_statement(&mut |Stmt { kind, span }| {
+        let locals = match kind {
+            StmtKind::Declare(local) => std::slice::from_ref(local),
+            StmtKind::Define(locals, _) => locals,
+            _ => &[],
+        };
+        let is_elsewhere = |name: &Span| name.file != span.file || name.end <= span.start;
+        moved.extend(locals.iter().map(|&local| program[local].span).filter(is_elsewhere));
+    });
+    moved
+}
+
 /// Everything that can take a comment, in the order of the source, outer ones first.
-fn anchors(program: &Program) -> Vec<Span> {
+fn anchors(program: &Program, moved: &BTreeSet<Span>) -> Vec<Span> {
     let mut anchors: Vec<Span> = program.modules.iter().map(|module| module.span).collect();
     anchors.extend(program.routines.iter().map(|routine| routine.span));
     anchors.extend(program.variables.iter().filter(|variable| variable.owner.is_none()).map(|variable| variable.span));
+    anchors.extend(moved);
     for record in program.records.iter().filter(|record| record.merged_into.is_none()) {
         anchors.push(record.span);
         anchors.extend(record.fields.iter().map(|field| field.span));

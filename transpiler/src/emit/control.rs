@@ -5,7 +5,6 @@ use quote::{ToTokens, quote};
 
 use super::Emitter;
 use super::code::{Code, Level, ident, number, spelled};
-use super::comments::Side;
 use super::expression::Context;
 use super::names::{self, free_name};
 use super::place::Form;
@@ -62,32 +61,38 @@ impl Emitter<'_> {
             if let StmtKind::InlineCode(code) = &statement.kind {
                 tokens.extend(self.inline_code(code, statement));
             }
-            let ends_with_value = is_tail && matches!(statement.kind, StmtKind::Return(_) | StmtKind::Induce(..));
-            let has_end = statement.span.end > statement.span.start && !is_tail;
-            let rest = if has_end { self.comments.take(statement.span, Side::AtEnd) } else { Vec::new() };
-            let is_compound = !statement.bodies().is_empty();
-            if !is_compound {
-                tokens.extend(self.comment_mark(&rest, false));
-            }
-            tokens.extend(match &statement.kind {
-                StmtKind::Declare(variable) => self.declaration(*variable),
-                StmtKind::Block(body) => self.block(body, leading_labels(list[index + 1..].iter()), is_tail),
-                StmtKind::Loop(head) => {
-                    let exits = leading_labels(list[index + 1..].iter());
-                    self.retry(head, &exits, is_tail).unwrap_or_else(|| self.repetition(head, exits))
-                }
-                StmtKind::If(condition, then, otherwise) => self.branches(condition, then, otherwise, is_tail),
-                StmtKind::Case(case) => self.choice(case, is_tail),
-                StmtKind::Catch(catch) => self.catch(catch, is_tail),
-                _ => self.closed_statement(statement, ends_with_value),
-            });
-            if is_compound {
-                tokens.extend(self.comment_mark(&rest, true));
+            if statement.bodies().is_empty() {
+                tokens.extend(self.closing_comments(statement, false));
+                tokens.extend(self.statement(statement, &list[index + 1..], is_tail));
+            } else {
+                tokens.extend(self.statement(statement, &list[index + 1..], is_tail));
+                tokens.extend(self.closing_comments(statement, true));
             }
         }
         self.function.scope.truncate(outer);
         self.function.depth -= 1;
         tokens
+    }
+
+    pub(super) fn statement(&mut self, statement: &Stmt, following: &[Stmt], is_tail: bool) -> TokenStream {
+        match &statement.kind {
+            StmtKind::Declare(variable) => {
+                [self.comments_of_moved(*variable), self.declaration(*variable)].into_iter().collect()
+            }
+            StmtKind::Define(locals, body) => self.definition(locals, body),
+            StmtKind::Block(body) => self.block(body, leading_labels(following.iter()), is_tail),
+            StmtKind::Loop(head) => {
+                let exits = leading_labels(following.iter());
+                self.retry(head, &exits, is_tail).unwrap_or_else(|| self.repetition(head, exits))
+            }
+            StmtKind::If(condition, then, otherwise) => {
+                self.branches(TokenStream::new(), condition, then, otherwise, is_tail)
+            }
+            StmtKind::Case(case) => self.choice(case, is_tail),
+            StmtKind::Catch(catch) => self.catch(catch, is_tail),
+            StmtKind::Return(_) | StmtKind::Induce(..) => self.closed_statement(statement, is_tail),
+            _ => self.closed_statement(statement, self.gives_value(statement)),
+        }
     }
 
     pub(super) fn inline_code(&mut self, code: &str, statement: &Stmt) -> TokenStream {
@@ -232,16 +237,23 @@ impl Emitter<'_> {
         }
     }
 
-    fn branches(&mut self, condition: &Expr, then: &[Stmt], otherwise: &[Stmt], is_tail: bool) -> TokenStream {
+    /// `marks` go at the head of the first branch.
+    fn branches(
+        &mut self,
+        mut marks: TokenStream,
+        condition: &Expr,
+        then: &[Stmt],
+        otherwise: &[Stmt],
+        is_tail: bool,
+    ) -> TokenStream {
         let (mut then, otherwise) = (self.visible(then, is_tail), self.visible(otherwise, is_tail));
         let mut test = self.condition(condition);
-        let (mut marks, mut joined) = (TokenStream::new(), vec![condition]);
+        let mut joined = vec![condition];
         // `if a { if b { .. } }` is `if a && b { .. }`.
         while let ([Stmt { kind: StmtKind::If(inner, inner_then, inner_otherwise), span }], []) = (then, otherwise)
             && self.visible(inner_otherwise, is_tail).is_empty()
         {
-            let comments = [self.comments.take(*span, Side::Before), self.comments.take(*span, Side::AtEnd)].concat();
-            marks.extend(self.comment_mark(&comments, false));
+            marks.extend(self.leading_comments(*span));
             (test, then) =
                 (test.infix(Level::And, quote!(&&), self.condition(inner)), self.visible(inner_then, is_tail));
             joined.push(inner);
@@ -253,15 +265,10 @@ impl Emitter<'_> {
         self.function.lints.statement_branches(then, otherwise);
         let second = match otherwise {
             [] => TokenStream::new(),
-            [Stmt { kind: StmtKind::If(condition, then, otherwise), span }]
-                if !is_tail || self.function.gives_nothing() =>
-            {
-                first.extend(self.statement_mark(*span));
-                let chain = self.branches(condition, then, otherwise, is_tail);
-                quote!(else #chain)
-            }
-            [Stmt { kind: StmtKind::If(condition, then, otherwise), .. }] => {
-                let chain = self.branches(condition, then, otherwise, is_tail);
+            [Stmt { kind: StmtKind::If(condition, then, otherwise), span }] => {
+                let comments = self.leading_comments(*span);
+                first = self.with_position_at_end(first, *span);
+                let chain = self.branches(comments, condition, then, otherwise, is_tail);
                 quote!(else #chain)
             }
             _ => {
@@ -300,7 +307,14 @@ impl Emitter<'_> {
             StmtKind::Evaluate(call) => matches!(call.ty, Type::Unit | Type::Opaque("!")),
             StmtKind::Return(None) => !is_tail || self.function.fails,
             kind => {
-                matches!(kind, StmtKind::Assign(..) | StmtKind::Goto(_) | StmtKind::Return(_) | StmtKind::Induce(..))
+                matches!(
+                    kind,
+                    StmtKind::Assign(..)
+                        | StmtKind::Initialize(..)
+                        | StmtKind::Goto(_)
+                        | StmtKind::Return(_)
+                        | StmtKind::Induce(..)
+                )
             }
         };
         match self.function.without_implied_jump(body) {
@@ -358,7 +372,7 @@ impl Emitter<'_> {
 }
 
 fn declares(block: &[Stmt]) -> bool {
-    block.iter().any(|statement| matches!(statement.kind, StmtKind::Declare(_)))
+    block.iter().any(|statement| matches!(statement.kind, StmtKind::Declare(_) | StmtKind::Define(..)))
 }
 
 /// A loop that lets time pass in every round needs no checkpoint.

@@ -139,6 +139,14 @@ impl Lints {
         }
     }
 
+    /// Branches that give `true` and `false` could be a condition.
+    pub(super) fn value_of_branch(&mut self, value: &Expr) {
+        if value.ty == Type::BOOL && literal_of(value).is_some() {
+            self.allow("clippy::needless_bool", "the source spells out both cases");
+            self.allow("clippy::match_like_matches_macro", "the source spells out both cases");
+        }
+    }
+
     pub(super) fn condition(&mut self, condition: &Expr) {
         if matches!(condition.kind, ExprKind::Assign(..)) {
             self.allow("clippy::blocks_in_conditions", "the source assigns in its condition");

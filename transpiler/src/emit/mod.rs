@@ -5,6 +5,7 @@ mod call;
 mod code;
 mod comments;
 mod control;
+mod definition;
 mod expression;
 mod externals;
 mod guard;

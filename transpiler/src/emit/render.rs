@@ -1,7 +1,7 @@
 //! From tokens to text. Comments and source positions travel through syn and prettyplease as numbered marks, each of
 //! which is printed on a line of its own and then replaced.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
 use super::code::number;
@@ -9,7 +9,7 @@ use super::comments::{self, Side};
 use super::printer::{Piece, Printed, print};
 use super::source_map::count_identifiers;
 use super::{Emitter, RustFile};
-use crate::ast::Comment;
+use crate::ast::{Comment, Stmt, VariableId};
 use crate::diagnostic::{Diagnostics, codes};
 use crate::source::Span;
 
@@ -22,6 +22,8 @@ pub(super) struct Mark {
     after_blank_line: bool,
     /// The lines go inside the brace that has just closed.
     inside: bool,
+    /// The semicolon before the mark is only there to let it follow the value of a block.
+    follows_value: bool,
     /// The mark stands for the printer's piece of this number, which has marks of its own.
     piece: Option<(usize, Span)>,
 }
@@ -74,6 +76,30 @@ impl Emitter<'_> {
     fn position_mark(&mut self, span: Span) -> super::code::Code {
         let comments = if span.end > span.start { self.comments.take(span, Side::Before) } else { Vec::new() };
         self.mark(Mark { lines: plain_lines(&comments), source: Some(span), ..Mark::default() })
+    }
+
+    /// The position of an `else if`, which can only be marked at the end of the branch before it.
+    pub(super) fn with_position_at_end(&mut self, branch: TokenStream, span: Span) -> TokenStream {
+        let last = branch.clone().into_iter().last();
+        let follows_value = last.is_some_and(|last| !matches!(last, TokenTree::Punct(sign) if sign.as_char() == ';'));
+        let index = self.mark(Mark { source: Some(span), follows_value, ..Mark::default() });
+        let semicolon = follows_value.then(|| quote!(;));
+        quote!(#branch #semicolon __mark!(#index);)
+    }
+
+    pub(super) fn leading_comments(&mut self, span: Span) -> TokenStream {
+        let comments = if span.end > span.start { self.comments.take(span, Side::Before) } else { Vec::new() };
+        self.comment_mark(&comments, false)
+    }
+
+    /// The comments beside a declaration that has moved to the variable's first assignment.
+    pub(super) fn comments_of_moved(&mut self, variable: VariableId) -> TokenStream {
+        self.leading_comments(self.program[variable].span)
+    }
+
+    pub(super) fn closing_comments(&mut self, statement: &Stmt, inside: bool) -> TokenStream {
+        let comments = self.comments.take_closing(statement);
+        self.comment_mark(&comments, inside)
     }
 
     /// A statement or item that is only a comment. `inside` moves it into the block before it.
@@ -194,6 +220,9 @@ impl<'a> Page<'a> {
 
     fn replace(&mut self, mark: &Mark, indentation: usize) {
         let text = &mut self.file.text;
+        if mark.follows_value && text.ends_with(";\n") {
+            text.remove(text.len() - ";\n".len());
+        }
         let last_line = || text.trim_end_matches('\n').rfind('\n').map_or(0, |at| at + 1);
         let brace =
             mark.inside.then(last_line).filter(|&at| text[at..].trim_start() == "}\n").map(|at| text.split_off(at));

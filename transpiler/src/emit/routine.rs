@@ -41,6 +41,8 @@ pub(super) struct Function {
     pub before_recursion: Option<Span>,
     /// The jumps at these addresses lead to where control goes without them.
     pub implied_jumps: Vec<*const Stmt>,
+    /// The locals whose first assignments are the values of their branches.
+    pub values_of_branches: Vec<VariableId>,
     pub uses_setup: bool,
     /// The expression at this address has been evaluated already.
     pub ready_value: Option<(usize, Code)>,

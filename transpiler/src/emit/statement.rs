@@ -29,6 +29,7 @@ impl Emitter<'_> {
     pub(super) fn simple_statement(&mut self, statement: &Stmt, is_tail: bool) -> TokenStream {
         match &statement.kind {
             StmtKind::Assign(target, value) => self.assignment(target, value),
+            StmtKind::Initialize(local, value) => self.initialization(*local, value),
             StmtKind::StoreText(reference, text) => {
                 let (reference, text) = (self.place(reference).code, self.bytes(text, true));
                 reference.then(quote!(.store(#text))).into_token_stream()

@@ -265,29 +265,27 @@ impl Program {
     /// SAMPLE'S LINE AND 7 % TO THE REFERENCE LINE. THE TRUE RATIO IS 3.
     ///
     /// PEARL: `PULSER`, spectrometer.prl:158
-    #[allow(unused_assignments, reason = "the source stores a value that it may never read")]
     async fn pulser(&self) -> Result<()> {
         let seed: Var<Fixed<63>> = Var::new(1973);
         loop {
-            let mut energy: Fixed<31> = Fixed::new(0);
             let kind: Fixed<31> = self.below(Fixed::new(100), &seed);
-            if kind < 21 {
-                energy = self.around(Fixed::new(662), &seed);
+            let energy: Fixed<31> = if kind < 21 {
+                self.around(Fixed::new(662), &seed)
             } else if kind < 28 {
-                energy = self.around(Fixed::new(1333), &seed);
+                self.around(Fixed::new(1333), &seed)
             } else if kind < 36 {
-                energy = self.around(Fixed::new(1173), &seed);
+                self.around(Fixed::new(1173), &seed)
             } else if kind < 41 {
                 // BACKSCATTER
-                energy = self.around(Fixed::new(190), &seed);
+                self.around(Fixed::new(190), &seed)
             } else if kind < 66 {
                 // COMPTON EDGES
-                energy = self.around(70 + self.below(Fixed::new(410), &seed), &seed);
+                self.around(70 + self.below(Fixed::new(410), &seed), &seed)
             } else if kind < 93 {
-                energy = self.around(70 + self.below(Fixed::new(950), &seed), &seed);
+                self.around(70 + self.below(Fixed::new(950), &seed), &seed)
             } else {
-                energy = self.below(Fixed::new(1536), &seed);
-            }
+                self.below(Fixed::new(1536), &seed)
+            };
             self.adc.move_out(energy / 6)?;
             self.converted.trigger().await;
             delay(Duration::from_millis(1)).await;
