@@ -1,19 +1,25 @@
 //! Prepares the typed tree for Rust: lowers what Rust lacks to what it has, gives jumps a structure, and decides on
 //! storage and effects.
 
+mod blocks;
 mod calls;
 mod captures;
 pub(crate) mod flow;
+mod last_uses;
 mod liveness;
 mod locals;
 pub(crate) mod lower;
+mod parameter_names;
 mod scopes;
 mod storage;
 pub(crate) mod tree;
+mod truth;
 mod usage;
 
+pub(crate) use blocks::declares;
 pub(crate) use calls::Calls;
 pub(crate) use captures::Captures;
+pub(crate) use last_uses::LastUses;
 pub(crate) use liveness::{DeadStores, dead_stores};
 pub(crate) use storage::{Class, Storage};
 pub(crate) use usage::Usage;
@@ -37,6 +43,8 @@ pub(crate) fn analyse(program: &mut Program, sources: &Sources) -> Analysis {
             program.variables[task.variable.index()].missing = false;
         }
     }
+    parameter_names::name_after_arguments(program);
+    truth::simplify(program);
     let dispatchers = lower::lower(program);
     flow::structure(program, sources);
     let usage = Usage::new(program);
@@ -44,6 +52,8 @@ pub(crate) fn analyse(program: &mut Program, sources: &Sources) -> Analysis {
     locals::declare_before_capture(program, &captures);
     let usage = Usage::new(program);
     let storage = Storage::new(program, &captures, &usage, &dispatchers);
+    blocks::dissolve_plain_blocks(program);
     scopes::declare_where_assigned(program, &storage, &captures);
+    blocks::dissolve_plain_blocks(program);
     Analysis { calls: Calls::new(program), usage: Usage::new(program), dispatchers, captures, storage }
 }

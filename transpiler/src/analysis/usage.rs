@@ -10,9 +10,10 @@ use crate::ast::*;
 pub(crate) struct Uses {
     /// Anything but an assignment to the whole variable or to a component.
     pub read: bool,
-    pub reads: usize,
-    /// Assigned to, read into, or passed by reference.
+    /// Assigned to, read into, or passed by reference to a routine that may change it.
     pub changed: bool,
+    /// The same, by a routine inside its own.
+    pub changed_from_inside: bool,
     pub addressed: bool,
     /// Declared without a value, which branches give it.
     pub is_deferred: bool,
@@ -22,13 +23,27 @@ pub(crate) struct Uses {
 pub(crate) struct Usage {
     variables: HashMap<VariableId, Uses>,
     constants: Vec<bool>,
+    /// Each reference parameter with a change that would follow from changing it.
+    lent: Vec<(VariableId, Change)>,
+    /// The routine that is being looked at.
+    routine: Option<RoutineId>,
+}
+
+#[derive(Clone, Copy)]
+struct Change {
+    variable: VariableId,
+    by: Option<RoutineId>,
 }
 
 impl Usage {
     pub(super) fn new(program: &Program) -> Self {
         let mut usage = Self::default();
         program.each_module_expression(&mut |expression| usage.expression(program, expression));
-        program.each_statement(&mut |statement| usage.statement(program, statement));
+        for statement in program.setup_statements() {
+            statement.walk(&mut |inner| usage.statement(program, inner));
+        }
+        program.routine_ids().for_each(|routine| usage.routine(program, routine));
+        usage.pass_changes_to_callers(program);
         usage.constants =
             program.variable_ids().map(|id| !usage[id].addressed && has_constant_value(program, id)).collect();
         usage
@@ -37,18 +52,52 @@ impl Usage {
     /// The uses that one routine shows. To hand a variable to a nested routine is to use it as `self` says.
     pub(crate) fn within(&self, program: &Program, captures: &Captures, routine: RoutineId) -> Self {
         let mut usage = Self::default();
-        tree::walk(&program[routine].body, &mut |statement| usage.statement(program, statement));
+        usage.routine(program, routine);
         program.walk_expressions(&program[routine].body, &mut |part| {
             for &variable in captures.passed_by(part) {
-                usage.note_read(variable).changed |= self[variable].changed;
+                usage.note_read(variable).changed |= self[variable].changed_from_inside;
             }
         });
+        for (parameter, Change { variable, .. }) in std::mem::take(&mut usage.lent) {
+            usage.variables.entry(variable).or_default().changed |= self[parameter].changed;
+        }
         usage
+    }
+
+    fn pass_changes_to_callers(&mut self, program: &Program) {
+        let mut lent: HashMap<VariableId, Vec<Change>> = HashMap::default();
+        for (parameter, change) in std::mem::take(&mut self.lent) {
+            lent.entry(parameter).or_default().push(change);
+        }
+        let may_change = |parameter: &VariableId| {
+            self[*parameter].changed
+                || self[*parameter].addressed
+                || program[*parameter].owner.is_none_or(|routine| program[routine].missing)
+        };
+        let mut waiting: Vec<VariableId> = lent.keys().copied().filter(may_change).collect();
+        while let Some(parameter) = waiting.pop() {
+            self.variables.entry(parameter).or_default().changed = true;
+            for change in lent.remove(&parameter).unwrap_or_default() {
+                self.note_change(program, change);
+                waiting.push(change.variable);
+            }
+        }
+    }
+
+    fn routine(&mut self, program: &Program, routine: RoutineId) {
+        self.routine = Some(routine);
+        tree::walk(&program[routine].body, &mut |statement| self.statement(program, statement));
+    }
+
+    fn note_change(&mut self, program: &Program, Change { variable, by }: Change) {
+        let uses = self.variables.entry(variable).or_default();
+        uses.changed = true;
+        uses.changed_from_inside |= program[variable].owner != by;
     }
 
     fn note_read(&mut self, variable: VariableId) -> &mut Uses {
         let uses = self.variables.entry(variable).or_default();
-        (uses.read, uses.reads) = (true, uses.reads + 1);
+        uses.read = true;
         uses
     }
 
@@ -60,7 +109,7 @@ impl Usage {
     fn statement(&mut self, program: &Program, statement: &Stmt) {
         match &statement.kind {
             StmtKind::Assign(target, value) => {
-                self.change(target);
+                self.change(program, target);
                 let mut whole = target;
                 while let ExprKind::Field(record, _) = &whole.kind {
                     whole = record;
@@ -71,9 +120,9 @@ impl Usage {
                 return self.expression(program, value);
             }
             StmtKind::Initialize(variable, _) => self.variables.entry(*variable).or_default().is_deferred = true,
-            StmtKind::StoreText(target, _) | StmtKind::Advance(target, _) => self.change(target),
+            StmtKind::StoreText(target, _) | StmtKind::Advance(target, _) => self.change(program, target),
             StmtKind::Declare(alias) if program[*alias].role == Role::Alias => {
-                program[*alias].initial.iter().for_each(|place| self.change(place));
+                program[*alias].initial.iter().for_each(|place| self.change(program, place));
             }
             _ => {}
         }
@@ -83,32 +132,34 @@ impl Usage {
     fn expression(&mut self, program: &Program, expression: &Expr) {
         expression.walk(&mut |part| match &part.kind {
             ExprKind::Variable(variable) => _ = self.note_read(*variable),
-            ExprKind::Assign(target, _) => self.change(target),
+            ExprKind::Assign(target, _) => self.change(program, target),
             ExprKind::Address(place) => root(place)
                 .into_iter()
                 .for_each(|variable| self.variables.entry(variable).or_default().addressed = true),
             ExprKind::Call(Callee::Routine(routine), arguments) => {
                 let pairs = program[*routine].parameters.iter().zip(arguments);
-                pairs
-                    .filter(|(parameter, _)| program[**parameter].role == Role::ReferenceParameter)
-                    .for_each(|(_, place)| self.change(place));
+                let lent = pairs.filter(|(parameter, _)| program[**parameter].role == Role::ReferenceParameter);
+                let by = self.routine;
+                self.lent.extend(
+                    lent.filter_map(|(&parameter, place)| Some((parameter, Change { variable: root(place)?, by }))),
+                );
             }
-            ExprKind::Runtime(call) => call.arguments.iter().for_each(|argument| self.argument(argument)),
+            ExprKind::Runtime(call) => call.arguments.iter().for_each(|argument| self.argument(program, argument)),
             _ => {}
         });
     }
 
-    fn argument(&mut self, argument: &Argument) {
+    fn argument(&mut self, program: &Program, argument: &Argument) {
         match argument {
-            Argument::Sink(place) => self.change(place),
-            Argument::List(items) => items.iter().for_each(|item| self.argument(item)),
+            Argument::Sink(place) => self.change(program, place),
+            Argument::List(items) => items.iter().for_each(|item| self.argument(program, item)),
             _ => {}
         }
     }
 
-    fn change(&mut self, place: &Expr) {
+    fn change(&mut self, program: &Program, place: &Expr) {
         if let Some(variable) = root(place) {
-            self.variables.entry(variable).or_default().changed = true;
+            self.note_change(program, Change { variable, by: self.routine });
         }
     }
 }
@@ -116,7 +167,8 @@ impl Usage {
 impl std::ops::Index<VariableId> for Usage {
     type Output = Uses;
     fn index(&self, variable: VariableId) -> &Uses {
-        const UNUSED: Uses = Uses { read: false, reads: 0, changed: false, addressed: false, is_deferred: false };
+        const UNUSED: Uses =
+            Uses { read: false, changed: false, changed_from_inside: false, addressed: false, is_deferred: false };
         self.variables.get(&variable).unwrap_or(&UNUSED)
     }
 }

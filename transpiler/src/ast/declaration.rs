@@ -74,6 +74,11 @@ impl Variable {
         let name = name.into();
         Self { name, span, ty, role, owner, initial: None, dynamic_bounds: Vec::new(), global: false, missing: false }
     }
+
+    /// For the parameter at this index, where the source has no name for it.
+    pub fn parameter_name(index: usize) -> String {
+        format!("argument_{}", index + 1)
+    }
 }
 
 /// Code with a frame of its own. A nested routine simply uses the variables and labels of those around it.

@@ -57,7 +57,7 @@ pub enum StmtKind {
 
     // The rest is made by the analysis only.
     Catch(Box<Catch>),
-    /// Makes locals without values. The one statement inside gives each its value on every way to its end.
+    /// Makes locals without values. The statements inside give each its value on every way to their end.
     Define(Vec<VariableId>, Vec<Stmt>),
     /// The first assignment to a local of a `Define`.
     Initialize(VariableId, Expr),

@@ -25,9 +25,9 @@ pub(super) struct Binding {
 /// How a reference parameter, an alias or a captured variable reaches its storage.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Passing {
-    /// A captured variable that never changes.
+    /// A variable that does not change under this name.
     Copy,
-    /// The same, as the runtime lends it to a segment.
+    /// The same, if it is costly to copy or the runtime lends it to a segment.
     Borrowed,
     Mutable,
     /// `&` of cells, or of an object.
@@ -100,10 +100,14 @@ impl Emitter<'_> {
     pub(super) fn passing(&self, id: VariableId, is_captured: bool) -> Passing {
         let Variable { ty, role, .. } = &self.program[id];
         let storage = &self.analysis.storage;
+        let uses = self.analysis.usage[id];
+        let is_changed = if is_captured { uses.changed_from_inside } else { uses.changed };
+        let is_small = |ty: &Type| self.is_copy(ty) && !matches!(ty, Type::Chars(_) | Type::Record(_));
         match (ty, storage.class(id)) {
             (Type::Object(_), _) => Passing::Storage,
-            (_, Class::Plain) if is_captured && !self.analysis.usage[id].changed => Passing::Copy,
-            (_, Class::Plain) => Passing::Mutable,
+            (_, Class::Plain) if is_changed => Passing::Mutable,
+            (_, Class::Plain) if is_captured || is_small(ty) => Passing::Copy,
+            (_, Class::Plain) => Passing::Borrowed,
             (Type::Array(array), Class::Cell)
                 if array.bounds.is_some() && *role == Role::Variable && !storage.escapes(id) =>
             {
@@ -124,13 +128,11 @@ impl Emitter<'_> {
         }
     }
 
-    /// Whether this is the only use of a local, and can move its value.
+    /// Whether this is the last use of a local, and can move its value.
     pub(super) fn is_last_use(&self, place: &Expr) -> bool {
         let ExprKind::Variable(id) = place.kind else { return false };
         let binding = self.function.scope.iter().rev().find(|binding| binding.variable == id);
-        let uses = self.function.usage[id];
-        uses.reads == 1
-            && !uses.changed
+        self.function.last_uses.contains(id, place.span)
             && binding
                 .is_some_and(|binding| binding.form.borrow == Borrow::Owned && binding.repeats == self.function.repeats)
     }

@@ -4,9 +4,9 @@ use quote::quote;
 
 use super::Emitter;
 use super::binding::Passing;
-use super::code::{Code, number, spelled};
+use super::code::{Code, spelled};
 use super::expression::Context;
-use super::literal::literal_of;
+use super::literal::{grouped, literal_of};
 use super::place::{Borrow, Form};
 use crate::analysis::Class;
 use crate::ast::*;
@@ -96,7 +96,7 @@ impl Emitter<'_> {
         let Argument::Source(item) = argument else { return None };
         match (literal_of(item)?, &item.ty) {
             (literal @ Constant::Fixed(value), &Type::Fixed(precision)) if precision == 31 || ignores_precision => {
-                literal.converted(&item.ty, &item.ty).and(i32::try_from(value).ok()).map(number)
+                literal.converted(&item.ty, &item.ty).and(i32::try_from(value).ok()).map(|_| grouped(value))
             }
             (Constant::Float(value), Type::Float64) if value.is_finite() => Some(self.float(value, &item.ty)),
             _ => None,

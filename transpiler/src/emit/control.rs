@@ -10,7 +10,7 @@ use super::names::{self, free_name};
 use super::place::Form;
 use super::types::as_path;
 use crate::analysis::flow::completes;
-use crate::analysis::tree;
+use crate::analysis::{declares, tree};
 use crate::ast::*;
 
 /// A block, loop or closure that jumps can leave or repeat.
@@ -53,7 +53,10 @@ impl Emitter<'_> {
         for (index, statement) in
             list.iter().enumerate().filter(|(_, statement)| !matches!(statement.kind, StmtKind::Label(_)))
         {
-            let is_tail = is_tail && index + 1 == list.len();
+            let is_last_label =
+                |later: &Stmt| matches!(later.kind, StmtKind::Label(_)) && self.function.gives_nothing();
+            let is_tail =
+                is_tail && list[index + 1..].iter().all(|later| self.is_idle_return(later) || is_last_label(later));
             if self.function.before_recursion.take_if(|span| *span == statement.span).is_some() {
                 tokens.extend(quote!(recursion_checkpoint();));
             }
@@ -61,13 +64,8 @@ impl Emitter<'_> {
             if let StmtKind::InlineCode(code) = &statement.kind {
                 tokens.extend(self.inline_code(code, statement));
             }
-            if statement.bodies().is_empty() {
-                tokens.extend(self.closing_comments(statement, false));
-                tokens.extend(self.statement(statement, &list[index + 1..], is_tail));
-            } else {
-                tokens.extend(self.statement(statement, &list[index + 1..], is_tail));
-                tokens.extend(self.closing_comments(statement, true));
-            }
+            let code = self.statement(statement, &list[index + 1..], is_tail);
+            tokens.extend(self.with_closing_comments(code, statement));
         }
         self.function.scope.truncate(outer);
         self.function.depth -= 1;
@@ -159,7 +157,7 @@ impl Emitter<'_> {
     fn block(&mut self, body: &[Stmt], exits: Vec<LabelId>, is_tail: bool) -> TokenStream {
         if exits.iter().any(|&label| tree::jumps_to(body, label)) {
             let (label, body) =
-                self.with_target(Target { exits, ..Target::default() }, |emitter| emitter.statements(body, false));
+                self.with_target(Target { exits, ..Target::default() }, |emitter| emitter.statements(body, is_tail));
             return quote!(#label { #body });
         }
         let statements = self.statements(body, is_tail);
@@ -226,13 +224,15 @@ impl Emitter<'_> {
         }
     }
 
-    /// A branch without what leaves no trace in Rust: a block with no braces, or a RETURN at the end anyway.
+    /// Whether it leaves no trace as the last statement of the function.
+    fn is_idle_return(&self, statement: &Stmt) -> bool {
+        matches!(statement.kind, StmtKind::Return(None)) && self.function.gives_nothing()
+    }
+
+    /// A branch without a RETURN where the function ends anyway, unless a comment stands there.
     fn visible<'list>(&self, branch: &'list [Stmt], is_tail: bool) -> &'list [Stmt] {
-        let [Stmt { kind, span }] = branch else { return branch };
-        match kind {
-            _ if span.end > span.start && self.comments.has_any(*span) => branch,
-            StmtKind::Block(body) if !declares(body) => self.visible(body, is_tail),
-            StmtKind::Return(None) if is_tail && self.function.gives_nothing() => &[],
+        match branch {
+            [before @ .., last] if is_tail && self.is_idle_return(last) && !self.comments.has_any(last.span) => before,
             _ => branch,
         }
     }
@@ -259,10 +259,15 @@ impl Emitter<'_> {
             joined.push(inner);
         }
         if joined.len() > 1 {
-            self.function.lints.logic(&joined);
+            self.logic_lints(&joined);
         }
         let (test, mut first) = (test.into_condition(), self.statements(then, is_tail));
-        self.function.lints.statement_branches(then, otherwise);
+        self.function.lints.statement_branches(then, otherwise, &self.function.values_of_branches);
+        let mut rest = otherwise;
+        while let [Stmt { kind: StmtKind::If(later, _, otherwise), .. }] = rest {
+            self.function.lints.chain(condition, later);
+            rest = self.visible(otherwise, is_tail);
+        }
         let second = match otherwise {
             [] => TokenStream::new(),
             [Stmt { kind: StmtKind::If(condition, then, otherwise), span }] => {
@@ -288,7 +293,8 @@ impl Emitter<'_> {
         };
         let (selector, outer) = (selector.into_condition(), self.function.scope.len());
         self.function.lints.arms(case);
-        if let ([arm], true) = (&case.arms[..], case.otherwise.is_empty()) {
+        if let ([arm], []) = (&case.arms[..], self.visible(&case.otherwise, is_tail)) {
+            self.function.lints.lone_arm(self.visible(&arm.body, is_tail));
             let (pattern, body) = (self.pattern(arm), self.statements(&arm.body, is_tail));
             return quote!(if let #pattern = #selector { #body });
         }
@@ -369,10 +375,6 @@ impl Emitter<'_> {
         });
         quote!(#(#patterns)|*)
     }
-}
-
-fn declares(block: &[Stmt]) -> bool {
-    block.iter().any(|statement| matches!(statement.kind, StmtKind::Declare(_) | StmtKind::Define(..)))
 }
 
 /// A loop that lets time pass in every round needs no checkpoint.

@@ -6,12 +6,21 @@ use quote::{ToTokens, quote};
 use super::Emitter;
 use super::expression::Context;
 use super::place::Form;
+use crate::analysis::flow::completes;
 use crate::analysis::tree;
 use crate::ast::*;
 
 impl Emitter<'_> {
     pub(super) fn definition(&mut self, locals: &[VariableId], body: &[Stmt]) -> TokenStream {
         let given = locals.first().copied().filter(|&local| locals.len() == 1 && ends_with_value(body, local));
+        let assigns_and_leaves = |branch: &Vec<Stmt>| {
+            !completes(branch) && tree::any(branch, &|inner| matches!(inner.kind, StmtKind::Initialize(..)))
+        };
+        if given.is_none() && body.iter().flat_map(Stmt::bodies).any(assigns_and_leaves) {
+            self.function
+                .lints
+                .allow("clippy::needless_late_init", "the source also assigns it in a branch that leaves");
+        }
         let (mut unset, mut binding) = (TokenStream::new(), None);
         for &local in locals {
             let (ty, name) = (self.value_type(&self.program[local].ty), self.bind(local, Form::default()));
@@ -25,20 +34,22 @@ impl Emitter<'_> {
             }
         }
         self.function.values_of_branches.extend(given);
-        let statement = match &body[0].kind {
-            StmtKind::Block(block) => {
-                let statements = self.statements(block, false);
-                quote!({ #statements })
-            }
-            _ => self.statement(&body[0], &[], false),
+        let statement = match body {
+            [Stmt { kind: StmtKind::If(..) | StmtKind::Case(_), .. }] => self.statement(&body[0], &[], false),
+            [Stmt { kind: StmtKind::Block(block), .. }] => self.braced(block),
+            _ => self.braced(body),
         };
         binding.map_or_else(|| quote!(#unset #statement), |binding| quote!(#unset #binding = #statement;))
+    }
+
+    fn braced(&mut self, block: &[Stmt]) -> TokenStream {
+        let statements = self.statements(block, false);
+        quote!({ #statements })
     }
 
     pub(super) fn initialization(&mut self, local: VariableId, value: &Expr) -> TokenStream {
         let code = self.value(value, Context::Inferred);
         if self.function.values_of_branches.contains(&local) {
-            self.function.lints.value_of_branch(value);
             return code.into_token_stream();
         }
         let (name, _) = self.variable(local, value.span);

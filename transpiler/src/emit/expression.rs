@@ -40,11 +40,16 @@ impl Emitter<'_> {
             );
         let outer = std::mem::replace(&mut self.function.is_in_logic, is_logic);
         if is_logic && !outer {
-            self.function.lints.logic(&[expression]);
+            self.logic_lints(&[expression]);
         }
         let code = self.computed(expression, context);
         self.function.is_in_logic = outer;
         code
+    }
+
+    pub(super) fn logic_lints(&mut self, parts: &[&Expr]) {
+        let is_plain = |place: &Expr| self.analysis.storage.is_plain_place(self.program, place);
+        self.function.lints.logic(parts, &is_plain);
     }
 
     fn computed(&mut self, expression: &Expr, context: Context) -> Code {

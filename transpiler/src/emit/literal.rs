@@ -1,7 +1,7 @@
 //! Constants, spelled as briefly as their place allows.
 
 use proc_macro2::Literal;
-use quote::quote;
+use quote::{ToTokens, quote};
 
 use super::Emitter;
 use super::code::{Code, ident, number, spelled};
@@ -29,10 +29,22 @@ pub(super) fn literal_of(expression: &Expr) -> Option<Constant> {
 /// A whole number for a parameter that takes any integer type, where Rust would assume 32 bits.
 pub(super) fn integer(value: i64) -> Code {
     if i32::try_from(value).is_ok() {
-        number(value)
+        grouped(value)
     } else {
-        Code::new(super::code::Level::Prefix, spelled(&format!("{value}_i64")))
+        Code::new(super::code::Level::Prefix, spelled(&format!("{}_i64", grouped(value).to_token_stream())))
     }
+}
+
+/// A long number has its digits in threes.
+pub(super) fn grouped(value: i64) -> Code {
+    const FIRST_LONG_NUMBER: u64 = 100_000;
+    if value.unsigned_abs() < FIRST_LONG_NUMBER {
+        return number(value);
+    }
+    let mut digits = value.unsigned_abs().to_string();
+    (1..digits.len()).rev().skip(2).step_by(3).for_each(|position| digits.insert(position, '_'));
+    let magnitude = Code::atom(spelled(&digits));
+    if value < 0 { magnitude.prefixed(quote!(-)) } else { magnitude }
 }
 
 /// `"text"` where the bytes are UTF-8, else `b"text"`.
@@ -57,10 +69,10 @@ impl Emitter<'_> {
             Code::atom(quote!(#path::#method(#argument)))
         };
         match (value, ty) {
-            (Constant::Fixed(value), _) if is_bare => number(*value),
+            (Constant::Fixed(value), _) if is_bare => grouped(*value),
             // Out of range, it raises its signal when it is reached.
             (Constant::Fixed(whole), _) => {
-                made(if value.converted(ty, ty).is_some() { "new" } else { "from" }, number(*whole))
+                made(if value.converted(ty, ty).is_some() { "new" } else { "from" }, grouped(*whole))
             }
             (Constant::Float(value), _) if value.is_nan() => Code::atom(quote!(#path::UNSET)),
             (Constant::Float(value), _) if is_bare => self.float(*value, ty),
@@ -100,7 +112,7 @@ impl Emitter<'_> {
                 ];
                 let (method, unit) =
                     units.into_iter().find(|(_, unit)| micros % unit == 0).unwrap_or(("from_micros", 1));
-                made(method, number(micros / unit))
+                made(method, grouped(micros / unit))
             }
             (Constant::Bits(bits), _) => number(*bits),
         }

@@ -178,10 +178,7 @@ impl Emitter<'_> {
             };
             return self.comparison(mirrored, right, left);
         }
-        if let (Some(Constant::Bits(bit)), Type::Bits(1)) = (literal_of(right), &left.ty) {
-            let is_same = (bit == 1) == (how == Comparison::Equal);
-            return if is_same { self.value(left, Context::Exact) } else { self.unary(Unary::Not, left, &Type::BOOL) };
-        }
+
         let first = self.receiver(left).plain();
         let second = match right.ty {
             Type::Chars(_) | Type::Text if literal_of(right).is_some() => self.bytes(right, false),
@@ -189,6 +186,10 @@ impl Emitter<'_> {
             _ => self.receiver(right).plain(),
         };
         self.function.lints.operands(&first, &second);
+        self.function.lints.comparison(how, left, right);
+        if left.ty == Type::BOOL {
+            [&first, &second].into_iter().for_each(|side| self.function.lints.compared_truth(side));
+        }
         let sign = match how {
             Comparison::Less => quote!(<),
             Comparison::LessOrEqual => quote!(<=),
@@ -241,6 +242,9 @@ impl Emitter<'_> {
         if self.program.canonical_type(&operand.ty) == self.program.canonical_type(ty) {
             return self.value(operand, Context::Exact);
         }
+        if let Some(whole) = exact_in_float32(operand).filter(|_| *ty == Type::Float64) {
+            return self.conversion(whole, ty);
+        }
         match (&operand.ty, ty) {
             (Type::Array(from), Type::Array(to)) => self.array_conversion(operand, from, to),
             (Type::Ref(_), Type::CharRef) => {
@@ -286,6 +290,12 @@ impl Emitter<'_> {
         let value = if *from == Type::BOOL { Code::atom(quote!(Bits::from(#value))) } else { value };
         value.then(suffix)
     }
+}
+
+/// The whole number under a conversion to single precision, if that cannot round it.
+fn exact_in_float32(converted: &Expr) -> Option<&Expr> {
+    let ExprKind::Convert(whole) = &converted.kind else { return None };
+    matches!((&whole.ty, &converted.ty), (Type::Fixed(..=f32::MANTISSA_DIGITS), Type::Float32)).then_some(whole)
 }
 
 fn conversion_suffix(from: &Type, to: &Type) -> Option<TokenStream> {

@@ -186,7 +186,11 @@ impl Emitter<'_> {
                 self.unsupported(expression.span, "the value of an array that untyped references reach")
             }
             (Type::Array(_), _) if tree::root(expression).is_some_and(|id| self.program[id].role == Role::Constant) => {
-                place.viewed().owned()
+                if place.form.is_view && self.is_last_use(expression) {
+                    place.code
+                } else {
+                    place.viewed().owned()
+                }
             }
             (Type::Array(_), _) => place.viewed().code.then(quote!(.copied())),
             // A signal is passed on, never kept.
@@ -231,7 +235,11 @@ impl Emitter<'_> {
     }
 
     pub(super) fn owned_handle(&mut self, target: &Expr, class: Class) -> Code {
-        self.handle(target, class).owned()
+        let handle = self.handle(target, class);
+        match &target.kind {
+            ExprKind::Deref(holder) if self.is_last_use(holder) && handle.form.borrow == Borrow::Owned => handle.code,
+            _ => handle.owned(),
+        }
     }
 
     pub(super) fn address(&mut self, target: &Expr, ty: &Type) -> Code {

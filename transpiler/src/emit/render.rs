@@ -80,11 +80,26 @@ impl Emitter<'_> {
 
     /// The position of an `else if`, which can only be marked at the end of the branch before it.
     pub(super) fn with_position_at_end(&mut self, branch: TokenStream, span: Span) -> TokenStream {
-        let last = branch.clone().into_iter().last();
+        self.marked_at_end(branch, Mark { source: Some(span), ..Mark::default() })
+    }
+
+    /// A statement that holds others has the comments at its end inside its last brace.
+    pub(super) fn with_closing_comments(&mut self, code: TokenStream, statement: &Stmt) -> TokenStream {
+        let comments = self.comments.take_closing(statement);
+        if comments.is_empty() {
+            code
+        } else if statement.bodies().is_empty() {
+            [self.comment_mark(&comments, false), code].into_iter().collect()
+        } else {
+            self.marked_at_end(code, Mark { lines: plain_lines(&comments), inside: true, ..Mark::default() })
+        }
+    }
+
+    fn marked_at_end(&mut self, code: TokenStream, mark: Mark) -> TokenStream {
+        let last = code.clone().into_iter().last();
         let follows_value = last.is_some_and(|last| !matches!(last, TokenTree::Punct(sign) if sign.as_char() == ';'));
-        let index = self.mark(Mark { source: Some(span), follows_value, ..Mark::default() });
-        let semicolon = follows_value.then(|| quote!(;));
-        quote!(#branch #semicolon __mark!(#index);)
+        let (index, semicolon) = (self.mark(Mark { follows_value, ..mark }), follows_value.then(|| quote!(;)));
+        quote!(#code #semicolon __mark!(#index);)
     }
 
     pub(super) fn leading_comments(&mut self, span: Span) -> TokenStream {
@@ -95,11 +110,6 @@ impl Emitter<'_> {
     /// The comments beside a declaration that has moved to the variable's first assignment.
     pub(super) fn comments_of_moved(&mut self, variable: VariableId) -> TokenStream {
         self.leading_comments(self.program[variable].span)
-    }
-
-    pub(super) fn closing_comments(&mut self, statement: &Stmt, inside: bool) -> TokenStream {
-        let comments = self.comments.take_closing(statement);
-        self.comment_mark(&comments, inside)
     }
 
     /// A statement or item that is only a comment. `inside` moves it into the block before it.

@@ -11,7 +11,7 @@ use super::lints::Lints;
 use super::names::{Case, free_name};
 use super::place::Form;
 use crate::analysis::flow::completes;
-use crate::analysis::{Class, DeadStores, Usage, dead_stores, tree};
+use crate::analysis::{Class, DeadStores, LastUses, Usage, dead_stores, tree};
 use crate::ast::*;
 use crate::source::Span;
 
@@ -20,6 +20,7 @@ use crate::source::Span;
 pub(super) struct Function {
     pub routine: Option<RoutineId>,
     pub usage: Usage,
+    pub last_uses: LastUses,
     pub scope: Vec<Binding>,
     /// The number of loops and closures around the code being written.
     pub repeats: usize,
@@ -131,6 +132,7 @@ impl Emitter<'_> {
         self.function = Function {
             routine: Some(id),
             usage: self.analysis.usage.within(self.program, &self.analysis.captures, id),
+            last_uses: LastUses::new(self.program, &self.analysis.captures, id),
             fails: effects.fails,
             has_result,
             is_external: routine.missing,

@@ -49,17 +49,18 @@ impl Emitter<'_> {
         let (start, calls) = calls_of(chain)?;
         let is_in_the_way = self.function.routine.is_none_or(|routine| self.analysis.calls[routine].waits)
             || start.any(&|part| matches!(part.kind, ExprKind::Variable(id) if self.program[id].owner.is_some()));
-        let (start, is_lent) = (self.value(start, Context::Exact).into_token_stream(), chain.ty == Type::LENT_CHAIN);
+        let (mut head, is_lent) = (self.value(start, Context::Exact).into_token_stream(), chain.ty == Type::LENT_CHAIN);
         let mut links: Vec<Link> = calls.into_iter().map(|call| self.link(call)).collect();
         let (room, name) = (self.room(), self.unused_name("line"));
         let fits = |head: &TokenStream, links: &[Link]| width(head.clone()) + total_width(links) + ending <= room;
         let binding = if is_lent { TokenStream::new() } else { quote!(let #name =) };
         let room_in_row = |head: &TokenStream| room.saturating_sub(width(quote!(#binding #head;)));
-        let (mut head, mut leading, mut done) = (start, TokenStream::new(), 0);
+        let (mut leading, mut done) = (TokenStream::new(), 0);
         if !fits(&head, &links) {
             let widest = room_in_row(&quote!(#name));
             leading = self.time_fields_first(&mut links, widest);
             if !fits(&head, &links) && links.iter().all(|link| link.width() <= widest) {
+                leading.extend(self.reference_first(start, &mut head));
                 if is_lent {
                     leading.extend(quote!(let mut #name = #head;));
                     head = quote!(#name);
@@ -74,6 +75,21 @@ impl Emitter<'_> {
         let row = &links[done..];
         self.function.ready_value = Some((std::ptr::from_ref(chain).addr(), Code::atom(quote!(#head #(#row)*))));
         Some(Rows { needs_block: is_lent && is_in_the_way && !leading.is_empty(), leading })
+    }
+
+    /// Gives a name to the reference through which a chain starts, if Rust would drop it at the end of the first row.
+    fn reference_first(&mut self, start: &Expr, head: &mut TokenStream) -> Option<TokenStream> {
+        let ExprKind::Runtime(call) = &start.kind else { return None };
+        let [Argument::Borrow(Expr { kind: ExprKind::Deref(reference), .. })] = &call.arguments[..] else {
+            return None;
+        };
+        if self.analysis.storage.is_plain_place(self.program, reference) {
+            return None;
+        }
+        let (name, value) = (self.unused_name("target"), self.value(reference, Context::Exact));
+        self.function.ready_value = Some((std::ptr::from_ref(&**reference).addr(), Code::atom(&name)));
+        *head = self.value(start, Context::Exact).into_token_stream();
+        Some(quote!(let #name = #value;))
     }
 
     fn link(&mut self, call: &RuntimeCall) -> Link {
@@ -132,7 +148,9 @@ fn calls_of(mut chain: &Expr) -> Option<(&Expr, Vec<&RuntimeCall>)> {
                 calls.push(&**call);
                 chain = before;
             }
-            [] | [Argument::Borrow(Expr { kind: ExprKind::Variable(_), .. })] if call.name != "open" => {
+            [] | [Argument::Borrow(Expr { kind: ExprKind::Variable(_) | ExprKind::Deref(_), .. })]
+                if call.name != "open" =>
+            {
                 calls.reverse();
                 return (calls.len() >= FEWEST_CALLS).then_some((chain, calls));
             }

@@ -117,6 +117,7 @@ impl Emitter<'_> {
             (_, _, Class::Plain) => {
                 let place = place.plain();
                 self.compound_assignment(&place, target, value).unwrap_or_else(|| {
+                    self.function.lints.flag_assignment(target, value);
                     let value = self.value(value, Context::Inferred);
                     self.function.lints.assignment(&place, &value);
                     quote!(#place = #value)
@@ -174,9 +175,19 @@ impl Emitter<'_> {
         if self.value(left, Context::Exact).to_token_stream().to_string() != place.to_token_stream().to_string() {
             return None;
         }
+
         if tree::mentions(right, variable) && (is_array || tree::has_effects(right)) {
             self.function.lints.allow("clippy::assign_op_pattern", "the right side reads the array");
             return None;
+        }
+        // `x += x + y` would look like a slip.
+        if matches!(right.kind, ExprKind::Binary(inner, ..) if inner == *operator) && tree::mentions(right, variable) {
+            return None;
+        }
+        if let Variable { ty: Type::BOOL, owner: Some(routine), role: Role::Variable | Role::ValueParameter, .. } =
+            self.program[variable]
+        {
+            self.function.lints.accumulated_flag(self.program, routine, variable);
         }
         let (sign, right) = (spelled(&format!("{sign}=")), self.operand(right, left));
         Some(quote!(#place #sign #right))

@@ -120,8 +120,8 @@ impl Program {
         self.screen.draw().xa(0).ya(1.04 * top.to_float64()).br(0).m().end()?;
         let line = self.screen.write().text("COUNTS PER CHANNEL:").i(self.events.get(), 6).text(" EVENTS AT");
         line.t(now(), TimeField::new().seconds(Numeric::f(3, 2)).text(" S")).end()?;
-        self.mark(self.sample.get(), Fixed::new(4), &mut top)?;
-        self.mark(self.reference.get(), Fixed::new(3), &mut top)?;
+        self.mark(self.sample.get(), Fixed::new(4), top)?;
+        self.mark(self.reference.get(), Fixed::new(3), top)?;
         self.screen.draw().clr(2).xa(0).ya(self.spectrum[0].get()).br(0).m().end()?;
         let line = self.screen.draw().br(1).xi(1);
         line.each(&self.spectrum.view().slice::<1>([Cut::range(1, CHANNELS - 1)]), |row| row.ya().m()).xi(0).end()?;
@@ -130,14 +130,14 @@ impl Program {
     }
 
     /// PEARL: `MARK`, spectrometer.prl:49
-    fn mark(&self, peak: Line, colour: Fixed<31>, top: &mut Fixed<31>) -> Result<()> {
+    fn mark(&self, peak: Line, colour: Fixed<31>, top: Fixed<31>) -> Result<()> {
         for k in Fixed::<31>::range(peak.first.get(), peak.last.get()) {
             self.screen.draw().clr(colour).xa(k).ya(0).br(0).m().br(1).ya(self.spectrum[k].get()).m().end()?;
         }
         self.screen
             .draw()
             .xa(peak.first.get() + 3)
-            .ya(self.spectrum[(peak.first.get() + peak.last.get()) / 2].get().to_float64() + (*top).to_float64() / 14.0)
+            .ya(self.spectrum[(peak.first.get() + peak.last.get()) / 2].get().to_float64() + top.to_float64() / 14.0)
             .br(0)
             .m()
             .end()?;
@@ -294,7 +294,7 @@ impl Program {
 
     /// PEARL: `BELOW`, spectrometer.prl:160
     fn below(&self, bound: Fixed<31>, seed: &Var<Fixed<63>>) -> Fixed<31> {
-        seed.set((seed.get() * 48271).modulo(2147483647));
+        seed.set((seed.get() * 48271).modulo(2_147_483_647));
         seed.get().modulo(bound).fit::<31>()
     }
 

@@ -87,14 +87,9 @@ impl Lowering<'_> {
 
     /// Whether calls in later items could change the value of this one.
     fn may_change(&self, item: &Expr, later: &[&mut Expr]) -> bool {
-        if let ExprKind::Bound(_, array, dimension) = &item.kind
-            && matches!(array.kind, ExprKind::Variable(_))
-        {
-            return self.may_change(dimension, later);
-        }
         !matches!(item.ty, Type::Array(_) | Type::Object(_) | Type::Opaque(_))
-            && item.any(&|part| match part.kind {
-                ExprKind::Variable(id) => match self.program[id] {
+            && any_but_bounds(item, &|part| {
+                match part.kind { ExprKind::Variable(id) => match self.program[id] {
                     Variable { role: Role::Constant | Role::Counter, .. } => false,
                     Variable { role: Role::Variable | Role::ValueParameter, owner, .. } if owner == Some(self.routine) => {
                         self.has_nested || self.addressed.contains(&id) || later.iter().any(|other| other.any(&|inner| matches!(&inner.kind, ExprKind::Assign(target, _) if tree::root(target) == Some(id))))
@@ -102,6 +97,7 @@ impl Lowering<'_> {
                     _ => true,
                 },
                 _ => matches!(part.kind, ExprKind::Call(..) | ExprKind::Deref(_) | ExprKind::Assign(..)),
+            }
             })
     }
 
@@ -116,6 +112,20 @@ impl Lowering<'_> {
             _ => "item".to_owned(),
         }
     }
+}
+
+/// As [`Expr::any`], without the arrays that only give a bound, which never changes.
+fn any_but_bounds(item: &Expr, test: &dyn Fn(&Expr) -> bool) -> bool {
+    if let ExprKind::Bound(_, array, dimension) = &item.kind {
+        match &array.kind {
+            ExprKind::Variable(_) => return any_but_bounds(dimension, test),
+            ExprKind::Deref(reference) => return any_but_bounds(reference, test) || any_but_bounds(dimension, test),
+            _ => {}
+        }
+    }
+    let mut found = test(item);
+    item.each_operand(&mut |operand| found = found || any_but_bounds(operand, test));
+    found
 }
 
 /// For each routine, whether it only computes, without loops or recursion.

@@ -53,7 +53,7 @@ impl Checker<'_> {
         let routine = Routine { result: signature.result.lower(), ..Routine::new(&*name.text, span, kind, parent) };
         let routine = self.program.add_routine(routine);
         for (index, parameter) in signature.parameters.iter().enumerate() {
-            let text = parameter.name.as_deref().map_or_else(|| format!("argument_{}", index + 1), str::to_owned);
+            let text = parameter.name.as_deref().map_or_else(|| Variable::parameter_name(index), str::to_owned);
             let role = if parameter.is_by_reference() { Role::ReferenceParameter } else { Role::ValueParameter };
             let span = spans.get(index).copied().unwrap_or(name.span);
             let variable =

@@ -26,10 +26,11 @@ impl<'t> Checker<'t> {
             (None, Some(_)) => {
                 self.warn_missing(name, global);
                 let routine = self.new_routine(&name.text, declaration.span, RoutineKind::Procedure, &signature);
-                let numbered = |number| Name { text: format!("ARGUMENT_{number}").into(), span: name.span };
+                let numbered =
+                    |index| Name { text: Variable::parameter_name(index).to_uppercase().into(), span: name.span };
                 self.new_parameters(
                     routine,
-                    &(1..=signature.parameters.len()).map(numbered).collect::<Vec<_>>(),
+                    &(0..signature.parameters.len()).map(numbered).collect::<Vec<_>>(),
                     &signature,
                 );
                 self.program[routine].missing = true;

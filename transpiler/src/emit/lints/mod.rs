@@ -1,12 +1,16 @@
 //! Lints that the source itself causes. Each gets an attribute with its reason on the one item that needs it: `expect`
 //! where it is sure to fire, and `allow` where that depends on the version of rustc or clippy.
 
+mod conditions;
+mod likeness;
+
 use std::collections::BTreeMap;
 use std::f64::consts;
 
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
+use self::likeness::{same, same_statements};
 use super::code::{Code, ident, spelled};
 use super::literal::literal_of;
 use crate::analysis::tree;
@@ -82,6 +86,7 @@ impl Lints {
         if operator == Binary::Remainder && matches!(literal_of(right), Some(Constant::Fixed(1 | -1))) {
             self.allow("clippy::modulo_one", "the source computes this");
         }
+
         if !matches!(operator, Binary::Add | Binary::Multiply | Binary::Remainder) && same(left, right) {
             self.allow("clippy::eq_op", "the source has the same operand twice");
         }
@@ -101,6 +106,28 @@ impl Lints {
         }
     }
 
+    /// `flag = test | flag` could be `flag |= test`, which would evaluate them in another order.
+    pub(super) fn flag_assignment(&mut self, target: &Expr, value: &Expr) {
+        if target.ty == Type::BOOL
+            && matches!(&value.kind, ExprKind::Binary(Binary::And | Binary::Or | Binary::Xor, _, right) if same(right, target))
+        {
+            self.allow("clippy::assign_op_pattern", "the operands have the order of the source");
+        }
+    }
+
+    /// To rustc, `flag |= ..` does not use the flag.
+    pub(super) fn accumulated_flag(&mut self, program: &Program, routine: RoutineId, flag: VariableId) {
+        let mut is_used = false;
+        tree::walk(&program[routine].body, &mut |statement| match &statement.kind {
+            StmtKind::Assign(target, _) if tree::root(target) == Some(flag) => {}
+            _ => program.each_expression(statement, &mut |value| is_used |= tree::mentions(value, flag)),
+        });
+        if !is_used {
+            self.allow("unused_variables", "the source only ever changes it");
+            self.allow("unused_assignments", "the source only ever changes it");
+        }
+    }
+
     pub(super) fn branches(&mut self, then: &TokenStream, otherwise: &TokenStream) {
         let (then, otherwise) = (then.to_string(), otherwise.to_string());
         if then == otherwise {
@@ -111,19 +138,23 @@ impl Lints {
         }
     }
 
-    pub(super) fn statement_branches(&mut self, then: &[Stmt], otherwise: &[Stmt]) {
+    /// `values` are the locals whose first assignments are written as the values of their branches.
+    pub(super) fn statement_branches(&mut self, then: &[Stmt], otherwise: &[Stmt], values: &[VariableId]) {
         let next = if let [Stmt { kind: StmtKind::If(_, then, _), .. }] = otherwise { then } else { otherwise };
         if then.is_empty() && otherwise.is_empty() {
             self.allow("clippy::needless_ifs", "the source has an empty branch");
-        } else if !then.is_empty() && same_statements(then, next) {
+        } else if same_statements(then, next) {
             self.allow("clippy::if_same_then_else", "the source has two equal branches");
         }
-        let is_truth = |value: &Expr| value.ty == Type::BOOL && literal_of(value).is_some();
+
         match (then, otherwise) {
-            ([Stmt { kind: StmtKind::Return(Some(one)), .. }], [Stmt { kind: StmtKind::Return(Some(other)), .. }])
-                if is_truth(one) && is_truth(other) =>
-            {
-                self.allow("clippy::needless_bool", "the source spells out both cases");
+            ([Stmt { kind: StmtKind::Case(case), .. }], []) if case.arms.len() == 1 => {
+                self.allow("clippy::collapsible_if", "the branches have the form of the source");
+            }
+            _ if gives_truth(then) && gives_truth(otherwise) => {
+                let assigns = matches!(then[0].kind, StmtKind::Initialize(local, _) if !values.contains(&local));
+                let lint = if assigns { "clippy::needless_bool_assign" } else { "clippy::needless_bool" };
+                self.allow(lint, "the source spells out both cases");
             }
             (
                 [Stmt { kind: StmtKind::Assign(first, one), .. }],
@@ -139,68 +170,17 @@ impl Lints {
         }
     }
 
-    /// Branches that give `true` and `false` could be a condition.
-    pub(super) fn value_of_branch(&mut self, value: &Expr) {
-        if value.ty == Type::BOOL && literal_of(value).is_some() {
-            self.allow("clippy::needless_bool", "the source spells out both cases");
-            self.allow("clippy::match_like_matches_macro", "the source spells out both cases");
-        }
-    }
-
-    pub(super) fn condition(&mut self, condition: &Expr) {
-        if matches!(condition.kind, ExprKind::Assign(..)) {
-            self.allow("clippy::blocks_in_conditions", "the source assigns in its condition");
-        }
-    }
-
-    /// A chain of AND and OR with a constant in it, or with one test twice, could be shorter. `&&` joins the parts.
-    pub(super) fn logic(&mut self, parts: &[&Expr]) {
-        let mut tests = Vec::new();
-        parts.iter().for_each(|part| collect_tests(part, &mut tests));
-        let constants = tests.iter().filter(|test| literal_of(test).is_some()).count();
-        if constants > 1 || matches!(parts, [first, second, ..] if same(first, second)) {
-            self.allow("clippy::eq_op", "the source has the same operand twice");
-        }
-        let compared = |test: &Expr| {
-            if let ExprKind::Binary(_, left, right) = &test.kind { Some((shape(left), shape(right))) } else { None }
-        };
-        let repeats = |(index, test): (usize, &&Expr)| {
-            literal_of(test).is_some()
-                || tests[..index].iter().any(|earlier| {
-                    same(earlier, test) || compared(test).is_some_and(|pair| compared(earlier) == Some(pair))
-                })
-        };
-        let is_negated_list = |part: &Expr| matches!(&part.kind, ExprKind::Unary(Unary::Not, inner) if matches!(inner.kind, ExprKind::Binary(Binary::And | Binary::Or, ..)));
-        let negates_list = parts.iter().any(|part| part.any(&is_negated_list));
-        if tests.len() > 1 && (negates_list || tests.iter().enumerate().any(repeats)) {
-            self.allow("clippy::nonminimal_bool", "the condition has the form of the source");
-        }
-        if tests.len() > 1 && tests.iter().enumerate().any(repeats) {
-            self.allow("clippy::overly_complex_bool_expr", "the condition has the form of the source");
-            self.allow("clippy::double_comparisons", "the condition has the form of the source");
-        }
-    }
-
-    pub(super) fn loop_condition(&mut self, condition: &Expr, body: &[Stmt], is_plain: &dyn Fn(&Expr) -> bool) {
-        let is_assigned = |variable: VariableId| {
-            tree::any(
-                body,
-                &|statement| matches!(&statement.kind, StmtKind::Assign(target, _) if tree::root(target) == Some(variable)),
-            )
-        };
-        if literal_of(condition).is_some() {
-            self.allow("while_true", "the source has this condition");
-        }
-        // To clippy, reading a cell is a call that may give anything.
-        let may_change =
-            |part: &Expr| matches!(part.kind, ExprKind::Variable(variable) if is_assigned(variable) || !is_plain(part));
-        if !tree::has_effects(condition) && !condition.any(&may_change) {
-            self.allow("clippy::while_immutable_condition", "the loop of the source does not change its condition");
+    /// The body of an `if let`.
+    pub(super) fn lone_arm(&mut self, body: &[Stmt]) {
+        if is_lone_branch(body) {
+            self.allow("clippy::collapsible_if", "the branches have the form of the source");
         }
     }
 
     pub(super) fn arms(&mut self, case: &Case) {
-        let is_lone_branch = |body: &[Stmt]| matches!(body, [Stmt { kind: StmtKind::If(..) | StmtKind::Case(_), .. }]);
+        if gives_truth(&case.otherwise) {
+            self.allow("clippy::match_like_matches_macro", "the source spells out both cases");
+        }
         if case.arms.iter().any(|arm| is_lone_branch(&arm.body)) {
             self.allow("clippy::collapsible_match", "the branches have the form of the source");
         }
@@ -281,6 +261,19 @@ impl Lints {
     }
 }
 
+fn is_truth(value: &Expr) -> bool {
+    value.ty == Type::BOOL && literal_of(value).is_some()
+}
+
+/// Whether a branch only gives `true` or `false`, as a result or as the value of a local.
+fn gives_truth(branch: &[Stmt]) -> bool {
+    matches!(branch, [Stmt { kind: StmtKind::Return(Some(value)) | StmtKind::Initialize(_, value), .. }] if is_truth(value))
+}
+
+fn is_lone_branch(body: &[Stmt]) -> bool {
+    matches!(body, [Stmt { kind: StmtKind::If(..) | StmtKind::Case(_), .. }])
+}
+
 fn text(code: &Code) -> String {
     code.to_token_stream().to_string()
 }
@@ -299,58 +292,4 @@ fn complexity(ty: TokenStream, mut depth: usize) -> usize {
         }
     }
     score
-}
-
-fn collect_tests<'a>(condition: &'a Expr, tests: &mut Vec<&'a Expr>) {
-    match &condition.kind {
-        ExprKind::Binary(Binary::And | Binary::Or, ..) | ExprKind::Unary(Unary::Not, _) => {
-            condition.each_operand(&mut |operand| collect_tests(operand, tests))
-        }
-        _ => tests.push(condition),
-    }
-}
-
-/// What tells an expression from another, wherever the two stand.
-fn shape(expression: &Expr) -> Vec<String> {
-    let mut parts = Vec::new();
-    expression.walk(&mut |part| {
-        parts.push(match &part.kind {
-            ExprKind::Variable(_) | ExprKind::Constant(_) | ExprKind::Label(_) | ExprKind::Procedure(_) => {
-                format!("{:?}", part.kind)
-            }
-            ExprKind::Field(_, index) => index.to_string(),
-            ExprKind::Unary(operator, _) => format!("{operator:?}"),
-            ExprKind::Binary(operator, ..) => format!("{operator:?}"),
-            ExprKind::Call(Callee::Routine(routine), _) => format!("{routine:?}"),
-            ExprKind::Runtime(call) => call.name.clone(),
-            _ => String::new(),
-        });
-    });
-    parts
-}
-
-fn same(first: &Expr, second: &Expr) -> bool {
-    std::mem::discriminant(&first.kind) == std::mem::discriminant(&second.kind)
-        && first.ty == second.ty
-        && shape(first) == shape(second)
-}
-
-fn same_statements(first: &[Stmt], second: &[Stmt]) -> bool {
-    let expressions = |statement| {
-        let mut found: Vec<&Expr> = Vec::new();
-        Stmt::each_expression(statement, &mut |expression| found.push(expression));
-        found
-    };
-    first.len() == second.len()
-        && first.iter().zip(second).all(|(one, other)| {
-            let (own, others) = (expressions(one), expressions(other));
-            let same_kind = match (&one.kind, &other.kind) {
-                (StmtKind::Goto(one), StmtKind::Goto(other)) => one == other,
-                (one, other) => std::mem::discriminant(one) == std::mem::discriminant(other),
-            };
-            same_kind
-                && own.len() == others.len()
-                && own.iter().zip(others).all(|(one, other)| same(one, other))
-                && one.bodies().iter().zip(other.bodies()).all(|(one, other)| same_statements(one, other))
-        })
 }
