@@ -7,6 +7,7 @@ mod arithmetic;
 mod batch;
 mod evaluate;
 mod generate;
+mod idioms;
 mod model;
 mod mutants;
 mod print;

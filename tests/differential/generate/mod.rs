@@ -1,6 +1,7 @@
 //! Makes a well-typed program from a seed. This file makes its declarations.
 
 mod expression;
+mod scratch;
 mod statement;
 
 use fastrand::Rng;

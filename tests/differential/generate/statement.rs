@@ -48,10 +48,12 @@ impl Generator {
                 rest.splice(at..at, self.rng.bool().then(|| self.reaction(signal, &labels)));
             }
         }
-        statements.extend(rest);
+        let mut rest = Scope { variables: variables.clone(), procedures, statements: rest };
+        self.add_scratch_variable(&mut rest);
+        statements.extend(rest.statements);
         statements.extend(self.print_variables(&variables));
         statements.extend(self.program.procedures[id].result.map(|_| self.leave()));
-        Scope { variables, procedures, statements }
+        Scope { statements, ..rest }
     }
 
     fn scope(&mut self, nesting: u32) -> Scope {
@@ -61,7 +63,11 @@ impl Generator {
         let mut statements = self.aim_references(&variables);
         statements.extend(self.statements(nesting));
         self.drop_labels(&labels, &mut statements);
-        Scope { variables, procedures: Vec::new(), statements }
+        let mut scope = Scope { variables, procedures: Vec::new(), statements };
+        if nesting > 0 {
+            self.add_scratch_variable(&mut scope);
+        }
+        scope
     }
 
     fn statements(&mut self, nesting: u32) -> Vec<Statement> {
@@ -69,7 +75,7 @@ impl Generator {
         (0..count).filter_map(|_| self.action(nesting).map(|action| self.number(action))).collect()
     }
 
-    fn number(&mut self, action: Action) -> Statement {
+    pub(super) fn number(&mut self, action: Action) -> Statement {
         self.serial += 1;
         Statement { id: self.serial, action }
     }
