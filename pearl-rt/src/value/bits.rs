@@ -132,6 +132,14 @@ impl<const N: u32> From<Bits<N>> for u64 {
     }
 }
 
+/// The low `N` bits of the value.
+impl<const N: u32> From<u64> for Bits<N> {
+    #[inline]
+    fn from(value: u64) -> Self {
+        Self::new(value)
+    }
+}
+
 impl From<bool> for Bits<1> {
     #[inline]
     fn from(bit: bool) -> Self {

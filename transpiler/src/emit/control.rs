@@ -88,8 +88,8 @@ impl Emitter<'_> {
             }
             StmtKind::Case(case) => self.choice(case, is_tail),
             StmtKind::Catch(catch) => self.catch(catch, is_tail),
-            StmtKind::Return(_) | StmtKind::Induce(..) => self.closed_statement(statement, is_tail),
-            _ => self.closed_statement(statement, self.gives_value(statement)),
+            StmtKind::Return(_) | StmtKind::Induce(..) => self.closed_statement(statement, following, is_tail),
+            _ => self.closed_statement(statement, following, self.gives_value(statement)),
         }
     }
 

@@ -18,6 +18,9 @@ impl Emitter<'_> {
         if !catch.returns {
             return quote!(if let Err(#signal) = #attempt { #handler });
         }
+        if is_tail && self.function.fails && self.only_chooses_a_result(&catch.handler) {
+            return quote!(#attempt.or_else(|#signal| { #handler }));
+        }
         let has_value = self.result_of(catch) != Type::Unit;
         let value = if has_value { self.unused_name("value").into_token_stream() } else { quote!(()) };
         let leave = (!is_tail).then(|| quote!(return));
@@ -57,6 +60,16 @@ impl Emitter<'_> {
         self.function.repeats -= 1;
         let result = ends_routine.then(|| if is_tail { quote!(Ok(())) } else { quote!(return Ok(());) });
         Some(quote!(#label while let Err(#signal) = #attempt { checkpoint(); #handler } #result))
+    }
+
+    /// Whether a handler suits `or_else`: it can give a result, neither waits nor jumps, and assigns nothing.
+    fn only_chooses_a_result(&self, handler: &[Stmt]) -> bool {
+        let is_more = |statement: &Stmt| matches!(statement.kind, StmtKind::Goto(_) | StmtKind::Assign(..));
+        matches!(handler, [Stmt { kind: StmtKind::Case(_), .. }])
+            && !completes(handler)
+            && tree::any(handler, &|statement| matches!(statement.kind, StmtKind::Return(_)))
+            && !tree::any(handler, &is_more)
+            && !self.analysis.calls.of_statements(self.program, handler).waits
     }
 
     /// What the closure gives if no signal ends it.

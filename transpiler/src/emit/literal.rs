@@ -85,7 +85,8 @@ impl Emitter<'_> {
                 } else {
                     format!("0b{bits:0length$b}")
                 };
-                made("new", Code::atom(spelled(&digits)))
+                let digits = Code::atom(spelled(&digits));
+                if is_bare { digits } else { made("new", digits) }
             }
             (Constant::Chars(bytes), Type::Text) => made("from", string(bytes)),
             (Constant::Chars(bytes), _) => match std::str::from_utf8(bytes) {

@@ -44,11 +44,11 @@ impl ToTokens for Link {
 
 impl Emitter<'_> {
     /// Writes all of a transfer but its last call, which is left to the statement and goes on from the last row.
-    pub(super) fn rows(&mut self, statement: &Stmt) -> Option<Rows> {
+    pub(super) fn rows(&mut self, statement: &Stmt, following: &[Stmt]) -> Option<Rows> {
         let (chain, ending) = transfer_in(statement)?;
         let (start, calls) = calls_of(chain)?;
-        let is_in_the_way = self.function.routine.is_none_or(|routine| self.analysis.calls[routine].waits)
-            || start.any(&|part| matches!(part.kind, ExprKind::Variable(id) if self.program[id].owner.is_some()));
+        let has_local =
+            start.any(&|part| matches!(part.kind, ExprKind::Variable(id) if self.program[id].owner.is_some()));
         let (mut head, is_lent) = (self.value(start, Context::Exact).into_token_stream(), chain.ty == Type::LENT_CHAIN);
         let mut links: Vec<Link> = calls.into_iter().map(|call| self.link(call)).collect();
         let (room, name) = (self.room(), self.unused_name("line"));
@@ -58,7 +58,7 @@ impl Emitter<'_> {
         let (mut leading, mut done) = (TokenStream::new(), 0);
         if !fits(&head, &links) {
             let widest = room_in_row(&quote!(#name));
-            leading = self.time_fields_first(&mut links, widest);
+            leading = self.time_fields_first(&mut links, if is_lent { widest } else { room_in_row(&head) }, widest);
             if !fits(&head, &links) && links.iter().all(|link| link.width() <= widest) {
                 leading.extend(self.reference_first(start, &mut head));
                 if is_lent {
@@ -74,7 +74,13 @@ impl Emitter<'_> {
         }
         let row = &links[done..];
         self.function.ready_value = Some((std::ptr::from_ref(chain).addr(), Code::atom(quote!(#head #(#row)*))));
-        Some(Rows { needs_block: is_lent && is_in_the_way && !leading.is_empty(), leading })
+        Some(Rows { needs_block: is_lent && !leading.is_empty() && (has_local || self.waits_in(following)), leading })
+    }
+
+    fn waits_in(&self, statements: &[Stmt]) -> bool {
+        let calls = &self.analysis.calls;
+        let waits = |statement: &Stmt| calls.of_statements(self.program, std::slice::from_ref(statement)).waits;
+        self.function.routine.is_none_or(|routine| calls[routine].waits && statements.iter().any(waits))
     }
 
     /// Gives a name to the reference through which a chain starts, if Rust would drop it at the end of the first row.
@@ -101,12 +107,16 @@ impl Emitter<'_> {
         }
     }
 
-    /// Gives a name to each format of a time that makes its call too wide for a row.
-    fn time_fields_first(&self, links: &mut [Link], widest: usize) -> TokenStream {
+    /// Gives a name to each format of a time that makes its call too wide for a row. The first has less room.
+    fn time_fields_first(&self, links: &mut [Link], widest_first: usize, widest: usize) -> TokenStream {
         let field_of = |link: &Link| link.arguments.last().filter(|_| link.has_time_field).map(Code::to_token_stream);
         let mut bindings = TokenStream::new();
         for name in TIME_FIELD_NAMES.map(|words| self.unused_name(words)) {
-            let Some(field) = links.iter().filter(|link| link.width() > widest).find_map(field_of) else { break };
+            let is_wide =
+                |(index, link): &(usize, &Link)| link.width() > if *index == 0 { widest_first } else { widest };
+            let Some(field) = links.iter().enumerate().filter(is_wide).find_map(|(_, link)| field_of(link)) else {
+                break;
+            };
             let has_field = |link: &&mut Link| field_of(link).is_some_and(|own| own.to_string() == field.to_string());
             for (later_uses, link) in links.iter_mut().filter(has_field).rev().enumerate() {
                 link.arguments.pop();

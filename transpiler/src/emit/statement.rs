@@ -14,8 +14,8 @@ use crate::ast::*;
 
 impl Emitter<'_> {
     /// The statement with its semicolon, unless it `is_tail`.
-    pub(super) fn closed_statement(&mut self, statement: &Stmt, is_tail: bool) -> TokenStream {
-        let rows = self.rows(statement);
+    pub(super) fn closed_statement(&mut self, statement: &Stmt, following: &[Stmt], is_tail: bool) -> TokenStream {
+        let rows = self.rows(statement, following).or_else(|| self.segment_first(statement));
         let mut last = self.simple_statement(statement, is_tail);
         last.extend((!is_tail).then(|| quote!(;)));
         match rows {

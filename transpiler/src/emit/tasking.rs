@@ -6,7 +6,9 @@ use quote::{ToTokens, quote};
 use super::Emitter;
 use super::code::{Code, ident};
 use super::expression::Context;
+use super::rows::Rows;
 use super::width::width;
+use crate::analysis::lower::SEGMENT;
 use crate::ast::*;
 
 impl Emitter<'_> {
@@ -68,6 +70,20 @@ impl Emitter<'_> {
             return quote!(let #name = #first; #rest);
         }
         whole(&schedules)
+    }
+
+    /// Gives a name to the segment of a subtask or a response, if the call that takes it is too long for its line.
+    pub(super) fn segment_first(&mut self, statement: &Stmt) -> Option<Rows> {
+        let StmtKind::Evaluate(whole @ Expr { kind: ExprKind::Runtime(call), .. }) = &statement.kind else {
+            return None;
+        };
+        let Some(Argument::Value(segment @ Expr { ty: SEGMENT, .. })) = call.arguments.last() else { return None };
+        if width(self.value(whole, Context::Exact).into_token_stream()) + ";".len() <= self.room() {
+            return None;
+        }
+        let (name, value) = (self.unused_name("segment"), self.value(segment, Context::Exact));
+        self.function.ready_value = Some((std::ptr::from_ref(segment).addr(), Code::atom(&name)));
+        Some(Rows { leading: quote!(let #name = #value;), needs_block: false })
     }
 
     fn own_wait(&mut self, function: &str, time: &Expr) -> TokenStream {

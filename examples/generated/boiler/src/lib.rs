@@ -36,9 +36,8 @@ impl Program {
     fn switch(&self, state: bool, reason: Text) -> Result<()> {
         self.heating.set(state);
         self.heater.move_out(state)?;
-        let line =
-            Standard::write().t(now(), TimeField::new().hours(2).text("H").minutes(3).text("M").seconds(3).text("S"));
-        line.c(1).s(&reason, 12).l(1).end()
+        let time_field = TimeField::new().hours(2).text("H").minutes(3).text("M").seconds(3).text("S");
+        Standard::write().t(now(), time_field).c(1).s(&reason, 12).l(1).end()
     }
 
     /// ONE STEP OF THE CONTROL LOOP

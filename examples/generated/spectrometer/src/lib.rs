@@ -161,10 +161,10 @@ impl Program {
         let sorter = Task::named("SORTER");
         let subtasks = TaskBlock::enter();
         subtasks.declare(&handler, Segment::of(Self::handler, (pulse.clone(),)));
-        subtasks
-            .declare(&reader, Segment::of(Self::reader, (buffer.view(), pulse.clone(), full.clone(), empty.clone())));
-        subtasks
-            .declare(&sorter, Segment::of(Self::sorter, (buffer.view(), full.clone(), sorted.clone(), empty.clone())));
+        let segment = Segment::of(Self::reader, (buffer.view(), pulse.clone(), full.clone(), empty.clone()));
+        subtasks.declare(&reader, segment);
+        let segment = Segment::of(Self::sorter, (buffer.view(), full.clone(), sorted.clone(), empty.clone()));
+        subtasks.declare(&sorter, segment);
         for k in Fixed::<31>::range(0, CHANNELS - 1) {
             self.spectrum[k].set(0);
         }
