@@ -1,6 +1,7 @@
 //! Writes the typed tree as Rust: one file for each syntactic category, all adding to one [`Emitter`].
 
 mod binding;
+mod branches;
 mod call;
 mod code;
 mod comments;
