@@ -128,7 +128,12 @@ impl Emitter<'_> {
             } else {
                 self.operand(left, right)
             };
-            return first.infix(level, super::code::spelled(sign), self.operand(right, left));
+            let second = self.operand(right, left);
+            // Two tests may differ in the source and read the same here, as `1 < a` and `a > 1` do.
+            if *ty == Type::BOOL {
+                self.function.lints.operands(&first, &second);
+            }
+            return first.infix(level, super::code::spelled(sign), second);
         }
         let by_count = |emitter: &mut Self, method: &str| {
             let (method, first, count) = (ident(method), emitter.bits(left), emitter.count(right));
