@@ -46,8 +46,7 @@ pub fn passes_clippy_and_rustfmt(case: &Case, batch: &Batch) -> Result<(), Strin
 pub fn is_complete_and_repeatable(case: &Case, batch: &Batch) -> Result<(), String> {
     let folder = built_folder(case, batch)?;
     let has_line_comments = !convert(case, &folder, "--check")?.contains("from dialect 73");
-    let files = glob::glob(&format!("{}/src/**/*.rs", glob::Pattern::escape(&folder.to_string_lossy()))).unwrap();
-    let rust: String = files.flatten().map(|path| fs::read_to_string(path).unwrap()).collect();
+    let rust = rust_in(&folder);
     RUST.add(&rust, &rust);
     let unindented = |text: &str| text.lines().map(str::trim).collect::<Vec<_>>().join("\n");
     let plain = unindented(&rust);
@@ -82,7 +81,7 @@ pub fn checked_in_crate_is_current(case: &Case) -> Result<(), String> {
 /// At most 2.5 lines for a line of PEARL, comments and blank lines included.
 pub fn is_concise(case: &Case, batch: &Batch) -> Result<(), String> {
     let lines = |path: &PathBuf| fs::read_to_string(path).unwrap().lines().count();
-    let rust = lines(&built_folder(case, batch)?.join("src/lib.rs"));
+    let rust = rust_in(&built_folder(case, batch)?).lines().count();
     let pearl: usize = case.sources().iter().map(lines).sum();
     ensure(rust * 2 <= pearl * 5, || format!("{rust} lines of Rust for {pearl} of PEARL"))
 }
@@ -96,6 +95,11 @@ pub fn print_size_ratio() {
             println!("{what}: {rust} of Rust for {pearl} of PEARL, {:.2} for each", rust as f64 / pearl as f64);
         }
     }
+}
+
+fn rust_in(folder: &Path) -> String {
+    let files = glob::glob(&format!("{}/src/**/*.rs", glob::Pattern::escape(&folder.to_string_lossy()))).unwrap();
+    files.flatten().map(|path| fs::read_to_string(path).unwrap()).collect()
 }
 
 fn built_folder(case: &Case, batch: &Batch) -> Result<PathBuf, String> {
