@@ -14,7 +14,7 @@ impl Generator {
     }
 
     fn use_scratch(&mut self, variable: usize, list: &mut Vec<Statement>) {
-        let first_branching = list.iter().position(|statement| has_bodies(&statement.action));
+        let first_branching = list.iter_mut().position(|statement| !bodies(&mut statement.action).is_empty());
         let end_of_assignment = match first_branching.filter(|_| !self.one_in(4)) {
             Some(at) => {
                 bodies(&mut list[at].action).into_iter().for_each(|body| self.use_scratch(variable, body));
@@ -33,10 +33,6 @@ impl Generator {
             list.insert(self.rng.usize(end_of_assignment..=list.len()), self.number(print));
         }
     }
-}
-
-fn has_bodies(action: &Action) -> bool {
-    matches!(action, Action::If(..) | Action::Case(..) | Action::Loop(_) | Action::Block(_))
 }
 
 fn bodies(action: &mut Action) -> Vec<&mut Vec<Statement>> {

@@ -67,26 +67,20 @@ impl Survey<'_> {
     fn list(&mut self, list: &[Stmt]) -> Uses {
         let mut uses = Uses::default();
         for (index, statement) in list.iter().enumerate().rev() {
-            let note_reads = |uses: &mut Uses, expression: &Expr| {
-                expression.walk(&mut |part| match part.kind {
-                    ExprKind::Variable(variable) if self.may_move(variable) => {
-                        _ = uses.insert(variable, Use::default())
-                    }
-                    _ => {}
-                })
-            };
             match &statement.kind {
                 &StmtKind::Assign(Expr { kind: ExprKind::Variable(variable), .. }, ref value) => {
-                    let site = Site { statement: address(statement), first_assignments: Vec::new() };
-                    let own = || Use { sites: Some(vec![site]), first_assignments: Some(vec![address(statement)]) };
-                    uses.extend(self.may_move(variable).then(|| (variable, own())));
-                    note_reads(&mut uses, value);
+                    if self.may_move(variable) {
+                        let site = Site { statement: address(statement), first_assignments: Vec::new() };
+                        uses.insert(
+                            variable,
+                            Use { sites: Some(vec![site]), first_assignments: Some(vec![address(statement)]) },
+                        );
+                    }
+                    self.note_reads(value, &mut uses);
                 }
                 _ => {
-                    let mut reads = Uses::default();
-                    self.program.each_expression(statement, &mut |expression| note_reads(&mut reads, expression));
                     self.bodies(statement, list.get(index + 1), &mut uses);
-                    uses.extend(reads);
+                    self.program.each_expression(statement, &mut |expression| self.note_reads(expression, &mut uses));
                 }
             }
             if let StmtKind::Declare(variable) = statement.kind
@@ -100,6 +94,14 @@ impl Survey<'_> {
             }
         }
         uses
+    }
+
+    /// What is read needs the value that it had before.
+    fn note_reads(&self, expression: &Expr, uses: &mut Uses) {
+        expression.walk(&mut |part| match part.kind {
+            ExprKind::Variable(variable) if self.may_move(variable) => _ = uses.insert(variable, Use::default()),
+            _ => {}
+        });
     }
 
     /// Puts the uses inside a statement in front of the `later` ones.

@@ -75,6 +75,11 @@ impl Comments {
         self.placed.remove(&(span.file, span.start, side)).unwrap_or_default()
     }
 
+    /// A statement that stands for no source text has none.
+    pub(super) fn take_leading(&mut self, span: Span) -> Vec<Comment> {
+        if span.end > span.start { self.take(span, Side::Before) } else { Vec::new() }
+    }
+
     /// The comments at the end of a statement, and of the lone IFs in it that share its closing brace.
     pub(super) fn take_closing(&mut self, Stmt { kind, span }: &Stmt) -> Vec<Comment> {
         let mut comments = match kind {

@@ -167,7 +167,7 @@ impl Emitter<'_> {
         }
         let (given, name) = (self.value(value, Context::Exact), self.unused_name("value"));
         let copy = if self.is_copy(&value.ty) { quote!(#name) } else { quote!(#name.clone()) };
-        self.function.ready_value = Some((std::ptr::from_ref(value).addr(), Code::atom(copy)));
+        self.function.set_ready(value, copy);
         let assignment = self.assignment(target, value);
         Code::new(Level::Braced, quote!({ let #name = #given; #assignment; #name }))
     }

@@ -183,7 +183,6 @@ impl Emitter<'_> {
             };
             return self.comparison(mirrored, right, left);
         }
-
         let first = self.receiver(left).plain();
         let second = match right.ty {
             Type::Chars(_) | Type::Text if literal_of(right).is_some() => self.bytes(right, false),

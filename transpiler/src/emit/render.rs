@@ -74,7 +74,7 @@ impl Emitter<'_> {
     }
 
     fn position_mark(&mut self, span: Span) -> super::code::Code {
-        let comments = if span.end > span.start { self.comments.take(span, Side::Before) } else { Vec::new() };
+        let comments = self.comments.take_leading(span);
         self.mark(Mark { lines: plain_lines(&comments), source: Some(span), ..Mark::default() })
     }
 
@@ -103,7 +103,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn leading_comments(&mut self, span: Span) -> TokenStream {
-        let comments = if span.end > span.start { self.comments.take(span, Side::Before) } else { Vec::new() };
+        let comments = self.comments.take_leading(span);
         self.comment_mark(&comments, false)
     }
 

@@ -1,7 +1,7 @@
 //! Procedures, operators and the bodies of tasks, as methods of the program.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 
 use super::Emitter;
 use super::binding::{Binding, Passing};
@@ -59,6 +59,11 @@ impl Function {
             [before @ .., last] if self.implied_jumps.contains(&std::ptr::from_ref(last)) => before,
             _ => list,
         }
+    }
+
+    /// Lets `code` stand for the expression when that is written next.
+    pub(super) fn set_ready(&mut self, expression: &Expr, code: impl ToTokens) {
+        self.ready_value = Some((std::ptr::from_ref(expression).addr(), Code::atom(code)));
     }
 
     pub(super) fn gives_nothing(&self) -> bool {

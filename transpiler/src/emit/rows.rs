@@ -73,7 +73,7 @@ impl Emitter<'_> {
             }
         }
         let row = &links[done..];
-        self.function.ready_value = Some((std::ptr::from_ref(chain).addr(), Code::atom(quote!(#head #(#row)*))));
+        self.function.set_ready(chain, quote!(#head #(#row)*));
         Some(Rows { needs_block: is_lent && !leading.is_empty() && (has_local || self.waits_in(following)), leading })
     }
 
@@ -93,7 +93,7 @@ impl Emitter<'_> {
             return None;
         }
         let (name, value) = (self.unused_name("target"), self.value(reference, Context::Exact));
-        self.function.ready_value = Some((std::ptr::from_ref(&**reference).addr(), Code::atom(&name)));
+        self.function.set_ready(reference, &name);
         *head = self.value(start, Context::Exact).into_token_stream();
         Some(quote!(let #name = #value;))
     }

@@ -175,7 +175,6 @@ impl Emitter<'_> {
         if self.value(left, Context::Exact).to_token_stream().to_string() != place.to_token_stream().to_string() {
             return None;
         }
-
         if tree::mentions(right, variable) && (is_array || tree::has_effects(right)) {
             self.function.lints.allow("clippy::assign_op_pattern", "the right side reads the array");
             return None;

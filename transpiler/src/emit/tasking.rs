@@ -82,7 +82,7 @@ impl Emitter<'_> {
             return None;
         }
         let (name, value) = (self.unused_name("segment"), self.value(segment, Context::Exact));
-        self.function.ready_value = Some((std::ptr::from_ref(segment).addr(), Code::atom(&name)));
+        self.function.set_ready(segment, &name);
         Some(Rows { leading: quote!(let #name = #value;), needs_block: false })
     }
 

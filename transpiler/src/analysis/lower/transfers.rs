@@ -87,17 +87,21 @@ impl Lowering<'_> {
 
     /// Whether calls in later items could change the value of this one.
     fn may_change(&self, item: &Expr, later: &[&mut Expr]) -> bool {
-        !matches!(item.ty, Type::Array(_) | Type::Object(_) | Type::Opaque(_))
-            && any_but_bounds(item, &|part| {
-                match part.kind { ExprKind::Variable(id) => match self.program[id] {
-                    Variable { role: Role::Constant | Role::Counter, .. } => false,
-                    Variable { role: Role::Variable | Role::ValueParameter, owner, .. } if owner == Some(self.routine) => {
-                        self.has_nested || self.addressed.contains(&id) || later.iter().any(|other| other.any(&|inner| matches!(&inner.kind, ExprKind::Assign(target, _) if tree::root(target) == Some(id))))
-                    }
-                    _ => true,
-                },
-                _ => matches!(part.kind, ExprKind::Call(..) | ExprKind::Deref(_) | ExprKind::Assign(..)),
+        let is_assigned_later = |id: VariableId| {
+            let assigns = |part: &Expr| matches!(&part.kind, ExprKind::Assign(to, _) if tree::root(to) == Some(id));
+            later.iter().any(|other| other.any(&assigns))
+        };
+        let may_be_reached = |id: VariableId| match self.program[id].role {
+            Role::Constant | Role::Counter => false,
+            Role::Variable | Role::ValueParameter if self.program[id].owner == Some(self.routine) => {
+                self.has_nested || self.addressed.contains(&id) || is_assigned_later(id)
             }
+            _ => true,
+        };
+        !matches!(item.ty, Type::Array(_) | Type::Object(_) | Type::Opaque(_))
+            && any_but_bounds(item, &|part| match part.kind {
+                ExprKind::Variable(id) => may_be_reached(id),
+                _ => matches!(part.kind, ExprKind::Call(..) | ExprKind::Deref(_) | ExprKind::Assign(..)),
             })
     }
 

@@ -84,10 +84,11 @@ impl Checker<'_> {
         let mut has_reactions = false;
         self.program.each_statement(&mut |statement| has_reactions |= matches!(statement.kind, ast::StmtKind::On(_)));
         if !has_reactions {
-            self.site.module = 0;
+            (self.site.module, self.site.position) = (0, 0);
             let span = Span { end: first.span.start, ..first.span };
-            let call = ast::Expr::function("rtos::go_on_after_arithmetic_faults", Vec::new(), Type::Unit, span);
-            self.module_mut().items.insert(0, (0, Item::Setup(ast::Stmt::new(ast::StmtKind::Evaluate(call), span))));
+            self.add_setup(ast::Expr::function("rtos::go_on_after_arithmetic_faults", Vec::new(), Type::Unit, span));
+            // It holds for the whole program, so it comes before the other items.
+            self.module_mut().items.rotate_right(1);
             self.program.rewrite_expressions(&mut |expression| {
                 if let ExprKind::Binary(operator, left, _) = &mut expression.kind
                     && let Binary::Compare(how) = *operator

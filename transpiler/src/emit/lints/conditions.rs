@@ -174,7 +174,6 @@ fn collect_tests<'a>(condition: &'a Expr, tests: &mut Vec<&'a Expr>) {
         ExprKind::Binary(Binary::And | Binary::Or, ..) | ExprKind::Unary(Unary::Not, _) => {
             condition.each_operand(&mut |operand| collect_tests(operand, tests))
         }
-
         _ => tests.push(condition),
     }
 }

@@ -86,7 +86,6 @@ impl Lints {
         if operator == Binary::Remainder && matches!(literal_of(right), Some(Constant::Fixed(1 | -1))) {
             self.allow("clippy::modulo_one", "the source computes this");
         }
-
         if !matches!(operator, Binary::Add | Binary::Multiply | Binary::Remainder) && same(left, right) {
             self.allow("clippy::eq_op", "the source has the same operand twice");
         }
