@@ -57,7 +57,12 @@ impl Transpiler {
         files: &[FileId],
         diagnostics: &mut Diagnostics,
     ) -> Program {
-        let options = FrontEndOptions { dialect, defines: self.defines.clone(), leaks_trees: self.leaks_trees };
+        let options = FrontEndOptions {
+            dialect,
+            follows_openpearl: self.follows_openpearl,
+            defines: self.defines.clone(),
+            leaks_trees: self.leaks_trees,
+        };
         let program = match dialect {
             Dialect::Pearl73 => check::pearl73::front_end(sources, files, &options, diagnostics),
             Dialect::Pearl90 | Dialect::RtosUh => check::pearl90::front_end(sources, files, &options, diagnostics),

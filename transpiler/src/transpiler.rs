@@ -11,6 +11,7 @@ use crate::{Dialect, Error, Report};
 pub struct Transpiler {
     pub(crate) paths: Vec<PathBuf>,
     pub(crate) dialect: Option<Dialect>,
+    pub(crate) follows_openpearl: bool,
     pub(crate) defines: Vec<(String, Option<String>)>,
     pub(crate) source_options: SourceOptions,
     pub(crate) leaks_trees: bool,
@@ -24,8 +25,13 @@ impl Transpiler {
 
     /// Sets the dialect, which is otherwise detected.
     pub fn dialect(mut self, dialect: Dialect) -> Self {
-        self.dialect = Some(dialect);
+        (self.dialect, self.follows_openpearl) = (Some(dialect), false);
         self
+    }
+
+    /// Reads PEARL 90, with OpenPEARL's values and times where it departs from the standard.
+    pub fn openpearl(self) -> Self {
+        Transpiler { follows_openpearl: true, ..self.dialect(Dialect::Pearl90) }
     }
 
     /// Adds a folder in which included files are sought.

@@ -22,6 +22,8 @@ use crate::source::{Dialect, Span};
 pub struct Program {
     /// Only handed on to the runtime, whose scheduler and messages differ by dialect.
     pub dialect: Dialect,
+    /// Handed on in the same way.
+    pub follows_openpearl: bool,
     pub modules: Vec<Module>,
     pub variables: Vec<Variable>,
     pub routines: Vec<Routine>,
@@ -90,6 +92,7 @@ impl Program {
     pub fn new(dialect: Dialect) -> Self {
         Self {
             dialect,
+            follows_openpearl: false,
             modules: Vec::new(),
             variables: Vec::new(),
             routines: Vec::new(),

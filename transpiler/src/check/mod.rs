@@ -10,6 +10,8 @@ use crate::source::Dialect;
 #[derive(Clone, Debug)]
 pub struct FrontEndOptions {
     pub dialect: Dialect,
+    /// Values and times are OpenPEARL's where it departs from the standard.
+    pub follows_openpearl: bool,
     /// The names given with `-D`, and their values.
     pub defines: Vec<(String, Option<String>)>,
     /// The process is about to end, which frees a tree faster than walking it.

@@ -3,7 +3,6 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::builder::PossibleValue;
 use clap::{Args, CommandFactory, Parser, ValueEnum, ValueHint};
 
 use crate::{Dialect, Transpiler};
@@ -80,7 +79,7 @@ pub(super) struct Input {
     pub paths: Vec<PathBuf>,
     /// The dialect [default: detected]
     #[arg(long, ignore_case = true)]
-    dialect: Option<Dialect>,
+    dialect: Option<DialectName>,
     /// Seek included files in this folder too
     #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath)]
     include_folders: Vec<PathBuf>,
@@ -149,20 +148,27 @@ pub(super) enum MessageFormat {
     Json,
 }
 
-impl ValueEnum for Dialect {
-    fn value_variants<'a>() -> &'a [Self] {
-        &[Dialect::Pearl73, Dialect::Pearl90, Dialect::RtosUh]
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(PossibleValue::new(self.option_value()))
-    }
+#[derive(Clone, Copy, ValueEnum)]
+enum DialectName {
+    #[value(name = "73")]
+    Pearl73,
+    #[value(name = "90")]
+    Pearl90,
+    #[value(name = "openpearl")]
+    OpenPearl,
+    RtosUh,
 }
 
 impl Input {
     pub fn transpiler(&self) -> Transpiler {
-        let mut transpiler = Transpiler::new(&self.paths);
-        transpiler.dialect = self.dialect;
+        let transpiler = Transpiler::new(&self.paths);
+        let mut transpiler = match self.dialect {
+            None => transpiler,
+            Some(DialectName::Pearl73) => transpiler.dialect(Dialect::Pearl73),
+            Some(DialectName::Pearl90) => transpiler.dialect(Dialect::Pearl90),
+            Some(DialectName::OpenPearl) => transpiler.openpearl(),
+            Some(DialectName::RtosUh) => transpiler.dialect(Dialect::RtosUh),
+        };
         transpiler.defines = self.defines.clone();
         transpiler.source_options.include_folders = self.include_folders.clone();
         transpiler.source_options.cards = self.cards;

@@ -10,6 +10,8 @@ macro_rules! codes {
 }
 
 codes! {
+    INTERNAL = "P000", "please report this, with the source that causes it",
+        "pearl2rs itself has failed. The fault is not in your program.";
     SOURCE = "P001", "check the path and how the file was saved", "A source file cannot be read or decoded.";
     LEXICAL = "P002", "check the spelling at this place",
         "A comment, string or constant is malformed, or a character does not belong to the language.";
@@ -73,4 +75,13 @@ codes! {
     NEVER_STARTED = "P074", "activate the task, unless the operator starts it", "No statement starts this task.";
     OPEN_MEANING = "P075", "the manual's page on the dialect gives the choice",
         "The standard leaves the meaning of this construct open, and pearl2rs chose one.";
+    CONSTANT_CONDITION = "P076", "correct the condition, or remove the branch that never runs",
+        "A condition is always true or always false.";
+    NEVER_READ = "P077", "use the value, or remove the assignment", "A value is assigned and never read.";
+    READ_UNASSIGNED = "P078", "assign the variable first, or give it an initial value",
+        "A local variable can be read before it is assigned.";
+    STARVES = "P079", "let the loop wait, or make its task the least urgent",
+        "A loop never waits, so less urgent tasks cannot run while it does.";
+    VALUE_CUT = "P080", "make the target longer, or select the part that is meant",
+        "An assignment cuts off a part of its value.";
 }

@@ -45,7 +45,7 @@ pub fn front_end(
 ) -> Program {
     let (modules, comments) = syntax::pearl90::parse(sources, files, options, diagnostics);
     let mut checker = Checker {
-        program: Program { comments, ..Program::new(options.dialect) },
+        program: Program { comments, follows_openpearl: options.follows_openpearl, ..Program::new(options.dialect) },
         sources,
         diagnostics,
         structures: Vec::new(),

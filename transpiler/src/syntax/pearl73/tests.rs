@@ -139,7 +139,7 @@ proptest! {
         }
         let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
         let file = sources.add_text("test.prl", pieces.concat());
-        let options = FrontEndOptions { dialect: Dialect::Pearl73, defines: Vec::new(), leaks_trees: false };
+        let options = FrontEndOptions { dialect: Dialect::Pearl73, follows_openpearl: false, defines: Vec::new(), leaks_trees: false };
         let program = front_end(&mut sources, &[file], &options, &mut diagnostics);
         let is_whole = !format!("{program:?}").contains("Invalid");
         prop_assert!(diagnostics.has_errors() || is_whole);

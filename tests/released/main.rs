@@ -1,0 +1,1 @@
+//! What users of the first release rely on.
