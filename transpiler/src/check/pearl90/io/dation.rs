@@ -104,6 +104,9 @@ impl DationType {
 
 impl Checker<'_> {
     pub(in crate::check::pearl90) fn dation_type(&mut self, spec: &DationSpec) -> Ty {
+        if spec.direction.is_none() && !self.is_rtos_uh() {
+            self.unless_lenient(codes::SYNTAX, spec.span, "a DATION needs its direction").hint("add IN, OUT or INOUT");
+        }
         let class = match &spec.class {
             DationClass::Alphic => Class::Alphic,
             DationClass::All => Class::Binary(None),
@@ -113,7 +116,7 @@ impl Checker<'_> {
         let sizes = (spec.dimensions.as_ref()).map(|extents| self.dation_sizes(extents, spec.span));
         Ty::Dation(
             DationType {
-                direction: spec.direction,
+                direction: spec.direction.unwrap_or(Direction::InOut),
                 is_system: spec.is_system,
                 device: None,
                 class,

@@ -26,10 +26,20 @@ pub(super) fn statement<'a>() -> Rule<'a, Stmt> {
     recursive(|statement| {
         let kind = dispatch("a statement", rules(&statement.boxed(), &types, &expressions), choose);
         let kind = recovering(kind, &[Kind::Repeat, Kind::Begin]).map(|kind| kind.unwrap_or(StmtKind::Invalid));
-        let label = when(at_label).ignore_then(name()).then_ignore(token(Kind::Colon));
-        let labels = label.repeated().collect::<Vec<_>>();
-        let parts = labels.then(kind.map_with(|kind, extra| (kind, span_of(extra))));
-        parts.map(|(labels, (kind, span))| Stmt { labels, kind, span })
+        let label = name().then_ignore(token(Kind::Colon));
+        custom(move |input: &mut Cursor<'a, '_>| {
+            let mut labels: Vec<Name> = Vec::new();
+            while at_label(ahead(input)) {
+                labels.push(input.parse(label)?);
+            }
+            let tokens = ahead(input);
+            // A label may stand directly before the word that ends its list.
+            if let Some(last) = labels.last().filter(|_| recovery::ends_list(&input.state().0, tokens)) {
+                return Ok(Stmt { span: Span { start: last.span.end, ..last.span }, labels, kind: StmtKind::Empty });
+            }
+            let kind = input.parse(&kind)?;
+            Ok(Stmt { labels, kind, span: span_of_tokens(&tokens[..tokens.len() - ahead(input).len()]) })
+        })
     })
     .boxed()
 }

@@ -5,7 +5,8 @@ use super::*;
 /// `DATION ...` as a type.
 #[derive(Clone, Debug)]
 pub struct DationSpec {
-    pub direction: Direction,
+    /// RTOS-UH lets it be left out.
+    pub direction: Option<Direction>,
     pub is_system: bool,
     pub class: DationClass,
     /// One for each dimension of DIM.
