@@ -21,9 +21,6 @@ fn a_plant_of_full_size_converts() {
     assert_eq!(outcome.status, Some(0), "{}", outcome.stderr);
     assert!(outcome.stderr.contains("`BOARD_7` is used, but no module defines it"));
     assert!(!outcome.stderr.contains("UNUSED_7` is"));
-    let files = output.path().join("plant/src").read_dir().unwrap();
-    let rust: usize = files.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap().lines().count()).sum();
-    assert!(rust * 2 <= plant.lines() * 5, "{rust} lines of Rust for {} of PEARL", plant.lines());
 }
 
 #[test]

@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::Emitter;
 use super::expression::Context;
-use crate::ast::*;
+use crate::ast::{RoutineId, Type};
 
 const DOCUMENTATION: &str = "What the program uses but does not define. Give an implementation to [`Program::with_externals`].
 
@@ -60,7 +60,6 @@ impl Emitter<'_> {
             (&self.names.routines[id.index()], &routine.name, heading.parameters, heading.result);
         let zero =
             (routine.result != Type::Unit).then(|| self.default_value(&routine.result, Context::Inferred)).into_iter();
-        let lints = std::mem::take(&mut self.function.lints).attributes();
-        quote!(#mark #[track_caller] #lints fn #name(&self, #(#parameters),*) -> #result { missing(#text) #(?; Ok(#zero))* })
+        quote!(#mark #[track_caller] fn #name(&self, #(#parameters),*) -> #result { missing(#text) #(?; Ok(#zero))* })
     }
 }
