@@ -4,7 +4,10 @@
 #[cfg(panic = "abort")]
 compile_error!("PEARL signals unwind the stack: build this crate with `panic = \"unwind\"`");
 
+mod base;
+mod constant;
 pub mod device;
+mod operator;
 pub mod pearl73;
 pub mod pearl90;
 pub mod prelude;
@@ -17,8 +20,4 @@ pub mod value;
 
 pub use program::{Options, Running, main, run, start};
 
-/// Signals and TERMINATE unwind, so a poisoned lock is no sign of broken data.
-#[inline]
-fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
-}
+use base::lock;

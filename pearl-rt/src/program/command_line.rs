@@ -8,7 +8,8 @@ use std::process::ExitCode;
 use lexopt::{Arg, Parser, ValueExt};
 
 use super::launch::Launch;
-use super::{Options, PearlProgram, constant, operator, script};
+use super::{Options, PearlProgram, script};
+use crate::{constant, operator};
 
 const WRONG_USAGE: u8 = 2;
 
@@ -59,11 +60,11 @@ fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Option<Options
     let mut parser = Parser::from_args(arguments);
     while let Some(argument) = parser.next()? {
         match argument {
-            Arg::Long("simulate") => options.is_simulated = true,
+            Arg::Long("simulate") => options.settings.is_simulated = true,
             Arg::Long("clock") => {
                 let text = parser.value()?.string()?;
                 let wrong = || format!("--clock needs a time of day such as 08:30:00, not `{text}`");
-                options.clock = Some(constant::parse_time_of_day(&text).ok_or_else(wrong)?);
+                options.settings.clock = Some(constant::parse_time_of_day(&text).ok_or_else(wrong)?);
             }
             Arg::Long("start") => options.start_tasks.push(parser.value()?.string()?),
             Arg::Long("script") if options.script.is_some() => return Err("--script is given twice".into()),
@@ -72,8 +73,8 @@ fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Option<Options
             Arg::Long("trace") => options.trace = Some(parser.value()?.into()),
             Arg::Long("device") => options.bindings.parse_option(&parser.value()?.string()?).map_err(as_text)?,
             Arg::Long("devices") => options.bindings.load(parser.value()?.as_ref()).map_err(as_text)?,
-            Arg::Long("stub-externals") => options.stubs_externals = true,
-            Arg::Long("skip-hooks") => options.skips_hooks = true,
+            Arg::Long("stub-externals") => options.settings.stubs_externals = true,
+            Arg::Long("skip-hooks") => options.settings.skips_hooks = true,
             Arg::Long("realtime-priority") => {
                 options.placement.realtime_priority = Some(number(&mut parser, "--realtime-priority", "from 1 to 98")?);
             }
@@ -112,8 +113,8 @@ mod tests {
     #[test]
     fn options_are_read_in_both_spellings() {
         let options = parsed("--simulate --clock=7:30:00 --start a --start=b --core 1").unwrap().unwrap();
-        assert!(options.is_simulated);
-        assert_eq!(options.clock, Some(Clock::from_hms(7, 30, 0)));
+        assert!(options.settings.is_simulated);
+        assert_eq!(options.settings.clock, Some(Clock::from_hms(7, 30, 0)));
         assert_eq!(options.start_tasks, ["a", "b"]);
         assert_eq!(options.placement.core, Some(1));
     }

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use tokio::sync::oneshot::error::TryRecvError;
 
 use super::script::{decode, without_comment};
-use super::{Instance, context, operator};
-use crate::device;
+use crate::task::{Instance, context};
+use crate::{device, operator};
 
 const LONGEST_LINE: u64 = 1 << 20;
 const LONGEST_SETTLING: Duration = Duration::from_millis(200);
@@ -49,7 +49,7 @@ fn let_settle(instance: &Instance) {
 fn obey(instance: &Instance, line: &str) {
     let_settle(instance);
     if let Some(input) = line.strip_prefix('>') {
-        match super::constant::encode(input.as_bytes(), instance.dialect) {
+        match crate::constant::encode(input.as_bytes(), instance.dialect) {
             Ok(input) => device::type_console_line(&input),
             Err(cause) => instance.report(&format!("error: {cause}")),
         }

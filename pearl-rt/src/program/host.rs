@@ -6,12 +6,12 @@ use std::sync::{Arc, Mutex, Weak};
 use tokio::sync::{oneshot, watch};
 
 use super::launch::Launch;
-use super::operator::{self, Command};
-use super::{Ending, Instance, Options, Outcome, PearlProgram, UsageError, context};
-use crate::lock;
+use super::{Ending, Options, Outcome, PearlProgram, UsageError};
+use crate::base::lock;
+use crate::operator::{self, Command};
 use crate::signal::{SignalKind, catch_async};
 use crate::task::machine::{Action, Activation, Urgency};
-use crate::task::{Job, describe_fault};
+use crate::task::{Instance, Job, context, describe_fault, instance};
 use crate::value::{Datum, Duration};
 
 /// Runs a program to its end. The calling thread waits meanwhile.
@@ -66,7 +66,7 @@ impl<P: PearlProgram> Running<P> {
 
     /// An occurrence of an interrupt.
     pub fn trigger(&self, interrupt: &str) -> Result<(), UsageError> {
-        self.within(|| operator::trigger(interrupt))
+        self.within(|| instance::trigger(interrupt))
     }
 
     /// Executes an operator command such as `set level 12` or `activate pump`, and gives its answer, if any.

@@ -5,49 +5,14 @@ use std::sync::{Arc, PoisonError};
 use std::task::Poll;
 use std::time::Duration;
 
-use tokio::sync::oneshot;
-
-use super::{Ending, Instance, context};
-use crate::task::Baton;
-use crate::task::machine::{InterruptId, Time};
-use crate::{device, lock};
+use super::Ending;
+use crate::base::lock;
+use crate::device;
+use crate::task::machine::Time;
+use crate::task::{Baton, Instance, context};
 
 /// Simulated time stands still for so long after a task has begun to wait for a real device, to let it answer.
 const DEVICE_GRACE: Duration = Duration::from_millis(250);
-
-/// Who outside the program takes part in its run.
-#[derive(Default)]
-pub(crate) struct Attendance {
-    /// An open console may start a task at any time.
-    pub(super) has_console: bool,
-    /// So may a host, which also decides when simulated time passes.
-    pub(super) has_host: bool,
-    /// The interrupts that signals of the operating system trigger.
-    pub(super) unix_signals: Vec<InterruptId>,
-    /// Whether a device is polled for interrupts.
-    pub(super) has_pollers: bool,
-    /// Calls of the host that have not returned.
-    pub(super) calls: usize,
-    /// Each is dropped when its time has come and no task is ready.
-    pub(super) waiting: Vec<(Time, oneshot::Sender<()>)>,
-}
-
-impl Attendance {
-    /// The receiver is closed once `time` has come and no task is ready.
-    pub(super) fn wait_until(&mut self, time: Time) -> oneshot::Receiver<()> {
-        let (waiting, reached) = oneshot::channel();
-        self.waiting.push((time, waiting));
-        reached
-    }
-
-    pub(super) fn release_until(&mut self, now: Time) {
-        self.waiting.retain(|(time, _)| *time > now);
-    }
-
-    pub(super) fn may_time_pass(&self) -> bool {
-        !self.has_host || self.calls > 0 || !self.waiting.is_empty()
-    }
-}
 
 enum Move {
     PassBaton,
@@ -119,7 +84,7 @@ impl Instance {
     }
 
     fn choose_move(&self) -> Move {
-        let script = lock(&self.script);
+        let script = lock(&self.agenda);
         let baton = &mut *self.scheduler.lock();
         if baton.next().is_some() {
             return Move::PassBaton;

@@ -4,14 +4,23 @@ use std::fs::File;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
-use super::names::DeclaredTask;
 use super::script::Script;
 use super::system::{self, Placement};
-use super::{Dialect, Instance, Options, Outcome, PearlProgram, Setup, UsageError, console, context, supervisor};
+use super::{Options, Outcome, PearlProgram, Setup, UsageError, console, supervisor};
+use crate::base::{Dialect, lock};
+use crate::device;
+use crate::pearl90::write_log;
 use crate::signal::catch;
-use crate::task::describe_fault;
+use crate::task::instance::Outlets;
+use crate::task::instance::names::{DeclaredTask, listed};
 use crate::task::machine::{Action, Activation, TaskId};
-use crate::{device, lock};
+use crate::task::{Instance, context, describe_fault};
+
+const OUTLETS: Outlets = Outlets {
+    write_message: device::write_stderr,
+    log_signal: |signal| write_log('E', signal),
+    close_devices: device::shutdown,
+};
 
 pub(super) struct Launch<P> {
     pub(super) program: Arc<P>,
@@ -32,11 +41,19 @@ impl<P: PearlProgram> Launch<P> {
         };
         let trace = options.trace.as_ref().map(create).transpose()?;
         let program = Arc::new(program);
-        let instance = Instance::new(P::DIALECT, program.clone(), P::SOURCE_MAP, &options, trace);
+        let instance = Instance::new(
+            P::DIALECT,
+            program.clone(),
+            P::SOURCE_MAP,
+            &options.settings,
+            trace,
+            Box::new(Script::default()),
+            OUTLETS,
+        );
         let (placement, has_console) = (options.placement, options.has_console);
         let start_tasks = context::enter(instance.clone(), || {
             let prepared = declare(&*program, &instance).and_then(|()| instance.prepare(options, has_host));
-            prepared.inspect_err(|_| instance.services.shut_down()).map_err(UsageError)
+            prepared.inspect_err(|_| instance.shut_down()).map_err(UsageError)
         })?;
         Ok(Self { program, instance, start_tasks, placement, has_console })
     }
@@ -93,7 +110,7 @@ impl Instance {
             let names = lock(&self.names);
             options.start_tasks.iter().map(|name| names.task(name)).collect::<Result<_, _>>()?
         };
-        *lock(&self.script) = script;
+        *lock(&self.agenda) = Box::new(script);
         device::start(options.bindings)?;
         let has_pollers = device::has_interrupt_sources();
         let attendance = &mut self.scheduler.lock().attendance;
@@ -114,11 +131,11 @@ impl Instance {
             Dialect::Pearl73 => only(those(&|task| task.is_global))
                 .or_else(|| only(those(&|task| task.name.eq_ignore_ascii_case("MAIN"))))
                 .or_else(|| only(those(&|_| true))),
-            Dialect::Pearl90 => None,
+            Dialect::Pearl90 | Dialect::OpenPearl => None,
             Dialect::RtosUh => only(those(&|_| true)),
         });
         chosen.ok_or_else(|| {
-            let candidates = super::names::listed(tasks.iter().map(|task| task.name.as_str()));
+            let candidates = listed(tasks.iter().map(|task| task.name.as_str()));
             match self.dialect {
                 _ if tasks.is_empty() => "the program has no task".to_owned(),
                 Dialect::Pearl73 => {
@@ -147,4 +164,23 @@ impl Instance {
             Ok(())
         })
     }
+}
+
+/// Runs `work` in a simulated instance that has no tasks.
+#[cfg(test)]
+pub(crate) fn detached<T>(dialect: Dialect, work: impl FnOnce() -> T) -> T {
+    let instance = Instance::new(
+        dialect,
+        Arc::new(()),
+        "",
+        &Options::new().simulate().settings,
+        None,
+        Box::new(Script::default()),
+        OUTLETS,
+    );
+    context::enter(instance.clone(), || {
+        let result = work();
+        instance.shut_down();
+        result
+    })
 }

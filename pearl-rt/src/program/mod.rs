@@ -1,41 +1,32 @@
 //! A whole program: its start and end, its clock, its operator, and the interface to a host application.
 
-mod clock;
 mod command_line;
 mod console;
-pub(crate) mod constant;
-pub(crate) mod context;
-mod dialect;
-mod externals;
 mod host;
 mod idle;
-pub(crate) mod instance;
 mod launch;
-mod names;
-pub(crate) mod operator;
 mod options;
-mod outcome;
 mod script;
 mod setup;
-mod source_map;
-mod state;
 mod supervisor;
 mod system;
-mod trace;
 
-use std::pin::Pin;
-
-pub use clock::{now, today};
 pub use command_line::main;
-pub use dialect::Dialect;
-pub use externals::{missing, unfilled_hook};
 pub use host::{CallError, Running, run, start};
-pub(crate) use idle::Attendance;
+#[cfg(test)]
+pub(crate) use launch::detached;
 pub use options::Options;
-pub use outcome::{Ending, Outcome, UsageError};
 pub use setup::{Setup, TaskBody, TaskDeclaration};
-pub(crate) use state::Instance;
-pub(crate) use trace::Tracer;
+
+pub use crate::base::{BoxFuture, Dialect, missing, unfilled_hook};
+pub use crate::task::instance::{Ending, Outcome, UsageError, now, today};
+pub(crate) use crate::{constant, operator};
+
+pub(crate) mod instance {
+    #[cfg(test)]
+    pub(crate) use super::detached;
+    pub(crate) use crate::task::instance::*;
+}
 
 /// What generated code uses.
 pub mod prelude {
@@ -43,9 +34,6 @@ pub mod prelude {
 
     pub use super::{BoxFuture, Dialect, PearlProgram, Setup, missing, now, today, unfilled_hook};
 }
-
-/// The result of a procedure that waits and is recursive or called through a reference.
-pub type BoxFuture<'a, T> = Pin<Box<dyn Future<Output = T> + Send + 'a>>;
 
 /// The struct that holds the global variables of a converted program.
 pub trait PearlProgram: Send + Sync + Sized + 'static {

@@ -4,22 +4,20 @@ use std::path::PathBuf;
 
 use super::system::Placement;
 use crate::device::Bindings;
+use crate::task::instance::Settings;
 use crate::value::Clock;
 
 /// The program options of the command line, for a host to build in code.
 #[derive(Default)]
 #[must_use]
 pub struct Options {
-    pub(super) is_simulated: bool,
-    pub(super) clock: Option<Clock>,
+    pub(super) settings: Settings,
     pub(super) start_tasks: Vec<String>,
     /// What messages call it, and its text.
     pub(super) script: Option<(String, String)>,
     pub(super) has_console: bool,
     pub(super) trace: Option<PathBuf>,
     pub(super) bindings: Bindings,
-    pub(super) stubs_externals: bool,
-    pub(super) skips_hooks: bool,
     pub(super) placement: Placement,
 }
 
@@ -31,13 +29,13 @@ impl Options {
 
     /// `--simulate`: virtual time, from 2000-01-01 00:00:00.
     pub fn simulate(mut self) -> Self {
-        self.is_simulated = true;
+        self.settings.is_simulated = true;
         self
     }
 
     /// `--clock`: the time of day at the start.
     pub fn clock(mut self, time_of_day: Clock) -> Self {
-        self.clock = Some(time_of_day);
+        self.settings.clock = Some(time_of_day);
         self
     }
 
@@ -67,13 +65,13 @@ impl Options {
 
     /// `--stub-externals`: a procedure that nobody supplied does nothing, and is reported once.
     pub fn stub_externals(mut self) -> Self {
-        self.stubs_externals = true;
+        self.settings.stubs_externals = true;
         self
     }
 
     /// `--skip-hooks`: an unfilled hook does nothing, and is reported once.
     pub fn skip_hooks(mut self) -> Self {
-        self.skips_hooks = true;
+        self.settings.skips_hooks = true;
         self
     }
 

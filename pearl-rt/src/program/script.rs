@@ -3,10 +3,11 @@
 use std::collections::VecDeque;
 use std::io::{self, Read};
 
-use super::operator::Command;
-use super::{Instance, constant};
-use crate::task::Job;
+use crate::constant;
+use crate::operator::Command;
+use crate::task::instance::Agenda;
 use crate::task::machine::{Machine, Time};
+use crate::task::{Instance, Job};
 
 const LARGEST_SCRIPT: u64 = 64 << 20;
 
@@ -19,8 +20,8 @@ pub(super) struct Script {
     lines: VecDeque<Line>,
 }
 
-pub(super) struct Line {
-    pub(super) time: Time,
+struct Line {
+    time: Time,
     number: usize,
     text: String,
     command: Command,
@@ -43,30 +44,25 @@ impl Script {
         if errors.is_empty() { Ok(Self { name, lines: lines.into() }) } else { Err(errors.join("\nerror: ")) }
     }
 
-    pub(super) fn next_time(&self) -> Option<Time> {
+    pub(super) fn activates(&self) -> bool {
+        self.lines.iter().any(|line| line.command.activates())
+    }
+}
+
+impl Agenda for Script {
+    fn next_time(&self) -> Option<Time> {
         self.lines.front().map(|line| line.time)
     }
 
-    #[inline]
-    pub(super) fn take_due(&mut self, now: Time) -> Option<Line> {
-        self.lines.pop_front_if(|line| line.time <= now)
-    }
-
-    pub(super) fn execute(&mut self, instance: &Instance, line: Line) {
-        if instance.scheduler.lock().is_stopping {
-            return self.lines.clear();
-        }
+    fn execute_next(&mut self, instance: &Instance) {
+        let is_stopping = instance.scheduler.lock().is_stopping;
+        let Some(line) = self.lines.pop_front().filter(|_| !is_stopping) else { return self.lines.clear() };
         if let Err(cause) = line.command.execute_and_show(instance, &line.text) {
             instance.report(&format!("warning: {}:{}: {cause}", self.name, line.number));
         }
     }
 
-    pub(super) fn activates(&self) -> bool {
-        self.lines.iter().any(|line| line.command.activates())
-    }
-
-    /// Whether, with no task ready, a command that is still to come can lead to one that is.
-    pub(super) fn can_wake(&self, machine: &Machine<Job>) -> bool {
+    fn can_wake(&self, machine: &Machine<Job>) -> bool {
         self.lines.iter().any(|line| line.command.can_wake(machine))
     }
 }

@@ -5,12 +5,12 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::names::{DeclaredTask, Variable};
-use super::{BoxFuture, Instance, PearlProgram};
-use crate::lock;
+use super::PearlProgram;
+use crate::base::{BoxFuture, lock};
 use crate::signal::Result;
 use crate::storage::{Shape, SharedArray, Storage};
-use crate::task::{Completion, Job, Task};
+use crate::task::instance::names::{DeclaredTask, Variable};
+use crate::task::{Instance, Job, Method, Task};
 
 /// Collects the declarations of a program `P`.
 pub struct Setup<P> {
@@ -118,34 +118,8 @@ pub trait TaskBody<P, Form>: Copy + Send + Sync + 'static {
     fn start(self, program: Arc<P>) -> BoxFuture<'static, Result<()>>;
 }
 
-/// An `async fn`, whose future borrows the program.
-pub trait Waiting<'a, P: 'a, Output>: Fn(&'a P) -> <Self as Waiting<'a, P, Output>>::Run {
-    type Run: Future<Output = Output> + Send + 'a;
+impl<P, Form, Body: Method<P, (), Form>> TaskBody<P, Form> for Body {
+    fn start(self, program: Arc<P>) -> BoxFuture<'static, Result<()>> {
+        Method::start(self, program, ())
+    }
 }
-
-impl<'a, P: 'a, Output, Run: Future<Output = Output> + Send + 'a, F: Fn(&'a P) -> Run> Waiting<'a, P, Output> for F {
-    type Run = Run;
-}
-
-macro_rules! bodies {
-    ($($output:ty),*) => {$(
-        impl<P: PearlProgram, F: Fn(&P) -> $output + Copy + Send + Sync + 'static> TaskBody<P, fn() -> $output> for F {
-            fn start(self, program: Arc<P>) -> BoxFuture<'static, Result<()>> {
-                Box::pin(async move { self(&program).into_result() })
-            }
-        }
-
-        impl<P: PearlProgram, F> TaskBody<P, BoxFuture<'static, $output>> for F
-        where
-            F: for<'a> Waiting<'a, P, $output> + Copy + Send + Sync + 'static,
-        {
-            fn start(self, program: Arc<P>) -> BoxFuture<'static, Result<()>> {
-                Box::pin(async move { self(&program).await.into_result() })
-            }
-        }
-    )*};
-}
-
-type Nothing = ();
-
-bodies!(Nothing, Result<()>);

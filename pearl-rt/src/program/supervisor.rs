@@ -6,13 +6,13 @@ use std::time::Duration;
 
 use tokio::runtime::{Builder, Runtime};
 
+use super::Outcome;
 use super::idle::idle_loop;
-use super::state::TIME_SLICE;
 use super::system::Placement;
-use super::{Dialect, Instance, Outcome, context};
-use crate::lock;
+use crate::base::{STACK_SIZE, lock, mark_stack};
+use crate::task::instance::TIME_SLICE;
 use crate::task::machine::Time;
-use crate::task::{Baton, STACK_SIZE, mark_stack};
+use crate::task::{Baton, Instance, context};
 
 /// Each task that waits in the middle of an ordinary `fn` takes a thread.
 const MOST_THREADS: usize = 1 << 20;
@@ -64,7 +64,7 @@ impl Instance {
     fn keep_time(&self) {
         let mut next_slice = TIME_SLICE;
         loop {
-            let next_command = if self.clock.is_simulated { None } else { lock(&self.script).next_time() };
+            let next_command = if self.clock.is_simulated { None } else { lock(&self.agenda).next_time() };
             let mut baton = self.scheduler.lock();
             if baton.is_stopping || baton.is_over {
                 return;
@@ -79,7 +79,7 @@ impl Instance {
                 drop(baton);
                 self.advance(now);
             } else if next_slice <= now {
-                let has_turns = self.dialect == Dialect::Pearl90 && baton.holder().is_some();
+                let has_turns = self.dialect.has_standard_tasking() && baton.holder().is_some();
                 // A program that is never idle must not keep its host waiting for ever.
                 baton.attendance.release_until(now - TIME_SLICE);
                 drop(baton);
@@ -118,7 +118,7 @@ impl Instance {
     }
 
     fn close(&self) {
-        self.services.shut_down();
+        self.shut_down();
         self.scheduler.attention.stop_counting();
         let mut baton = self.scheduler.lock();
         (baton.is_stopping, baton.is_over) = (true, true);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Instance;
+use crate::task::Instance;
 
 /// Where the threads of a program are to run.
 #[derive(Clone, Copy, Debug, Default)]
@@ -93,7 +93,7 @@ pub(super) fn listen_for_signals(instance: &Arc<Instance>) -> std::io::Result<()
         17 => Some(SIGUSR2),
         other => i32::try_from(other).ok().filter(|number| (1..32).contains(number) && !FORBIDDEN.contains(number)),
     };
-    let declared = crate::lock(&instance.names).unix_signals.clone();
+    let declared = crate::base::lock(&instance.names).unix_signals.clone();
     let declared: Vec<_> = declared.into_iter().filter_map(|(number, id)| Some((native(number)?, id))).collect();
     let mut signals = signal_hook::iterator::Signals::new(declared.iter().map(|&(it, _)| it).chain([SIGINT, SIGTERM]))?;
     instance.scheduler.lock().attendance.unix_signals = declared.iter().map(|&(_, interrupt)| interrupt).collect();
@@ -107,7 +107,7 @@ pub(super) fn listen_for_signals(instance: &Arc<Instance>) -> std::io::Result<()
         } else if std::mem::replace(&mut is_stopping, true) {
             signal_hook::low_level::emulate_default_handler(signal).ok();
         } else {
-            super::context::enter(instance.clone(), || instance.stop(super::Ending::Stopped));
+            crate::task::context::enter(instance.clone(), || instance.stop(super::Ending::Stopped));
         }
     };
     std::thread::Builder::new().name("pearl-signals".into()).spawn(move || signals.forever().for_each(&mut react))?;

@@ -1,10 +1,9 @@
 //! Labels as values, and jumps that leave procedures.
 
-use std::any::Any;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
-use super::{Signal, SignalKind};
+use crate::base::{Jump, Signal, SignalKind};
 use crate::value::Value;
 
 /// One activation of a routine whose labels are used as values.
@@ -14,12 +13,6 @@ pub struct Frame(u64);
 /// A label of one activation. The default is no label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LabelValue<L>(Option<(Frame, L)>);
-
-#[derive(Clone, Debug)]
-pub(super) struct Jump {
-    frame: Frame,
-    label: Arc<dyn Any + Send + Sync>,
-}
 
 impl Frame {
     pub fn enter() -> Self {
@@ -33,7 +26,7 @@ impl Frame {
 
     /// The label, if the signal is a jump into this activation.
     pub fn target<L: Copy + 'static>(self, signal: &Signal) -> Option<L> {
-        signal.jump().filter(|jump| jump.frame == self)?.label.downcast_ref().copied()
+        signal.jump().filter(|jump| jump.frame == self.0)?.label.downcast_ref().copied()
     }
 }
 
@@ -42,7 +35,7 @@ impl<L: Copy + Send + Sync + 'static> LabelValue<L> {
     #[track_caller]
     pub fn jump(self) -> Signal {
         match self.0 {
-            Some((frame, label)) => Signal::jumping(Jump { frame, label: Arc::new(label) }),
+            Some((frame, label)) => Signal::jumping(Jump { frame: frame.0, label: Arc::new(label) }),
             None => Signal::new(SignalKind::REF_NOT_INITIALIZED, "GOTO with a label variable that holds no label"),
         }
     }

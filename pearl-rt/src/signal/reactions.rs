@@ -3,8 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Signal, SignalKind};
-use crate::pearl90::write_log;
-use crate::program::context;
+use crate::base::environment;
 
 /// The ON statements that one activation of a procedure or task has executed. `R` names their reactions.
 pub struct Reactions<R>(SmallVec<[(i64, R); 4]>);
@@ -33,7 +32,7 @@ impl<R: Copy> Reactions<R> {
         let any = (1100..1500).contains(&number).then_some(SignalKind::ANY.number());
         let reaction = |wanted| self.0.iter().find(|(number, _)| *number == wanted).map(|&(_, reaction)| reaction);
         let selected = [Some(number), group, any].into_iter().flatten().find_map(reaction)?;
-        context::instance(|_| write_log('E', signal));
+        environment::installed().inspect(|environment| environment.note_signal(signal));
         Some(selected)
     }
 }

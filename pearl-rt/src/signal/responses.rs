@@ -3,44 +3,46 @@
 use std::sync::{Arc, Mutex};
 
 use super::{Result, Signal, SignalKind};
-use crate::lock;
-use crate::program::context;
-use crate::task::{Job, Runner, Segment};
+use crate::base::{BoxFuture, environment, lock};
+
+/// What a response runs.
+#[derive(Clone)]
+pub struct ResponseCode(pub(crate) Arc<dyn Fn() -> BoxFuture<'static, Result<()>> + Send + Sync>);
 
 /// The responses that are in force in one task, outermost block first.
 #[derive(Default)]
-pub(crate) struct ResponseStack(Mutex<Vec<Vec<Response>>>);
+struct ResponseStack(Mutex<Vec<Vec<Response>>>);
 
 struct Response {
     signal: i64,
-    job: Job,
+    code: ResponseCode,
     is_running: bool,
 }
 
 /// The responses of one entry of a block. Dropping it puts those of the enclosing blocks back in force.
 pub struct Responses {
-    runner: Arc<Runner>,
+    stack: Arc<ResponseStack>,
     depth: usize,
 }
 
 impl Responses {
     pub fn enter() -> Self {
-        let runner = context::with_task(|_, runner| runner.clone());
-        let mut blocks = lock(&runner.responses.0);
+        let stack = ResponseStack::current();
+        let mut blocks = lock(&stack.0);
         blocks.push(Vec::new());
         let depth = blocks.len() - 1;
         drop(blocks);
-        Self { runner, depth }
+        Self { stack, depth }
     }
 
     /// Replaces this block's earlier response to the same signal.
-    pub fn on(&self, kind: SignalKind, segment: Segment) {
+    pub fn on(&self, kind: SignalKind, segment: impl Into<ResponseCode>) {
         let signal = kind.in_1973().number();
-        let mut response = Response { signal, job: segment.job, is_running: false };
-        let mut blocks = lock(&self.runner.responses.0);
+        let mut response = Response { signal, code: segment.into(), is_running: false };
+        let mut blocks = lock(&self.stack.0);
         let Some(block) = blocks.get_mut(self.depth) else { return };
         match block.iter_mut().find(|earlier| earlier.signal == signal) {
-            Some(earlier) => std::mem::swap(&mut earlier.job, &mut response.job),
+            Some(earlier) => std::mem::swap(&mut earlier.code, &mut response.code),
             None => block.push(response),
         }
     }
@@ -50,13 +52,13 @@ impl Responses {
         if signal.jump().is_some() || !signal.kind().leaves_block() {
             return Err(signal);
         }
-        run(&self.runner, |depth| depth == self.depth, signal).await
+        run(&self.stack, |depth| depth == self.depth, signal).await
     }
 }
 
 impl Drop for Responses {
     fn drop(&mut self) {
-        let mut blocks = lock(&self.runner.responses.0);
+        let mut blocks = lock(&self.stack.0);
         let depth = self.depth.min(blocks.len());
         let left = blocks.split_off(depth);
         drop(blocks);
@@ -68,26 +70,31 @@ impl Drop for Responses {
 pub async fn respond(result: Result<()>) -> Result<()> {
     match result {
         Err(signal) if signal.jump().is_none() && !signal.kind().leaves_block() => {
-            run(&context::with_task(|_, runner| runner.clone()), |_| true, signal).await
+            run(&ResponseStack::current(), |_| true, signal).await
         }
         passed_on => passed_on,
     }
 }
 
-async fn run(runner: &Runner, is_eligible: impl Fn(usize) -> bool, signal: Signal) -> Result<()> {
-    let Some((job, _running)) = runner.responses.select(is_eligible, signal.kind().in_1973().number()) else {
+async fn run(stack: &ResponseStack, is_eligible: impl Fn(usize) -> bool, signal: Signal) -> Result<()> {
+    let Some((code, _running)) = stack.select(is_eligible, signal.kind().in_1973().number()) else {
         return Err(signal);
     };
-    job.start(&context::current_instance().program).await
+    code.0().await
 }
 
 impl ResponseStack {
-    fn select(&self, is_eligible: impl Fn(usize) -> bool, signal: i64) -> Option<(Job, Running<'_>)> {
+    fn current() -> Arc<Self> {
+        let stack = environment::installed().map(|environment| environment.responses(|| Arc::new(Self::default())));
+        stack.and_then(|stack| stack.downcast().ok()).unwrap_or_else(|| environment::outside_a_task())
+    }
+
+    fn select(&self, is_eligible: impl Fn(usize) -> bool, signal: i64) -> Option<(ResponseCode, Running<'_>)> {
         let mut blocks = lock(&self.0);
         blocks.iter_mut().enumerate().rev().filter(|(depth, _)| is_eligible(*depth)).find_map(|(depth, block)| {
             let index = block.iter().position(|response| response.signal == signal && !response.is_running)?;
             block[index].is_running = true;
-            Some((block[index].job.clone(), Running { stack: self, depth, index }))
+            Some((block[index].code.clone(), Running { stack: self, depth, index }))
         })
     }
 }

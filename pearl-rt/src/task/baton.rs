@@ -12,11 +12,11 @@ use std::time::Instant;
 
 use slotmap::SecondaryMap;
 
+use super::instance::{Attendance, Tracer};
 use super::machine::{Machine, TaskId, Time};
 use super::runner::{self, Order, Runner};
-use super::{Attention, Job};
-use crate::lock;
-use crate::program::{Attendance, Dialect, Instance, Tracer};
+use super::{Attention, Instance, Job};
+use crate::base::{Dialect, lock};
 
 pub(crate) struct Scheduler {
     baton: Mutex<Baton>,

@@ -6,11 +6,11 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
 
-use super::checkpoint::preemption_point;
+use super::attention::preemption_point;
 use super::machine::TaskId;
 use super::step::{can_wait, step_now};
-use crate::lock;
-use crate::program::{Instance, context, instance};
+use super::{Instance, context, instance};
+use crate::base::lock;
 
 /// How often a task that waits with the baton in hand looks whether it is to stop.
 const PATIENCE: Duration = Duration::from_millis(20);

@@ -7,8 +7,7 @@ use super::operation::{TaskOperation, Verb};
 use super::registration::{Entry, Registration};
 use super::runner::unwind_terminated;
 use super::step::{refusal, step};
-use super::{Schedule, step_now};
-use crate::program::context;
+use super::{Schedule, context, step_now};
 use crate::storage::{Shape, SharedArray, View};
 use crate::value::{Clock, Duration, Fixed, Value};
 

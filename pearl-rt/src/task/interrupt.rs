@@ -4,9 +4,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::machine::{InterruptId, TaskId};
 use super::step::step;
-use super::{Baton, step_now};
-use crate::lock;
-use crate::program::{Instance, context};
+use super::{Baton, Instance, context, step_now};
+use crate::base::lock;
 use crate::storage::{Shape, SharedArray};
 use crate::value::Value;
 

@@ -1,10 +1,11 @@
-//! A method of the program as a segment, so that generated code needs no closure around it.
+//! A method of the program as the code of a task or a segment, so that generated code needs no closure around it.
 
 use std::any::Any;
+use std::borrow::Borrow;
 use std::sync::Arc;
 
 use super::{Completion, Segment};
-use crate::program::BoxFuture;
+use crate::base::BoxFuture;
 use crate::signal::Result;
 
 impl Segment {
@@ -21,7 +22,8 @@ impl Segment {
 /// A `fn` or `async fn` that gives `()` or `Result<()>`. `Form` tells these four apart.
 pub trait Method<P, Captures, Form>: Copy + Send + Sync + 'static {
     #[doc(hidden)]
-    fn start(self, program: Arc<P>, captures: Arc<Captures>) -> BoxFuture<'static, Result<()>>;
+    fn start(self, program: Arc<P>, captures: impl Borrow<Captures> + Send + 'static)
+    -> BoxFuture<'static, Result<()>>;
 }
 
 pub trait Computing<P, Captures, Output> {
@@ -71,8 +73,8 @@ macro_rules! forms {
         where
             Code: Computing<P, Captures, $output> + Copy + Send + Sync + 'static,
         {
-            fn start(self, program: Arc<P>, captures: Arc<Captures>) -> BoxFuture<'static, Result<()>> {
-                Box::pin(async move { Computing::call(self, &program, &captures).into_result() })
+            fn start(self, program: Arc<P>, captures: impl Borrow<Captures> + Send + 'static) -> BoxFuture<'static, Result<()>> {
+                Box::pin(async move { Computing::call(self, &program, captures.borrow()).into_result() })
             }
         }
 
@@ -80,8 +82,8 @@ macro_rules! forms {
         where
             Code: for<'a> Waiting<'a, P, Captures, $output> + Copy + Send + Sync + 'static,
         {
-            fn start(self, program: Arc<P>, captures: Arc<Captures>) -> BoxFuture<'static, Result<()>> {
-                Box::pin(async move { Waiting::call(self, &*program, &*captures).await.into_result() })
+            fn start(self, program: Arc<P>, captures: impl Borrow<Captures> + Send + 'static) -> BoxFuture<'static, Result<()>> {
+                Box::pin(async move { Waiting::call(self, &*program, captures.borrow()).await.into_result() })
             }
         }
     )*};

@@ -3,10 +3,13 @@
 //! `machine` decides which task may run. Each task is a tokio task (`runner`), and `baton` lets exactly one of them
 //! run at a time. The public handles turn PEARL's statements into `step`s on the machine.
 
+mod attention;
 mod baton;
-mod checkpoint;
+pub(crate) mod context;
 mod device_wait;
+mod environment;
 mod handle;
+pub(crate) mod instance;
 mod interrupt;
 pub(crate) mod machine;
 mod method;
@@ -18,13 +21,14 @@ mod segment;
 mod step;
 mod synchronizer;
 
+pub(crate) use attention::Attention;
 pub(crate) use baton::{Baton, Scheduler};
-pub(crate) use checkpoint::{Attention, STACK_SIZE, mark_stack};
-pub use checkpoint::{checkpoint, recursion_checkpoint};
 pub use device_wait::wait_for_device;
 pub(crate) use device_wait::{IoGuard, IoLock, Wakeup, wait_for_terminal, wait_for_wakeup};
 pub use handle::{Task, delay, delay_until, resume_after, resume_when, terminate_self};
+pub(crate) use instance::Instance;
 pub use interrupt::Interrupt;
+pub(crate) use method::Method;
 pub use operation::TaskOperation;
 pub(crate) use registration::Graveyard;
 pub(crate) use runner::Runner;
@@ -33,6 +37,8 @@ pub(crate) use segment::Job;
 pub use segment::{Completion, Segment, TaskArray, TaskBlock};
 pub(crate) use step::{describe_fault, step_now};
 pub use synchronizer::{Bolt, Sema};
+
+pub use crate::base::{checkpoint, recursion_checkpoint};
 
 /// What generated code uses.
 pub mod prelude {

@@ -7,9 +7,9 @@ use std::task::{Context, Poll};
 use smallvec::SmallVec;
 
 use super::machine::{Action, Activation, Delay, Fault, TaskId, Timing, Urgency};
-use super::step::{Place, poll_step, refusal};
-use super::{Baton, Schedule, Segment, Sema, Task};
-use crate::program::Instance;
+use super::step::{poll_step, refusal};
+use super::{Baton, Instance, Schedule, Segment, Sema, Task};
+use crate::base::CallSite;
 
 #[derive(Clone, Copy)]
 pub(super) enum Verb {
@@ -32,7 +32,7 @@ pub struct TaskOperation<'a> {
     segment: Option<Segment>,
     except: Vec<TaskId>,
     timings: SmallVec<[Timing; 1]>,
-    place: Place,
+    site: CallSite,
 }
 
 impl<'a> TaskOperation<'a> {
@@ -40,7 +40,7 @@ impl<'a> TaskOperation<'a> {
     #[track_caller]
     pub(super) fn new(task: &'a Task, verb: Verb) -> Self {
         let (urgency, using, segment, except, timings) = Default::default();
-        Self { task, verb: Some(verb), urgency, using, segment, except, timings, place: Location::caller() }
+        Self { task, verb: Some(verb), urgency, using, segment, except, timings, site: Location::caller() }
     }
 
     /// PRIORITY, or PRIORITY ... SYS.
@@ -116,7 +116,7 @@ impl Future for TaskOperation<'_> {
             return Poll::Ready(());
         }
         let task = operation.task.id();
-        poll_step(operation.place, |instance, baton, running| {
+        poll_step(operation.site, |instance, baton, running| {
             let performed = operation.perform(instance, baton, running, task);
             performed.map_err(|fault| refusal(fault, baton.machine.task_name(task).to_string()))
         })

@@ -2,10 +2,9 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::Job;
 use super::machine::{GateId, Machine, TaskId};
-use crate::lock;
-use crate::program::context;
+use super::{Job, context};
+use crate::base::lock;
 
 #[derive(Clone, Copy)]
 pub(super) enum Entry {

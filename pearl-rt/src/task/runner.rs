@@ -3,20 +3,20 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::pin::Pin;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll, Waker};
 
 use super::baton::Progress;
 use super::machine::TaskId;
-use crate::program::{BoxFuture, Instance, context};
-use crate::signal::{ResponseStack, Result, Signal};
+use super::{Instance, context};
+use crate::base::{BoxFuture, Result, Signal};
 
 /// The part of a task that its own code, the baton and its tokio task share.
 pub(crate) struct Runner {
     pub(crate) task: TaskId,
     order: AtomicU8,
-    pub(crate) responses: ResponseStack,
+    pub(crate) responses: OnceLock<Arc<dyn Any + Send + Sync>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,7 +49,7 @@ impl Runner {
 
 /// Starts the tokio task, holding the baton.
 pub(super) fn spawn(instance: &Arc<Instance>, task: TaskId) -> Arc<Runner> {
-    let runner = Arc::new(Runner { task, order: AtomicU8::new(Order::Run as u8), responses: ResponseStack::default() });
+    let runner = Arc::new(Runner { task, order: AtomicU8::new(Order::Run as u8), responses: OnceLock::new() });
     let context = Some(context::Context { instance: instance.clone(), runner: Some(runner.clone()) });
     tokio::spawn(Activations {
         context,

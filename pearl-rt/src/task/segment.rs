@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::machine::BlockId;
 use super::step::step;
-use super::{Sema, Task};
-use crate::program::{BoxFuture, context};
-use crate::signal::Result;
+use super::{Sema, Task, context};
+use crate::base::BoxFuture;
+use crate::signal::{ResponseCode, Result};
 use crate::storage::{Shape, SharedArray, View};
 
 type AnyProgram = Arc<dyn Any + Send + Sync>;
@@ -79,6 +79,12 @@ impl Segment {
             Box::pin(async { run.await.into_result() })
         }));
         Self { job, block: None }
+    }
+}
+
+impl From<Segment> for ResponseCode {
+    fn from(segment: Segment) -> Self {
+        Self(Arc::new(move || segment.job.start(&context::current_instance().program)))
     }
 }
 

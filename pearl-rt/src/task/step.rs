@@ -5,13 +5,10 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 use std::thread;
 
-use super::Baton;
 use super::machine::{Fault, TaskId};
 use super::runner::{Order, unwind_terminated};
-use crate::program::{Dialect, Instance, context};
-use crate::signal::{Signal, SignalKind};
-
-pub(super) type Place = &'static Location<'static>;
+use super::{Baton, Instance, context};
+use crate::base::{CallSite, Dialect, Signal, SignalKind};
 
 /// A refusal, with the names of the statement's operands.
 pub(super) type Refusal = Box<(Fault, String)>;
@@ -24,7 +21,7 @@ pub(super) fn refusal(fault: Fault, operands: String) -> Refusal {
 /// A statement that is awaited. The task is polled only while it holds the baton.
 pub(super) struct Step<F> {
     action: Option<F>,
-    place: Place,
+    site: CallSite,
 }
 
 #[track_caller]
@@ -32,7 +29,7 @@ pub(super) fn step<F>(action: F) -> Step<F>
 where
     F: FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal>,
 {
-    Step { action: Some(action), place: Location::caller() }
+    Step { action: Some(action), site: Location::caller() }
 }
 
 impl<F: FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal> + Unpin> Future for Step<F> {
@@ -40,11 +37,11 @@ impl<F: FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal> + Unpin> Fu
 
     #[inline]
     fn poll(self: Pin<&mut Self>, _: &mut Context) -> Poll<()> {
-        let Self { action, place } = self.get_mut();
+        let Self { action, site } = self.get_mut();
         if action.is_none() {
             return Poll::Ready(());
         }
-        poll_any_step(place, &mut |instance, baton, task| {
+        poll_any_step(site, &mut |instance, baton, task| {
             action.take().map_or(Ok(()), |action| action(instance, baton, task))
         })
     }
@@ -53,29 +50,29 @@ impl<F: FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal> + Unpin> Fu
 /// Not generic, so that it is compiled with the runtime and not with each program.
 #[inline(never)]
 fn poll_any_step(
-    place: Place,
+    site: CallSite,
     action: &mut dyn FnMut(&Instance, &mut Baton, TaskId) -> Result<(), Refusal>,
 ) -> Poll<()> {
-    poll_step(place, action)
+    poll_step(site, action)
 }
 
 /// Calls `action` unless a more urgent task has to run first. Pending means that the baton was passed on.
 #[inline(always)]
 pub(super) fn poll_step(
-    place: Place,
+    site: CallSite,
     action: impl FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal>,
 ) -> Poll<()> {
-    match attempt(place, false, action) {
+    match attempt(site, false, action) {
         Ok(true) => Poll::Ready(()),
         Ok(false) => Poll::Pending,
-        Err(refusal) => raise(*refusal, place),
+        Err(refusal) => raise(*refusal, site),
     }
 }
 
 /// Gives whether the task still holds the baton.
 #[inline(always)]
 fn attempt(
-    place: Place,
+    site: CallSite,
     will_park: bool,
     action: impl FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal>,
 ) -> Result<bool, Refusal> {
@@ -91,7 +88,7 @@ fn attempt(
             if will_park {
                 baton.seat(runner.task).parked = Some(thread::current());
             }
-            baton.pass_from(instance, place);
+            baton.pass_from(instance, site);
             Ok(false)
         })
     })
@@ -105,12 +102,16 @@ pub(super) fn can_wait() -> bool {
 /// A statement in an ordinary `fn`: while the task waits, its thread does. Outside a task, nothing waits.
 #[track_caller]
 pub(crate) fn step_now<T>(action: impl FnOnce(&Instance, &mut Baton, Option<TaskId>) -> T) -> T {
+    step_now_at(Location::caller(), action)
+}
+
+pub(super) fn step_now_at<T>(site: CallSite, action: impl FnOnce(&Instance, &mut Baton, Option<TaskId>) -> T) -> T {
     if !can_wait() {
         return context::with_instance(|instance| instance.scheduler.update(|baton| action(instance, baton, None)));
     }
     let (mut action, mut result) = (Some(action), None);
     loop {
-        let has_baton = attempt(Location::caller(), true, |instance, baton, task| {
+        let has_baton = attempt(site, true, |instance, baton, task| {
             result = action.take().map(|action| action(instance, baton, Some(task)));
             Ok(())
         });
@@ -138,10 +139,10 @@ fn park() {
 }
 
 #[cold]
-fn raise((fault, operands): (Fault, String), place: Place) -> ! {
+fn raise((fault, operands): (Fault, String), site: CallSite) -> ! {
     let dialect = context::with_instance(|instance| instance.dialect);
     let (kind, cause) = describe_fault(fault, &operands, dialect);
-    Signal::new(kind, cause).at(place).raise()
+    Signal::new(kind, cause).at(site).raise()
 }
 
 pub(crate) fn describe_fault(fault: Fault, operands: &str, dialect: Dialect) -> (SignalKind, String) {

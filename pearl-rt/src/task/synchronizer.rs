@@ -8,8 +8,9 @@ use std::task::{Context, Poll};
 
 use super::machine::{Claim, Fault, GateId, Gates};
 use super::registration::{Entry, Registration};
-use super::step::{Place, poll_step, refusal, step};
+use super::step::{poll_step, refusal, step};
 use super::step_now;
+use crate::base::CallSite;
 use crate::storage::{Shape, SharedArray, View};
 use crate::value::Value;
 
@@ -43,7 +44,7 @@ struct Operation<'a> {
     claim: Claim,
     gives_back: bool,
     is_done: bool,
-    place: Place,
+    site: CallSite,
     operands: PhantomData<&'a Gate>,
 }
 
@@ -51,7 +52,7 @@ impl Operation<'_> {
     #[inline]
     #[track_caller]
     fn new(gates: Gates, claim: Claim, gives_back: bool) -> Self {
-        Self { gates, claim, gives_back, is_done: false, place: Location::caller(), operands: PhantomData }
+        Self { gates, claim, gives_back, is_done: false, site: Location::caller(), operands: PhantomData }
     }
 }
 
@@ -59,11 +60,11 @@ impl Future for Operation<'_> {
     type Output = ();
 
     fn poll(self: Pin<&mut Self>, _: &mut Context) -> Poll<()> {
-        let Self { gates, claim, gives_back, is_done, place, .. } = self.get_mut();
+        let Self { gates, claim, gives_back, is_done, site, .. } = self.get_mut();
         if *is_done {
             return Poll::Ready(());
         }
-        poll_step(place, |_, baton, task| {
+        poll_step(site, |_, baton, task| {
             *is_done = true;
             baton.trace(Some(task), "synchronisation", |machine| {
                 let keyword = if *gives_back { claim.opposite_keyword() } else { claim.keyword() };
@@ -81,7 +82,7 @@ struct SemaOperation<'a> {
     /// None once it is done.
     sema: Option<&'a Sema>,
     releases: bool,
-    place: Place,
+    site: CallSite,
 }
 
 impl Future for SemaOperation<'_> {
@@ -90,7 +91,7 @@ impl Future for SemaOperation<'_> {
     fn poll(self: Pin<&mut Self>, _: &mut Context) -> Poll<()> {
         let operation = self.get_mut();
         let Some(sema) = operation.sema.map(Sema::id) else { return Poll::Ready(()) };
-        poll_step(operation.place, |_, baton, task| {
+        poll_step(operation.site, |_, baton, task| {
             operation.sema = None;
             let keyword = if operation.releases { "RELEASE" } else { "REQUEST" };
             baton.trace(Some(task), "synchronisation", |machine| format!("{keyword} {}", machine.gate_names(&[sema])));
@@ -142,14 +143,14 @@ impl Sema {
     #[inline]
     #[track_caller]
     pub fn request(&self) -> impl Future<Output = ()> + Send + '_ {
-        SemaOperation { sema: Some(self), releases: false, place: Location::caller() }
+        SemaOperation { sema: Some(self), releases: false, site: Location::caller() }
     }
 
     /// RELEASE.
     #[inline]
     #[track_caller]
     pub fn release(&self) -> impl Future<Output = ()> + Send + '_ {
-        SemaOperation { sema: Some(self), releases: true, place: Location::caller() }
+        SemaOperation { sema: Some(self), releases: true, site: Location::caller() }
     }
 
     list_operations! {

@@ -1,21 +1,13 @@
 //! What happens when an operation has no right result.
 
-use std::collections::HashSet;
 use std::fmt::Arguments;
 use std::panic::Location;
-use std::sync::Mutex;
 
-use crate::lock;
-use crate::program::{context, instance};
-use crate::signal::{Signal, SignalKind};
-
-/// The faults that a program has gone on after, or `None` if they are signals.
-#[derive(Default)]
-struct Tolerated(Mutex<Option<HashSet<(&'static Location<'static>, i64)>>>);
+use crate::base::{Signal, SignalKind, environment};
 
 /// From now on, a fault in arithmetic is reported once for its place, and the result is what a processor would give.
 pub(crate) fn go_on_after_arithmetic_faults() {
-    lock(&instance::local::<Tolerated>().0).get_or_insert_default();
+    environment::installed().unwrap_or_else(|| environment::outside_a_task()).tolerate_arithmetic_faults();
 }
 
 /// Out of line, so that a check costs one branch.
@@ -31,14 +23,8 @@ pub(crate) fn fail(kind: SignalKind, cause: Arguments) -> ! {
 #[inline(never)]
 #[track_caller]
 pub(super) fn arithmetic_fault(kind: SignalKind, cause: Arguments) {
-    let (place, tolerated) = (Location::caller(), context::instance(|_| ()).map(|()| instance::local::<Tolerated>()));
-    let is_new = tolerated.and_then(|tolerated| Some(lock(&tolerated.0).as_mut()?.insert((place, kind.number()))));
-    match is_new {
-        None => fail(kind, cause),
-        Some(true) => {
-            let (place, signal) = (instance::describe_place(place), Signal::new(kind, cause.to_string()));
-            instance::log(&format!("warning: {place}: {signal}; the task goes on"));
-        }
-        Some(false) => {}
+    let site = Location::caller();
+    if !environment::installed().is_some_and(|environment| environment.tolerates(site, kind, cause)) {
+        fail(kind, cause);
     }
 }

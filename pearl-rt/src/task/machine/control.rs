@@ -3,7 +3,6 @@
 use super::queue::{Priority, Rank};
 use super::schedule::Timer;
 use super::{BlockId, Claim, Fault, GateId, Gates, Machine, Run, TaskId, Timing, Wait};
-use crate::program::Dialect;
 
 /// The priority that a statement asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,7 +132,7 @@ impl<Job: Clone> Machine<Job> {
             self.check_urgency(*urgency)?;
         }
         timings.iter().try_for_each(|timing| self.check_timing(timing))?;
-        if self.dialect != Dialect::Pearl90 || !timings.is_empty() {
+        if !self.dialect.has_standard_tasking() || !timings.is_empty() {
             return Ok(());
         }
         match (action.kind(), self.run(task)) {

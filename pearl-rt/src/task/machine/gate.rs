@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::queue::{Priority, Queue, Rank};
 use super::{Fault, GateId, Machine, TaskId, Wait};
-use crate::program::Dialect;
+use crate::base::Dialect;
 
 const LARGEST_COUNT: u64 = u32::MAX as u64;
 

@@ -14,10 +14,11 @@ mod status;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
+use block::Block;
 use slotmap::{SlotMap, new_key_type};
 
-use crate::program::Dialect;
-use block::Block;
+use crate::base::Dialect;
+
 pub(crate) use control::{Action, Activation, Delay, Urgency};
 use gate::Gate;
 pub(crate) use gate::{Claim, Gates};

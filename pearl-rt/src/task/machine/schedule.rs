@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::control::Kind;
 use super::series::{Series, Window};
 use super::{Action, InterruptId, Machine, Start, Task, TaskId, Time, Timing};
-use crate::program::Dialect;
+use crate::base::Dialect;
 
 /// When a timer is due, and its number.
 pub(super) type TimerKey = (Time, i64);

@@ -2,7 +2,7 @@
 
 use super::schedule::TimerKey;
 use super::{Fault, InterruptId, Machine, TaskId, Time};
-use crate::program::Dialect;
+use crate::base::Dialect;
 
 pub(crate) const DAY: i64 = 86_400_000_000;
 
@@ -63,7 +63,7 @@ impl<Job: Clone> Machine<Job> {
         let during = if let End::During(duration) = timing.end { Some(duration) } else { None };
         let must_be_positive: &[Option<i64>] = match self.dialect {
             Dialect::Pearl73 => &[timing.period],
-            Dialect::Pearl90 => &[timing.after, timing.period, during],
+            Dialect::Pearl90 | Dialect::OpenPearl => &[timing.after, timing.period, during],
             Dialect::RtosUh => &[],
         };
         if must_be_positive.iter().flatten().all(|&duration| duration > 0) {

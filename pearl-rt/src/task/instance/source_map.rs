@@ -5,7 +5,7 @@ use std::panic::Location;
 use std::sync::OnceLock;
 
 /// The text of `pearl.map`, which is read when the first message needs it.
-pub(super) struct SourceMap {
+pub(crate) struct SourceMap {
     text: &'static str,
     tables: OnceLock<Tables>,
 }
@@ -18,14 +18,13 @@ struct Tables {
 }
 
 impl SourceMap {
-    pub(super) fn new(text: &'static str) -> Self {
+    pub(crate) fn new(text: &'static str) -> Self {
         Self { text, tables: OnceLock::new() }
     }
 
     /// `file:line` in the PEARL source, or else in the Rust code.
-    pub(super) fn describe(&self, place: &Location) -> String {
-        let own_folder =
-            file!().trim_end_matches("source_map.rs").trim_end_matches(['/', '\\']).trim_end_matches("program");
+    pub(crate) fn describe(&self, place: &Location) -> String {
+        let own_folder = &file!()[..file!().len() - "task/instance/source_map.rs".len()];
         let found = self.find(place.file(), place.line()).filter(|_| !place.file().starts_with(own_folder));
         let (file, line) = found.unwrap_or((place.file(), place.line()));
         format!("{file}:{line}")

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use super::Dialect;
+use crate::base::Dialect;
 use crate::value::{Clock, Datum, Duration};
 
 const SECOND: i64 = 1_000_000;
@@ -35,7 +35,7 @@ fn parse(text: &str) -> Result<Datum<'static>, String> {
 }
 
 /// As much of a user's text as a message should repeat.
-pub(super) fn excerpt(text: &str) -> String {
+pub(crate) fn excerpt(text: &str) -> String {
     let mut characters = text.chars().map(|character| if character.is_control() { '?' } else { character });
     let start: String = characters.by_ref().take(60).collect();
     if characters.next().is_some() { start + "..." } else { start }
@@ -83,7 +83,7 @@ fn string(text: &str) -> Option<Vec<u8>> {
 }
 
 /// The bytes that a program of the dialect keeps for this UTF-8 text.
-pub(super) fn encode(text: &[u8], dialect: Dialect) -> Result<Vec<u8>, String> {
+pub(crate) fn encode(text: &[u8], dialect: Dialect) -> Result<Vec<u8>, String> {
     match std::str::from_utf8(text) {
         Ok(text) if dialect == Dialect::Pearl73 => {
             text.chars().map(|it| u8::try_from(it).map_err(|_| format!("`{it}` is no character of Latin-1"))).collect()
@@ -117,7 +117,7 @@ fn number(text: &str) -> Option<Datum<'static>> {
 }
 
 /// Decimal seconds without a sign, in microseconds.
-pub(super) fn parse_seconds(text: &str) -> Option<i64> {
+pub(crate) fn parse_seconds(text: &str) -> Option<i64> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
     if whole.len() + fraction.len() == 0 || !whole.bytes().chain(fraction.bytes()).all(|it| it.is_ascii_digit()) {
         return None;
@@ -127,14 +127,14 @@ pub(super) fn parse_seconds(text: &str) -> Option<i64> {
     whole.checked_mul(SECOND)?.checked_add((tenths_of_micros + 5) / 10).filter(|&micros| micros < i64::MAX / 4)
 }
 
-pub(super) fn parse_time_of_day(text: &str) -> Option<Clock> {
+pub(crate) fn parse_time_of_day(text: &str) -> Option<Clock> {
     let [hours, minutes, seconds] = text.split(':').map(str::trim).collect::<Vec<_>>()[..] else { return None };
     let whole = |text: &str, limit| text.parse::<u8>().ok().filter(|&it| it < limit).map(i64::from);
     let micros = parse_seconds(seconds).filter(|&micros| micros < 60 * SECOND)?;
     Some(Clock::from_hms_micro(whole(hours, 24)?, whole(minutes, 60)?, 0, micros))
 }
 
-pub(super) fn parse_duration(text: &str) -> Option<Duration> {
+pub(crate) fn parse_duration(text: &str) -> Option<Duration> {
     let upper = text.to_ascii_uppercase();
     let (sign, mut rest) =
         upper.strip_prefix('-').map_or((1, upper.strip_prefix('+').unwrap_or(&upper)), |it| (-1, it));

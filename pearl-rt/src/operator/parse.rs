@@ -1,11 +1,12 @@
 //! Reads one command, and checks it against the program.
 
 use super::{Command, Part, Verb};
-use crate::program::constant::{self, excerpt};
-use crate::program::{Dialect, Instance};
+use crate::base::{Dialect, lock};
+use crate::constant::{self, excerpt};
+use crate::device;
+use crate::task::Instance;
 use crate::task::machine::{End, Start, Timing};
 use crate::value::Datum;
-use crate::{device, lock};
 
 const VERBS: [(&str, Verb); 5] = [
     ("activate", Verb::Activate),
@@ -19,7 +20,7 @@ const KNOWN: &str =
     "activate, suspend, continue, terminate, prevent, trigger, enable, disable, set, print, watch, tasks, stop";
 
 impl Command {
-    pub(in crate::program) fn parse(instance: &Instance, text: &str) -> Result<Self, String> {
+    pub(crate) fn parse(instance: &Instance, text: &str) -> Result<Self, String> {
         let text = text.trim().trim_end_matches(';').trim_end();
         let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
         let (keyword, rest) = (word.to_ascii_lowercase(), rest.trim_start());

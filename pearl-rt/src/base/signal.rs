@@ -1,10 +1,11 @@
 //! A signal that has occurred.
 
+use std::any::Any;
 use std::fmt;
 use std::panic::Location;
+use std::sync::Arc;
 
 use super::SignalKind;
-use super::label::Jump;
 
 pub type Result<T, E = Signal> = std::result::Result<T, E>;
 
@@ -23,6 +24,13 @@ struct Occurrence {
     jump: Option<Jump>,
 }
 
+/// A GOTO to a label of the activation with this number.
+#[derive(Clone, Debug)]
+pub(crate) struct Jump {
+    pub(crate) frame: u64,
+    pub(crate) label: Arc<dyn Any + Send + Sync>,
+}
+
 impl Signal {
     #[cold]
     #[track_caller]
@@ -32,13 +40,13 @@ impl Signal {
     }
 
     #[track_caller]
-    pub(super) fn jumping(jump: Jump) -> Self {
+    pub(crate) fn jumping(jump: Jump) -> Self {
         let mut signal = Self::new(SignalKind::REF_NOT_INITIALIZED, "the label is in no block that this task is in");
         signal.0.jump = Some(jump);
         signal
     }
 
-    pub(super) fn jump(&self) -> Option<&Jump> {
+    pub(crate) fn jump(&self) -> Option<&Jump> {
         self.0.jump.as_ref()
     }
 

@@ -6,9 +6,8 @@ use std::time::Instant;
 
 use chrono::{DateTime, Datelike, Local};
 
-use super::context;
-use crate::task::Job;
 use crate::task::machine::{DAY, Machine, Time};
+use crate::task::{Job, context};
 use crate::value::{Chars, Clock};
 
 /// 2000-01-01, in days since 1970.
@@ -29,14 +28,14 @@ pub(crate) struct ProgramClock {
 }
 
 impl ProgramClock {
-    pub(super) fn new(is_simulated: bool, first_time_of_day: Option<Clock>) -> Self {
+    pub(crate) fn new(is_simulated: bool, first_time_of_day: Option<Clock>) -> Self {
         let now = if is_simulated { FIRST_SIMULATED_DAY * DAY } else { system_time() };
         let origin = first_time_of_day.map_or(now, |clock| now - now.rem_euclid(DAY) + clock.micros());
         let follows_system = (!is_simulated && first_time_of_day.is_none()).into();
         Self { is_simulated, follows_system, started: OnceLock::new(), jumped: 0.into(), origin: origin.into() }
     }
 
-    pub(super) fn start(&self) {
+    pub(crate) fn start(&self) {
         if !self.is_simulated {
             if self.follows_system.load(Relaxed) {
                 self.origin.store(system_time(), Relaxed);
@@ -51,7 +50,7 @@ impl ProgramClock {
     }
 
     /// Never goes back. In real time this is for the end of a script, when nothing else can happen any more.
-    pub(super) fn jump_to(&self, time: Time) {
+    pub(crate) fn jump_to(&self, time: Time) {
         let gap = time - self.elapsed();
         if gap > 0 {
             self.jumped.store(self.jumped.load(Relaxed) + gap, Relaxed);
@@ -59,7 +58,7 @@ impl ProgramClock {
     }
 
     /// Follows the system clock when that is set, as for summer time. Timers keep their distance from now.
-    pub(super) fn follow_system(&self) {
+    pub(crate) fn follow_system(&self) {
         if self.follows_system.load(Relaxed) {
             let before = self.elapsed();
             let origin = system_time() - self.elapsed();
@@ -71,7 +70,7 @@ impl ProgramClock {
     }
 
     /// Keeps the date. Timers keep their distance from now.
-    pub(super) fn set_time_of_day(&self, clock: Clock) {
+    pub(crate) fn set_time_of_day(&self, clock: Clock) {
         self.follows_system.store(false, Relaxed);
         self.origin.fetch_add(clock.micros() - self.local_time().rem_euclid(DAY), Relaxed);
     }

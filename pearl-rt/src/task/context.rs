@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::Instance;
-use crate::task::Runner;
+use super::{Instance, Runner};
+use crate::base::environment::outside_a_task;
 
 pub(crate) struct Context {
     pub(crate) instance: Arc<Instance>,
@@ -54,19 +54,14 @@ pub(crate) fn runner<T>(look: impl FnOnce(&Arc<Runner>) -> T) -> Option<T> {
 
 #[inline]
 pub(crate) fn with_instance<T>(work: impl FnOnce(&Arc<Instance>) -> T) -> T {
-    instance(work).unwrap_or_else(|| outside())
+    instance(work).unwrap_or_else(|| outside_a_task())
 }
 
 #[inline]
 pub(crate) fn with_task<T>(work: impl FnOnce(&Arc<Instance>, &Arc<Runner>) -> T) -> T {
-    current(|context| Some(work(&context.instance, context.runner.as_ref()?))).unwrap_or_else(|| outside())
+    current(|context| Some(work(&context.instance, context.runner.as_ref()?))).unwrap_or_else(|| outside_a_task())
 }
 
 pub(crate) fn current_instance() -> Arc<Instance> {
     with_instance(Arc::clone)
-}
-
-#[cold]
-fn outside() -> ! {
-    panic!("this PEARL statement needs a running task: call the procedure through `Running::call`")
 }

@@ -1,43 +1,29 @@
-//! What the rest of the runtime may ask of the instance that it is working for.
+//! One run of one program, and what the layers above may ask of the one that they are working for.
 
-use std::any::Any;
+mod attendance;
+mod clock;
+pub(crate) mod names;
+mod outcome;
+mod services;
+mod source_map;
+mod state;
+mod trace;
+
 use std::panic::Location;
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Weak};
 
-pub(crate) use super::clock::date;
-use super::{Dialect, Ending, Instance, context};
+pub(crate) use attendance::Attendance;
+pub(crate) use clock::date;
+pub use clock::{now, today};
+pub use outcome::{Ending, Outcome, UsageError};
+use services::{IdleHook, Services};
+pub(crate) use state::{Agenda, Instance, Outlets, Settings, TIME_SLICE};
+pub(crate) use trace::Tracer;
+
+use super::machine::InterruptId;
+use super::{context, step_now};
+use crate::base::{Dialect, lock};
 use crate::value::{Clock, Duration};
-use crate::{device, lock};
-
-type IdleHook = Arc<dyn Fn() + Send + Sync>;
-
-#[derive(Default)]
-pub(super) struct Services {
-    locals: Mutex<Vec<Arc<dyn Any + Send + Sync>>>,
-    idle_hooks: Mutex<Arc<[IdleHook]>>,
-    exit_hooks: Mutex<Vec<Box<dyn FnOnce() + Send>>>,
-}
-
-impl Services {
-    pub(super) fn run_idle_hooks(&self) {
-        let hooks = lock(&self.idle_hooks).clone();
-        hooks.iter().for_each(|hook| hook());
-    }
-
-    /// Shows and stores all output, and closes the devices.
-    pub(super) fn shut_down(&self) {
-        self.run_idle_hooks();
-        let hooks = std::mem::take(&mut *lock(&self.exit_hooks));
-        hooks.into_iter().for_each(|hook| hook());
-        device::shutdown();
-        let hooks = std::mem::take(&mut *lock(&self.idle_hooks));
-        drop(hooks);
-    }
-
-    fn find<T: Send + Sync + 'static>(locals: &[Arc<dyn Any + Send + Sync>]) -> Option<Arc<T>> {
-        locals.iter().find(|local| local.is::<T>())?.clone().downcast().ok()
-    }
-}
 
 /// The instance's one value of type `T`.
 pub(crate) fn local<T: Default + Send + Sync + 'static>() -> Arc<T> {
@@ -107,11 +93,20 @@ pub(crate) fn trace_event(category: &str, name: &str, detail: &str) {
 
 /// Writes a line to standard error.
 pub(crate) fn log(message: &str) {
-    device::write_stderr(message);
+    context::with_instance(|instance| instance.report(message));
 }
 
 pub(crate) fn has_interrupt(name: &str) -> bool {
     context::with_instance(|instance| lock(&instance.names).interrupts.find(name).is_ok())
+}
+
+pub(crate) fn trigger(interrupt: &str) -> Result<(), String> {
+    trigger_all(&context::with_instance(|instance| lock(&instance.names).interrupts.find(interrupt))?);
+    Ok(())
+}
+
+pub(crate) fn trigger_all(interrupts: &[InterruptId]) {
+    step_now(|instance, baton, by| interrupts.iter().for_each(|&interrupt| baton.trigger(instance, by, interrupt)));
 }
 
 /// Ends the program quietly.
@@ -139,21 +134,10 @@ impl Handle {
     }
 
     pub(crate) fn trigger(&self, interrupt: &str) {
-        self.enter(|| super::operator::trigger(interrupt));
+        self.enter(|| trigger(interrupt));
     }
 
     pub(crate) fn request_stop(&self) {
         self.enter(request_stop);
     }
-}
-
-/// Runs `work` in a simulated instance that has no tasks.
-#[cfg(test)]
-pub(crate) fn detached<T>(dialect: Dialect, work: impl FnOnce() -> T) -> T {
-    let instance = Instance::new(dialect, Arc::new(()), "", &super::Options::new().simulate(), None);
-    context::enter(instance.clone(), || {
-        let result = work();
-        instance.services.shut_down();
-        result
-    })
 }

@@ -43,11 +43,11 @@ impl Outcome {
         }
     }
 
-    pub(super) fn end_by(&mut self, ending: Ending) {
+    pub(crate) fn end_by(&mut self, ending: Ending) {
         self.ending.get_or_insert(ending);
     }
 
-    pub(super) fn add_failure(&mut self, message: String) {
+    pub(crate) fn add_failure(&mut self, message: String) {
         if self.failures.len() < FAILURES_KEPT {
             self.failures.push(message);
         }
@@ -56,7 +56,7 @@ impl Outcome {
 
 /// An option or a command that cannot be carried out. It displays as a sentence that says why.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct UsageError(pub(super) String);
+pub struct UsageError(pub(crate) String);
 
 impl fmt::Display for UsageError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {

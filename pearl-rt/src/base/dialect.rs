@@ -1,4 +1,4 @@
-//! The three sets of rules that a program can run under.
+//! The sets of rules that a program can run under.
 
 /// Picks the rules of the scheduler, the names of signals, how names are matched, and the start task.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,9 +10,16 @@ pub enum Dialect {
     Pearl90,
     /// PEARL 90 as RTOS-UH runs it.
     RtosUh,
+    /// PEARL 90 as OpenPEARL runs it.
+    OpenPearl,
 }
 
 impl Dialect {
+    /// Whether the rules of DIN 66253-2 for tasks hold, which OpenPEARL follows too.
+    pub(crate) fn has_standard_tasking(self) -> bool {
+        matches!(self, Dialect::Pearl90 | Dialect::OpenPearl)
+    }
+
     pub(crate) fn default_priority(self) -> i64 {
         if self == Dialect::Pearl73 { 100 } else { 255 }
     }
@@ -21,7 +28,7 @@ impl Dialect {
     pub(crate) fn lowest_priority(self) -> Option<i64> {
         match self {
             Dialect::Pearl73 => None,
-            Dialect::Pearl90 => Some(255),
+            Dialect::Pearl90 | Dialect::OpenPearl => Some(255),
             Dialect::RtosUh => Some(32_767),
         }
     }

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Dialect;
+use crate::base::Dialect;
 use crate::storage::Storage;
 use crate::task::machine::{InterruptId, TaskId};
 
@@ -12,27 +12,27 @@ use crate::task::machine::{InterruptId, TaskId};
 const NAMES_SHOWN: usize = 30;
 
 pub(crate) struct Names {
-    pub(super) declared_tasks: Vec<DeclaredTask>,
+    pub(crate) declared_tasks: Vec<DeclaredTask>,
     tasks: Directory<usize>,
     pub(crate) interrupts: Directory<InterruptId>,
-    pub(super) variables: Directory<Arc<dyn Variable>>,
+    pub(crate) variables: Directory<Arc<dyn Variable>>,
     pub(crate) unix_signals: Vec<(i64, InterruptId)>,
 }
 
-pub(super) struct DeclaredTask {
-    pub(super) name: String,
-    pub(super) id: TaskId,
-    pub(super) has_code: bool,
-    pub(super) is_main: bool,
-    pub(super) is_global: bool,
+pub(crate) struct DeclaredTask {
+    pub(crate) name: String,
+    pub(crate) id: TaskId,
+    pub(crate) has_code: bool,
+    pub(crate) is_main: bool,
+    pub(crate) is_global: bool,
 }
 
-pub(super) trait Variable: Send + Sync {
+pub(crate) trait Variable: Send + Sync {
     fn storage<'a>(&self, program: &'a dyn Any) -> &'a dyn Storage;
 }
 
 impl Names {
-    pub(super) fn new(dialect: Dialect) -> Self {
+    pub(crate) fn new(dialect: Dialect) -> Self {
         Self {
             declared_tasks: Vec::new(),
             tasks: Directory::new(dialect, "task"),
@@ -42,13 +42,13 @@ impl Names {
         }
     }
 
-    pub(super) fn add_task(&mut self, task: DeclaredTask) {
+    pub(crate) fn add_task(&mut self, task: DeclaredTask) {
         self.tasks.add(&task.name, self.declared_tasks.len());
         self.declared_tasks.push(task);
     }
 
     /// Of several tasks with one name, a GLOBAL one is meant.
-    pub(super) fn task(&self, name: &str) -> Result<TaskId, String> {
+    pub(crate) fn task(&self, name: &str) -> Result<TaskId, String> {
         let global =
             self.tasks.matches(name).map(|(_, index)| &self.declared_tasks[*index]).find(|task| task.is_global);
         global.map_or_else(|| Ok(self.declared_tasks[*self.tasks.only(name)?.1].id), |task| Ok(task.id))
@@ -78,18 +78,18 @@ impl<T> Directory<T> {
     }
 
     /// The 1973 dialect knows no letter case. The shell of RTOS-UH ignores it unless a name matches exactly.
-    pub(super) fn matches(&self, name: &str) -> impl Iterator<Item = &(String, T)> {
+    pub(crate) fn matches(&self, name: &str) -> impl Iterator<Item = &(String, T)> {
         let (candidates, name) = (self.in_any_case(name), name.replace(' ', ""));
         let is_exact = match self.dialect {
             Dialect::Pearl73 => false,
-            Dialect::Pearl90 => true,
+            Dialect::Pearl90 | Dialect::OpenPearl => true,
             Dialect::RtosUh => candidates.iter().any(|(declared, _)| *declared == name),
         };
         candidates.iter().filter(move |(declared, _)| !is_exact || *declared == name)
     }
 
     /// The entry, with its name as messages show it.
-    pub(super) fn only(&self, name: &str) -> Result<(&str, &T), String> {
+    pub(crate) fn only(&self, name: &str) -> Result<(&str, &T), String> {
         let mut matches = self.matches(name);
         match (matches.next(), matches.next()) {
             (Some((declared, entry)), None) => Ok((declared, entry)),
@@ -98,7 +98,7 @@ impl<T> Directory<T> {
         }
     }
 
-    pub(super) fn unknown(&self, name: &str) -> String {
+    pub(crate) fn unknown(&self, name: &str) -> String {
         let shown = if self.dialect == Dialect::Pearl73 { name.to_uppercase() } else { name.to_owned() };
         let hint = match self.in_any_case(name).first() {
             Some((declared, _)) => format!("; letter case matters: it has {declared}"),
@@ -111,7 +111,7 @@ impl<T> Directory<T> {
 
 impl Directory<InterruptId> {
     /// Modules that each name an interrupt alike mean one source, so all of them occur together.
-    pub(super) fn find(&self, name: &str) -> Result<Vec<InterruptId>, String> {
+    pub(crate) fn find(&self, name: &str) -> Result<Vec<InterruptId>, String> {
         let mut found: Vec<InterruptId> = self.matches(name).map(|(_, interrupt)| *interrupt).collect();
         found.sort_unstable();
         found.dedup();
@@ -123,7 +123,7 @@ fn key(name: &str) -> String {
     name.replace(' ', "").to_uppercase()
 }
 
-pub(super) fn listed<'a>(mut names: impl Iterator<Item = &'a str>) -> String {
+pub(crate) fn listed<'a>(mut names: impl Iterator<Item = &'a str>) -> String {
     let shown = names.by_ref().take(NAMES_SHOWN).collect::<Vec<_>>().join(", ");
     match names.count() {
         0 => shown,

@@ -1,9 +1,5 @@
 //! The kinds of signals, with the names and numbers that programs know them by.
 
-use std::sync::Mutex;
-
-use crate::value::Value;
-
 /// A kind of signal, or a group of them. The default stands for a NIL reference to a signal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct SignalKind {
@@ -130,11 +126,7 @@ impl SignalKind {
     }
 
     /// Whether a 1973 response to it leaves its block, since there is no statement to go on after.
-    pub(super) fn leaves_block(self) -> bool {
+    pub(crate) fn leaves_block(self) -> bool {
         [Self::OVERFLOW, Self::ZERODIVIDE, Self::BOUNDS, Self::NILREFERENCE].contains(&self.in_1973())
     }
-}
-
-impl Value for SignalKind {
-    type Cell = Mutex<Self>;
 }

@@ -3,14 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::lock;
-use crate::program::names::Variable;
-use crate::program::{Instance, constant};
+use crate::base::lock;
+use crate::constant;
 use crate::storage::Storage;
+use crate::task::Instance;
+use crate::task::instance::names::Variable;
 use crate::value::Datum;
 
 /// Some of the simple values of a variable, in the order of its elements and components.
-pub(in crate::program) struct Part {
+pub(crate) struct Part {
     pub(super) name: String,
     variable: Arc<dyn Variable>,
     positions: Range<usize>,

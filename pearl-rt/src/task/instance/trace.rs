@@ -30,7 +30,7 @@ struct Track {
 }
 
 impl Tracer {
-    pub(super) fn new(file: File, clock: Arc<ProgramClock>) -> Self {
+    pub(crate) fn new(file: File, clock: Arc<ProgramClock>) -> Self {
         let mut out = BufWriter::new(file);
         let status =
             write!(out, "[\n{{\"ph\":\"M\",\"pid\":1,\"name\":\"process_name\",\"args\":{{\"name\":\"PEARL\"}}}}");
@@ -74,7 +74,7 @@ impl Tracer {
         );
     }
 
-    pub(super) fn finish(mut self) -> io::Result<()> {
+    pub(crate) fn finish(mut self) -> io::Result<()> {
         let open: Vec<u64> = self.tracks.values().filter(|track| track.state.is_some()).map(|it| it.number).collect();
         open.into_iter().for_each(|track| self.record('E', track, format_args!("")));
         self.status?;

@@ -1,23 +1,52 @@
 //! Everything that belongs to one run of one program.
 
 use std::any::Any;
+use std::fs::File;
 use std::sync::{Arc, Mutex};
 
 use super::clock::ProgramClock;
-use super::instance::Services;
 use super::names::Names;
-use super::script::Script;
+use super::services::Services;
 use super::source_map::SourceMap;
-use super::{Dialect, Ending, Options, Outcome, Tracer};
-use crate::signal::Signal;
-use crate::task::machine::{TaskId, Time};
-use crate::task::{Graveyard, Scheduler};
-use crate::{device, lock};
+use super::{Ending, Outcome, Tracer};
+use crate::base::{Dialect, Signal, environment, lock};
+use crate::task::environment::CurrentInstance;
+use crate::task::machine::{Machine, TaskId, Time};
+use crate::task::{Graveyard, Job, Scheduler};
+use crate::value::Clock;
 
 const SIMULATED_TICK: Time = 1000;
 
 /// Busy tasks of equal priority take turns in PEARL 90: each has between one and two of these.
-pub(super) const TIME_SLICE: Time = 50_000;
+pub(crate) const TIME_SLICE: Time = 50_000;
+
+/// The options of a run that the scheduler and the clock need.
+#[derive(Default)]
+pub(crate) struct Settings {
+    pub(crate) is_simulated: bool,
+    pub(crate) clock: Option<Clock>,
+    pub(crate) stubs_externals: bool,
+    pub(crate) skips_hooks: bool,
+}
+
+/// Where an instance sends what it has to say. Devices and dialects lie above it.
+pub(crate) struct Outlets {
+    /// Writes a line to standard error, after what the program has written so far.
+    pub(crate) write_message: fn(&str),
+    /// Adds a signal to the program's own log, if it has one.
+    pub(crate) log_signal: fn(&Signal),
+    pub(crate) close_devices: fn(),
+}
+
+/// Commands that are executed at their times.
+pub(crate) trait Agenda: Send {
+    fn next_time(&self) -> Option<Time>;
+
+    fn execute_next(&mut self, instance: &Instance);
+
+    /// Whether, with no task ready, a command that is still to come can lead to one that is.
+    fn can_wake(&self, machine: &Machine<Job>) -> bool;
+}
 
 pub(crate) struct Instance {
     pub(crate) dialect: Dialect,
@@ -26,53 +55,58 @@ pub(crate) struct Instance {
     pub(crate) scheduler: Scheduler,
     pub(crate) graveyard: Arc<Graveyard>,
     pub(crate) names: Mutex<Names>,
-    pub(super) source_map: SourceMap,
+    pub(crate) source_map: SourceMap,
     /// Held while time advances, so that commands are executed in their order.
-    pub(super) script: Mutex<Script>,
-    pub(super) services: Services,
-    pub(super) outcome: Mutex<Outcome>,
-    pub(super) is_tracing: bool,
-    pub(super) stubs_externals: bool,
-    pub(super) skips_hooks: bool,
+    pub(crate) agenda: Mutex<Box<dyn Agenda>>,
+    pub(crate) outlets: Outlets,
+    pub(crate) services: Services,
+    pub(crate) outcome: Mutex<Outcome>,
+    pub(crate) is_tracing: bool,
+    pub(crate) stubs_externals: bool,
+    pub(crate) skips_hooks: bool,
 }
 
 impl Instance {
-    pub(super) fn new(
+    pub(crate) fn new(
         dialect: Dialect,
         program: Arc<dyn Any + Send + Sync>,
         source_map: &'static str,
-        options: &Options,
-        trace: Option<std::fs::File>,
+        settings: &Settings,
+        trace: Option<File>,
+        agenda: Box<dyn Agenda>,
+        outlets: Outlets,
     ) -> Arc<Self> {
-        let clock = Arc::new(ProgramClock::new(options.is_simulated, options.clock));
+        environment::install(&CurrentInstance);
+        let clock = Arc::new(ProgramClock::new(settings.is_simulated, settings.clock));
         let tracer = trace.map(|file| Tracer::new(file, clock.clone()));
         Arc::new(Self {
             dialect,
             program,
             clock,
             is_tracing: tracer.is_some(),
-            scheduler: Scheduler::new(dialect, options.is_simulated, tracer),
+            scheduler: Scheduler::new(dialect, settings.is_simulated, tracer),
             graveyard: Arc::default(),
             names: Mutex::new(Names::new(dialect)),
             source_map: SourceMap::new(source_map),
-            script: Mutex::default(),
+            agenda: Mutex::new(agenda),
+            outlets,
             services: Services::default(),
             outcome: Mutex::default(),
-            stubs_externals: options.stubs_externals,
-            skips_hooks: options.skips_hooks,
+            stubs_externals: settings.stubs_externals,
+            skips_hooks: settings.skips_hooks,
         })
     }
 
     /// Executes the commands and fires the timers that are due by `target`. At one instant, commands come first.
-    pub(super) fn advance(&self, target: Time) {
-        let mut script = lock(&self.script);
-        while let Some(line) = script.take_due(target) {
+    pub(crate) fn advance(&self, target: Time) {
+        let mut agenda = lock(&self.agenda);
+        while let Some(time) = agenda.next_time().filter(|&time| time <= target) {
             self.scheduler.update(|baton| {
-                baton.machine.advance(line.time - 1);
-                baton.machine.set_time(line.time);
+                baton.machine.advance(time - 1);
+                baton.machine.set_time(time);
             });
-            self.clock.jump_to(line.time);
-            script.execute(self, line);
+            self.clock.jump_to(time);
+            agenda.execute_next(self);
         }
         self.clock.jump_to(target);
         self.scheduler.update(|baton| baton.machine.advance(target));
@@ -84,7 +118,7 @@ impl Instance {
             let now = baton.machine.now();
             baton.attendance.release_until(now);
             let target = baton.attendance.may_time_pass().then_some(now + SIMULATED_TICK)?;
-            if self.dialect == Dialect::Pearl90 && target % TIME_SLICE < SIMULATED_TICK {
+            if self.dialect.has_standard_tasking() && target % TIME_SLICE < SIMULATED_TICK {
                 baton.machine.slice_time();
             }
             Some(target)
@@ -93,13 +127,13 @@ impl Instance {
     }
 
     /// Ends the program in order. The first reason stands.
-    pub(super) fn stop(&self, ending: Ending) {
+    pub(crate) fn stop(&self, ending: Ending) {
         lock(&self.outcome).end_by(ending);
         self.scheduler.stop();
     }
 
     pub(crate) fn report_signal(&self, task: TaskId, signal: &Signal) {
-        crate::pearl90::write_log('E', signal);
+        (self.outlets.log_signal)(signal);
         self.report_failure(task, &self.describe(signal));
     }
 
@@ -107,7 +141,7 @@ impl Instance {
         self.report_failure(task, &format!("a panic in Rust code: {message}"));
     }
 
-    pub(super) fn describe(&self, signal: &Signal) -> String {
+    pub(crate) fn describe(&self, signal: &Signal) -> String {
         let kind = if self.dialect == Dialect::Pearl73 { signal.kind().in_1973() } else { signal.kind() };
         let is_complete = kind.name().ends_with("Exception") || kind.name().contains("Repetition");
         let name = match kind.name().split_once(" (") {
@@ -129,7 +163,11 @@ impl Instance {
     }
 
     /// Writes a line to standard error, after what the program has written so far.
-    pub(super) fn report(&self, message: &str) {
-        device::write_stderr(message);
+    pub(crate) fn report(&self, message: &str) {
+        (self.outlets.write_message)(message);
+    }
+
+    pub(crate) fn shut_down(&self) {
+        self.services.shut_down(self.outlets.close_devices);
     }
 }

@@ -5,15 +5,16 @@ mod variable;
 
 use variable::Part;
 
-use super::{Ending, Instance, context};
+use crate::base::lock;
+use crate::device;
+use crate::task::instance::{self, Ending, trigger_all};
 use crate::task::machine::{Action, Activation, Fault, InterruptId, Machine, TaskId, Timing, Urgency, seconds};
-use crate::task::{Job, describe_fault, step_now};
+use crate::task::{Instance, Job, context, describe_fault, step_now};
 use crate::value::Datum;
-use crate::{device, lock};
 
 pub(crate) use crate::task::machine::TaskStatus;
 
-pub(super) const HELP: &str = "\
+pub(crate) const HELP: &str = "\
 Operator commands:
   activate TASK [prio N]   Also: suspend, continue [prio N], terminate, prevent
                            A schedule may stand in front: after 2 sec all 1 min activate TASK
@@ -27,7 +28,7 @@ Operator commands:
   >TEXT                    At the console: type TEXT on the program's terminal";
 
 /// A command whose names and values have been checked.
-pub(super) enum Command {
+pub(crate) enum Command {
     Task { task: TaskId, verb: Verb, priority: Option<i64>, timing: Option<Timing> },
     Trigger(Vec<InterruptId>),
     Enable(Vec<InterruptId>, bool),
@@ -42,7 +43,7 @@ pub(super) enum Command {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Verb {
+pub(crate) enum Verb {
     Activate,
     Suspend,
     Continue,
@@ -51,11 +52,11 @@ pub(super) enum Verb {
 }
 
 impl Command {
-    pub(super) fn activates(&self) -> bool {
+    pub(crate) fn activates(&self) -> bool {
         matches!(self, Command::Task { verb: Verb::Activate, .. })
     }
 
-    pub(super) fn can_wake(&self, machine: &Machine<Job>) -> bool {
+    pub(crate) fn can_wake(&self, machine: &Machine<Job>) -> bool {
         match self {
             Command::Task { verb, .. } => *verb == Verb::Activate || machine.has_active_tasks(),
             Command::Trigger(interrupts) => interrupts.iter().any(|&interrupt| machine.can_interrupt_wake(interrupt)),
@@ -65,14 +66,14 @@ impl Command {
     }
 
     /// Writes the answer, if there is one, to standard error.
-    pub(super) fn execute_and_show(self, instance: &Instance, text: &str) -> Result<(), String> {
+    pub(crate) fn execute_and_show(self, instance: &Instance, text: &str) -> Result<(), String> {
         let answer = self.execute(instance, text)?;
         answer.into_iter().for_each(|answer| instance.report(&answer));
         Ok(())
     }
 
-    pub(super) fn execute(self, instance: &Instance, text: &str) -> Result<Option<String>, String> {
-        super::instance::trace_event("operator", text, "");
+    pub(crate) fn execute(self, instance: &Instance, text: &str) -> Result<Option<String>, String> {
+        instance::trace_event("operator", text, "");
         let stamp = || seconds(instance.clock.elapsed());
         match self {
             Command::Task { task, verb, priority, timing } => order(task, verb, priority, timing)?,
@@ -114,10 +115,6 @@ fn order(task: TaskId, verb: Verb, priority: Option<i64>, timing: Option<Timing>
     })
 }
 
-fn trigger_all(interrupts: &[InterruptId]) {
-    step_now(|instance, baton, by| interrupts.iter().for_each(|&interrupt| baton.trigger(instance, by, interrupt)));
-}
-
 /// Every task of module level, and the subtasks that are active or scheduled.
 fn list_tasks(instance: &Instance) -> String {
     let declared: std::collections::HashSet<TaskId> =
@@ -148,13 +145,8 @@ pub(crate) fn execute(command: &str) -> Result<(), String> {
     Command::parse(&instance, command)?.execute_and_show(&instance, command.trim())
 }
 
-pub(super) fn trigger(interrupt: &str) -> Result<(), String> {
-    trigger_all(&context::with_instance(|instance| lock(&instance.names).interrupts.find(interrupt))?);
-    Ok(())
-}
-
 /// The values of a variable, or of an element such as `level(2)`.
-pub(super) fn get(instance: &Instance, name: &str) -> Result<Vec<Datum<'static>>, String> {
+pub(crate) fn get(instance: &Instance, name: &str) -> Result<Vec<Datum<'static>>, String> {
     Ok(Part::find(instance, name)?.values(instance))
 }
 

@@ -1,0 +1,36 @@
+//! What the layers above keep in an instance, and what they want done when it rests and when it ends.
+
+use std::any::Any;
+use std::sync::{Arc, Mutex};
+
+use crate::base::lock;
+
+pub(super) type IdleHook = Arc<dyn Fn() + Send + Sync>;
+
+#[derive(Default)]
+pub(crate) struct Services {
+    pub(super) locals: Mutex<Vec<Arc<dyn Any + Send + Sync>>>,
+    pub(super) idle_hooks: Mutex<Arc<[IdleHook]>>,
+    pub(super) exit_hooks: Mutex<Vec<Box<dyn FnOnce() + Send>>>,
+}
+
+impl Services {
+    pub(crate) fn run_idle_hooks(&self) {
+        let hooks = lock(&self.idle_hooks).clone();
+        hooks.iter().for_each(|hook| hook());
+    }
+
+    /// Shows and stores all output, and closes the devices.
+    pub(crate) fn shut_down(&self, close_devices: fn()) {
+        self.run_idle_hooks();
+        let hooks = std::mem::take(&mut *lock(&self.exit_hooks));
+        hooks.into_iter().for_each(|hook| hook());
+        close_devices();
+        let hooks = std::mem::take(&mut *lock(&self.idle_hooks));
+        drop(hooks);
+    }
+
+    pub(super) fn find<T: Send + Sync + 'static>(locals: &[Arc<dyn Any + Send + Sync>]) -> Option<Arc<T>> {
+        locals.iter().find(|local| local.is::<T>())?.clone().downcast().ok()
+    }
+}
