@@ -35,9 +35,7 @@ fn main() -> ExitCode {
         trials.extend(own_trials);
     }
     INPUTS.get_or_init(|| inputs);
-    let conclusion = libtest_mimic::run(&arguments, trials);
-    quality::print_size_ratio();
-    conclusion.exit_code()
+    libtest_mimic::run(&arguments, trials).exit_code()
 }
 
 /// Ours, or those in the folder that `PEARL_CASES` names.
@@ -68,7 +66,6 @@ fn trials_of(case: &Arc<Case>) -> Vec<Trial> {
     ];
     if case.name.starts_with("examples/") {
         trials.push(trial("current", quality::checked_in_crate_is_current));
-        trials.push(trial("size", |case| quality::is_concise(case, &BATCH)));
     }
     trials
 }

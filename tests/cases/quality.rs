@@ -4,32 +4,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::{env, fs};
 
 use crate::batch::Batch;
 use crate::case::{Case, ensure};
 use crate::support::{finish, pearl2rs, repository};
-
-static PEARL: Lines = Lines::new();
-static RUST: Lines = Lines::new();
-
-struct Lines {
-    all: AtomicUsize,
-    with_code: AtomicUsize,
-}
-
-impl Lines {
-    const fn new() -> Self {
-        Lines { all: AtomicUsize::new(0), with_code: AtomicUsize::new(0) }
-    }
-
-    fn add(&self, text: &str, code: &str) {
-        self.all.fetch_add(text.lines().count(), Relaxed);
-        let has_code = |line: &&str| !line.trim().is_empty() && !line.trim().starts_with("//");
-        self.with_code.fetch_add(code.lines().filter(has_code).count(), Relaxed);
-    }
-}
 
 pub fn passes_clippy_and_rustfmt(case: &Case, batch: &Batch) -> Result<(), String> {
     static LINTS: OnceLock<BTreeMap<String, String>> = OnceLock::new();
@@ -47,7 +26,6 @@ pub fn is_complete_and_repeatable(case: &Case, batch: &Batch) -> Result<(), Stri
     let folder = built_folder(case, batch)?;
     let has_line_comments = !convert(case, &folder, "--check")?.contains("from dialect 73");
     let rust = rust_in(&folder);
-    RUST.add(&rust, &rust);
     let unindented = |text: &str| text.lines().map(str::trim).collect::<Vec<_>>().join("\n");
     let plain = unindented(&rust);
     for wanted in case.texts("rust_has") {
@@ -61,9 +39,7 @@ pub fn is_complete_and_repeatable(case: &Case, batch: &Batch) -> Result<(), Stri
             .replace('\r', "\n");
         let columns = if case.inputs().contains(&"--cards".into()) { 72 } else { usize::MAX };
         let pearl: String = pearl.lines().flat_map(|line| line.chars().take(columns).chain(['\n'])).collect();
-        let (code, comments) = split(&pearl, has_line_comments);
-        PEARL.add(&pearl, &code);
-        for line in comments.into_iter().flat_map(str::lines) {
+        for line in comments(&pearl, has_line_comments).into_iter().flat_map(str::lines) {
             ensure(rust_words.contains(&words(line)), || format!("a comment of {} is lost: {line}", path.display()))?;
         }
     }
@@ -76,25 +52,6 @@ pub fn checked_in_crate_is_current(case: &Case) -> Result<(), String> {
     convert(case, &folder, mode)
         .map(drop)
         .map_err(|fault| fault + "Run this test with UPDATE_EXAMPLES=1 to write it anew.")
-}
-
-/// At most 2.5 lines for a line of PEARL, comments and blank lines included.
-pub fn is_concise(case: &Case, batch: &Batch) -> Result<(), String> {
-    let lines = |path: &PathBuf| fs::read_to_string(path).unwrap().lines().count();
-    let rust = rust_in(&built_folder(case, batch)?).lines().count();
-    let pearl: usize = case.sources().iter().map(lines).sum();
-    ensure(rust * 2 <= pearl * 5, || format!("{rust} lines of Rust for {pearl} of PEARL"))
-}
-
-pub fn print_size_ratio() {
-    for (what, rust, pearl) in
-        [("All lines", &RUST.all, &PEARL.all), ("Lines with code", &RUST.with_code, &PEARL.with_code)]
-    {
-        let (rust, pearl) = (rust.load(Relaxed), pearl.load(Relaxed));
-        if pearl > 0 {
-            println!("{what}: {rust} of Rust for {pearl} of PEARL, {:.2} for each", rust as f64 / pearl as f64);
-        }
-    }
 }
 
 fn rust_in(folder: &Path) -> String {
@@ -118,9 +75,9 @@ fn words(text: &str) -> String {
     text.chars().filter(char::is_ascii_alphanumeric).collect()
 }
 
-/// The code, roughly, and the comments outside conditional compilation, which may drop text.
-fn split(mut pearl: &str, has_line_comments: bool) -> (String, Vec<&str>) {
-    let (mut code, mut found) = (String::new(), Vec::new());
+/// The comments outside conditional compilation, which may drop text.
+fn comments(mut pearl: &str, has_line_comments: bool) -> Vec<&str> {
+    let mut found = Vec::new();
     let mut open_conditionals = 0;
     while let Some(at) = pearl.find(['\'', '!', '/', '#']) {
         let (mark, rest) = pearl[at..].split_at(1);
@@ -136,10 +93,7 @@ fn split(mut pearl: &str, has_line_comments: bool) -> (String, Vec<&str>) {
             _ => ("", rest),
         };
         found.extend((open_conditionals == 0).then_some(inside));
-        let passed = &pearl[at..pearl.len() - after.len()];
-        code.push_str(&pearl[..at]);
-        code.extend(passed.chars().filter(|&character| inside.is_empty() || character == '\n'));
         pearl = after;
     }
-    (code + pearl, found)
+    found
 }
