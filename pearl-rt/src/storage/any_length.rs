@@ -3,7 +3,7 @@
 //! Each is a [`CharRef`] that uses all of its target, so what is assigned to it is padded with blanks.
 
 use super::{CharRef, Storage, Var, View};
-use crate::signal::SignalKind;
+use crate::base::SignalKind;
 use crate::value::{Chars, Text, fail};
 
 /// As for a length that is constant.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::shape::{Ranked, dimension, element, offset, repeating_last};
 use super::{Accepts, Ref, Shape, Storage, Subscripts, View};
-use crate::signal::Result;
+use crate::base::Result;
 use crate::value::{Datum, Fixed};
 
 /// An array that only one procedure uses, element by element.

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use super::reference::nil;
 use super::{Ref, Var};
-use crate::signal::Result;
+use crate::base::Result;
 use crate::value::{Chars, Datum, Fixed, Source, Text, Value, load_bytes, require_room, store_bytes};
 
 /// A reference to a string variable.

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::{Storage, View};
-use crate::program::missing;
+use crate::base::missing;
 
 /// Storage that the user may provide. If they do not, using it fails with its name, or gives a stand-in that starts at
 /// zero if the program runs with stubs.

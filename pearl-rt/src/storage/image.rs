@@ -13,7 +13,7 @@ use super::reference::nil;
 use super::shape::{Ranked, offset};
 use super::var::set_selection;
 use super::{Array, Layout, Shape, Storage, Subscripts, View};
-use crate::signal::{Result, SignalKind};
+use crate::base::{Result, SignalKind};
 use crate::value::{Bits, Chars, Datum, Value, fail};
 
 pub(super) struct Memory {
@@ -71,7 +71,7 @@ impl<T> Image<T> {
             if self.offset == 0 {
                 nil();
             }
-            return crate::program::missing(&format!("the memory at address {:#X}", self.offset))
+            return crate::base::missing(&format!("the memory at address {:#X}", self.offset))
                 .map_or_else(|signal| signal.raise(), |()| None);
         };
         match usize::try_from(self.offset).ok().and_then(|start| memory.bytes.get(start..)?.get(..size)) {

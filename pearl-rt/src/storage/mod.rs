@@ -24,10 +24,11 @@ pub use image::{Image, ImageVar, Part};
 pub use layout::Layout;
 pub use reference::{ObjectRef, Ref, Shared, Unlink};
 pub use shape::{Dim, Shape, Subscripts};
-pub use var::{Cell, Var};
+pub use var::Var;
 pub use view::{Cut, View};
 
-use crate::signal::Result;
+use crate::base::Result;
+pub use crate::value::Cell;
 use crate::value::Datum;
 
 /// What generated code uses.

@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::{Arc, Mutex};
 
 use super::Storage;
-use crate::signal::{Result, SignalKind};
+use crate::base::{Result, SignalKind};
 use crate::value::{Datum, Value, fail};
 
 #[cold]

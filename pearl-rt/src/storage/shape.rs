@@ -1,6 +1,6 @@
 //! Bounds and subscripts of arrays.
 
-use crate::signal::SignalKind;
+use crate::base::SignalKind;
 use crate::value::{Fixed, fail};
 
 /// One dimension with constant bounds. Several make a tuple.

@@ -2,35 +2,10 @@
 
 use std::fmt;
 use std::sync::atomic::AtomicU8;
-use std::sync::{Mutex, PoisonError};
 
 use super::{Accepts, Storage};
-use crate::signal::Result;
-use crate::value::{Bits, Chars, Datum, Sink, Text, Value, load_bytes, selection, store_bytes};
-
-/// The memory of a [`Var`].
-pub trait Cell<T>: Send + Sync {
-    fn holding(value: T) -> Self;
-    fn get(&self) -> T;
-    fn set(&self, value: T);
-}
-
-impl<T: Clone + Send> Cell<T> for Mutex<T> {
-    fn holding(value: T) -> Self {
-        Self::new(value)
-    }
-
-    #[inline]
-    fn get(&self) -> T {
-        self.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-
-    #[inline]
-    fn set(&self, value: T) {
-        // The old value is dropped after the lock is released, since it may own other cells.
-        let _old = std::mem::replace(&mut *self.lock().unwrap_or_else(PoisonError::into_inner), value);
-    }
-}
+use crate::base::Result;
+use crate::value::{Bits, Cell, Chars, Datum, Sink, Text, Value, load_bytes, selection, store_bytes};
 
 /// A variable that several tasks or names reach. A clone is a new variable with the same value.
 pub struct Var<T: Value>(T::Cell);

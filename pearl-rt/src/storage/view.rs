@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 use super::reference::nil;
 use super::shape::{dimension, distance, repeating_last};
 use super::{Accepts, Ref, Storage, Subscripts, Unlink};
-use crate::signal::{Result, SignalKind};
+use crate::base::{Result, SignalKind};
 use crate::value::{Datum, Fixed, Value, fail};
 
 /// Keeps a wrong bound from taking all memory.

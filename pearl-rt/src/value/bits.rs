@@ -3,9 +3,8 @@
 use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use super::{Datum, Fixed, Value, fail, operator};
-use crate::signal::{Result, SignalKind};
-use crate::storage::Cell;
+use super::{Cell, Datum, Fixed, Value, fail, operator};
+use crate::base::{Result, SignalKind};
 
 /// `N` bits, from 1 to 64. Bit 1 is the leftmost.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]

@@ -7,9 +7,8 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-use super::{Datum, Fixed, Value, fail};
-use crate::signal::{Result, SignalKind};
-use crate::storage::Cell;
+use super::{Cell, Datum, Fixed, Value, fail};
+use crate::base::{Result, SignalKind};
 
 /// Exactly `N` characters. Character 1 is the leftmost.
 #[derive(Clone, Copy)]

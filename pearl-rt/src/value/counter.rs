@@ -8,8 +8,7 @@ use std::ops::Range;
 use std::panic::Location;
 
 use super::Fixed;
-use crate::signal::{Signal, SignalKind};
-use crate::task::checkpoint;
+use crate::base::{Signal, SignalKind, checkpoint};
 
 const MOST_SHORT_STEPS: u64 = 1024;
 

@@ -4,9 +4,8 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
-use super::{Ascent, Bits, Chars, Counter, Datum, Float32, Float64, Value, arithmetic_fault, operator};
-use crate::signal::{Result, Signal, SignalKind};
-use crate::storage::Cell;
+use super::{Ascent, Bits, Cell, Chars, Counter, Datum, Float32, Float64, Value, arithmetic_fault, operator};
+use crate::base::{Result, Signal, SignalKind};
 
 /// A whole number from -2^`P` to 2^`P` - 1. A result outside that range raises a signal.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

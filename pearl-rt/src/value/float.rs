@@ -3,9 +3,8 @@
 use std::cmp::Ordering;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use super::{Datum, Fixed, Value, arithmetic_fault, operator};
-use crate::signal::{Result, Signal, SignalKind};
-use crate::storage::Cell;
+use super::{Cell, Datum, Fixed, Value, arithmetic_fault, operator};
+use crate::base::{Result, Signal, SignalKind};
 
 #[cold]
 #[inline(never)]
@@ -22,6 +21,7 @@ fn not_finite(is_nan: bool, divided_by_zero: bool) {
 
 macro_rules! functions {
     ($($name:ident($x:ident) $(unless $outside:expr)?;)*) => {$(
+        #[doc = concat!("As [`f64::", stringify!($name), "`], but it raises a signal where that gives no finite number.")]
         #[inline]
         #[track_caller]
         pub fn $name(self) -> Self {
@@ -89,6 +89,16 @@ macro_rules! float {
                 log10(x) unless x <= 0.0;
                 asin(x) unless x.abs() > 1.0;
                 acos(x) unless x.abs() > 1.0;
+                exp2(x); exp_m1(x); trunc(x); round_ties_even(x);
+                ln_1p(x) unless x <= -1.0;
+                atanh(x) unless x.abs() >= 1.0;
+            }
+
+            /// 10 to this power.
+            #[inline]
+            #[track_caller]
+            pub fn exp10(self) -> Self {
+                Self::checked(<$raw>::powf(10.0, self.0))
             }
 
             #[inline]

@@ -12,6 +12,8 @@ mod leftmost;
 pub(crate) mod tests;
 mod time;
 
+use std::sync::{Mutex, PoisonError};
+
 pub use bits::Bits;
 pub use chars::{Chars, Text};
 pub(crate) use chars::{load_bytes, require_room, selection, store_bytes};
@@ -23,8 +25,7 @@ pub use fixed::Fixed;
 pub use float::{Float32, Float64};
 pub use time::{Clock, Duration};
 
-use crate::signal::Result;
-use crate::storage::Cell;
+use crate::base::Result;
 
 /// What generated code uses.
 pub mod prelude {
@@ -32,7 +33,7 @@ pub mod prelude {
     pub use super::{Bits, Chars, Clock, Duration, Fixed, Float32, Float64, Text, Value};
 }
 
-/// What a [`Var`](crate::storage::Var) can hold. A type that is no data needs only `type Cell = Mutex<Self>`.
+/// What a `Var` can hold. A type that is no data needs only `type Cell = Mutex<Self>`.
 pub trait Value: Clone + Default + Send + Sync + 'static {
     type Cell: Cell<Self>;
 
@@ -59,9 +60,36 @@ pub trait Value: Clone + Default + Send + Sync + 'static {
     }
 }
 
+/// The memory of a `Var`.
+pub trait Cell<T>: Send + Sync {
+    /// A new cell.
+    fn holding(value: T) -> Self;
+    /// A copy of the value.
+    fn get(&self) -> T;
+    /// Replaces the value.
+    fn set(&self, value: T);
+}
+
+impl<T: Clone + Send> Cell<T> for Mutex<T> {
+    fn holding(value: T) -> Self {
+        Self::new(value)
+    }
+
+    #[inline]
+    fn get(&self) -> T {
+        self.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    #[inline]
+    fn set(&self, value: T) {
+        // The old value is dropped after the lock is released, since it may own other cells.
+        let _old = std::mem::replace(&mut *self.lock().unwrap_or_else(PoisonError::into_inner), value);
+    }
+}
+
 /// What an untyped reference points at: it steps by bytes.
 impl Value for () {
-    type Cell = std::sync::Mutex<()>;
+    type Cell = Mutex<()>;
     const BYTES: usize = 1;
 }
 

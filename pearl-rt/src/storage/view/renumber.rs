@@ -1,7 +1,7 @@
 //! An array under other subscripts, and references to all of its elements.
 
 use super::{Ref, View, extent};
-use crate::signal::SignalKind;
+use crate::base::SignalKind;
 use crate::value::fail;
 
 impl<S, const N: usize> View<S, N> {
