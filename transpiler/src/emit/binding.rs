@@ -232,7 +232,6 @@ impl Emitter<'_> {
     pub(super) fn local(&mut self, id: VariableId, value: Code) -> TokenStream {
         let (variable, class) = (&self.program[id], self.analysis.storage.class(id));
         let (ty, name) = (self.storage_type(&variable.ty, class), self.bind(id, owner_form(&variable.ty, class)));
-        self.function.lints.type_in_use(&ty);
         let mutable = self.mutability(id);
         let names_its_type = |value: &Expr| {
             matches!(value.kind, ExprKind::Record(_) | ExprKind::Procedure(_))

@@ -28,7 +28,6 @@ impl Emitter<'_> {
     ) -> TokenStream {
         let (mut then, otherwise) = (self.visible(then, is_tail), self.visible(otherwise, is_tail));
         let mut test = self.condition(condition);
-        let mut joined = vec![condition];
         // `if a { if b { .. } }` is `if a && b { .. }`.
         while let ([Stmt { kind: StmtKind::If(inner, inner_then, inner_otherwise), span }], []) = (then, otherwise)
             && self.visible(inner_otherwise, is_tail).is_empty()
@@ -36,18 +35,8 @@ impl Emitter<'_> {
             marks.extend(self.leading_comments(*span));
             (test, then) =
                 (test.infix(Level::And, quote!(&&), self.condition(inner)), self.visible(inner_then, is_tail));
-            joined.push(inner);
-        }
-        if joined.len() > 1 {
-            self.logic_lints(&joined);
         }
         let (test, mut first) = (test.into_condition(), self.statements(then, is_tail));
-        self.function.lints.statement_branches(then, otherwise, &self.function.values_of_branches);
-        let mut rest = otherwise;
-        while let [Stmt { kind: StmtKind::If(later, _, otherwise), .. }] = rest {
-            self.function.lints.chain(condition, later);
-            rest = self.visible(otherwise, is_tail);
-        }
         let second = match otherwise {
             [] => TokenStream::new(),
             [Stmt { kind: StmtKind::If(condition, then, otherwise), span }] => {
@@ -72,9 +61,7 @@ impl Emitter<'_> {
             _ => self.value(&case.selector, Context::Exact),
         };
         let (selector, outer) = (selector.into_condition(), self.function.scope.len());
-        self.function.lints.arms(case);
         if let ([arm], []) = (&case.arms[..], self.visible(&case.otherwise, is_tail)) {
-            self.function.lints.lone_arm(self.visible(&arm.body, is_tail));
             let (pattern, body) = (self.pattern(arm), self.statements(&arm.body, is_tail));
             return quote!(if let #pattern = #selector { #body });
         }

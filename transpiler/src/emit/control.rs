@@ -8,7 +8,6 @@ use super::code::{ident, number, spelled};
 use super::names::{self, free_name};
 use super::place::Form;
 use super::types::as_path;
-use crate::analysis::flow::completes;
 use crate::analysis::{declares, tree};
 use crate::ast::*;
 
@@ -46,9 +45,6 @@ impl Emitter<'_> {
     pub(super) fn statements(&mut self, list: &[Stmt], is_tail: bool) -> TokenStream {
         let list = self.function.without_implied_jump(list);
         let (outer, mut tokens) = (self.function.scope.len(), TokenStream::new());
-        let is_plain = |place: &Expr| self.analysis.storage.is_plain_place(self.program, place);
-        self.function.lints.sequence(self.program, list, &is_plain);
-        self.function.depth += 1;
         for (index, statement) in
             list.iter().enumerate().filter(|(_, statement)| !matches!(statement.kind, StmtKind::Label(_)))
         {
@@ -67,7 +63,6 @@ impl Emitter<'_> {
             tokens.extend(self.with_closing_comments(code, statement));
         }
         self.function.scope.truncate(outer);
-        self.function.depth -= 1;
         tokens
     }
 
@@ -87,8 +82,8 @@ impl Emitter<'_> {
             }
             StmtKind::Case(case) => self.choice(case, is_tail),
             StmtKind::Catch(catch) => self.catch(catch, is_tail),
-            StmtKind::Return(_) | StmtKind::Induce(..) => self.closed_statement(statement, following, is_tail),
-            _ => self.closed_statement(statement, following, self.gives_value(statement)),
+            StmtKind::Return(_) | StmtKind::Induce(..) => self.closed_statement(statement, is_tail),
+            _ => self.closed_statement(statement, self.gives_value(statement)),
         }
     }
 
@@ -165,9 +160,6 @@ impl Emitter<'_> {
 
     fn repetition(&mut self, head: &Loop, exits: Vec<LabelId>) -> TokenStream {
         let repeats = [leading_labels(head.body.iter()), leading_labels(head.body.iter().rev())].concat();
-        if !completes(&head.body) && !repeats.iter().any(|&label| tree::jumps_to(&head.body, label)) {
-            self.function.lints.allow("clippy::never_loop", "the loop of the source never repeats");
-        }
         let outer = self.function.scope.len();
         let (opening, first) = if head.counter.is_some() || head.to.is_some() {
             let counts = self.counts(head);
@@ -185,11 +177,7 @@ impl Emitter<'_> {
         } else {
             self.function.repeats += 1;
             let opening = match &head.condition {
-                Some(condition) => {
-                    let is_plain = |place: &Expr| self.analysis.storage.is_plain_place(self.program, place);
-                    self.function.lints.loop_condition(condition, &head.body, &is_plain);
-                    [quote!(while), self.condition(condition).into_condition()].into_iter().collect()
-                }
+                Some(condition) => [quote!(while), self.condition(condition).into_condition()].into_iter().collect(),
                 None => quote!(loop),
             };
             (opening, if always_waits(&head.body) { TokenStream::new() } else { quote!(checkpoint();) })

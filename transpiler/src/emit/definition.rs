@@ -6,25 +6,15 @@ use quote::{ToTokens, quote};
 use super::Emitter;
 use super::expression::Context;
 use super::place::Form;
-use crate::analysis::flow::completes;
 use crate::analysis::tree;
 use crate::ast::*;
 
 impl Emitter<'_> {
     pub(super) fn definition(&mut self, locals: &[VariableId], body: &[Stmt]) -> TokenStream {
         let given = locals.first().copied().filter(|&local| locals.len() == 1 && ends_with_value(body, local));
-        let assigns_and_leaves = |branch: &Vec<Stmt>| {
-            !completes(branch) && tree::any(branch, &|inner| matches!(inner.kind, StmtKind::Initialize(..)))
-        };
-        if given.is_none() && body.iter().flat_map(Stmt::bodies).any(assigns_and_leaves) {
-            self.function
-                .lints
-                .allow("clippy::needless_late_init", "the source also assigns it in a branch that leaves");
-        }
         let (mut unset, mut binding) = (TokenStream::new(), None);
         for &local in locals {
             let (ty, name) = (self.value_type(&self.program[local].ty), self.bind(local, Form::default()));
-            self.function.lints.type_in_use(&ty);
             let (comments, mutable) = (self.comments_of_moved(local), self.mutability(local));
             let head = quote!(#comments let #mutable #name: #ty);
             if given == Some(local) {

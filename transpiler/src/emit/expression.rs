@@ -33,27 +33,6 @@ impl Emitter<'_> {
         if let Some(literal) = literal_of(expression) {
             return self.literal(&literal, ty, context);
         }
-        let is_logic = *ty == Type::BOOL
-            && matches!(
-                expression.kind,
-                ExprKind::Binary(Binary::And | Binary::Or, ..) | ExprKind::Unary(Unary::Not, _)
-            );
-        let outer = std::mem::replace(&mut self.function.is_in_logic, is_logic);
-        if is_logic && !outer {
-            self.logic_lints(&[expression]);
-        }
-        let code = self.computed(expression, context);
-        self.function.is_in_logic = outer;
-        code
-    }
-
-    pub(super) fn logic_lints(&mut self, parts: &[&Expr]) {
-        let is_plain = |place: &Expr| self.analysis.storage.is_plain_place(self.program, place);
-        self.function.lints.logic(parts, &is_plain);
-    }
-
-    fn computed(&mut self, expression: &Expr, context: Context) -> Code {
-        let ty = &expression.ty;
         match &expression.kind {
             ExprKind::Variable(_)
             | ExprKind::Element(..)
@@ -82,7 +61,6 @@ impl Emitter<'_> {
                     self.value(then, context),
                     self.value(otherwise, context),
                 );
-                self.function.lints.branches(&quote!(#then), &quote!(#otherwise));
                 Code::new(Level::Braced, quote!(if #condition { #then } else { #otherwise }))
             }
             ExprKind::Assign(target, value) => self.nested_assignment(target, value),
@@ -105,7 +83,6 @@ impl Emitter<'_> {
     }
 
     pub(super) fn condition(&mut self, condition: &Expr) -> Code {
-        self.function.lints.condition(condition);
         self.value(condition, Context::Exact)
     }
 

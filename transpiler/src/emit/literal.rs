@@ -123,7 +123,6 @@ impl Emitter<'_> {
     pub(super) fn float(&mut self, value: f64, ty: &Type) -> Code {
         let digits =
             if *ty == Type::Float32 { format!("{:?}", value.abs() as f32) } else { format!("{:?}", value.abs()) };
-        self.function.lints.float_literal(&digits);
         let magnitude = Code::atom(spelled(&digits));
         if value.is_sign_negative() { magnitude.prefixed(quote!(-)) } else { magnitude }
     }

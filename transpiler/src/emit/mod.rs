@@ -1,5 +1,6 @@
 //! Writes the typed tree as Rust: one file for each syntactic category, all adding to one [`Emitter`].
 
+mod allowed_lints;
 mod binding;
 mod branches;
 mod call;
@@ -10,7 +11,6 @@ mod definition;
 mod expression;
 mod externals;
 mod guard;
-mod lints;
 mod literal;
 mod module;
 mod names;
@@ -19,14 +19,12 @@ mod place;
 mod printer;
 mod render;
 mod routine;
-mod rows;
 mod setup;
 mod source_map;
 mod statement;
 mod tasking;
 mod type_items;
 mod types;
-mod width;
 
 pub use source_map::SourceMap;
 

@@ -6,11 +6,11 @@ use std::collections::HashSet;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::Emitter;
 use super::comments::Side;
 use super::printer::Piece;
 use super::render::{Draft, documentation_lines};
 use super::routine::Function;
+use super::{Emitter, allowed_lints};
 use crate::ast::*;
 use crate::source::{Dialect, Span};
 
@@ -27,7 +27,6 @@ struct Parts {
     methods: TokenStream,
     /// The statements of `declare`.
     setup: TokenStream,
-    setup_lints: TokenStream,
     uses_setup: bool,
     /// The statements of `drop`.
     unlinks: TokenStream,
@@ -54,24 +53,15 @@ impl Emitter<'_> {
                 break;
             }
             let (name, data, declare) = (&names.name, &names.data, &names.declare);
-            let Parts {
-                header,
-                items,
-                exports: public,
-                fields,
-                methods,
-                setup,
-                setup_lints,
-                uses_setup,
-                unlinks,
-                last_comments,
-            } = parts;
+            let Parts { header, items, exports: public, fields, methods, setup, uses_setup, unlinks, last_comments } =
+                parts;
             let marks = ["", &format!("The data of module `{name}`."), "", ""].map(|text| self.own_item_mark(text));
             let ([import, data_mark, methods_mark, declare_mark], parameter) = (&marks, setup_parameter(uses_setup));
             let unlinks = self.drop_impl(data, unlinks);
             // An empty module keeps it, as the one use of its import.
             let has_setup = !setup.is_empty() || methods.is_empty();
-            let setup = has_setup.then(|| quote!(#declare_mark #setup_lints pub(super) fn #declare(&self, #parameter: &mut Setup<Self>) { #setup }));
+            let setup = has_setup
+                .then(|| quote!(#declare_mark pub(super) fn #declare(&self, #parameter: &mut Setup<Self>) { #setup }));
             let tokens = quote! {
                 #import use super::*;
                 #items
@@ -113,10 +103,10 @@ impl Emitter<'_> {
         for routine in self.analysis.dispatchers.list.iter().filter_map(|dispatcher| dispatcher.routine) {
             parts.methods.extend(self.routine(routine, TokenStream::new(), &[]));
         }
-        let Parts { header, items, fields, methods, setup, setup_lints, uses_setup, unlinks, last_comments, .. } =
-            parts;
+        let Parts { header, items, fields, methods, setup, uses_setup, unlinks, last_comments, .. } = parts;
         let dialect = match self.program.dialect {
             Dialect::Pearl73 => quote!(Pearl73),
+            Dialect::Pearl90 if self.program.follows_openpearl => quote!(OpenPearl),
             Dialect::Pearl90 => quote!(Pearl90),
             Dialect::RtosUh => quote!(RtosUh),
         };
@@ -131,8 +121,10 @@ impl Emitter<'_> {
         let links = self.link_missing_data();
         let rest = self.comments.take_all();
         let rest = self.comment_mark(&rest, false);
+        let allowed_lints = allowed_lints::attributes();
         let tokens = quote! {
             #![forbid(unsafe_code)]
+            #allowed_lints
             #declarations
             #import use pearl_rt::prelude::*;
             #exports #items #enums #labels
@@ -141,7 +133,7 @@ impl Emitter<'_> {
             #trait_mark impl PearlProgram for Program {
                 const DIALECT: Dialect = Dialect::#dialect;
                 const SOURCE_MAP: &'static str = include_str!("../pearl.map");
-                #declare_mark #setup_lints fn declare(&self, #parameter: &mut Setup<Self>) { #links #setup }
+                #declare_mark fn declare(&self, #parameter: &mut Setup<Self>) { #links #setup }
             }
             #last_comments #rest
         };
@@ -206,8 +198,7 @@ impl Emitter<'_> {
                 parts.setup.extend(self.printed(Piece::Statements, &statements, module.span));
             }
         }
-        (parts.uses_setup, parts.setup_lints) =
-            (self.function.uses_setup, std::mem::take(&mut self.function.lints).attributes());
+        parts.uses_setup = self.function.uses_setup;
         let rest = self.comments.take_rest(module.span);
         parts.last_comments = self.comment_mark(&rest, false);
         parts
@@ -247,9 +238,8 @@ impl Emitter<'_> {
         let (variable, (_, name)) = (&self.program[id], &self.names.globals[&id]);
         let mark = self.item_mark(&variable.name, variable.span, &[variable.span], true);
         let (ty, value) = (self.value_type(&variable.ty), self.constant_value(id));
-        let lints = std::mem::take(&mut self.function.lints).attributes();
         parts.exports.push(name.clone());
-        quote!(#mark #lints pub const #name: #ty = #value;)
+        quote!(#mark pub const #name: #ty = #value;)
     }
 
     /// A field of the module's struct. Where a task comes from is said by the method that is its body.
@@ -260,26 +250,12 @@ impl Emitter<'_> {
         if variable.missing {
             ty = quote!(External<#ty>);
         }
-        self.function.lints.type_in_use(&ty);
         if self.can_form_cycle(id) {
             parts.unlinks.extend(quote!(self.#name.unlink();));
         }
-        let uses = self.analysis.usage[id];
-        let is_declared = variable.missing
-            || variable.initial.is_some()
-            || *variable.ty.element() == Type::TASK
-            || self.is_known_to_operator(id);
-        if !(variable.global || uses.read || uses.changed || is_declared || self.can_form_cycle(id)) {
-            self.function.lints.expect("dead_code", "the source never uses it");
-        }
-        let (lints, visibility) = (
-            std::mem::take(&mut self.function.lints).attributes(),
-            visibility(
-                variable.global,
-                crossing.variables.contains(&id) || (variable.missing && self.program.modules.len() > 1),
-            ),
-        );
-        parts.fields.push(quote!(#mark #lints #visibility #name: #ty));
+        let crosses_modules = crossing.variables.contains(&id) || (variable.missing && self.program.modules.len() > 1);
+        let visibility = visibility(variable.global, crosses_modules);
+        parts.fields.push(quote!(#mark #visibility #name: #ty));
     }
 
     fn crossing(&self) -> Crossing {

@@ -105,9 +105,6 @@ impl Emitter<'_> {
     }
 
     fn negation(&mut self, condition: &Expr) -> Code {
-        if let ExprKind::Binary(Binary::CompareUnordered(_), ..) = condition.kind {
-            self.function.lints.allow("clippy::neg_cmp_op_on_partial_ord", "a FLOAT may be no number");
-        }
         match &condition.kind {
             ExprKind::Binary(Binary::Same, left, right) => self.identity(left, right, false),
             _ => self.value(condition, Context::Exact).prefixed(quote!(!)),
@@ -116,7 +113,6 @@ impl Emitter<'_> {
 
     pub(super) fn binary(&mut self, operator: Binary, left: &Expr, right: &Expr, ty: &Type) -> Code {
         if let Some((level, sign)) = infix_sign(operator) {
-            self.function.lints.operation(operator, left, right);
             // PEARL evaluates both sides, so `&&` is right only where nothing can tell.
             let (level, sign) = match operator {
                 Binary::And if *ty == Type::BOOL && is_harmless(right) => (Level::And, "&&"),
@@ -129,10 +125,6 @@ impl Emitter<'_> {
                 self.operand(left, right)
             };
             let second = self.operand(right, left);
-            // Two tests may differ in the source and read the same here, as `1 < a` and `a > 1` do.
-            if *ty == Type::BOOL {
-                self.function.lints.operands(&first, &second);
-            }
             return first.infix(level, super::code::spelled(sign), second);
         }
         let by_count = |emitter: &mut Self, method: &str| {
@@ -189,11 +181,6 @@ impl Emitter<'_> {
             _ if literal_of(right).is_some() => self.operand(right, left),
             _ => self.receiver(right).plain(),
         };
-        self.function.lints.operands(&first, &second);
-        self.function.lints.comparison(how, left, right);
-        if left.ty == Type::BOOL {
-            [&first, &second].into_iter().for_each(|side| self.function.lints.compared_truth(side));
-        }
         let sign = match how {
             Comparison::Less => quote!(<),
             Comparison::LessOrEqual => quote!(<=),

@@ -7,11 +7,10 @@ use super::Emitter;
 use super::binding::{Binding, Passing};
 use super::code::{Code, ident};
 use super::control::Target;
-use super::lints::Lints;
 use super::names::{Case, free_name};
 use super::place::Form;
 use crate::analysis::flow::completes;
-use crate::analysis::{Class, DeadStores, LastUses, Usage, dead_stores, tree};
+use crate::analysis::{Class, LastUses, Usage, tree};
 use crate::ast::*;
 use crate::source::Span;
 
@@ -25,10 +24,7 @@ pub(super) struct Function {
     /// The number of loops and closures around the code being written.
     pub repeats: usize,
     pub closures: usize,
-    /// The number of lists of statements around it.
-    pub depth: usize,
     pub targets: Vec<Target>,
-    pub lints: Lints,
     /// Whether the function, or the closure being written, gives a `Result`.
     pub fails: bool,
     pub has_result: bool,
@@ -36,8 +32,6 @@ pub(super) struct Function {
     pub is_in_segment: bool,
     /// A method of `Externals`, whose parameters are named for the user.
     pub is_external: bool,
-    /// Right inside a chain of AND, OR and NOT, whose lints are found once, at its root.
-    pub is_in_logic: bool,
     /// The statement that gets the checkpoint of a recursive routine, if that is not at its head.
     pub before_recursion: Option<Span>,
     /// The jumps at these addresses lead to where control goes without them.
@@ -102,23 +96,6 @@ impl Emitter<'_> {
         let body = if routine.missing { quote!(self.externals.#name()) } else { self.body(&routine.body) };
         let body = quote!(#checkpoint #prologue #body);
 
-        let lints = &mut self.function.lints;
-        match dead_stores(self.program, self.analysis, &self.function.usage, id) {
-            DeadStores::None => {}
-            DeadStores::Possibly => {
-                lints.allow("unused_assignments", "the source stores a value that it may never read")
-            }
-            DeadStores::Certainly => lints.expect("unused_assignments", "a value is stored and never read"),
-        }
-        match (effects.reachable, effects.named) {
-            (false, false) => lints.expect("dead_code", "the source never calls it"),
-            (false, true) => lints.allow("dead_code", "only unused procedures call it"),
-            (true, _) => {}
-        }
-        if effects.recurses {
-            lints.recursion(self.program, id);
-        }
-        let lints = std::mem::take(lints).attributes();
         let function = if effects.boxed {
             let (lifetime, generics) = if borrows { (quote!('a), Some(quote!(<'a>))) } else { (quote!('_), None) };
             let (result, own) = (result.unwrap_or(quote!(())), borrows.then_some(&lifetime));
@@ -127,7 +104,7 @@ impl Emitter<'_> {
             let (waits, result) = (effects.waits.then(|| quote!(async)), result.into_iter());
             quote!(#waits fn #name(&self, #(#parameters),*) #(-> #result)* { #body })
         };
-        quote!(#mark #lints #visibility #function)
+        quote!(#mark #visibility #function)
     }
 
     /// Starts the function for a routine, with its parameters and its captured variables in scope.
@@ -168,12 +145,7 @@ impl Emitter<'_> {
                     (self.value_parameter(variable, &mut heading.prologue), self.value_type(&self.program[variable].ty))
                 }
             };
-            self.function.lints.type_in_use(&ty);
             heading.parameters.push(quote!(#name: #ty));
-        }
-        const MOST_PARAMETERS: usize = 6;
-        if heading.parameters.len() > MOST_PARAMETERS {
-            self.function.lints.expect("clippy::too_many_arguments", "the source needs them all");
         }
         heading
     }

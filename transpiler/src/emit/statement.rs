@@ -8,21 +8,15 @@ use super::code::{Code, spelled};
 use super::expression::Context;
 use super::operator::infix_sign;
 use super::place::{Borrow, Form, Place};
-use super::rows::Rows;
 use crate::analysis::{Class, tree};
 use crate::ast::*;
 
 impl Emitter<'_> {
     /// The statement with its semicolon, unless it `is_tail`.
-    pub(super) fn closed_statement(&mut self, statement: &Stmt, following: &[Stmt], is_tail: bool) -> TokenStream {
-        let rows = self.rows(statement, following).or_else(|| self.segment_first(statement));
-        let mut last = self.simple_statement(statement, is_tail);
-        last.extend((!is_tail).then(|| quote!(;)));
-        match rows {
-            Some(Rows { leading, needs_block: true }) => quote!({ #leading #last }),
-            Some(Rows { leading, .. }) => quote!(#leading #last),
-            None => last,
-        }
+    pub(super) fn closed_statement(&mut self, statement: &Stmt, is_tail: bool) -> TokenStream {
+        let mut code = self.simple_statement(statement, is_tail);
+        code.extend((!is_tail).then(|| quote!(;)));
+        code
     }
 
     /// The statement as an expression, without a semicolon. `is_tail` says that it gives the function's result.
@@ -117,9 +111,7 @@ impl Emitter<'_> {
             (_, _, Class::Plain) => {
                 let place = place.plain();
                 self.compound_assignment(&place, target, value).unwrap_or_else(|| {
-                    self.function.lints.flag_assignment(target, value);
                     let value = self.value(value, Context::Inferred);
-                    self.function.lints.assignment(&place, &value);
                     quote!(#place = #value)
                 })
             }
@@ -176,17 +168,11 @@ impl Emitter<'_> {
             return None;
         }
         if tree::mentions(right, variable) && (is_array || tree::has_effects(right)) {
-            self.function.lints.allow("clippy::assign_op_pattern", "the right side reads the array");
             return None;
         }
         // `x += x + y` would look like a slip.
         if matches!(right.kind, ExprKind::Binary(inner, ..) if inner == *operator) && tree::mentions(right, variable) {
             return None;
-        }
-        if let Variable { ty: Type::BOOL, owner: Some(routine), role: Role::Variable | Role::ValueParameter, .. } =
-            self.program[variable]
-        {
-            self.function.lints.accumulated_flag(self.program, routine, variable);
         }
         let (sign, right) = (spelled(&format!("{sign}=")), self.operand(right, left));
         Some(quote!(#place #sign #right))

@@ -6,9 +6,6 @@ use quote::{ToTokens, quote};
 use super::Emitter;
 use super::code::{Code, ident};
 use super::expression::Context;
-use super::rows::Rows;
-use super::width::width;
-use crate::analysis::lower::SEGMENT;
 use crate::ast::*;
 
 impl Emitter<'_> {
@@ -43,7 +40,7 @@ impl Emitter<'_> {
         };
         let (method, argument) = (ident(method), argument.map(|time| self.value(time, Context::Exact)));
         let head = receiver.then(quote!(.#method(#argument)));
-        let mut schedules: Vec<TokenStream> = schedules.iter().map(|schedule| self.schedule(schedule)).collect();
+        let schedules: Vec<TokenStream> = schedules.iter().map(|schedule| self.schedule(schedule)).collect();
         let mut chain = TokenStream::new();
         if let Some(Priority { value, relative }) = priority {
             let (method, value) =
@@ -60,30 +57,7 @@ impl Emitter<'_> {
             let segment = self.value(segment, Context::Exact);
             chain.extend(quote!(.segment(#segment)));
         }
-        let whole = |schedules: &[TokenStream]| quote!(#head #(.when(#schedules))* #chain.await);
-        // As part of a chain that is too long for its line, a schedule would be spread over many.
-        let may_go_first =
-            argument.is_none() && task.as_ref().is_none_or(|task| matches!(task.kind, ExprKind::Variable(_)));
-        if may_go_first && !schedules.is_empty() && width(whole(&schedules)) + ";".len() > self.room() {
-            let name = self.unused_name("schedule");
-            let (first, rest) = (std::mem::replace(&mut schedules[0], quote!(#name)), whole(&schedules));
-            return quote!(let #name = #first; #rest);
-        }
-        whole(&schedules)
-    }
-
-    /// Gives a name to the segment of a subtask or a response, if the call that takes it is too long for its line.
-    pub(super) fn segment_first(&mut self, statement: &Stmt) -> Option<Rows> {
-        let StmtKind::Evaluate(whole @ Expr { kind: ExprKind::Runtime(call), .. }) = &statement.kind else {
-            return None;
-        };
-        let Some(Argument::Value(segment @ Expr { ty: SEGMENT, .. })) = call.arguments.last() else { return None };
-        if width(self.value(whole, Context::Exact).into_token_stream()) + ";".len() <= self.room() {
-            return None;
-        }
-        let (name, value) = (self.unused_name("segment"), self.value(segment, Context::Exact));
-        self.function.set_ready(segment, &name);
-        Some(Rows { leading: quote!(let #name = #value;), needs_block: false })
+        quote!(#head #(.when(#schedules))* #chain.await)
     }
 
     fn own_wait(&mut self, function: &str, time: &Expr) -> TokenStream {

@@ -25,7 +25,6 @@ impl Emitter<'_> {
             let class = storage.field_class(self.program, id, index);
             let comments = self.comments.take(field.span, Side::Before);
             let (mark, ty) = (self.documentation_mark(&comments), self.storage_type(&field.ty, class));
-            self.function.lints.type_in_use(&ty);
             fields.push(quote!(#mark pub #name: #ty));
             let value = self.initial_storage(&field.ty, class, field.default.as_ref());
             defaults.push(quote!(#name: #value));
@@ -35,8 +34,7 @@ impl Emitter<'_> {
             .into_iter()
             .chain(self.is_copy(&Type::Record(id)).then(|| quote!(Copy)))
             .chain((!has_defaults).then(|| quote!(Default)));
-        let lints = std::mem::take(&mut self.function.lints).attributes();
-        let mut tokens = quote!(#mark #[derive(#(#derived),*)] #lints pub struct #name { #(#fields),* });
+        let mut tokens = quote!(#mark #[derive(#(#derived),*)] pub struct #name { #(#fields),* });
         if has_defaults {
             let mark = self.own_item_mark("");
             tokens.extend(quote!(#mark impl Default for #name { fn default() -> Self { Self { #(#defaults),* } } }));
