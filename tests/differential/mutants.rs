@@ -1,4 +1,4 @@
-//! Damages the test programs at random. The transpiler must refuse each mutant, or give Rust that builds.
+//! Damages the test programs at random. `check` must name a fault in each mutant, or it must convert and build.
 
 use std::fs;
 use std::path::PathBuf;
@@ -6,8 +6,10 @@ use std::path::PathBuf;
 use fastrand::Rng;
 
 use crate::batch::{Batch, Inputs};
-use crate::support::{finish, pearl2rs, repository, scratch, write};
+use crate::support::{Outcome, finish, pearl2rs, repository, scratch, write};
 use crate::{report, seeds};
+
+const INTERNAL_FAILURE: &str = "P000";
 
 const SPARE_WORDS: [&str; 16] = [
     "0",
@@ -43,21 +45,57 @@ fn an_accepted_mutant_builds() {
                 let original = rng.choice(&originals).unwrap();
                 write(&path, mutate(&String::from_utf8_lossy(&fs::read(original).unwrap()), &mut rng));
                 let arguments = vec![path.clone().into(), "-I".into(), original.with_file_name("").into()];
-                if finish(pearl2rs().arg("check").args(&arguments)).status != Some(1) {
-                    inputs.insert(format!("mutant_{slot}"), arguments);
-                    break;
+                match verdict(&finish(pearl2rs().args(["check", "--message-format", "json"]).args(&arguments))) {
+                    Verdict::Rejected => continue,
+                    Verdict::Accepted => _ = inputs.insert(format!("mutant_{slot}"), arguments),
+                    Verdict::Broken(fault) => faults.push((path, fault)),
                 }
+                break;
             }
         }
         assert!(!inputs.is_empty());
         let batch = Batch::build("mutants", &inputs);
         for (name, arguments) in &inputs {
-            // The emitter may refuse what the checker lets pass.
-            let fault = batch.folder(name).err().filter(|fault| !fault.contains("error[P0"));
-            faults.extend(fault.map(|fault| (PathBuf::from(&arguments[0]), fault)));
+            faults.extend(batch.folder(name).err().map(|fault| (PathBuf::from(&arguments[0]), fault)));
         }
     }
     report(faults);
+}
+
+#[derive(Debug, PartialEq)]
+enum Verdict {
+    Accepted,
+    Rejected,
+    /// The fault is the transpiler's.
+    Broken(String),
+}
+
+fn verdict(Outcome { status, stdout, stderr }: &Outcome) -> Verdict {
+    let diagnostics = stdout.lines().filter_map(|line| line.parse::<serde_json::Value>().ok());
+    let errors: Vec<_> = diagnostics.filter(|diagnostic| diagnostic["severity"] == "error").collect();
+    let has_failed = stderr.contains("panicked") || errors.iter().any(|error| error["code"] == INTERNAL_FAILURE);
+    match (status, errors.is_empty(), has_failed) {
+        (Some(0), true, false) => Verdict::Accepted,
+        (Some(1), false, false) => Verdict::Rejected,
+        _ => Verdict::Broken(format!("`check` ended with status {status:?}\n{stdout}{stderr}")),
+    }
+}
+
+#[test]
+fn an_internal_failure_is_no_rejection() {
+    let error = |code| format!("{{\"severity\":\"error\",\"code\":\"{code}\"}}\n");
+    let judge = |status, stdout, stderr: &str| verdict(&Outcome { status, stdout, stderr: stderr.into() });
+    assert_eq!(judge(Some(0), String::new(), ""), Verdict::Accepted);
+    assert_eq!(judge(Some(1), error("P010"), ""), Verdict::Rejected);
+    for broken in [
+        judge(Some(1), error("P010") + &error(INTERNAL_FAILURE), ""),
+        judge(Some(1), error("P010"), "thread 'main' panicked at"),
+        judge(Some(1), String::new(), "error: no diagnostic"),
+        judge(Some(101), String::new(), ""),
+        judge(None, String::new(), ""),
+    ] {
+        assert!(matches!(broken, Verdict::Broken(_)), "{broken:?}");
+    }
 }
 
 fn mutate(text: &str, rng: &mut Rng) -> String {
