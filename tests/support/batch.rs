@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 use std::env::consts::EXE_SUFFIX;
 use std::ffi::OsString;
-use std::fs;
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::process::Command;
 use std::thread;
 
-use crate::support::{cargo, finish, pearl2rs, pin_dependencies, repository, scratch, write};
+use crate::support::{cargo, finish, pearl2rs, pin_dependencies, runtime, scratch, write};
 
 /// The arguments of `pearl2rs convert` for each program, by the name of its crate.
 pub type Inputs = BTreeMap<String, Vec<OsString>>;
@@ -77,7 +76,7 @@ impl Batch {
         let fault_of = |(name, arguments): &(&String, &Vec<OsString>)| {
             let mut command = pearl2rs();
             command.arg("convert").args(*arguments).arg("--force").arg("-o").arg(self.root.join(name));
-            let outcome = finish(command.arg("--runtime").arg(repository().join("pearl-rt")));
+            let outcome = finish(command.arg("--runtime").arg(runtime()));
             (outcome.status != Some(0)).then(|| (name.to_string(), outcome.stderr))
         };
         let inputs: Vec<_> = inputs.iter().collect();
@@ -93,7 +92,7 @@ impl Batch {
     fn write_workspace(&self, inputs: &Inputs) {
         let names: Vec<_> = inputs.keys().filter(|&name| !self.faults.contains_key(name)).collect();
         let dependencies: String = names.iter().map(|name| format!("{name} = {{ path = {name:?} }}\n")).collect();
-        let runtime = fs::canonicalize(repository().join("pearl-rt")).unwrap();
+        let runtime = runtime();
         let manifest = format!(
             "[workspace]\nmembers = {names:?}\n\n[package]\nname = {:?}\nedition = \"2024\"\n\n\
              [profile.dev]\nincremental = false\n\n[profile.dev.package.pearl-rt]\nincremental = true\n\n\

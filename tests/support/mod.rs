@@ -1,10 +1,11 @@
 //! What the test programs share: paths, and running a command to its end.
+#![allow(dead_code, reason = "each test program uses a part")]
 
-use std::fs;
 use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
+use std::{env, fs};
 
 use wait_timeout::ChildExt;
 
@@ -27,10 +28,16 @@ pub fn scratch(name: &str) -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)
 }
 
+/// The command under test: this repository's, or the one that `PEARL_TEST_BINARY` names.
 pub fn pearl2rs() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_pearl2rs"));
+    let mut command = Command::new(env::var_os("PEARL_TEST_BINARY").unwrap_or(env!("CARGO_BIN_EXE_pearl2rs").into()));
     command.env("PEARL2RS_CACHE", scratch("cache")).env("PEARL2RS_QUICK", "1").env_remove("PEARL2RS_RUNTIME");
     command
+}
+
+/// The runtime under test: this repository's, or the one that `PEARL_TEST_RUNTIME` names.
+pub fn runtime() -> PathBuf {
+    env::var_os("PEARL_TEST_RUNTIME").map_or(repository().join("pearl-rt"), PathBuf::from).canonicalize().unwrap()
 }
 
 /// Cargo for generated crates, which all share one target folder.
