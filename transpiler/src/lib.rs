@@ -24,6 +24,7 @@ mod error;
 mod pipeline;
 mod project;
 mod source;
+mod stack;
 mod syntax;
 mod transpiler;
 

@@ -9,10 +9,8 @@ use crate::check::{self, FrontEndOptions};
 use crate::diagnostic::{Diagnostics, codes};
 use crate::emit::{self, RustFile};
 use crate::source::{self, Dialect, FileId, Sources, Span};
+use crate::stack::thread_with_large_stack;
 use crate::{Error, Report, Transpiler};
-
-/// Room for the deepest nesting that the front ends accept, even in a debug build.
-const STACK_BYTES: usize = 256 << 20;
 
 /// The Rust for a program, and the warnings about it.
 pub(crate) struct Translation {
@@ -140,10 +138,6 @@ fn blame_sequence_numbers(sources: &Sources, diagnostics: &mut Diagnostics) {
     if causes.has_errors() {
         *diagnostics = causes;
     }
-}
-
-pub(crate) fn thread_with_large_stack() -> thread::Builder {
-    thread::Builder::new().name("pearl2rs".into()).stack_size(STACK_BYTES)
 }
 
 fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {

@@ -18,10 +18,6 @@ pub(crate) struct Effects {
     pub recurses: bool,
     /// Its future is boxed.
     pub boxed: bool,
-    /// A task, the host or the operator can come to run it.
-    pub reachable: bool,
-    /// Some routine names it, if only itself.
-    pub named: bool,
 }
 
 pub(crate) struct Calls {
@@ -70,23 +66,7 @@ impl Calls {
                 depths[node.index()] = if effects.boxed || !effects.waits { 0 } else { depth };
             }
         }
-        for &node in components.iter().flatten().rev() {
-            graph.neighbors(node).for_each(|callee| calls.effects[callee.index()].named = true);
-        }
-        calls.mark_reachable(program, &graph);
         calls
-    }
-
-    fn mark_reachable(&mut self, program: &Program, graph: &DiGraph<(), bool>) {
-        let is_entry =
-            |routine: &Routine| routine.global || (routine.parent.is_none() && routine.kind == RoutineKind::Task);
-        let mut waiting: Vec<NodeIndex> =
-            graph.node_indices().filter(|node| is_entry(&program.routines[node.index()])).collect();
-        while let Some(node) = waiting.pop() {
-            if !std::mem::replace(&mut self.effects[node.index()].reachable, true) {
-                waiting.extend(graph.neighbors(node));
-            }
-        }
     }
 
     /// Whether statements wait, and whether an error can leave them.
@@ -101,7 +81,8 @@ impl Calls {
             }
             program.each_expression(statement, &mut |expression| {
                 expression.walk(&mut |part| match &part.kind {
-                    ExprKind::Runtime(call) => effects.add(call.waits, call.fails),
+                    ExprKind::Runtime(call) => effects.add(call.operation.waits(), call.operation.fails()),
+                    ExprKind::Transfer(_) => effects.add(false, part.is_failing_operation()),
                     ExprKind::Call(Callee::Routine(callee), _) => effects.add(self[*callee].waits, self[*callee].fails),
                     _ => {}
                 });

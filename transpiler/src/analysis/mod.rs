@@ -6,7 +6,6 @@ mod calls;
 mod captures;
 pub(crate) mod flow;
 mod last_uses;
-mod liveness;
 mod locals;
 pub(crate) mod lower;
 mod parameter_names;
@@ -20,7 +19,6 @@ pub(crate) use blocks::declares;
 pub(crate) use calls::Calls;
 pub(crate) use captures::Captures;
 pub(crate) use last_uses::LastUses;
-pub(crate) use liveness::{DeadStores, dead_stores};
 pub(crate) use storage::{Class, Storage};
 pub(crate) use usage::Usage;
 

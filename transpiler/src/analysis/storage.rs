@@ -335,8 +335,7 @@ impl<'a> Solver<'a> {
             ExprKind::Assign(target, value) => self.assignment(target, value),
             ExprKind::Call(Callee::Routine(routine), arguments) => self.call(*routine, arguments),
             ExprKind::Procedure(routine) => self.captures.of(*routine).iter().for_each(|&variable| self.keep(variable)),
-            ExprKind::Runtime(call) => self.runtime_call(expression, &call.arguments),
-            _ => {}
+            _ => expression.runtime_calls().for_each(|call| self.runtime_call(call, &call.arguments)),
         }
         expression.each_operand(&mut |operand| self.value(operand));
     }
@@ -359,7 +358,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn runtime_call(&mut self, call: &Expr, arguments: &[Argument]) {
+    fn runtime_call(&mut self, call: &RuntimeCall, arguments: &[Argument]) {
         for argument in arguments {
             match argument {
                 Argument::Source(item) | Argument::Sink(item) if item.ty.is_aggregate() => {

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use crate::ast::operations::Effect;
 use crate::ast::*;
 use crate::source::Span;
 
@@ -92,8 +93,8 @@ pub fn root(place: &Expr) -> Option<VariableId> {
 /// Whether evaluating it can change anything.
 pub fn has_effects(expression: &Expr) -> bool {
     expression.any(&|part| {
-        matches!(part.kind, ExprKind::Call(..) | ExprKind::Assign(..) | ExprKind::TryRequest(_))
-            || matches!(&part.kind, ExprKind::Runtime(call) if call.form != RuntimeForm::Path)
+        matches!(part.kind, ExprKind::Call(..) | ExprKind::Assign(..) | ExprKind::TryRequest(_) | ExprKind::Transfer(_))
+            || matches!(&part.kind, ExprKind::Runtime(call) if call.operation.effect >= Effect::Writes)
     })
 }
 

@@ -144,8 +144,10 @@ impl Usage {
                     lent.filter_map(|(&parameter, place)| Some((parameter, Change { variable: root(place)?, by }))),
                 );
             }
-            ExprKind::Runtime(call) => call.arguments.iter().for_each(|argument| self.argument(program, argument)),
-            _ => {}
+            _ => part
+                .runtime_calls()
+                .flat_map(|call| &call.arguments)
+                .for_each(|argument| self.argument(program, argument)),
         });
     }
 

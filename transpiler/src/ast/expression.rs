@@ -60,6 +60,8 @@ pub enum ExprKind {
     /// `TRY`, on places of type `Type::SEMA`.
     TryRequest(Vec<Expr>),
     Runtime(Box<RuntimeCall>),
+    /// An I/O statement. It stands in an `Evaluate`, and a 1973 response goes on after that.
+    Transfer(Box<Transfer>),
     Invalid,
 }
 
@@ -185,51 +187,6 @@ pub enum Comparison {
     NotEqual,
 }
 
-/// A use of the runtime's API, which is how input, output, devices and library functions appear in the tree.
-#[derive(Clone, Debug)]
-pub struct RuntimeCall {
-    pub form: RuntimeForm,
-    /// A path such as `Sema::new` or the name of a method; either may end in generic arguments, as `mid::<255>` does.
-    /// The Rust result must be exactly the node's type, without help from inference.
-    pub name: String,
-    /// The first argument of a method is its receiver, and is written without `&`.
-    pub arguments: Vec<Argument>,
-    /// It is followed by `.await`.
-    pub waits: bool,
-    /// It gives a `Result`, and is followed by `?`.
-    pub fails: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum RuntimeForm {
-    Function,
-    Method,
-    /// A bare path: a constant or a variant.
-    Path,
-}
-
-#[derive(Clone, Debug)]
-pub enum Argument {
-    /// By value, with exactly its Rust type. Pass `Address` for a `Ref` that the runtime may keep.
-    Value(Expr),
-    /// For `impl Into<i64>`: any `Fixed`, and a bare number if it is a literal.
-    Count(Expr),
-    /// For `impl Source`: a scalar by value, a string literal as `"text"` or `b"text"`, an aggregate as `&place`.
-    Source(Expr),
-    /// For `impl Sink`: `&mut local` or `&cell`; the borrow must end with the call. The place may be an aggregate. For
-    /// a `CharRef` place the target is written.
-    Sink(Expr),
-    /// `&place`, which may be kept to the end of the statement: a `&Var<T>` (or `&impl Storage` where byte images must
-    /// work too), or an object's handle such as `&Device`. Of a value that is no place, `&value`.
-    Borrow(Expr),
-    /// A `&str` literal.
-    Text(String),
-    /// `&[..]`; the items have one Rust type.
-    List(Vec<Argument>),
-    /// `|name| chain`, where the chain starts with `Expr::path(name, ..)` and neither waits, fails nor calls a routine.
-    Closure(&'static str, Expr),
-}
-
 impl Expr {
     pub fn new(kind: ExprKind, ty: Type, span: Span) -> Self {
         Self { kind, ty, span }
@@ -293,44 +250,6 @@ impl Expr {
             ExprKind::Element(whole, _) | ExprKind::Slice(whole, _) | ExprKind::Field(whole, _) => whole.is_place(),
             _ => false,
         }
-    }
-
-    /// A call of a function of the runtime.
-    pub fn function(name: impl Into<String>, arguments: Vec<Argument>, ty: Type, span: Span) -> Self {
-        Self::runtime(RuntimeForm::Function, name.into(), arguments, ty, span)
-    }
-
-    /// A constant or a variant of the runtime.
-    pub fn path(name: impl Into<String>, ty: Type, span: Span) -> Self {
-        Self::runtime(RuntimeForm::Path, name.into(), Vec::new(), ty, span)
-    }
-
-    /// A call of a method of the runtime on this value, or on this object's handle.
-    pub fn method(self, name: impl Into<String>, arguments: Vec<Argument>, ty: Type) -> Self {
-        let span = self.span;
-        let receiver = if matches!(self.ty, Type::Object(_)) { Argument::Borrow(self) } else { Argument::Value(self) };
-        Self::runtime(RuntimeForm::Method, name.into(), [receiver].into_iter().chain(arguments).collect(), ty, span)
-    }
-
-    /// Marks a runtime call as giving a `Result`.
-    pub fn failing(mut self) -> Self {
-        if let ExprKind::Runtime(call) = &mut self.kind {
-            call.fails = true;
-        }
-        self
-    }
-
-    /// Marks a runtime call as giving a future.
-    pub fn waiting(mut self) -> Self {
-        if let ExprKind::Runtime(call) = &mut self.kind {
-            call.waits = true;
-        }
-        self
-    }
-
-    fn runtime(form: RuntimeForm, name: String, arguments: Vec<Argument>, ty: Type, span: Span) -> Self {
-        let call = RuntimeCall { form, name, arguments, waits: false, fails: false };
-        Self::new(ExprKind::Runtime(Box::new(call)), ty, span)
     }
 }
 

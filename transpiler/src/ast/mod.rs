@@ -6,12 +6,15 @@
 mod declaration;
 mod expression;
 mod fold;
+pub mod operations;
+mod runtime;
 mod statement;
 mod types;
 mod walk;
 
 pub use declaration::*;
 pub use expression::*;
+pub use runtime::{Argument, RuntimeCall, RuntimeForm, Transfer, Widths};
 pub use statement::*;
 pub use types::*;
 
@@ -24,6 +27,10 @@ pub struct Program {
     pub dialect: Dialect,
     /// Handed on in the same way.
     pub follows_openpearl: bool,
+    /// Of a task that names none.
+    pub default_priority: i64,
+    /// Whether a string can be sent to a shell, and so start or stop tasks.
+    pub has_shell: bool,
     pub modules: Vec<Module>,
     pub variables: Vec<Variable>,
     pub routines: Vec<Routine>,
@@ -31,6 +38,8 @@ pub struct Program {
     pub labels: Vec<Label>,
     /// Every comment of every file, in any order. The emitter places them by their spans.
     pub comments: Vec<Comment>,
+    /// The names in SPC statements, whose comments belong to what they specify.
+    pub specifications: Vec<Specification>,
     /// Places whose meaning the standard leaves open, for the audit.
     pub choices: Vec<Choice>,
 }
@@ -40,6 +49,12 @@ pub struct Comment {
     pub span: Span,
     /// Without its delimiters.
     pub text: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Specification {
+    pub name: String,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -93,12 +108,15 @@ impl Program {
         Self {
             dialect,
             follows_openpearl: false,
+            default_priority: if dialect == Dialect::Pearl73 { 100 } else { 255 },
+            has_shell: dialect == Dialect::RtosUh,
             modules: Vec::new(),
             variables: Vec::new(),
             routines: Vec::new(),
             records: Vec::new(),
             labels: Vec::new(),
             comments: Vec::new(),
+            specifications: Vec::new(),
             choices: Vec::new(),
         }
     }

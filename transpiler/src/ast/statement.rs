@@ -27,11 +27,8 @@ pub enum StmtKind {
     StoreText(Expr, Expr),
     /// `REFADD`: moves the `Ref` in a place on by a number of its targets.
     Advance(Expr, Expr),
-    /// A call. A result is dropped.
+    /// A call or an I/O statement. A result is dropped.
     Evaluate(Expr),
-    /// An I/O statement: a chain of runtime calls of type `Unit`, whose last one fails. Arguments that call procedures
-    /// are evaluated first, and a 1973 response goes on after this statement.
-    Transfer(Expr),
     Block(Vec<Stmt>),
     If(Expr, Vec<Stmt>, Vec<Stmt>),
     Case(Box<Case>),

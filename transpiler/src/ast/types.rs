@@ -31,15 +31,53 @@ pub enum Type {
     Label,
     /// The runtime's `SignalKind`: a plain value. `REF SIGNAL` is this type too; its default stands for NIL.
     Signal,
-    /// A handle of the runtime with this Rust name, such as `Task`, `Sema`, `Bolt`, `Interrupt`, `Device`, `Dation` or
-    /// `File`. It is never assigned; as a value it is a clone of the handle.
-    Object(&'static str),
-    /// Any other type of the runtime, such as a format or the builder of an I/O statement. If variables are to hold it,
-    /// it implements `Value` there.
-    Opaque(&'static str),
+    /// It is never assigned; as a value it is a clone of the handle.
+    Object(Object),
+    Opaque(Opaque),
     /// No value.
     Unit,
     Invalid,
+}
+
+/// A handle of the runtime. The variants are spelt as its types are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Object {
+    Task,
+    Sema,
+    Bolt,
+    Interrupt,
+    Device,
+    Dation,
+    File,
+    /// A signal that has occurred.
+    Signal,
+    Reactions,
+    Responses,
+    TaskBlock,
+}
+
+/// Any other type of the runtime or of generated code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Opaque {
+    /// A statement or a declaration between two of its calls. No variable holds one.
+    Builder,
+    Format,
+    /// An entry of a format list that is paired at run time.
+    By,
+    /// The format of one part of a time.
+    Numeric,
+    Integer,
+    /// A variant of the generated `Label` enum.
+    Label,
+    ChosenLabel,
+    /// One activation of a routine whose labels are values.
+    Frame,
+    /// A routine that the runtime is to run as a subtask or a response.
+    Segment,
+    /// What a statement that can fail gives.
+    Outcome,
+    /// The type of a call that does not come back.
+    Never,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -63,13 +101,11 @@ pub struct ParameterType {
 }
 
 impl Type {
-    /// An I/O statement under way, whose calls take it by `&mut`.
-    pub const LENT_CHAIN: Type = Type::Opaque("Chain");
     pub const BOOL: Type = Type::Bits(1);
-    pub const TASK: Type = Type::Object("Task");
-    pub const SEMA: Type = Type::Object("Sema");
-    pub const BOLT: Type = Type::Object("Bolt");
-    pub const INTERRUPT: Type = Type::Object("Interrupt");
+    pub const TASK: Type = Type::Object(Object::Task);
+    pub const SEMA: Type = Type::Object(Object::Sema);
+    pub const BOLT: Type = Type::Object(Object::Bolt);
+    pub const INTERRUPT: Type = Type::Object(Object::Interrupt);
 
     pub fn array(element: Type, bounds: Vec<(i64, i64)>) -> Type {
         Type::Array(Box::new(ArrayType { element, rank: bounds.len(), bounds: Some(bounds) }))

@@ -19,6 +19,12 @@ macro_rules! children {
             }
         }
 
+        impl RuntimeCall {
+            pub fn $operands<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
+                self.arguments.$iter().for_each(|argument| argument.$arguments(visit));
+            }
+        }
+
         impl Expr {
             /// Visits the direct operands, in the order of evaluation.
             pub fn $operands<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
@@ -62,7 +68,11 @@ macro_rules! children {
                     ExprKind::Record(items) | ExprKind::Array(items) | ExprKind::TryRequest(items) => {
                         items.$iter().for_each(visit);
                     }
-                    ExprKind::Runtime(call) => call.arguments.$iter().for_each(|argument| argument.$arguments(visit)),
+                    ExprKind::Runtime(call) => call.$operands(visit),
+                    ExprKind::Transfer(transfer) => {
+                        let Transfer { start, steps, .. } = &$($mutable)? **transfer;
+                        std::iter::once(start).chain(steps).for_each(|call| call.$operands(visit));
+                    }
                     ExprKind::Variable(_)
                     | ExprKind::Constant(_)
                     | ExprKind::Default
@@ -83,7 +93,6 @@ macro_rules! children {
                         visit(value);
                     }
                     StmtKind::Evaluate(only)
-                    | StmtKind::Transfer(only)
                     | StmtKind::If(only, ..)
                     | StmtKind::GotoValue(only)
                     | StmtKind::Initialize(_, only)

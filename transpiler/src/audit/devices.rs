@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::events::Usage;
 use super::visits::Fact;
 use super::{Study, setup_statements};
+use crate::ast::operations::{op, op73, op90};
 use crate::ast::*;
 use crate::source::Span;
 
@@ -45,10 +46,10 @@ impl Study<'_> {
         for variable in self.program.variable_ids().filter(|&variable| self.program[variable].owner.is_none()) {
             let is_system = setups.get(&variable).is_some_and(|setup| setup.is_system);
             let (kind, usual) = match self.program[variable].ty.element() {
-                Type::Object("Device") => ("device", BY_USE),
-                Type::Object("Dation") if is_system => ("device", BY_USE),
-                Type::Object("Interrupt") => ("interrupt", "TRIGGER and the operator"),
-                Type::Object("Dation") => ("dation", ""),
+                Type::Object(Object::Device) => ("device", BY_USE),
+                Type::Object(Object::Dation) if is_system => ("device", BY_USE),
+                Type::Object(Object::Interrupt) => ("interrupt", "TRIGGER and the operator"),
+                Type::Object(Object::Dation) => ("dation", ""),
                 _ => continue,
             };
             let connection = match setups.get(&variable) {
@@ -77,7 +78,7 @@ impl Study<'_> {
         let mut uses: BTreeMap<VariableId, BTreeSet<_>> = BTreeMap::new();
         for (fact, _) in self.tasks.list.iter().flat_map(|task| &task.facts) {
             if let Fact::Use { object, usage: Usage { makes: Some(made), .. } } = fact
-                && *self.program[object.variable].ty.element() == Type::Object("Device")
+                && *self.program[object.variable].ty.element() == Type::Object(Object::Device)
             {
                 uses.entry(object.variable).or_default().insert(*made);
             }
@@ -115,7 +116,7 @@ impl Study<'_> {
                 }
                 ExprKind::Runtime(call) => {
                     default = default.take().or_else(|| self.default_connection(call));
-                    is_system |= call.name == "declare_system";
+                    is_system |= call.operation == op90::DECLARE_SYSTEM;
                 }
                 _ => {}
             });
@@ -137,17 +138,16 @@ impl Study<'_> {
             }
             _ => String::new(),
         };
-        Some(match call.name.as_str() {
-            "terminal" | "std_in" | "std_out" | "console" => "terminal".to_owned(),
-            "error_terminal" | "std_error" => "standard error".to_owned(),
-            "null" => "null device".to_owned(),
-            "register" | "sample" => "simulated register".to_owned(),
-            "folder" | "disc" => format!("folder {}", detail(1)),
-            "fifo" | "pipe" => format!("named pipe {}", detail(1)),
-            "tcp_server" => format!("TCP server on loopback, port {}", detail(1)),
-            "field_of" => format!("simulated field of {}, from bit {}, width {}", detail(1), detail(2), detail(3)),
-            "graphic" => "SVG pictures".to_owned(),
-            "declare_unix_signal" => format!("Unix signal {}", detail(2)),
+        Some(match call.operation {
+            op90::STD_IN | op90::STD_OUT | op90::CONSOLE => "terminal".to_owned(),
+            op90::STD_ERROR => "standard error".to_owned(),
+            op90::REGISTER | op90::SAMPLE => "simulated register".to_owned(),
+            op90::DISC => format!("folder {}", detail(1)),
+            op90::PIPE => format!("named pipe {}", detail(1)),
+            op90::TCP_SERVER => format!("TCP server on loopback, port {}", detail(1)),
+            op73::FIELD_OF => format!("simulated field of {}, from bit {}, width {}", detail(1), detail(2), detail(3)),
+            op73::GRAPHIC => "SVG pictures".to_owned(),
+            op::DECLARE_UNIX_SIGNAL => format!("Unix signal {}", detail(2)),
             _ => return None,
         })
     }

@@ -1,5 +1,6 @@
 //! What one statement does, as far as the audit cares.
 
+use crate::ast::operations::{Operation, op73, op90};
 use crate::ast::*;
 
 #[derive(Clone, Copy)]
@@ -40,13 +41,13 @@ pub(super) struct Usage {
     pub makes: Option<&'static str>,
 }
 
-/// By the name of the runtime's function that is given the device.
-fn makes(function: &str) -> Option<&'static str> {
+/// By the operation that is given the device.
+fn makes(function: Operation) -> Option<&'static str> {
     match function {
-        "read" | "write" => Some("terminal"),
-        "draw" | "see" => Some("SVG pictures"),
-        "move_in" | "move_out" | "device" | "to_device" => Some("simulated register"),
-        "create_upon" | "delete_on" | "open" | "open_with" => Some("folder"),
+        op73::READ | op73::WRITE => Some("terminal"),
+        op73::DRAW | op73::SEE => Some("SVG pictures"),
+        op73::MOVE_IN | op73::MOVE_OUT | op73::DEVICE | op73::TO_DEVICE => Some("simulated register"),
+        op73::CREATE_UPON | op73::DELETE_ON | op73::OPEN | op73::OPEN_WITH => Some("folder"),
         _ => None,
     }
 }
@@ -67,8 +68,7 @@ pub(super) fn of_expression<'a>(program: &'a Program, expression: &'a Expr) -> V
 }
 
 fn takes_input(expression: &Expr) -> bool {
-    matches!(&expression.kind, ExprKind::Runtime(call)
-        if call.arguments.iter().any(|argument| matches!(argument, Argument::Sink(_))))
+    expression.runtime_calls().flat_map(|call| &call.arguments).any(|argument| matches!(argument, Argument::Sink(_)))
 }
 
 struct Collector<'a> {
@@ -121,9 +121,11 @@ impl<'a> Collector<'a> {
                 self.access(place, true);
             }
             ExprKind::Call(callee, arguments) => self.call(callee, arguments),
-            ExprKind::Runtime(call) => {
-                call.arguments.iter().for_each(|argument| self.runtime_argument(&call.name, argument));
-                self.events.extend(call.name.ends_with("setpri").then_some(Event::SetPriority));
+            ExprKind::Runtime(_) | ExprKind::Transfer(_) => {
+                for call in expression.runtime_calls() {
+                    call.arguments.iter().for_each(|argument| self.runtime_argument(call.operation, argument));
+                    self.events.extend((call.operation == op90::SETPRI).then_some(Event::SetPriority));
+                }
             }
             ExprKind::TryRequest(semaphores) => {
                 semaphores.iter().for_each(|semaphore| self.path(semaphore));
@@ -149,7 +151,7 @@ impl<'a> Collector<'a> {
         self.events.push(Event::Call(callee, arguments));
     }
 
-    fn runtime_argument(&mut self, function: &str, argument: &'a Argument) {
+    fn runtime_argument(&mut self, function: Operation, argument: &'a Argument) {
         use Argument::{Borrow, Count, List, Sink, Source, Text, Value};
         match argument {
             Value(object) | Borrow(object) if matches!(object.ty.element(), Type::Object(_)) => {

@@ -74,7 +74,7 @@ impl Emitter<'_> {
         let scope = &self.function.scope;
         // An inner signal or table makes the outer one unneeded, and an item of I/O is done with after its statement.
         let is_short_lived = |id: VariableId| match &self.program[id] {
-            Variable { ty: Type::Object("Signal" | "Responses"), .. } => true,
+            Variable { ty: Type::Object(Object::Signal | Object::Responses), .. } => true,
             Variable { role, span, .. } => *role == Role::Constant && span.start == span.end,
         };
         let may_hide = |other: &Binding| {
@@ -255,7 +255,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn mutability(&self, id: VariableId) -> Option<TokenStream> {
-        let is_handle = matches!(self.program[id].ty, Type::Object(name) if name != "Reactions");
+        let is_handle = matches!(self.program[id].ty, Type::Object(name) if name != Object::Reactions);
         (self.function.usage[id].changed && self.analysis.storage.class(id) == Class::Plain && !is_handle)
             .then(|| quote!(mut))
     }

@@ -77,7 +77,7 @@ impl Emitter<'_> {
 
     fn arm(&mut self, pattern: TokenStream, body: &[Stmt], is_tail: bool) -> TokenStream {
         let is_expression = |statement: &Stmt| match &statement.kind {
-            StmtKind::Evaluate(call) => matches!(call.ty, Type::Unit | Type::Opaque("!")),
+            StmtKind::Evaluate(call) => matches!(call.ty, Type::Unit | Type::Opaque(Opaque::Never)),
             StmtKind::Return(None) => !is_tail || self.function.fails,
             kind => {
                 matches!(

@@ -8,7 +8,9 @@ use super::code::{Code, spelled};
 use super::expression::Context;
 use super::literal::{grouped, literal_of};
 use super::place::{Borrow, Form};
+use super::types::as_path;
 use crate::analysis::Class;
+use crate::ast::operations::{op73, op90};
 use crate::ast::*;
 use crate::source::Span;
 
@@ -19,7 +21,8 @@ impl Emitter<'_> {
             ExprKind::Call(Callee::Routine(routine), arguments) => {
                 self.routine_call(*routine, arguments, expression.span)
             }
-            ExprKind::Runtime(call) => self.runtime_call(call),
+            ExprKind::Runtime(call) => self.runtime_call(call, &expression.ty),
+            ExprKind::Transfer(transfer) => self.transfer(transfer),
             _ => self.value(expression, Context::Inferred),
         };
         (code, self.fails(expression))
@@ -28,8 +31,7 @@ impl Emitter<'_> {
     pub(super) fn fails(&self, expression: &Expr) -> bool {
         match &expression.kind {
             ExprKind::Call(Callee::Routine(routine), _) => self.analysis.calls[*routine].fails,
-            ExprKind::Runtime(call) => call.fails,
-            _ => false,
+            _ => expression.is_failing_operation(),
         }
     }
 
@@ -61,10 +63,22 @@ impl Emitter<'_> {
         (*role == Role::ReferenceParameter || matches!(ty, Type::Object(_))).then(|| self.passing(parameter, false))
     }
 
-    fn runtime_call(&mut self, call: &RuntimeCall) -> Code {
-        let name = spelled(&call.name);
+    fn transfer(&mut self, transfer: &Transfer) -> Code {
+        let start = self.runtime_call(&transfer.start, &Type::Unit);
+        transfer.steps.iter().fold(start, |chain, step| {
+            let (name, arguments) = (spelled(step.operation.spelling), self.arguments(step, 0));
+            chain.then(quote!(.#name(#(#arguments),*)))
+        })
+    }
+
+    fn runtime_call(&mut self, call: &RuntimeCall, ty: &Type) -> Code {
+        let mut name = spelled(call.operation.spelling);
+        if matches!(call.form, RuntimeForm::Constructor | RuntimeForm::Variant) {
+            let owner = as_path(self.value_type(ty), false);
+            name = quote!(#owner::#name);
+        }
         let (head, first) = match (call.form, &call.arguments[..]) {
-            (RuntimeForm::Path, _) => return Code::atom(name),
+            (RuntimeForm::Path | RuntimeForm::Variant, _) => return Code::atom(name),
             (RuntimeForm::Method, [receiver, ..]) => {
                 let receiver = match receiver {
                     Argument::Borrow(place) | Argument::Sink(place) => self.place(place).code,
@@ -77,14 +91,15 @@ impl Emitter<'_> {
             _ => (Code::atom(name), 0),
         };
         let arguments = self.arguments(call, first);
-        let waits = call.waits.then(|| quote!(.await));
+        let waits = call.operation.waits().then(|| quote!(.await));
         head.then(quote!((#(#arguments),*) #waits))
     }
 
     /// Those from the index `first` on.
     pub(super) fn arguments(&mut self, call: &RuntimeCall, first: usize) -> Vec<Code> {
         // These formats show the value alone. Others take their width from its precision, or transfer its bytes.
-        let ignores_precision = matches!(call.name.as_str(), "i" | "f" | "f_point" | "e" | "e_point");
+        let ignores_precision =
+            matches!(call.operation, op73::I | op73::F | op73::E | op90::F | op90::F_POINT | op90::E | op90::E_POINT);
         let argument = |argument: &Argument| {
             self.bare_number(argument, ignores_precision).unwrap_or_else(|| self.argument(argument))
         };
@@ -135,7 +150,7 @@ impl Emitter<'_> {
                 Code::atom(quote!([#(#items),*])).prefixed(quote!(&))
             }
             Argument::Closure(parameter, chain) => {
-                let (parameter, chain) = (spelled(parameter), self.value(chain, Context::Exact));
+                let (parameter, chain) = (spelled(parameter.spelling), self.value(chain, Context::Exact));
                 Code::new(super::code::Level::Braced, quote!(|#parameter| #chain))
             }
         }

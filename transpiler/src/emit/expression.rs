@@ -64,7 +64,7 @@ impl Emitter<'_> {
                 Code::new(Level::Braced, quote!(if #condition { #then } else { #otherwise }))
             }
             ExprKind::Assign(target, value) => self.nested_assignment(target, value),
-            ExprKind::Call(..) | ExprKind::Runtime(_) => {
+            ExprKind::Call(..) | ExprKind::Runtime(_) | ExprKind::Transfer(_) => {
                 let (call, fails) = self.call(expression);
                 if fails { call.then(quote!(?)) } else { call }
             }

@@ -8,6 +8,7 @@ use super::control::{Target, leading_labels};
 use super::place::Form;
 use crate::analysis::flow::completes;
 use crate::analysis::tree;
+use crate::ast::operations::op;
 use crate::ast::*;
 
 impl Emitter<'_> {
@@ -115,7 +116,7 @@ impl Emitter<'_> {
 /// The call of a block's responses, if that is all that it guards.
 fn response_call(catch: &Catch) -> Option<&Expr> {
     let [Stmt { kind: StmtKind::Evaluate(only), .. }] = &catch.body[..] else { return None };
-    matches!(&only.kind, ExprKind::Runtime(call) if call.name == "handle").then_some(only)
+    matches!(&only.kind, ExprKind::Runtime(call) if call.operation == op::HANDLE_BY_RESPONSE).then_some(only)
 }
 
 /// Finds the jumps to one of `labels` after which the list would end anyway.

@@ -109,23 +109,37 @@ impl Names {
         let mut names = Self { taken_by_locals: NameSpace::without(&[TAKEN_BY_LOCALS]), ..Self::default() };
         let (mut types, mut methods) = (NameSpace::without(&[TAKEN_BY_TYPES]), NameSpace::without(&[TAKEN_BY_METHODS]));
         let mut labels = Vec::new();
-        program.walk_all_expressions(&mut |expression| match &expression.kind {
-            ExprKind::Runtime(call) if call.form != RuntimeForm::Method => {
-                let head = call.name.split(':').next().unwrap_or_default();
-                if !types.contains(head) {
-                    types.0.insert(head.to_owned());
-                    names.taken_by_locals.0.insert(head.to_owned());
+        let mut reserve = |name: &str| {
+            if !types.contains(name) {
+                types.0.insert(name.to_owned());
+                names.taken_by_locals.0.insert(name.to_owned());
+            }
+        };
+        let runtime_type = |ty: &Type| match ty {
+            Type::Object(object) => Some(format!("{object:?}")),
+            Type::Opaque(opaque) => Some(format!("{opaque:?}")),
+            _ => None,
+        };
+        program.walk_all_expressions(&mut |expression| {
+            for call in expression.runtime_calls() {
+                match call.form {
+                    RuntimeForm::Method => {}
+                    RuntimeForm::Function | RuntimeForm::Path => {
+                        reserve(call.operation.spelling.split(':').next().unwrap_or_default())
+                    }
+                    RuntimeForm::Constructor | RuntimeForm::Variant => {
+                        runtime_type(&expression.ty).iter().for_each(|name| reserve(name))
+                    }
                 }
             }
-            ExprKind::Label(label) => labels.push(*label),
-            _ => {}
+            if let ExprKind::Label(label) = expression.kind {
+                labels.push(label);
+            }
         });
         for variable in &program.variables {
             let held =
                 if let Type::Ref(target) = variable.ty.element() { target.element() } else { variable.ty.element() };
-            if let Type::Object(name) | Type::Opaque(name) = held {
-                types.0.insert((*name).to_owned());
-            }
+            types.0.extend(runtime_type(held));
         }
         names.name_types(program, analysis, &mut types);
         let mut files = NameSpace::without(&[TAKEN_BY_MODULES]);

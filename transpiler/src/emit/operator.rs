@@ -9,6 +9,7 @@ use super::expression::{Context, sized};
 use super::literal::literal_of;
 use super::types::as_path;
 use crate::analysis::{Class, tree};
+use crate::ast::operations::Effect;
 use crate::ast::*;
 
 /// The precision or length of a type.
@@ -54,7 +55,7 @@ fn is_harmless(expression: &Expr) -> bool {
         ExprKind::Convert(operand) => {
             !matches!((&operand.ty, &part.ty), (Type::Fixed(narrow), Type::Fixed(wide)) if narrow <= wide)
         }
-        ExprKind::Runtime(call) => call.name != "now",
+        ExprKind::Runtime(call) => call.operation.effect > Effect::Reads,
         _ => true,
     })
 }

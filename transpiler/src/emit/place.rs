@@ -194,7 +194,7 @@ impl Emitter<'_> {
             }
             (Type::Array(_), _) => place.viewed().code.then(quote!(.copied())),
             // A signal is passed on, never kept.
-            (Type::Object("Signal"), _) => place.code,
+            (Type::Object(Object::Signal), _) => place.code,
             (Type::Object(_), _) if place.form.pointer != Pointer::None => {
                 let (path, object) = (self.value_type(&expression.ty), place.borrowed());
                 Code::atom(quote!(#path::clone(#object)))

@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 
 use proc_macro2::TokenStream;
 
-use crate::pipeline::thread_with_large_stack;
+use crate::stack::thread_with_large_stack;
 
 /// The laid-out text, or why the tokens are no Rust.
 pub(super) type Printed = Result<String, String>;

@@ -40,9 +40,9 @@ impl Emitter<'_> {
                     })
                     .into_token_stream()
             }
-            StmtKind::Evaluate(call) | StmtKind::Transfer(call) => {
+            StmtKind::Evaluate(call) => {
                 let value = self.value(call, Context::Exact);
-                if matches!(call.kind, ExprKind::Call(..) | ExprKind::Runtime(_)) {
+                if matches!(call.kind, ExprKind::Call(..) | ExprKind::Runtime(_) | ExprKind::Transfer(_)) {
                     quote!(#value)
                 } else {
                     quote!(_ = #value)

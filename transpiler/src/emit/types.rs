@@ -49,7 +49,12 @@ impl<'a> Emitter<'a> {
             }
             Type::Label => quote!(LabelValue<Label>),
             Type::Signal => quote!(SignalKind),
-            Type::Object(name) | Type::Opaque(name) => spelled(name),
+            Type::Opaque(Opaque::Integer) => quote!(i64),
+            Type::Opaque(Opaque::ChosenLabel) => quote!(Option<Label>),
+            Type::Opaque(Opaque::Outcome) => quote!(Result<()>),
+            Type::Opaque(Opaque::Never) => quote!(!),
+            Type::Opaque(name) => spelled(&format!("{name:?}")),
+            Type::Object(name) => spelled(&format!("{name:?}")),
             Type::Unit | Type::Invalid => quote!(()),
         }
     }

@@ -16,6 +16,7 @@ use std::collections::HashMap;
 
 use super::lower::{new_label, raise};
 use super::tree;
+use crate::ast::operations::op;
 use crate::ast::*;
 use crate::source::{Sources, Span};
 
@@ -49,7 +50,7 @@ fn require_result(body: &mut Vec<Stmt>, end: Span) {
     {
         require_result(&mut catch.body, end);
     }
-    body.push(raise("SignalKind::INTERNAL_DATATYPE", "the function has ended without a result", end));
+    body.push(raise(op::INTERNAL_DATATYPE, "the function has ended without a result", end));
 }
 
 struct Flow<'a> {

@@ -4,6 +4,7 @@
 use std::collections::HashMap;
 
 use super::*;
+use crate::ast::operations::op;
 
 #[derive(Default)]
 pub(crate) struct Dispatchers {
@@ -120,7 +121,7 @@ impl Dispatcher {
             let pattern = Expr::new(ExprKind::Procedure(member), self.ty.clone(), span);
             CaseArm { choices: vec![(pattern, None)], body: vec![made(kind, span)] }
         };
-        let nil = vec![raise("SignalKind::REF_NOT_INITIALIZED", "the procedure is NIL", span)];
+        let nil = vec![raise(op::REF_NOT_INITIALIZED, "the procedure is NIL", span)];
         let body = if self.members.is_empty() {
             nil
         } else {

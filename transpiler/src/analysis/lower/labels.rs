@@ -6,6 +6,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::*;
+use crate::ast::operations::op;
 
 pub(super) struct LabelValues {
     frames: HashMap<RoutineId, VariableId>,
@@ -47,7 +48,7 @@ impl LabelValues {
                 owner,
                 "frame",
                 FRAME,
-                Some(Expr::function("Frame::enter", vec![], FRAME, span)),
+                Some(Expr::function(op::ENTER_FRAME, vec![], FRAME, span)),
                 span,
             );
             frames.insert(owner, frame);
@@ -81,7 +82,7 @@ impl LabelValues {
 
 fn value_of(label: LabelId, frame: VariableId, span: Span) -> Expr {
     let frame = Expr::new(ExprKind::Variable(frame), FRAME, span);
-    frame.method("label", vec![Argument::Value(label_constant(label, LABEL, span))], Type::Label)
+    frame.method(op::LABEL_VALUE, vec![Argument::Value(label_constant(label, LABEL, span))], Type::Label)
 }
 
 fn labels_of_block(block: &mut [Stmt], among: &HashSet<LabelId>) -> Vec<LabelId> {
@@ -105,7 +106,7 @@ impl Lowering<'_> {
             StmtKind::Loop(inner) => self.jumps(&mut inner.body, visible),
             &mut StmtKind::Goto(label) if self.program[label].owner != self.routine => {
                 if let Some(frame) = self.labels.frame(self.program[label].owner) {
-                    statement.kind = fail(value_of(label, frame, statement.span).method("jump", vec![], SIGNAL));
+                    statement.kind = fail(value_of(label, frame, statement.span).method(op::JUMP, vec![], SIGNAL));
                 }
             }
             StmtKind::GotoValue(target) => statement.kind = self.computed_jump(target.clone(), visible),
@@ -117,15 +118,15 @@ impl Lowering<'_> {
     fn computed_jump(&mut self, mut target: Expr, visible: &[LabelId]) -> StmtKind {
         let (span, mut block) = (target.span, Vec::new());
         let Some(frame) = self.labels.frame(self.routine).filter(|_| !visible.is_empty()) else {
-            return fail(target.method("jump", vec![], SIGNAL));
+            return fail(target.method(op::JUMP, vec![], SIGNAL));
         };
         if !matches!(target.kind, ExprKind::Variable(_)) {
             target = self.declare(&mut block, "target", target);
         }
         let frame = Argument::Value(self.program.variable(frame, span));
         let arms = visible.iter().map(|&label| (label, vec![made(StmtKind::Goto(label), span)])).collect();
-        let elsewhere = made(fail(target.clone().method("jump", vec![], SIGNAL)), span);
-        block.extend(switch(target.method("in_frame", vec![frame], CHOSEN_LABEL), arms, vec![elsewhere]));
+        let elsewhere = made(fail(target.clone().method(op::JUMP, vec![], SIGNAL)), span);
+        block.extend(switch(target.method(op::IN_FRAME, vec![frame], CHOSEN_LABEL), arms, vec![elsewhere]));
         StmtKind::Block(block)
     }
 }

@@ -14,17 +14,18 @@ pub(crate) use dispatch::{Dispatcher, Dispatchers};
 use std::collections::HashSet;
 
 use super::tree::{self, made};
+use crate::ast::operations::{Operation, op};
 use crate::ast::*;
 use crate::source::Span;
 
 /// A signal that has occurred. After lowering, the operand of every `Induce` has this type, and is returned as an error.
-pub(crate) const SIGNAL: Type = Type::Object("Signal");
+pub(crate) const SIGNAL: Type = Type::Object(Object::Signal);
 /// A variant of the generated `Label` enum.
-pub(crate) const LABEL: Type = Type::Opaque("Label");
-pub(crate) const CHOSEN_LABEL: Type = Type::Opaque("Option<Label>");
-pub(crate) const FRAME: Type = Type::Opaque("Frame");
+pub(crate) const LABEL: Type = Type::Opaque(Opaque::Label);
+pub(crate) const CHOSEN_LABEL: Type = Type::Opaque(Opaque::ChosenLabel);
+pub(crate) const FRAME: Type = Type::Opaque(Opaque::Frame);
 /// The type of an [`ExprKind::Procedure`] that the runtime is to run as a subtask or a response.
-pub(crate) const SEGMENT: Type = Type::Opaque("Segment");
+pub(crate) const SEGMENT: Type = Type::Opaque(Opaque::Segment);
 
 pub(super) fn lower(program: &mut Program) -> Dispatchers {
     let labels = labels::LabelValues::introduce(program);
@@ -137,24 +138,11 @@ fn fail(signal: Expr) -> StmtKind {
 }
 
 /// Raises a signal that only a fault of the program can cause.
-pub(super) fn raise(kind: &str, cause: &str, span: Span) -> Stmt {
-    let arguments = vec![Argument::Value(Expr::path(kind, Type::Signal, span)), Argument::Text(cause.to_owned())];
-    made(StmtKind::Evaluate(Expr::function("Signal::new", arguments, SIGNAL, span).raising()), span)
+pub(super) fn raise(kind: Operation, cause: &str, span: Span) -> Stmt {
+    let arguments = vec![Argument::Value(Expr::variant(kind, Type::Signal, span)), Argument::Text(cause.to_owned())];
+    let signal = vec![Argument::Value(Expr::function(op::NEW_SIGNAL, arguments, SIGNAL, span))];
+    made(StmtKind::Evaluate(Expr::runtime(RuntimeForm::Method, op::RAISE, signal, NEVER, span)), span)
 }
 
 /// The type of a call that does not come back.
-pub(crate) const NEVER: Type = Type::Opaque("!");
-
-impl Expr {
-    fn raising(self) -> Expr {
-        let span = self.span;
-        let call = RuntimeCall {
-            form: RuntimeForm::Method,
-            name: "raise".into(),
-            arguments: vec![Argument::Value(self)],
-            waits: false,
-            fails: false,
-        };
-        Expr::new(ExprKind::Runtime(Box::new(call)), NEVER, span)
-    }
-}
+pub(crate) const NEVER: Type = Type::Opaque(Opaque::Never);

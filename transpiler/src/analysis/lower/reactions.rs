@@ -2,11 +2,13 @@
 //! the handler runs it.
 
 use super::*;
+use crate::ast::operations::op;
+use crate::ast::{Object, Opaque};
 
 impl Lowering<'_> {
     pub(super) fn reactions(&mut self, body: &mut Vec<Stmt>, span: Span) {
-        const REACTIONS: Type = Type::Object("Reactions");
-        let table = self.declare(body, "reactions", Expr::function("Reactions::default", vec![], REACTIONS, span));
+        const REACTIONS: Type = Type::Object(Object::Reactions);
+        let table = self.declare(body, "reactions", Expr::function(op::NEW_REACTIONS, vec![], REACTIONS, span));
         let mut reactions: Vec<(LabelId, Span, Reaction)> = Vec::new();
         tree::replace_each(body, &mut |statement, out| {
             let StmtKind::On(reaction) = statement.kind else { return out.push(statement) };
@@ -17,9 +19,7 @@ impl Lowering<'_> {
                 Argument::Value(reaction.signal.clone()),
                 Argument::Value(label_constant(label, LABEL, span)),
             ];
-            let call =
-                RuntimeCall { form: RuntimeForm::Method, name: "on".into(), arguments, waits: false, fails: false };
-            let call = Expr::new(ExprKind::Runtime(Box::new(call)), Type::Unit, statement.span);
+            let call = Expr::runtime(RuntimeForm::Method, op::SET_HANDLER, arguments, Type::Unit, statement.span);
             out.push(Stmt::new(StmtKind::Evaluate(call), statement.span));
             reactions.push((label, statement.span, *reaction));
         });
@@ -79,14 +79,13 @@ impl Lowering<'_> {
 }
 
 fn handler(table: &Expr, signal: &Expr, arms: Vec<(LabelId, Vec<Stmt>)>) -> Vec<Stmt> {
-    let chosen = table.clone().method("select", vec![Argument::Borrow(signal.clone())], CHOSEN_LABEL);
+    let chosen = table.clone().method(op::SELECT_REACTION, vec![Argument::Borrow(signal.clone())], CHOSEN_LABEL);
     switch(chosen, arms, vec![made(fail(signal.clone()), signal.span)])
 }
 
 fn store_number(reaction: &Reaction, signal: &Expr, span: Span) -> Option<Stmt> {
     let status = reaction.status.clone()?;
-    let Type::Fixed(precision) = status.ty else { return None };
-    let number = Argument::Value(signal.clone().method("number", vec![], Type::Opaque("i64")));
-    let value = Expr::function(format!("Fixed::<{precision}>::from"), vec![number], status.ty.clone(), span);
+    let number = Argument::Value(signal.clone().method(op::SIGNAL_NUMBER, vec![], Type::Opaque(Opaque::Integer)));
+    let value = Expr::constructor(op::FROM, vec![number], status.ty.clone(), span);
     Some(made(StmtKind::Assign(status, value), span))
 }

@@ -4,6 +4,8 @@
 //! the block that set the response, as a jump does to the block that owns its label.
 
 use super::*;
+use crate::ast::Object;
+use crate::ast::operations::{op, op73};
 
 /// What the responses of a whole program may be for.
 #[derive(Clone, Copy, Default)]
@@ -25,10 +27,10 @@ fn origin(program: &Program, signal: &Expr) -> Origin {
         ExprKind::Variable(name) if program[*name].role == Role::Constant => {
             program[*name].initial.as_ref().map_or(Origin::Unknown, |value| origin(program, value))
         }
-        ExprKind::Runtime(call) => match call.name.trim_start_matches("SignalKind::") {
-            "OVERFLOW" | "ZERODIVIDE" | "BOUNDS" | "NILREFERENCE" => Origin::Computing,
-            "CONVERSION" | "ENDOFFILE" | "IOERROR" => Origin::Transfer,
-            "user" => Origin::Induce,
+        ExprKind::Runtime(call) => match call.operation {
+            op73::OVERFLOW | op73::ZERODIVIDE | op73::BOUNDS | op73::NILREFERENCE => Origin::Computing,
+            op73::CONVERSION | op73::ENDOFFILE | op73::IOERROR => Origin::Transfer,
+            op::USER_SIGNAL => Origin::Induce,
             _ => Origin::Unknown,
         },
         _ => Origin::Unknown,
@@ -60,7 +62,7 @@ impl Lowering<'_> {
         let table = self.declare(
             block,
             "responses",
-            Expr::function("Responses::enter", vec![], Type::Object("Responses"), span),
+            Expr::function(op::ENTER_RESPONSES, vec![], Type::Object(Object::Responses), span),
         );
         let mut unwinds = false;
         tree::each_of_block(block, &mut |statement| {
@@ -72,7 +74,7 @@ impl Lowering<'_> {
             let set = |signal: &Expr| {
                 let segment = Expr::new(ExprKind::Procedure(*routine), SEGMENT, span);
                 let arguments = vec![Argument::Value(signal.clone()), Argument::Value(segment)];
-                made(StmtKind::Evaluate(table.clone().method("on", arguments, Type::Unit)), span)
+                made(StmtKind::Evaluate(table.clone().method(op::SET_HANDLER, arguments, Type::Unit)), span)
             };
             statement.kind = StmtKind::Block(signals.iter().map(set).collect());
         });
@@ -92,7 +94,7 @@ impl Lowering<'_> {
         }
         let (signal, mut reentry) = (self.signal_variable(span), self.reentry(span));
         let respond = responses.map(|table| {
-            let call = table.method("handle", vec![Argument::Value(signal.clone())], Type::Unit).waiting().failing();
+            let call = table.method(op::HANDLE_BY_RESPONSE, vec![Argument::Value(signal.clone())], Type::Unit);
             vec![made(StmtKind::Evaluate(call), span)]
         });
         let handler = match self.labels.frame(self.routine).filter(|_| !labels.is_empty()) {
@@ -100,7 +102,7 @@ impl Lowering<'_> {
             Some(frame) => {
                 let jump = if respond.is_some() { self.signal_variable(span) } else { signal.clone() };
                 let frame = self.program.variable(frame, span);
-                let target = frame.method("target", vec![Argument::Borrow(jump.clone())], CHOSEN_LABEL);
+                let target = frame.method(op::JUMP_TARGET, vec![Argument::Borrow(jump.clone())], CHOSEN_LABEL);
                 let arms = labels.iter().map(|&label| (label, reentry.jump(label, tree::made_at(span)))).collect();
                 let follow = switch(target, arms, vec![made(fail(jump.clone()), span)]);
                 match respond {

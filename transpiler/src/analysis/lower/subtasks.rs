@@ -1,6 +1,8 @@
 //! Blocks that own tasks, and wait for them on every way out.
 
 use super::*;
+use crate::ast::Object;
+use crate::ast::operations::op;
 
 impl Lowering<'_> {
     /// Hands the segments of a block to its `TaskBlock`, which is given back if there are any.
@@ -16,7 +18,7 @@ impl Lowering<'_> {
         let tasks = self.declare(
             block,
             "subtasks",
-            Expr::function("TaskBlock::enter", vec![], Type::Object("TaskBlock"), span),
+            Expr::function(op::ENTER_TASK_BLOCK, vec![], Type::Object(Object::TaskBlock), span),
         );
         tree::each_of_block(block, &mut |statement| {
             let span = statement.span;
@@ -25,15 +27,15 @@ impl Lowering<'_> {
                 &mut StmtKind::DeclareTask(task, routine) => {
                     let handle = Argument::Borrow(self.program.variable(task, span));
                     let (method, arguments) = match self.program[task].ty {
-                        Type::Array(_) => ("declare_each", vec![handle, self.name_of(task), segment(routine)]),
-                        _ => ("declare", vec![handle, segment(routine)]),
+                        Type::Array(_) => (op::DECLARE_EACH, vec![handle, self.name_of(task), segment(routine)]),
+                        _ => (op::DECLARE, vec![handle, segment(routine)]),
                     };
                     *statement = made(StmtKind::Evaluate(tasks.clone().method(method, arguments, Type::Unit)), span);
                 }
                 StmtKind::Task(task) => {
                     if let TaskOperation::Activate(Some(routine)) = task.operation {
                         task.operation = TaskOperation::ActivateWith(tasks.clone().method(
-                            "attach",
+                            op::ATTACH,
                             vec![segment(routine)],
                             SEGMENT,
                         ));
@@ -59,30 +61,20 @@ impl Lowering<'_> {
                 continue;
             }
             if self.program[task].ty == Type::TASK {
-                self.program[task].initial = Some(Expr::function("Task::named", vec![name], Type::TASK, span));
+                self.program[task].initial = Some(Expr::function(op::NAMED_TASK, vec![name], Type::TASK, span));
             } else {
-                let arguments = vec![Argument::Borrow(self.program.variable(task, span)), name];
-                let call = RuntimeCall {
-                    form: RuntimeForm::Method,
-                    name: "name_each".into(),
-                    arguments,
-                    waits: false,
-                    fails: false,
-                };
-                block.insert(
-                    count,
-                    made(StmtKind::Evaluate(Expr::new(ExprKind::Runtime(Box::new(call)), Type::Unit, span)), span),
-                );
+                let call = self.program.variable(task, span).method(op::NAME_EACH, vec![name], Type::Unit);
+                block.insert(count, made(StmtKind::Evaluate(call), span));
             }
         }
     }
 
     pub(super) fn wait_for_subtasks(&mut self, block: &mut Vec<Stmt>, span: Span, tasks: Expr, is_routine: bool) {
-        let wait = StmtKind::Evaluate(tasks.method("leave", vec![], Type::Unit).waiting());
+        let wait = StmtKind::Evaluate(tasks.method(op::LEAVE_TASK_BLOCK, vec![], Type::Unit));
         let is_whole_task = is_routine && self.program[self.routine].kind == RoutineKind::Task;
         if self.labels.has_far_jumps() && !is_whole_task {
             let signal = self.signal_variable(span);
-            let is_jump = signal.clone().method("is_jump", vec![], Type::BOOL);
+            let is_jump = signal.clone().method(op::IS_JUMP, vec![], Type::BOOL);
             let handler = [StmtKind::If(is_jump, vec![made(wait.clone(), span)], Vec::new()), fail(signal.clone())];
             let body = block.split_off(tree::declaration_count(block));
             block.push(self.guard(body, &signal, handler.map(|kind| made(kind, span)).into(), false));

@@ -3,8 +3,10 @@
 use std::collections::HashSet;
 
 use super::*;
+use crate::ast::Opaque;
+use crate::ast::operations::op;
 
-const OUTCOME: Type = Type::Opaque("Result<()>");
+const OUTCOME: Type = Type::Opaque(Opaque::Outcome);
 
 impl Lowering<'_> {
     pub(super) fn transfers(&mut self, body: &mut Vec<Stmt>) {
@@ -12,22 +14,25 @@ impl Lowering<'_> {
         tree::replace_each(body, &mut |statement, out| {
             let (span, first) = (statement.span, out.len());
             let kind = match statement.kind {
-                StmtKind::Transfer(mut chain) => {
+                StmtKind::Evaluate(mut chain @ Expr { kind: ExprKind::Transfer(_), .. }) => {
                     self.evaluate_calls_first(&mut chain, span, out);
-                    match &mut chain.kind {
-                        ExprKind::Runtime(call) if call.fails && self.responses.to_transfers => {
-                            (call.fails, chain.ty) = (false, OUTCOME);
-                            StmtKind::Evaluate(respond(chain))
-                        }
-                        _ => StmtKind::Evaluate(chain),
+                    if chain.is_failing_operation() && self.responses.to_transfers {
+                        StmtKind::Evaluate(respond(Expr { ty: OUTCOME, ..chain }))
+                    } else {
+                        StmtKind::Evaluate(chain)
                     }
                 }
                 StmtKind::Induce(Some(kind), number) if kind.ty != SIGNAL => {
-                    let name = if number.is_some() { "induce_numbered" } else { "induce" };
+                    let name = if number.is_some() { op::INDUCE_NUMBERED } else { op::INDUCE };
                     let arguments = [Argument::Value(kind)].into_iter().chain(number.map(Argument::Count)).collect();
                     let signal = Expr::function(name, arguments, SIGNAL, span);
                     if self.responses.any {
-                        StmtKind::Evaluate(respond(Expr::function("Err", vec![Argument::Value(signal)], OUTCOME, span)))
+                        StmtKind::Evaluate(respond(Expr::function(
+                            op::ERR,
+                            vec![Argument::Value(signal)],
+                            OUTCOME,
+                            span,
+                        )))
                     } else {
                         fail(signal)
                     }
@@ -179,13 +184,17 @@ pub(super) fn addressed_variables(program: &Program) -> HashSet<VariableId> {
 
 fn respond(outcome: Expr) -> Expr {
     let span = outcome.span;
-    Expr::function("respond", vec![Argument::Value(outcome)], Type::Unit, span).waiting().failing()
+    Expr::function(op::RESPOND, vec![Argument::Value(outcome)], Type::Unit, span)
 }
 
 /// The values that a chain is given, in order.
 fn collect_items<'a>(chain: &'a mut Expr, items: &mut Vec<&'a mut Expr>) {
-    let ExprKind::Runtime(call) = &mut chain.kind else { return };
-    call.arguments.iter_mut().for_each(|argument| collect_argument(argument, items));
+    let calls: Vec<&mut RuntimeCall> = match &mut chain.kind {
+        ExprKind::Runtime(call) => vec![call],
+        ExprKind::Transfer(transfer) => transfer.calls_mut().collect(),
+        _ => Vec::new(),
+    };
+    calls.into_iter().flat_map(|call| &mut call.arguments).for_each(|argument| collect_argument(argument, items));
 }
 
 fn collect_argument<'a>(argument: &'a mut Argument, items: &mut Vec<&'a mut Expr>) {

@@ -2,6 +2,7 @@
 
 use super::types::{MOST_BITS, REAL_DIGITS, extent};
 use super::*;
+use crate::ast::operations::op73;
 
 /// Why an operand does not fit.
 pub(super) struct Misfit {
@@ -216,7 +217,7 @@ impl Checker<'_> {
         let takes_any_length = matches!((variable.ty.element(), designated.element()), (Ty::String(_), Ty::Text));
         let mut reference = variable.address();
         if takes_any_length && wanted != Type::CharRef {
-            reference = Expr::function("string_references", vec![Argument::Value(reference)], wanted, span);
+            reference = Expr::function(op73::STRING_REFERENCES, vec![Argument::Value(reference)], wanted, span);
         } else if takes_any_length && matches!(reference.kind, ExprKind::Address(_)) {
             reference.ty = wanted;
         } else if takes_any_length {

@@ -4,6 +4,7 @@ use super::names::Symbol;
 use super::types::{Parameter, Ty};
 use super::value::{Form, Value};
 use super::{Checker, io};
+use crate::ast::operations::op;
 use crate::ast::{Callee, Expr, ExprKind, StmtKind};
 use crate::diagnostic::codes;
 use crate::source::Span;
@@ -23,8 +24,8 @@ impl Checker<'_> {
 
     pub(super) fn predefined_call(&mut self, name: &Name, arguments: &[tree::Expr], span: Span) -> Value {
         let (function, ty) = match &*name.text {
-            "NOW" => ("now", Ty::Clock),
-            "DATE" if !self.is_rtos_uh() => ("today", Ty::Char(10)),
+            "NOW" => (op::NOW, Ty::Clock),
+            "DATE" if !self.is_rtos_uh() => (op::TODAY, Ty::Char(10)),
             "REFADD" => {
                 return self.invalid(codes::CALL, span, "REFADD is a statement with a REF and a FIXED as arguments");
             }
@@ -125,13 +126,7 @@ impl Checker<'_> {
         if let Some(name) = head.as_name().filter(|name| self.is_predefined(&name.text)) {
             return match (&*name.text, arguments) {
                 ("REFADD", [reference, step]) => self.advance(reference, step),
-                _ => match self.predefined_call(&name, arguments, written.span).expr {
-                    // READ and WRITE are chains, as an I/O statement is.
-                    chain if matches!(&chain.kind, ExprKind::Runtime(last) if last.name == "finish") => {
-                        StmtKind::Transfer(chain)
-                    }
-                    call => StmtKind::Evaluate(call),
-                },
+                _ => StmtKind::Evaluate(self.predefined_call(&name, arguments, written.span).expr),
             };
         }
         let mut value = self.expression(written);

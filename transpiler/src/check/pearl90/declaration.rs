@@ -10,7 +10,8 @@ use super::routine::Body;
 use super::type_spec::Usage;
 use super::types::Ty;
 use super::value::{Form, Value};
-use crate::ast::{self, Argument, Expr, ExprKind, Item, Role, RuntimeCall, RuntimeForm, Type, Variable, VariableId};
+use crate::ast::operations::op;
+use crate::ast::{self, Argument, Expr, Item, Role, Type, Variable, VariableId};
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl90::tree::{self, AttributeKind, Declaration, Definition, Name};
@@ -232,16 +233,14 @@ impl Checker<'_> {
             let span = self.program[id].span;
             let count = |value: &i64| Argument::Count(Expr::integer(*value, span));
             let share = shares.next().unwrap_or(&[0]);
-            let mut arguments =
-                vec![Argument::Borrow(self.program.variable(id, span)), Argument::Text(self.program[id].name.clone())];
+            let mut arguments = vec![Argument::Text(self.program[id].name.clone())];
             arguments.extend(match (ty, ty.element()) {
                 (Ty::Bolt, _) => None,
                 (Ty::Array(_), Ty::Sema) => Some(Argument::List(share.iter().map(count).collect())),
                 _ => share.first().map(count),
             });
-            let name = if matches!(ty, Ty::Array(_)) { "declare_each" } else { "declare" }.into();
-            let call = RuntimeCall { form: RuntimeForm::Method, name, arguments, waits: false, fails: false };
-            Expr::new(ExprKind::Runtime(Box::new(call)), Type::Unit, span)
+            let method = if matches!(ty, Ty::Array(_)) { op::DECLARE_EACH } else { op::DECLARE };
+            self.program.variable(id, span).method(method, arguments, Type::Unit)
         };
         variables.iter().map(declare).collect()
     }

@@ -4,6 +4,7 @@ use super::Checker;
 use super::names::Symbol;
 use super::types::Ty;
 use super::value::{Form, Value};
+use crate::ast::operations::op;
 use crate::ast::{Binary, Constant, Expr, ExprKind, Type, Unary};
 use crate::diagnostic::codes;
 use crate::source::Span;
@@ -41,7 +42,7 @@ impl Checker<'_> {
             }
             Written::Priority(task) => {
                 let task = self.task_or_current(task.as_deref(), span);
-                Value::computed(task.method("current_priority", Vec::new(), Type::Fixed(15)), Ty::Fixed(15))
+                Value::computed(task.method(op::CURRENT_PRIORITY, Vec::new(), Type::Fixed(15)), Ty::Fixed(15))
             }
             Written::Try(list) => {
                 let semaphores = list.iter().map(|semaphore| self.object(semaphore, &Ty::Sema)).collect();

@@ -84,6 +84,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn specify(&mut self, definition: &Definition) {
+        let specified = |name: &Name| crate::ast::Specification { name: name.text.to_string(), span: name.span };
+        self.program.specifications.extend(definition.names.iter().map(specified));
         let mut global = None;
         for attribute in &definition.attributes {
             match &attribute.kind {

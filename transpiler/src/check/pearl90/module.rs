@@ -9,6 +9,7 @@ use super::declaration::Pending;
 use super::names::Symbol;
 use super::operator::UserOperator;
 use super::type_spec::Lengths;
+use crate::ast::operations::op90;
 use crate::ast::{self, Binary, Comparison, ExprKind, Item, Role, Type, Variable, VariableId};
 use crate::check::scope::Scopes;
 use crate::diagnostic::codes;
@@ -86,7 +87,7 @@ impl Checker<'_> {
         if !has_reactions {
             (self.site.module, self.site.position) = (0, 0);
             let span = Span { end: first.span.start, ..first.span };
-            self.add_setup(ast::Expr::function("rtos::go_on_after_arithmetic_faults", Vec::new(), Type::Unit, span));
+            self.add_setup(ast::Expr::function(op90::GO_ON_AFTER_FAULTS, Vec::new(), Type::Unit, span));
             // It holds for the whole program, so it comes before the other items.
             self.module_mut().items.rotate_right(1);
             self.program.rewrite_expressions(&mut |expression| {

@@ -2,6 +2,7 @@
 
 use super::Checker;
 use super::types::Ty;
+use crate::ast::operations::op;
 use crate::ast::{Argument, Stmt, StmtKind, Synchronization, Type};
 use crate::diagnostic::codes;
 use crate::source::Span;
@@ -93,7 +94,7 @@ impl Checker<'_> {
             }
             Written::SetSemaphore(count, semaphore) => {
                 let count = Argument::Count(self.fixed(count, "the count of SEMASET"));
-                StmtKind::Evaluate(self.object(semaphore, &Ty::Sema).method("set", vec![count], Type::Unit).waiting())
+                StmtKind::Evaluate(self.object(semaphore, &Ty::Sema).method(op::SET_SEMA, vec![count], Type::Unit))
             }
             Written::Interrupt(operation, interrupt) => {
                 StmtKind::Interrupt(*operation, self.object(interrupt, &Ty::Interrupt))

@@ -8,6 +8,7 @@ use super::link::Target;
 use super::module::Site;
 use super::types::Ty;
 use super::value::{Form, Value};
+use crate::ast::operations::{Operation, op};
 use crate::ast::{Argument, Expr, Role, Type};
 use crate::diagnostic::codes;
 use crate::syntax::pearl90::tree::{self, Declaration, Literal, Name, StmtKind, SystemElement, SystemEntry, TypeKind};
@@ -133,7 +134,7 @@ impl Checker<'_> {
         let handle = self.program.variable(variable, name.span);
         let mut arguments = vec![Argument::Text(name.text.to_string())];
         arguments.extend(unix_signal.map(|number| Argument::Count(Expr::integer(number, name.span))));
-        let method = if unix_signal.is_some() { "declare_unix_signal" } else { "declare" };
+        let method = if unix_signal.is_some() { op::DECLARE_UNIX_SIGNAL } else { op::DECLARE };
         self.add_setup(handle.clone().method(method, arguments, Type::Unit));
         Value { expr: handle, ty: Ty::Interrupt, form: Form::Place { is_inv: false, depth: Some(0) } }
     }
@@ -152,14 +153,14 @@ impl Checker<'_> {
         if !element.arguments.is_empty() {
             self.error(codes::SYSTEM, *span, format!("`{written}` has one error number, and takes no list of them"));
         }
-        self.signal_named(name, Expr::path(format!("SignalKind::{constant}"), Type::Signal, *span))
+        self.signal_named(name, Expr::variant(Operation::signal(constant), Type::Signal, *span))
     }
 
     pub(super) fn user_signal(&mut self, name: &Name) -> Value {
         let index = self.program.variables.iter().filter(|variable| variable.ty == Type::Signal).count();
         let index = Argument::Count(Expr::integer(index as i64, name.span));
         let arguments = vec![Argument::Text(name.text.to_string()), index];
-        self.signal_named(name, Expr::function("SignalKind::user", arguments, Type::Signal, name.span))
+        self.signal_named(name, Expr::function(op::USER_SIGNAL, arguments, Type::Signal, name.span))
     }
 
     fn signal_named(&mut self, name: &Name, kind: Expr) -> Value {

@@ -2,6 +2,7 @@
 
 use super::attribute::Shape;
 use super::*;
+use crate::ast::operations::op;
 use syntax::{Declaration, Equivalent};
 
 impl<'t> Checker<'t> {
@@ -222,32 +223,25 @@ impl<'t> Checker<'t> {
         let arguments = [Argument::Text(name.to_string())].into_iter().chain(numbers);
         if let (&ExprKind::Variable(id), false, Some(_)) = (&variable.expr.kind, is_array, self.routine()) {
             let function = if is_sema {
-                "Sema::new"
+                op::NEW_SEMA
             } else if is_limited {
-                "Bolt::limited"
+                op::NEW_LIMITED_BOLT
             } else {
-                "Bolt::new"
+                op::NEW_BOLT
             };
             self.program[id].initial = Some(Expr::function(function, arguments.collect(), variable.expr.ty, span));
             return;
         }
         let method = if is_array {
-            "declare_each"
+            op::DECLARE_EACH
         } else if is_limited {
-            "declare_limited"
+            op::DECLARE_LIMITED
         } else {
-            "declare"
+            op::DECLARE
         };
         let is_listed = matches!(variable.expr.kind, ExprKind::Variable(_));
-        let call = ast::RuntimeCall {
-            form: ast::RuntimeForm::Method,
-            name: method.into(),
-            arguments: [Argument::Borrow(variable.expr)].into_iter().chain(arguments).collect(),
-            waits: false,
-            fails: false,
-        };
         let statement =
-            Stmt::new(StmtKind::Evaluate(Expr::new(ExprKind::Runtime(Box::new(call)), Type::Unit, span)), span);
+            Stmt::new(StmtKind::Evaluate(variable.expr.method(method, arguments.collect(), Type::Unit)), span);
         if is_listed { self.set_up(statement) } else { self.initialise_later(statement) }
     }
 }

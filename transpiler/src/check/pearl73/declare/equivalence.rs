@@ -2,6 +2,7 @@
 
 use super::attribute::Shape;
 use super::*;
+use crate::ast::operations::op73;
 use syntax::Declaration;
 
 impl<'t> Checker<'t> {
@@ -106,7 +107,7 @@ impl<'t> Checker<'t> {
         for (dimension, (lower, upper)) in bounds.into_iter().enumerate() {
             let numbers = [Expr::integer(dimension as i64 + 1, span), lower, upper];
             let view_type = view.ty.clone();
-            view = view.method("renumbered", numbers.map(Argument::Count).into(), view_type);
+            view = view.method(op73::RENUMBERED, numbers.map(Argument::Count).into(), view_type);
         }
         Operand::new(view.dereferenced(), ty, true)
     }

@@ -6,6 +6,7 @@
 use super::super::operand::has_effects;
 use super::attribute::Shape;
 use super::*;
+use crate::ast::operations::op73;
 use syntax::Declaration;
 
 /// The values after `=` or `:=`, in the order of the names.
@@ -141,14 +142,14 @@ impl<'t> Checker<'t> {
         let id = self.new_variable(declaration, name, shape.ty.lower_variable(), Role::Variable);
         let place = match (&shape.ty, shape.length.clone()) {
             (Ty::Text, Some(length)) => {
-                let blanks = Expr::function("CharRef::blanks", vec![Argument::Count(length)], Type::CharRef, span);
+                let blanks = Expr::function(op73::BLANKS, vec![Argument::Count(length)], Type::CharRef, span);
                 self.declare_with(id, blanks)
             }
             (_, length) => {
                 let place = self.declare_with_bounds(id, shape.bounds.clone());
                 if let Some(length) = length {
                     let arguments = vec![Argument::Value(place.clone().address()), Argument::Count(length)];
-                    let call = Expr::function("make_blank_strings", arguments, Type::Unit, span);
+                    let call = Expr::function(op73::MAKE_BLANK_STRINGS, arguments, Type::Unit, span);
                     self.initialise_later(Stmt::new(StmtKind::Evaluate(call), span));
                 }
                 place

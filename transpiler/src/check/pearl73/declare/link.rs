@@ -189,6 +189,7 @@ impl<'t> Checker<'t> {
 
     /// A VAL without a value, which no other module defines.
     pub(super) fn specification(&mut self, declaration: &Declaration, name: &Name, shape: &Shape) {
+        self.program.specifications.push(ast::Specification { name: name.to_string(), span: name.span });
         let operand = if shape.ty.is_invalid() {
             Operand::invalid(name.span)
         } else if survey::specified_type(declaration).is_some() {

@@ -2,6 +2,7 @@
 
 use super::super::coerce::Misfit;
 use super::*;
+use crate::ast::operations::op73;
 use syntax::Subscript;
 
 impl<'t> Checker<'t> {
@@ -165,7 +166,7 @@ impl<'t> Checker<'t> {
                 // A place would be shared with the procedure, which could then change a constant.
                 Type::Array(_) if is_copied && !matches!(value.kind, ExprKind::Array(_)) => {
                     let view = value.ty.reference();
-                    value.address().method("copied", Vec::new(), view).dereferenced()
+                    value.address().method(op73::COPIED, Vec::new(), view).dereferenced()
                 }
                 _ if is_copied && value.is_place() => {
                     let ty = value.ty.clone();

@@ -9,6 +9,7 @@ mod subscript;
 
 use super::types::{MOST_INT_DIGITS, MOST_REAL_DIGITS};
 use super::*;
+use crate::ast::operations::op73;
 use syntax::{ExprKind as Form, Literal};
 
 /// Part of a string or bit string from position `first`; the type has its length.
@@ -128,7 +129,7 @@ impl<'t> Checker<'t> {
             (Ty::Array(array), Type::CharRef) if matches!(array.element, Ty::Text) => {
                 let texts = Type::open_array(Type::Text, array.rank).reference();
                 let references = vec![Argument::Value(operand.clone().address())];
-                operand.expr = Expr::function("referenced_strings", references, texts, span).dereferenced();
+                operand.expr = Expr::function(op73::REFERENCED_STRINGS, references, texts, span).dereferenced();
             }
             (Ty::Array(array), held)
                 if operand.is_scattered()

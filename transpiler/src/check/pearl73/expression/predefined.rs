@@ -2,8 +2,17 @@
 
 use super::super::types::REAL_DIGITS;
 use super::*;
+use crate::ast::operations::{Operation, op, op73};
 
-const SIGNALS: [&str; 7] = ["OVERFLOW", "ZERODIVIDE", "BOUNDS", "NILREFERENCE", "CONVERSION", "ENDOFFILE", "IOERROR"];
+const SIGNALS: [Operation; 7] = [
+    op73::OVERFLOW,
+    op73::ZERODIVIDE,
+    op73::BOUNDS,
+    op73::NILREFERENCE,
+    op73::CONVERSION,
+    op73::ENDOFFILE,
+    op73::IOERROR,
+];
 
 /// With the methods that compute them.
 const MATHEMATICS: [(&str, &str); 7] =
@@ -18,15 +27,11 @@ impl Checker<'_> {
         let functions = MATHEMATICS.iter().map(|one| one.0).chain(OTHER_FUNCTIONS.iter().map(|one| one.0));
         let functions = functions.chain(io::ENQUIRY_FUNCTIONS.iter().copied());
         let functions = functions.map(|name| (name, Operand::computed(ExprKind::Invalid, Ty::Predefined(name), span)));
-        let signals = SIGNALS.map(|name| (name, Operand::value(Self::signal_named(name, span), Ty::Signal)));
+        let signals =
+            SIGNALS.map(|kind| (kind.spelling, Operand::value(Expr::variant(kind, Type::Signal, span), Ty::Signal)));
         for (name, operand) in functions.chain(signals) {
             self.introduce(&Name { text: name.into(), span }, Meaning::Operand(operand));
         }
-    }
-
-    /// One of the predefined signals.
-    pub(in super::super) fn signal_named(name: &str, span: Span) -> Expr {
-        Expr::path(format!("SignalKind::{name}"), Type::Signal, span)
     }
 
     pub(super) fn predefined(&mut self, name: &'static str, arguments: Vec<Operand>, span: Span) -> Operand {
@@ -43,7 +48,7 @@ impl Checker<'_> {
         }
         let mut arguments = arguments.into_iter();
         let Some(first) = arguments.next() else {
-            let (function, ty) = if name == "TIME" { ("now", Ty::Clock) } else { ("today", Ty::String(10)) };
+            let (function, ty) = if name == "TIME" { (op::NOW, Ty::Clock) } else { (op::TODAY, Ty::String(10)) };
             return Operand::value(Expr::function(function, Vec::new(), ty.lower(), span), ty);
         };
         if let Some(&(_, method)) = MATHEMATICS.iter().find(|one| one.0 == name) {
@@ -59,7 +64,7 @@ impl Checker<'_> {
             None => {
                 // One bit alone is a `bool`, which has no such method.
                 let padded = if matches!(bits.ty, Ty::Bin(1)) { bits.expr.converted(Type::Bits(2)) } else { bits.expr };
-                Operand::value(padded.method("leftmost_one", Vec::new(), Ty::INT.lower()), Ty::Int(2))
+                Operand::value(padded.method(op73::LEFTMOST_ONE, Vec::new(), Ty::INT.lower()), Ty::Int(2))
             }
         }
     }

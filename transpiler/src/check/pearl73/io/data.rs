@@ -3,6 +3,7 @@
 use super::terminal::End;
 use super::types::{INT_DIGITS, MOST_INT_DIGITS, REAL_DIGITS};
 use super::*;
+use crate::ast::operations::{Operation, op73};
 
 /// The most simple values in one structure.
 const MOST_VALUES: i64 = 1 << 20;
@@ -15,7 +16,7 @@ pub(super) struct Item {
     pub times: Option<i64>,
     pub is_sink: bool,
     /// The method that keeps the octal or hexadecimal form of a constant.
-    pub notation: Option<&'static str>,
+    pub notation: Option<Operation>,
 }
 
 impl Item {
@@ -46,11 +47,11 @@ impl Item {
         match all[..] {
             _ if all.iter().all(|digits| *digits == 0) => chain,
             [first, ..] if all.iter().all(|digits| *digits == first) => {
-                then(chain, "digits", vec![count(first, self.span())])
+                then(chain, op73::DIGITS, vec![count(first, self.span())])
             }
             _ => {
                 let list = Argument::List(all.iter().map(|&digits| count(digits, self.span())).collect());
-                then(chain, "digits_of_each", vec![list])
+                then(chain, op73::DIGITS_OF_EACH, vec![list])
             }
         }
     }
@@ -78,7 +79,7 @@ impl<'t> Checker<'t> {
                 written.kind
                 && let Some(item) = items.iter_mut().find(|item| item.span() == written.span)
             {
-                item.notation = Some(if digit_bits == 3 { "octal" } else { "hexadecimal" });
+                item.notation = Some(if digit_bits == 3 { op73::OCTAL } else { op73::HEXADECIMAL });
             }
         }
         Some(items)

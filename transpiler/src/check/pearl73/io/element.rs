@@ -1,6 +1,7 @@
 //! The elements of a format constant, once they have been checked.
 
 use super::*;
+use crate::ast::operations::Operation;
 use syntax::Sign;
 
 pub(super) type Elements = Rc<[Element]>;
@@ -17,7 +18,7 @@ pub(super) enum Element {
 /// An element, or a part of a T element, as the runtime's method for it.
 #[derive(Clone)]
 pub(super) struct Call {
-    pub method: String,
+    pub method: Operation,
     pub parameters: Vec<Given>,
     pub maps: Option<Class>,
     pub is_graphic: bool,
@@ -45,8 +46,10 @@ impl Call {
 pub(super) enum Given {
     Number(Number),
     Text(Vec<u8>),
-    /// A chain of calls that starts with this function.
-    Chain(&'static str, Vec<Call>),
+    /// The format of one part of a time.
+    Numeric(Box<Call>),
+    /// The parts of a T element.
+    Time(Vec<Call>),
 }
 
 #[derive(Clone)]

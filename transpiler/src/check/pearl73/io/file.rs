@@ -2,6 +2,7 @@
 
 use super::terminal::{End, device_list};
 use super::*;
+use crate::ast::operations::{Operation, op, op73};
 use syntax::DataSetKind;
 
 /// The predefined functions that ask about a file.
@@ -19,19 +20,19 @@ pub(in super::super) const ENQUIRY_FUNCTIONS: &[&str] = &[
     "ATEND",
 ];
 
-fn enquiry_method(function: &str) -> (&'static str, Ty) {
+fn enquiry_method(function: &str) -> (Operation, Ty) {
     match function {
-        "FILENAME" => ("data_set_name", Ty::Text),
-        "FILETYPE" => ("data_set_type", Ty::String(5)),
-        "FILEPAGES" => ("pages", Ty::INT),
-        "FILELINES" => ("lines_per_page", Ty::INT),
-        "FILECHARS" => ("chars_per_line", Ty::INT),
-        "CURPAGE" => ("present_page", Ty::INT),
-        "CURLINE" => ("present_line", Ty::INT),
-        "CURCHAR" => ("present_char", Ty::INT),
-        "ISOPEN" => ("is_open", Ty::BOOL),
-        "ISLOCKED" => ("is_locked", Ty::BOOL),
-        _ => ("is_at_end", Ty::BOOL),
+        "FILENAME" => (op73::DATA_SET_NAME, Ty::Text),
+        "FILETYPE" => (op73::DATA_SET_TYPE, Ty::String(5)),
+        "FILEPAGES" => (op73::FILE_PAGES, Ty::INT),
+        "FILELINES" => (op73::LINES_PER_PAGE, Ty::INT),
+        "FILECHARS" => (op73::CHARS_PER_LINE, Ty::INT),
+        "CURPAGE" => (op73::PRESENT_PAGE, Ty::INT),
+        "CURLINE" => (op73::PRESENT_LINE, Ty::INT),
+        "CURCHAR" => (op73::PRESENT_CHAR, Ty::INT),
+        "ISOPEN" => (op73::IS_OPEN, Ty::BOOL),
+        "ISLOCKED" => (op73::IS_LOCKED, Ty::BOOL),
+        _ => (op73::IS_AT_END, Ty::BOOL),
     }
 }
 
@@ -40,7 +41,12 @@ impl<'t> Checker<'t> {
     /// initial value. `data_set` is the string of `VAL FILE = 'NAME'`.
     pub(in super::super) fn file_declared(&mut self, id: VariableId, data_set: Option<Operand>) {
         let Variable { name, span, .. } = self.program[id].clone();
-        let (file, suffix) = (self.program.variable(id, span), if data_set.is_some() { "_for" } else { "" });
+        let file = self.program.variable(id, span);
+        let (make, declare) = if data_set.is_some() {
+            (op73::NAMED_FILE_FOR, op73::DECLARE_FOR)
+        } else {
+            (op73::NAMED_FILE, op::DECLARE)
+        };
         let is_fixed = data_set.as_ref().is_none_or(|name| self.is_fixed(&name.expr));
         match &data_set {
             Some(name) => self.require_constant_on_module_level(&name.expr),
@@ -52,11 +58,10 @@ impl<'t> Checker<'t> {
         let arguments =
             [Argument::Text(name)].into_iter().chain(data_set.map(|name| Argument::Source(name.expr))).collect();
         if self.routine().is_some() && is_fixed {
-            self.program[id].initial = Some(Expr::function(format!("File::named{suffix}"), arguments, FILE, span));
+            self.program[id].initial = Some(Expr::function(make, arguments, FILE, span));
             return;
         }
-        let statement =
-            Stmt::new(StmtKind::Evaluate(file.method(format!("declare{suffix}"), arguments, Type::Unit)), span);
+        let statement = Stmt::new(StmtKind::Evaluate(file.method(declare, arguments, Type::Unit)), span);
         if is_fixed { self.set_up(statement) } else { self.initialise_later(statement) }
     }
 
@@ -83,9 +88,9 @@ impl<'t> Checker<'t> {
     }
 
     pub(super) fn data_sets(&mut self, names: &'t [syntax::Expr], span: Span) -> Expr {
-        let first = Expr::function("DataSet::named", vec![self.data_set_name(&names[0])], BUILDER, span);
+        let first = Expr::function(op73::DATA_SET, vec![self.data_set_name(&names[0])], BUILDER, span);
         let others = self.require_short(names.len(), span).map_or(&[][..], |()| &names[1..]);
-        others.iter().fold(first, |chain, name| then(chain, "and", vec![self.data_set_name(name)]))
+        others.iter().fold(first, |chain, name| then(chain, op73::AND, vec![self.data_set_name(name)]))
     }
 
     fn folder(&mut self, device: &'t syntax::Expr) -> Vec<Argument> {
@@ -104,22 +109,24 @@ impl<'t> Checker<'t> {
     ) -> Expr {
         let mut chain = self.data_sets(std::slice::from_ref(name), span);
         chain = match kind {
-            Some(DataSetKind::Char) => then(chain, "of_characters", Vec::new()),
-            Some(DataSetKind::Graph) => then(chain, "of_graphics", Vec::new()),
+            Some(DataSetKind::Char) => then(chain, op73::OF_CHARACTERS, Vec::new()),
+            Some(DataSetKind::Graph) => then(chain, op73::OF_GRAPHICS, Vec::new()),
             Some(DataSetKind::Bin) | None => chain,
         };
-        for (unit, size) in ["pages", "lines", "chars"].into_iter().zip(sizes) {
+        for ((unit, method), size) in
+            [("pages", op73::PAGES), ("lines", op73::LINES), ("chars", op73::CHARS)].into_iter().zip(sizes)
+        {
             let size = self.integer(size);
             if self.program.evaluate_fixed(&size).is_some_and(|size| size < 1) {
                 self.error(codes::CONSTANT, size.span, format!("the number of {unit} of a data set must be positive"));
             }
-            chain = then(chain, unit, vec![Argument::Count(size)]);
+            chain = then(chain, method, vec![Argument::Count(size)]);
         }
-        finished(chain, "create_upon", self.folder(device))
+        finished(chain, op73::CREATE_UPON, self.folder(device))
     }
 
     pub(super) fn delete(&mut self, names: &'t [syntax::Expr], device: &'t syntax::Expr, span: Span) -> Expr {
-        finished(self.data_sets(names, span), "delete_on", self.folder(device))
+        finished(self.data_sets(names, span), op73::DELETE_ON, self.folder(device))
     }
 
     pub(super) fn open(
@@ -135,12 +142,16 @@ impl<'t> Checker<'t> {
             self.error(codes::TRANSFER, file.span, "this file has no data set of its own, so OPEN needs WITH")
                 .hint("write OPEN file WITH 'NAME' UPON device, or declare the file as VAL FILE = 'NAME'");
         }
-        finished(file, if name.is_some() { "open_with" } else { "open" }, name.into_iter().chain([device]).collect())
+        finished(
+            file,
+            if name.is_some() { op73::OPEN_WITH } else { op73::OPEN },
+            name.into_iter().chain([device]).collect(),
+        )
     }
 
     pub(super) fn close(&mut self, files: &'t [syntax::Expr], span: Span, out: &mut Vec<Stmt>) {
         for file in files {
-            let call = self.object(file, &Ty::File).method("close", Vec::new(), Type::Unit);
+            let call = self.object(file, &Ty::File).method(op73::CLOSE, Vec::new(), Type::Unit);
             out.push(Stmt::new(StmtKind::Evaluate(call), span));
         }
     }
@@ -160,14 +171,18 @@ impl<'t> Checker<'t> {
                     .hint("remove QUANT, and name a slice");
                 return None;
             }
-            (End::Storage(data), End::File(file)) => self.with_items(then(file, "store", Vec::new()), data, false)?,
-            (End::File(file), End::Storage(data)) => self.with_items(then(file, "fetch", Vec::new()), data, true)?,
+            (End::Storage(data), End::File(file)) => {
+                self.with_items(then(file, op73::STORE, Vec::new()), data, false)?
+            }
+            (End::File(file), End::Storage(data)) => {
+                self.with_items(then(file, op73::FETCH, Vec::new()), data, true)?
+            }
             (source @ End::File(_), sink) | (source @ End::Devices(_), sink @ End::File(_)) => {
                 let parties = vec![self.party(source, true, span)?, self.party(sink, false, span)?];
-                let chain = Expr::function("Transfer::new", parties, BUILDER, span);
-                let Some(quantity) = quantity else { return Some(finished(chain, "end", Vec::new())) };
+                let chain = Expr::function(op73::NEW_TRANSFER, parties, BUILDER, span);
+                let Some(quantity) = quantity else { return Some(finished(chain, op73::END, Vec::new())) };
                 let numbers = self.three_numbers(&quantity.dimensions, "the parts of QUANT", quantity.span)?;
-                then(chain, "quant", numbers.map(|number| number.map_or(count(0, span), Argument::Count)).into())
+                then(chain, op73::QUANT, numbers.map(|number| number.map_or(count(0, span), Argument::Count)).into())
             }
             _ => {
                 self.error(codes::TRANSFER, span, "a TRANSFER needs one file as its source or its sink")
@@ -175,11 +190,13 @@ impl<'t> Checker<'t> {
                 return None;
             }
         };
-        Some(finished(chain, "end", Vec::new()))
+        Some(finished(chain, op73::END, Vec::new()))
     }
 
     fn with_items(&mut self, start: Expr, data: Vec<Operand>, is_sink: bool) -> Option<Expr> {
-        Some(self.items(data, is_sink)?.iter().fold(start, |chain, item| then(chain, "item", vec![item.argument()])))
+        Some(
+            self.items(data, is_sink)?.iter().fold(start, |chain, item| then(chain, op73::ITEM, vec![item.argument()])),
+        )
     }
 
     fn party(&mut self, end: End, is_source: bool, span: Span) -> Option<Argument> {

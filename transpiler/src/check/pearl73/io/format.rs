@@ -2,24 +2,55 @@
 
 use super::element::{Call, Class, Element, Elements, Given, Number, each_call};
 use super::*;
+use crate::ast::operations::{Operation, op73};
 use syntax::{FormatElement, FormatKind, FormatNumber, Sign};
 
 const MOST_PLACES: i64 = 65_535;
 /// A repeated string up to this length becomes one string.
 const LONGEST_JOINED_TEXT: usize = 132;
 
-const GRAPHIC_MAPPINGS: [&str; 8] = ["XA", "YA", "ZA", "XR", "YR", "ZR", "BR", "CLR"];
-const GRAPHIC_SETTINGS: [&str; 13] = ["XS", "YS", "ZS", "BS", "CS", "XO", "YO", "ZO", "BO", "CO", "XI", "YI", "ZI"];
+const GRAPHIC_MAPPINGS: &[(&str, Operation)] = &[
+    ("XA", op73::XA),
+    ("YA", op73::YA),
+    ("ZA", op73::ZA),
+    ("XR", op73::XR),
+    ("YR", op73::YR),
+    ("ZR", op73::ZR),
+    ("BR", op73::BR),
+    ("CLR", op73::CLR),
+];
+const GRAPHIC_SETTINGS: &[(&str, Operation)] = &[
+    ("XS", op73::XS),
+    ("YS", op73::YS),
+    ("ZS", op73::ZS),
+    ("BS", op73::BS),
+    ("CS", op73::CS),
+    ("XO", op73::XO),
+    ("YO", op73::YO),
+    ("ZO", op73::ZO),
+    ("BO", op73::BO),
+    ("CO", op73::CO),
+    ("XI", op73::XI),
+    ("YI", op73::YI),
+    ("ZI", op73::ZI),
+];
+const GRAPHIC_DIRECTIONS: &[(&str, Operation)] = &[("XD", op73::XD), ("YD", op73::YD), ("ZD", op73::ZD)];
+const ADVANCES: &[(&str, Operation)] = &[("C", op73::C), ("L", op73::L), ("P", op73::P)];
+const POSITIONS: &[(&str, Operation)] = &[("C", op73::AT_C), ("L", op73::AT_L), ("P", op73::AT_P)];
+
+fn among(elements: &[(&str, Operation)], letters: &str) -> Option<Operation> {
+    elements.iter().find(|(own, _)| *own == letters).map(|(_, method)| *method)
+}
 
 fn literal(value: i64, span: Span) -> Given {
     Given::Number(Number { operand: Operand::value(Expr::integer(value, span), Ty::INT), sign: None })
 }
 
-fn call(method: &str, parameters: Vec<Given>, maps: Option<Class>, span: Span) -> Call {
-    Call { method: method.to_lowercase(), parameters, maps, is_graphic: false, span }
+fn call(method: Operation, parameters: Vec<Given>, maps: Option<Class>, span: Span) -> Call {
+    Call { method, parameters, maps, is_graphic: false, span }
 }
 
-fn graphic(method: &str, parameters: Vec<Given>, maps: Option<Class>, span: Span) -> Call {
+fn graphic(method: Operation, parameters: Vec<Given>, maps: Option<Class>, span: Span) -> Call {
     Call { is_graphic: true, ..call(method, parameters, maps, span) }
 }
 
@@ -45,7 +76,10 @@ impl<'t> Checker<'t> {
             self.io.formats.insert(span, left.iter().chain(right.iter()).cloned().collect());
         }
         let (left, right) = (self.read(left).expr, self.read(right).expr);
-        Operand::value(Expr { span, ..left.method("concat", vec![Argument::Value(right)], FORMAT) }, Ty::Format(None))
+        Operand::value(
+            Expr { span, ..left.method(op73::CONCAT, vec![Argument::Value(right)], FORMAT) },
+            Ty::Format(None),
+        )
     }
 
     /// Tells that `variable` stands for `VAL FORMAT = value`, so that statements can be checked against it.
@@ -77,14 +111,17 @@ impl<'t> Checker<'t> {
         let factor = element.factor.as_ref().map(|factor| self.format_number(factor, false));
         let factor = if let Some(factor) = factor { Some(factor?) } else { None };
         let inner = match &element.kind {
-            FormatKind::Free => Element::Call(call("free", Vec::new(), Some(Class::Any), span)),
-            FormatKind::Text(text) => Element::Call(call("text", vec![Given::Text(text.clone())], None, span)),
+            FormatKind::Free => Element::Call(call(op73::FREE, Vec::new(), Some(Class::Any), span)),
+            FormatKind::Text(text) => Element::Call(call(op73::TEXT, vec![Given::Text(text.clone())], None, span)),
             FormatKind::Time(parts) => Element::Call(self.time_element(parts, span)?),
             FormatKind::Group(list) => self.format_group(list)?,
-            FormatKind::Word(word, given) if given.is_empty() && matches!(&*word.text, "C" | "L" | "P") => {
+            FormatKind::Word(word, given)
+                if given.is_empty()
+                    && let Some(method) = among(ADVANCES, &word.text) =>
+            {
                 let steps = factor.map_or(literal(1, span), Given::Number);
                 self.require_range(&steps, -MOST_PLACES, "a relative advance")?;
-                return Some(Element::Call(call(&word.text, vec![steps], None, span)));
+                return Some(Element::Call(call(method, vec![steps], None, span)));
             }
             FormatKind::Word(word, given) => self.format_word(word, given, span)?,
         };
@@ -119,7 +156,7 @@ impl<'t> Checker<'t> {
         {
             let operand = self.named(word);
             if matches!(operand.ty.target(), Ty::Int(_)) {
-                let free = Element::Call(call("free", Vec::new(), Some(Class::Any), *span));
+                let free = Element::Call(call(op73::FREE, Vec::new(), Some(Class::Any), *span));
                 return self.multiplied(Number { operand, sign: None }, free);
             }
             return self.named_format(word, operand);
@@ -198,12 +235,12 @@ impl<'t> Checker<'t> {
 
     fn format_word(&mut self, word: &Name, given: &'t [Option<FormatNumber>], span: Span) -> Option<Element> {
         let letter = &*word.text;
-        let mapping = |method: &str, lengths, class| call(method, lengths, Some(class), span);
+        let mapping = |method: Operation, lengths, class| call(method, lengths, Some(class), span);
         Some(Element::Call(match (letter, given) {
-            ("I", [Some(length)]) => mapping(letter, self.lengths([(Some(length), 1)], span)?, Class::Whole),
+            ("I", [Some(length)]) => mapping(op73::I, self.lengths([(Some(length), 1)], span)?, Class::Whole),
             ("F" | "R", [Some(whole), Some(fraction)]) | ("R", [Some(whole), Some(fraction), None]) => {
                 let lengths = [(Some(whole), 0), (Some(fraction), i64::from(letter == "F"))];
-                mapping(letter, self.lengths(lengths, span)?, Class::Real)
+                mapping(if letter == "F" { op73::F } else { op73::R }, self.lengths(lengths, span)?, Class::Real)
             }
             ("E" | "R", [Some(whole), fraction, Some(exponent)]) => {
                 let lengths = [
@@ -211,21 +248,21 @@ impl<'t> Checker<'t> {
                     (fraction.as_ref(), i64::from(letter == "E")),
                     (Some(exponent), 1),
                 ];
-                mapping(if letter == "E" { "e" } else { "re" }, self.lengths(lengths, span)?, Class::Real)
+                mapping(if letter == "E" { op73::E } else { op73::RE }, self.lengths(lengths, span)?, Class::Real)
             }
             ("S" | "B" | "O" | "H", [Some(length)]) => {
-                let class = match letter {
-                    "S" => Class::Chars,
-                    "B" => Class::Bits(1),
-                    "O" => Class::Bits(3),
-                    _ => Class::Bits(4),
+                let (method, class) = match letter {
+                    "S" => (op73::S, Class::Chars),
+                    "B" => (op73::B, Class::Bits(1)),
+                    "O" => (op73::O, Class::Bits(3)),
+                    _ => (op73::H, Class::Bits(4)),
                 };
-                mapping(letter, vec![self.format_length(length, 1, false)?], class)
+                mapping(method, vec![self.format_length(length, 1, false)?], class)
             }
-            ("C" | "L" | "P", [Some(position)]) => {
+            (_, [Some(position)]) if let Some(method) = among(POSITIONS, letter) => {
                 let position = Given::Number(self.format_number(position, false)?);
                 self.require_range(&position, -MOST_PLACES, "a position")?;
-                call(&format!("at_{letter}"), vec![position], None, span)
+                call(method, vec![position], None, span)
             }
             _ if is_format_letter(letter) => self.graphic_element(letter, given, span)?,
             (_, []) => {
@@ -243,18 +280,20 @@ impl<'t> Checker<'t> {
             numbers.into_iter().map(|number| number.map(Given::Number)).collect::<Option<_>>()?;
         let count = if numbers.len() == given.len() { numbers.len() } else { usize::MAX };
         Some(match (letters, count) {
-            (_, 0) if GRAPHIC_MAPPINGS.contains(&letters) => graphic(letters, numbers, Some(Class::Number), span),
-            ("SK" | "SKIP", 0) => graphic("skip", numbers, Some(Class::Any), span),
-            ("M" | "MAP", 0) => graphic("m", numbers, None, span),
-            (_, 1) if GRAPHIC_SETTINGS.contains(&letters) => graphic(letters, numbers, None, span),
+            (_, 0) if let Some(method) = among(GRAPHIC_MAPPINGS, letters) => {
+                graphic(method, numbers, Some(Class::Number), span)
+            }
+            ("SK" | "SKIP", 0) => graphic(op73::SKIP, numbers, Some(Class::Any), span),
+            ("M" | "MAP", 0) => graphic(op73::M, numbers, None, span),
+            (_, 1) if let Some(method) = among(GRAPHIC_SETTINGS, letters) => graphic(method, numbers, None, span),
             ("FR" | "FRAME", 0 | 1) | ("IP", 1) => {
                 numbers.resize(1, literal(0, span));
                 self.require_range(&numbers[0], 0, &format!("the parameter of {letters}"))?;
-                graphic(&letters[..2], numbers, None, span)
+                graphic(if letters == "IP" { op73::IP } else { op73::FR }, numbers, None, span)
             }
-            ("XD" | "YD" | "ZD", 2 | 3) => {
+            (_, 2 | 3) if let Some(method) = among(GRAPHIC_DIRECTIONS, letters) => {
                 numbers.resize(3, literal(0, span));
-                graphic(letters, numbers, None, span)
+                graphic(method, numbers, None, span)
             }
             _ => return self.malformed(format!("the element {letters} is written {}", usage(letters)), span),
         })
@@ -268,25 +307,26 @@ impl<'t> Checker<'t> {
     fn time_element(&mut self, parts: &'t [FormatElement], span: Span) -> Option<Call> {
         let mut calls = Vec::new();
         for (index, part) in parts.iter().enumerate() {
-            let unit = ["hours", "minutes", "seconds"].get(index / 2);
+            let unit = [op73::HOURS, op73::MINUTES, op73::SECONDS].get(index / 2);
             calls.push(match (self.format_element(part)?, unit, index % 2) {
                 (Element::Call(Call { maps: Some(Class::Any), is_graphic: false, .. }), Some(_), _) => continue,
                 (Element::Call(number @ Call { maps: Some(Class::Whole | Class::Real), .. }), Some(unit), 0) => {
-                    call(unit, vec![Given::Chain("Numeric", vec![number])], None, span)
+                    call(*unit, vec![Given::Numeric(Box::new(number))], None, span)
                 }
-                (Element::Call(text), Some(_), 1) if text.method == "text" => text,
+                (Element::Call(text), Some(_), 1) if text.method == op73::TEXT => text,
                 _ => return self.malformed(format!("the element T is written {}", usage("T")), part.span),
             });
         }
-        Some(call("t", vec![Given::Chain("TimeField", calls)], Some(Class::Time), span))
+        Some(call(op73::T, vec![Given::Time(calls)], Some(Class::Time), span))
     }
 }
 
 /// These words win over variables of the same names.
 fn is_format_letter(word: &str) -> bool {
-    let others = ["SK", "SKIP", "M", "MAP", "FR", "FRAME", "IP", "XD", "YD", "ZD"];
+    let others = ["SK", "SKIP", "M", "MAP", "FR", "FRAME", "IP"];
     (word.len() == 1 && "IFERSBOHTCLP".contains(word))
-        || [&GRAPHIC_MAPPINGS[..], &GRAPHIC_SETTINGS, &others].iter().any(|list| list.contains(&word))
+        || others.contains(&word)
+        || [GRAPHIC_MAPPINGS, GRAPHIC_SETTINGS, GRAPHIC_DIRECTIONS].iter().any(|list| among(list, word).is_some())
 }
 
 fn usage(letters: &str) -> String {
@@ -298,7 +338,7 @@ fn usage(letters: &str) -> String {
         "T" => "T([hours], ['text'], [minutes], ['text'], [seconds], ['text']), each number as I, F, E or R".into(),
         "C" | "L" | "P" => format!("{letters}, (advance){letters} or {letters}(position)"),
         "XD" | "YD" | "ZD" => format!("{letters}(x, y) or {letters}(x, y, z)"),
-        _ if GRAPHIC_SETTINGS.contains(&letters) || matches!(letters, "FR" | "FRAME" | "IP") => {
+        _ if among(GRAPHIC_SETTINGS, letters).is_some() || matches!(letters, "FR" | "FRAME" | "IP") => {
             format!("{letters}(number)")
         }
         _ => "without parameters".into(),

@@ -2,27 +2,29 @@
 
 use super::element::{Call, Element, Given, Number};
 use super::*;
+use crate::ast::Opaque;
+use crate::ast::operations::op73;
 use syntax::Sign;
 
 impl Checker<'_> {
     /// A `Format`. If it `is_kept`, it refers to the variables that it names; otherwise it takes their present values.
     pub(super) fn format_value(&self, elements: &[Element], is_kept: bool, span: Span) -> Expr {
-        elements.iter().fold(Expr::function("Format::new", Vec::new(), FORMAT, span), |format, element| {
+        elements.iter().fold(Expr::function(op73::NEW_FORMAT, Vec::new(), FORMAT, span), |format, element| {
             let (method, arguments) = match element {
-                Element::Call(call) => (call.method.as_str(), self.parameters_of(call, is_kept, span)),
+                Element::Call(call) => (call.method, self.parameters_of(call, is_kept, span)),
                 Element::Group(multiplier, inner) => {
                     let list = Argument::Value(self.format_value(inner, is_kept, span));
                     match multiplier {
-                        Some(multiplier) => ("repeat", vec![number_of(multiplier, false, is_kept, span), list]),
-                        None => ("group", vec![list]),
+                        Some(multiplier) => (op73::REPEAT, vec![number_of(multiplier, false, is_kept, span), list]),
+                        None => (op73::GROUP, vec![list]),
                     }
                 }
                 Element::Unknown(name) => match (name.clone().at(span), name.is_variable) {
                     (name @ Operand { ty: Ty::Ref(_), .. }, _) => {
-                        ("named_by", vec![Argument::Value(name.expr.address())])
+                        (op73::NAMED_BY, vec![Argument::Value(name.expr.address())])
                     }
-                    (name, true) => ("named", vec![Argument::Value(name.address())]),
-                    (name, false) => ("group", vec![Argument::Value(name.expr)]),
+                    (name, true) => (op73::NAMED, vec![Argument::Value(name.address())]),
+                    (name, false) => (op73::GROUP, vec![Argument::Value(name.expr)]),
                 },
             };
             format.method(method, arguments, FORMAT)
@@ -36,18 +38,18 @@ impl Checker<'_> {
             Given::Text(text) => {
                 Argument::Source(Expr::constant(Constant::Chars(text.clone()), Type::Chars(text.len() as u32), span))
             }
-            Given::Chain("Numeric", calls) => {
-                let arguments = self.parameters_of(&calls[0], is_kept, span);
-                if let ("i", [length @ Argument::Count(Expr { kind: ExprKind::Constant(_), .. })]) =
-                    (calls[0].method.as_str(), &arguments[..])
+            Given::Numeric(number) => {
+                let arguments = self.parameters_of(number, is_kept, span);
+                if let (op73::I, [length @ Argument::Count(Expr { kind: ExprKind::Constant(_), .. })]) =
+                    (number.method, &arguments[..])
                 {
                     return length.clone();
                 }
-                Argument::Value(Expr::function(format!("Numeric::{}", calls[0].method), arguments, BUILDER, span))
+                Argument::Value(Expr::constructor(number.method, arguments, Type::Opaque(Opaque::Numeric), span))
             }
-            Given::Chain(name, calls) => {
-                let start = Expr::function(format!("{name}::new"), Vec::new(), BUILDER, span);
-                let part = |chain, part: &Call| then(chain, &part.method, self.parameters_of(part, is_kept, span));
+            Given::Time(calls) => {
+                let start = Expr::function(op73::NEW_TIME_FIELD, Vec::new(), BUILDER, span);
+                let part = |chain, part: &Call| then(chain, part.method, self.parameters_of(part, is_kept, span));
                 Argument::Value(calls.iter().fold(start, part))
             }
         };
@@ -69,12 +71,12 @@ fn number_of(Number { operand, sign }: &Number, is_length: bool, is_kept: bool, 
     let number = match (&operand.ty, is_kept && operand.is_variable) {
         (Ty::Ref(_), true) => {
             let reference = vec![Argument::Value(operand.expr.address())];
-            Argument::Value(Expr::function("Number::named_by", reference, BUILDER, span))
+            Argument::Value(Expr::function(op73::NUMBER_NAMED_BY, reference, BUILDER, span))
         }
         (_, true) => Argument::Value(operand.address()),
         (ty, false) if matches!(ty.target(), Ty::Int(_)) => Argument::Count(operand.dereferenced().expr),
         (_, false) => Argument::Value(operand.dereferenced().expr),
     };
     let signed = |function| Argument::Value(Expr::function(function, vec![number.clone()], BUILDER, span));
-    sign.map_or(number.clone(), |sign| signed(if sign == Sign::Plus { "Sign::plus" } else { "Sign::minus" }))
+    sign.map_or(number.clone(), |sign| signed(if sign == Sign::Plus { op73::PLUS } else { op73::MINUS }))
 }

@@ -5,6 +5,7 @@ use super::element::{Call, Class, Element, each_call};
 use super::pairing::{Outcome, Pairing, Serving, suits};
 use super::terminal::is_input;
 use super::*;
+use crate::ast::operations::op73;
 use syntax::Verb;
 
 /// A statement with more calls than these, beside one for each item, is easier to read as a format value.
@@ -24,10 +25,12 @@ impl<'t> Checker<'t> {
                     .hint("say with XA, YA and the like what the data are");
                 return None;
             }
-            None => items?.iter().fold(start?, |chain, item| then(item.announce(chain), "free", vec![item.argument()])),
+            None => {
+                items?.iter().fold(start?, |chain, item| then(item.announce(chain), op73::FREE, vec![item.argument()]))
+            }
             Some(format) => self.with_format(start, items, format, is_graphic)?,
         };
-        Some(finished(chain, "end", Vec::new()))
+        Some(finished(chain, op73::END, Vec::new()))
     }
 
     fn with_format(
@@ -55,9 +58,9 @@ impl<'t> Checker<'t> {
             }
         }
         let next = |chain, item: &Item| {
-            then(if needs_digits { item.announce(chain) } else { chain }, "item", vec![item.argument()])
+            then(if needs_digits { item.announce(chain) } else { chain }, op73::ITEM, vec![item.argument()])
         };
-        Some(items.iter().fold(then(start?, "format", vec![Argument::Value(value)]), next))
+        Some(items.iter().fold(then(start?, op73::FORMAT, vec![Argument::Value(value)]), next))
     }
 
     fn check_pairing(
@@ -135,7 +138,7 @@ impl<'t> Checker<'t> {
 
     fn append(&self, chain: Expr, calls: &[&Call]) -> Expr {
         let span = chain.span;
-        calls.iter().fold(chain, |chain, call| then(chain, &call.method, self.parameters_of(call, false, span)))
+        calls.iter().fold(chain, |chain, call| then(chain, call.method, self.parameters_of(call, false, span)))
     }
 
     /// None if the statement is left to the interpreter.
@@ -159,11 +162,11 @@ impl<'t> Checker<'t> {
             chain = match round[..] {
                 [] => chain,
                 [only] => {
-                    then(chain, &only.method, [vec![item.argument()], self.parameters_of(only, false, span)].concat())
+                    then(chain, only.method, [vec![item.argument()], self.parameters_of(only, false, span)].concat())
                 }
                 _ => {
-                    let body = self.append(Expr::path("row", BUILDER, span), &round);
-                    then(chain, "each", vec![item.argument(), Argument::Closure("row", body)])
+                    let body = self.append(Expr::path(op73::ROW, BUILDER, span), &round);
+                    then(chain, op73::EACH, vec![item.argument(), Argument::Closure(op73::ROW, body)])
                 }
             };
             chain = self.append(chain, &after);

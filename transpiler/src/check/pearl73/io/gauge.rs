@@ -4,6 +4,7 @@ use super::data::{Item, element_count};
 use super::moving::{Side, move_chain, plain_move};
 use super::operand::has_effects;
 use super::*;
+use crate::ast::operations::op73;
 
 struct Gauge {
     procedure: Operand,
@@ -169,10 +170,11 @@ impl<'t> Checker<'t> {
             return expansion.statements.insert(0, plain_move(source, raw, span));
         }
         let Some(was_read) = self.scratch("was_read", &Ty::BOOL, &Expr::invalid(span), expansion) else { return };
-        let chain = then(move_chain(source, raw, span), "note_success", vec![Argument::Sink(was_read.expr.clone())]);
+        let chain =
+            then(move_chain(source, raw, span), op73::NOTE_SUCCESS, vec![Argument::Sink(was_read.expr.clone())]);
         let rest = StmtKind::If(was_read.expr, std::mem::take(&mut expansion.statements), Vec::new());
         expansion.statements =
-            [StmtKind::Transfer(finished(chain, "end", Vec::new())), rest].map(|kind| Stmt::new(kind, span)).into();
+            [StmtKind::Evaluate(finished(chain, op73::END, Vec::new())), rest].map(|kind| Stmt::new(kind, span)).into();
     }
 
     fn gauged(&mut self, gauge: &Gauge, mut value: Operand, expansion: &mut Expansion) -> Operand {
@@ -273,8 +275,8 @@ impl<'t> Checker<'t> {
         self.check_move(&source, &sink, span)?;
         expansion.statements.push(match ty {
             Ty::AnyBin => {
-                let chain = then(move_chain(&source, &sink, span), "low_bits", Vec::new());
-                Stmt::new(StmtKind::Transfer(finished(chain, "end", Vec::new())), span)
+                let chain = then(move_chain(&source, &sink, span), op73::LOW_BITS, Vec::new());
+                Stmt::new(StmtKind::Evaluate(finished(chain, op73::END, Vec::new())), span)
             }
             _ => plain_move(&source, &sink, span),
         });

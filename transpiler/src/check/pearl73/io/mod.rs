@@ -16,15 +16,17 @@ mod wiring;
 use std::collections::HashSet;
 
 use super::*;
+use crate::ast::operations::{Operation, op73};
+use crate::ast::{Object, Opaque, Widths};
 use syntax::IoStatement;
 
 pub(super) use file::ENQUIRY_FUNCTIONS;
 
-pub(super) const DEVICE: Type = Type::Object("Device");
-pub(super) const FILE: Type = Type::Object("File");
-pub(super) const FORMAT: Type = Type::Opaque("Format");
+pub(super) const DEVICE: Type = Type::Object(Object::Device);
+pub(super) const FILE: Type = Type::Object(Object::File);
+pub(super) const FORMAT: Type = Type::Opaque(Opaque::Format);
 /// Any of the runtime's builders, which no variable holds.
-const BUILDER: Type = Type::Opaque("Builder");
+const BUILDER: Type = Type::Opaque(Opaque::Builder);
 
 /// Each item of a list becomes a call in one chain, and rustc cannot compile a chain of any length.
 const LONGEST_LIST: usize = 1000;
@@ -53,10 +55,10 @@ impl<'t> Checker<'t> {
             IoStatement::Create { name, kind, sizes, device } => Some(self.create(name, *kind, sizes, device, span)),
             IoStatement::Open { file, name, device } => Some(self.open(file, name.as_ref(), device)),
             IoStatement::Delete { names, device } => Some(self.delete(names, device, span)),
-            IoStatement::Lock(names) => Some(finished(self.data_sets(names, span), "lock", Vec::new())),
-            IoStatement::Unlock(names) => Some(finished(self.data_sets(names, span), "unlock", Vec::new())),
+            IoStatement::Lock(names) => Some(finished(self.data_sets(names, span), op73::LOCK, Vec::new())),
+            IoStatement::Unlock(names) => Some(finished(self.data_sets(names, span), op73::UNLOCK, Vec::new())),
         };
-        out.extend(chain.map(|chain| Stmt::new(StmtKind::Transfer(chain), span)));
+        out.extend(chain.map(|chain| Stmt::new(StmtKind::Evaluate(chain), span)));
     }
 
     /// None if the list is too long, which has then been reported.
@@ -69,13 +71,13 @@ impl<'t> Checker<'t> {
 }
 
 /// One more call in a chain.
-fn then(chain: Expr, method: &str, arguments: Vec<Argument>) -> Expr {
+fn then(chain: Expr, method: Operation, arguments: Vec<Argument>) -> Expr {
     chain.method(method, arguments, BUILDER)
 }
 
-/// The last call of a chain, which gives the statement's outcome.
-fn finished(chain: Expr, method: &str, arguments: Vec<Argument>) -> Expr {
-    chain.method(method, arguments, Type::Unit).failing()
+/// The statement that a chain and its last call make.
+fn finished(chain: Expr, method: Operation, arguments: Vec<Argument>) -> Expr {
+    chain.method(method, arguments, Type::Unit).into_transfer(Widths::WhenReached)
 }
 
 fn count(number: i64, span: Span) -> Argument {

@@ -3,6 +3,7 @@
 use super::data::{Item, element_count};
 use super::terminal::End;
 use super::*;
+use crate::ast::operations::{Operation, op73};
 
 /// One side of a MOVE.
 pub(super) enum Side {
@@ -23,14 +24,14 @@ impl Side {
 
 /// The chain of a MOVE with lists, without its end.
 pub(super) fn move_chain(source: &Side, sink: &Side, span: Span) -> Expr {
-    let side = |chain, side: &Side, [data, device]: [&str; 2]| match side {
+    let side = |chain, side: &Side, [data, device]: [Operation; 2]| match side {
         Side::Data(items) => items.iter().fold(chain, |chain, item| then(chain, data, vec![item.argument()])),
         Side::Devices(places) => {
             places.iter().fold(chain, |chain, place| then(chain, device, vec![Argument::Borrow(place.clone())]))
         }
     };
-    let chain = side(Expr::function("Move::new", Vec::new(), BUILDER, span), source, ["value", "device"]);
-    side(chain, sink, ["to", "to_device"])
+    let chain = side(Expr::function(op73::NEW_MOVE, Vec::new(), BUILDER, span), source, [op73::VALUE, op73::DEVICE]);
+    side(chain, sink, [op73::TO, op73::TO_DEVICE])
 }
 
 pub(super) fn plain_move(source: &Side, sink: &Side, span: Span) -> Stmt {
@@ -40,13 +41,13 @@ pub(super) fn plain_move(source: &Side, sink: &Side, span: Span) -> Stmt {
         {
             finished(
                 devices[0].clone(),
-                if items[0].is_sink { "move_in" } else { "move_out" },
+                if items[0].is_sink { op73::MOVE_IN } else { op73::MOVE_OUT },
                 vec![items[0].argument()],
             )
         }
-        _ => finished(move_chain(source, sink, span), "end", Vec::new()),
+        _ => finished(move_chain(source, sink, span), op73::END, Vec::new()),
     };
-    Stmt::new(StmtKind::Transfer(chain), span)
+    Stmt::new(StmtKind::Evaluate(chain), span)
 }
 
 impl<'t> Checker<'t> {

@@ -2,6 +2,7 @@
 
 use super::wiring::{Element, Flow, Identity, Named, Wiring};
 use super::*;
+use crate::ast::operations::{op, op73};
 
 /// What the system division says about a device, or about each device of an array.
 pub(super) struct Connected {
@@ -92,21 +93,21 @@ impl<'t> Checker<'t> {
         let (id, whole) = self.system_variable(named, DEVICE, Role::Variable);
         if named.range.is_some() {
             let arguments = vec![Argument::Borrow(whole.clone()), name.clone()];
-            self.configure(Expr::function("Device::declare_all", arguments, Type::Unit, span), span);
+            self.configure(Expr::function(op73::DECLARE_DEVICES, arguments, Type::Unit, span), span);
         }
         for (element, (place, _)) in named.elements.iter().zip(places(named, &whole)) {
             let mut call = place.clone();
             if named.range.is_none() {
-                call = then(call, "declare", vec![name.clone()]);
+                call = then(call, op::DECLARE, vec![name.clone()]);
             }
             let word = element.point().map(|point| (point.word(), point.bits));
             call = match (division.devices.get(&element.identity), word) {
-                (Some(original), _) => then(call, "same_as", vec![Argument::Borrow(original.clone())]),
+                (Some(original), _) => then(call, op73::SAME_AS, vec![Argument::Borrow(original.clone())]),
                 (_, Some((word, Some((first, width))))) => {
-                    then(call, "field_of", vec![Argument::Text(word), count(first, span), count(width, span)])
+                    then(call, op73::FIELD_OF, vec![Argument::Text(word), count(first, span), count(width, span)])
                 }
                 (_, Some((word, None))) if division.divided_words.contains(&word) => {
-                    then(call, "word_of", vec![Argument::Text(word)])
+                    then(call, op73::WORD_OF, vec![Argument::Text(word)])
                 }
                 _ => call,
             };
@@ -132,7 +133,7 @@ impl<'t> Checker<'t> {
         };
         if let Some(earlier) = earlier {
             for (place, name) in places(named, &earlier) {
-                self.configure(then(place, "alias", vec![Argument::Text(name)]), span);
+                self.configure(then(place, op::ALIAS, vec![Argument::Text(name)]), span);
             }
             return Operand::value(earlier, type_of(named, Ty::Interrupt)).at(span);
         }
@@ -141,14 +142,8 @@ impl<'t> Checker<'t> {
             return self.refuse(codes::UNSUPPORTED, span, message);
         }
         let (_, whole) = self.system_variable(named, Type::INTERRUPT, Role::Variable);
-        let call = ast::RuntimeCall {
-            form: ast::RuntimeForm::Method,
-            name: if named.range.is_some() { "declare_each" } else { "declare" }.into(),
-            arguments: vec![Argument::Borrow(whole.clone()), Argument::Text(named.name.to_string())],
-            waits: false,
-            fails: false,
-        };
-        self.configure(Expr::new(ExprKind::Runtime(Box::new(call)), Type::Unit, span), span);
+        let method = if named.range.is_some() { op::DECLARE_EACH } else { op::DECLARE };
+        self.configure(whole.clone().method(method, vec![Argument::Text(named.name.to_string())], Type::Unit), span);
         division.interrupts.extend(identities.iter().cloned().zip(places(named, &whole).into_iter().map(|one| one.0)));
         let operand = Operand::value(whole, type_of(named, Ty::Interrupt));
         if named.range.is_some() {
@@ -165,7 +160,7 @@ impl<'t> Checker<'t> {
             let value = division.signals.entry(element.identity.clone()).or_insert_with(|| {
                 self.io.signal_count += 1;
                 let arguments = vec![Argument::Text(name), count(self.io.signal_count, span)];
-                Expr::function("SignalKind::user", arguments, Type::Signal, span)
+                Expr::function(op::USER_SIGNAL, arguments, Type::Signal, span)
             });
             values.push(value.clone());
         }
@@ -245,7 +240,7 @@ impl<'t> Checker<'t> {
         let Some(connected) = self.io.devices.get_mut(&id).filter(|_| place.ty == DEVICE) else { return };
         if !std::mem::replace(&mut connected.is_drawn_on, true) {
             let (scope, span) = (connected.scope, self.program[id].span);
-            let call = then(self.program.variable(id, span), "graphic", Vec::new());
+            let call = then(self.program.variable(id, span), op73::GRAPHIC, Vec::new());
             self.within(scope, |checker| checker.configure(call, span));
         }
     }

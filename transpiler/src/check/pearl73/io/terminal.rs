@@ -1,6 +1,7 @@
 //! The two ends of a transfer: working storage, devices or a file.
 
 use super::*;
+use crate::ast::operations::op73;
 use syntax::{ExprKind as Form, Subscript, Verb};
 
 pub(super) enum End {
@@ -20,8 +21,8 @@ pub(super) fn device_list(mut devices: Vec<Expr>, span: Span) -> Expr {
     if matches!(&devices[..], [only] if only.ty == DEVICE) {
         return devices.remove(0);
     }
-    let first = Expr::function("DeviceList::of", vec![Argument::Borrow(devices.remove(0))], BUILDER, span);
-    devices.into_iter().fold(first, |list, device| then(list, "and", vec![Argument::Borrow(device)]))
+    let first = Expr::function(op73::DEVICE_LIST, vec![Argument::Borrow(devices.remove(0))], BUILDER, span);
+    devices.into_iter().fold(first, |list, device| then(list, op73::AND, vec![Argument::Borrow(device)]))
 }
 
 impl<'t> Checker<'t> {
@@ -93,11 +94,13 @@ impl<'t> Checker<'t> {
     fn file_at(&mut self, file: Expr, coordinates: &'t [Subscript], span: Span) -> Option<Expr> {
         let numbers = self.three_numbers(coordinates, "the coordinates of a file", span)?;
         if numbers.iter().all(Option::is_some) {
-            return Some(then(file, "at", numbers.into_iter().flatten().map(Argument::Count).collect()));
+            return Some(then(file, op73::AT, numbers.into_iter().flatten().map(Argument::Count).collect()));
         }
-        let given =
-            ["page", "line", "char"].into_iter().zip(numbers).filter_map(|(unit, number)| Some((unit, number?)));
-        Some(given.fold(then(file, "place", Vec::new()), |place, (unit, number)| {
+        let given = [op73::PAGE, op73::LINE, op73::CHAR]
+            .into_iter()
+            .zip(numbers)
+            .filter_map(|(unit, number)| Some((unit, number?)));
+        Some(given.fold(then(file, op73::PLACE, Vec::new()), |place, (unit, number)| {
             then(place, unit, vec![Argument::Count(number)])
         }))
     }
@@ -149,14 +152,19 @@ impl<'t> Checker<'t> {
 
     /// The call that starts a READ, WRITE, SEE or DRAW.
     pub(super) fn start(&mut self, verb: Verb, terminals: &'t [syntax::Expr], span: Span) -> Option<Expr> {
-        let method = format!("{verb:?}").to_lowercase();
+        let (method, on_standard) = match verb {
+            Verb::Read => (op73::READ, op73::STANDARD_READ),
+            Verb::Write => (op73::WRITE, op73::STANDARD_WRITE),
+            Verb::See => (op73::SEE, op73::STANDARD_SEE),
+            Verb::Draw => (op73::DRAW, op73::STANDARD_DRAW),
+        };
         let end = match terminals {
             [] => match self.standard(verb, span) {
                 Some(standard) => self.classify(vec![standard]),
-                None => return Some(Expr::function(format!("Standard::{method}"), Vec::new(), BUILDER, span)),
+                None => return Some(Expr::function(on_standard, Vec::new(), BUILDER, span)),
             },
             _ => self.end(terminals),
         };
-        Some(then(self.as_terminal(end?, verb, span)?, &method, Vec::new()))
+        Some(then(self.as_terminal(end?, verb, span)?, method, Vec::new()))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::super::operand::has_effects;
 use super::*;
+use crate::ast::operations::op73;
 
 impl<'t> Checker<'t> {
     pub(super) fn assignment(
@@ -127,7 +128,7 @@ impl<'t> Checker<'t> {
             return Operand::invalid(span);
         }
         if matches!(target.ty, Ty::Text) {
-            let stored = target.expr.method("with_padded", vec![Argument::Value(value)], Type::CharRef);
+            let stored = target.expr.method(op73::WITH_PADDED, vec![Argument::Value(value)], Type::CharRef);
             return Operand::value(stored.converted(Type::Text), Ty::Text);
         }
         if target.is_scattered() || matches!(target.ty.element(), Ty::Text) {
@@ -147,10 +148,10 @@ impl<'t> Checker<'t> {
 fn store_padded(target: Operand, value: Expr) -> Expr {
     let span = target.span();
     if matches!(target.ty, Ty::Text) {
-        return target.expr.method("set_padded", vec![Argument::Value(value)], Type::Unit);
+        return target.expr.method(op73::SET_PADDED, vec![Argument::Value(value)], Type::Unit);
     }
     let arguments = vec![Argument::Value(target.address()), Argument::Value(value.address())];
-    Expr::function("set_padded_strings", arguments, Type::Unit, span)
+    Expr::function(op73::SET_PADDED_STRINGS, arguments, Type::Unit, span)
 }
 
 /// Whether an assignment to a place leaves it naming the same variable.

@@ -3,6 +3,7 @@
 use super::super::coerce::Misfit;
 use super::super::types::LabelKey;
 use super::*;
+use crate::ast::operations::op73;
 use syntax::Subscript;
 
 /// As a value, a set of indexed labels is an array with one element for each index from the least to the greatest.
@@ -54,7 +55,7 @@ fn label_value(id: LabelId, key: LabelKey, span: Span) -> Operand {
 }
 
 fn raise_bounds(span: Span) -> Vec<Stmt> {
-    vec![Stmt::new(StmtKind::Induce(Some(Checker::signal_named("BOUNDS", span)), None), span)]
+    vec![Stmt::new(StmtKind::Induce(Some(Expr::variant(op73::BOUNDS, Type::Signal, span)), None), span)]
 }
 
 impl<'t> Checker<'t> {

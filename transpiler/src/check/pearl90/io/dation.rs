@@ -2,6 +2,8 @@
 
 use super::device::{Device, Role};
 use super::{DATION, count, then};
+use crate::ast::Opaque;
+use crate::ast::operations::{op, op90};
 use crate::ast::{Argument, Expr, Type};
 use crate::check::pearl90::Checker;
 use crate::check::pearl90::types::Ty;
@@ -171,7 +173,7 @@ impl Checker<'_> {
         let Some(entry) = entry else {
             let variable = self.add_module_variable(name, DATION);
             let dation = self.program.variable(variable, name.span);
-            let setup = then(dation.clone(), "declare_missing", [Argument::Text(name.text.to_string())]);
+            let setup = then(dation.clone(), op90::DECLARE_MISSING, [Argument::Text(name.text.to_string())]);
             let setup = self.with_attributes(setup, specified);
             self.add_setup(setup);
             return Value::computed(dation, ty.clone());
@@ -251,13 +253,13 @@ impl Checker<'_> {
             self.warning(codes::DOUBTFUL, name.span, message);
         }
 
-        let mut setup = then(dation.expr, "declare", [Argument::Text(name.text.to_string())]);
+        let mut setup = then(dation.expr, op::DECLARE, [Argument::Text(name.text.to_string())]);
         setup = match own.direction {
-            Direction::In => then(setup, "input", []),
-            Direction::Out => then(setup, "output", []),
+            Direction::In => then(setup, op90::INPUT, []),
+            Direction::Out => then(setup, op90::OUTPUT, []),
             Direction::InOut => setup,
         };
-        vec![then(self.with_attributes(setup, &own), "created", [Argument::Borrow(system.expr)])]
+        vec![then(self.with_attributes(setup, &own), op90::CREATED, [Argument::Borrow(system.expr)])]
     }
 
     /// An old module may name a device that only its inline C++ defines. It becomes one that the user has to bind.
@@ -285,7 +287,8 @@ impl Checker<'_> {
     fn fault_of_creation(&self, own: &DationType, below: &DationType) -> Option<String> {
         let kind = below.device.flatten();
         let (direction, sizes) = (kind.map_or(below.direction, |kind| kind.direction), own.sizes.as_deref());
-        let can_seek = kind.is_none_or(|kind| !matches!(kind.role, Role::Text(_) | Role::Bytes("pipe" | "tcp_server")));
+        let can_seek =
+            kind.is_none_or(|kind| !matches!(kind.role, Role::Text(_) | Role::Bytes(op90::PIPE | op90::TCP_SERVER)));
         Some(if own.is_system {
             "is declared, so it cannot be SYSTEM".to_owned()
         } else if !below.class.carries(&own.class, self) {
@@ -312,10 +315,10 @@ impl Checker<'_> {
     fn with_attributes(&self, mut setup: Expr, dation: &DationType) -> Expr {
         let span = setup.span;
         match &dation.class {
-            Class::Basic(_) => return then(setup, "basic", []),
+            Class::Basic(_) => return then(setup, op90::BASIC, []),
             Class::Binary(ty) => {
                 let size = ty.as_ref().map_or(1, |ty| self.image_size(ty, 0));
-                setup = then(setup, "binary", [count(size.try_into().unwrap_or(i64::MAX), span)]);
+                setup = then(setup, op90::BINARY, [count(size.try_into().unwrap_or(i64::MAX), span)]);
             }
             Class::Alphic => {}
         }
@@ -324,16 +327,16 @@ impl Checker<'_> {
         if sizes.iter().any(Option::is_some) {
             let size = |size: &Option<i64>| match size {
                 Some(size) => count(*size, span),
-                None => Argument::Value(Expr::path("Dation::UNLIMITED", Type::Opaque("i64"), span)),
+                None => Argument::Value(Expr::path(op90::UNLIMITED, Type::Opaque(Opaque::Integer), span)),
             };
-            setup = then(setup, "dim", [Argument::List(sizes.iter().map(size).collect())]);
+            setup = then(setup, op90::DIM, [Argument::List(sizes.iter().map(size).collect())]);
         }
         let flags = [
-            (dation.has_tfu && sizes.len() > 1, "tfu"),
-            (dation.access == Some(Access::Direct), "direct"),
-            (dation.access == Some(Access::Forback), "forback"),
-            (dation.is_cyclic, "cyclic"),
-            (!dation.is_stream, "nostream"),
+            (dation.has_tfu && sizes.len() > 1, op90::TFU),
+            (dation.access == Some(Access::Direct), op90::DIRECT),
+            (dation.access == Some(Access::Forback), op90::FORBACK),
+            (dation.is_cyclic, op90::CYCLIC),
+            (!dation.is_stream, op90::NOSTREAM),
         ];
         flags.into_iter().filter(|(is_set, _)| *is_set).fold(setup, |setup, (_, flag)| then(setup, flag, []))
     }

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::ast::operations::{Operation, op90};
 use crate::syntax::pearl90::tree::Direction::{self, In, InOut, Out};
 
 #[derive(Debug)]
@@ -17,9 +18,9 @@ pub(super) struct Device {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
     /// Carries text only. With the method of the runtime that sets it up, as have the next two.
-    Text(&'static str),
-    Bytes(&'static str),
-    Process(&'static str),
+    Text(Operation),
+    Bytes(Operation),
+    Process(Operation),
     /// Something that others are attached to, and no dation.
     Connection,
     /// An entry without a user name.
@@ -39,7 +40,7 @@ const fn device(name: &'static str, role: Role, direction: Direction, parameters
 }
 
 const fn process(name: &'static str, direction: Direction, parameters: &'static [Parameter]) -> Device {
-    device(name, Role::Process("register"), direction, parameters)
+    device(name, Role::Process(op90::REGISTER), direction, parameters)
 }
 
 const fn on(provider: &'static str, device: Device) -> Device {
@@ -64,16 +65,16 @@ const CONVERTER: &[Parameter] = &[Number("address", 0x48..=0x4B), Number("channe
 const MODULATOR: &[Parameter] = &[Number("address", 0x40..=0x7F), Number("prescale", 3..=255)];
 
 static DEVICES: &[Device] = &[
-    device("StdIn", Role::Text("std_in"), In, &[]),
-    device("StdOut", Role::Text("std_out"), Out, &[]),
-    device("StdError", Role::Text("std_error"), Out, &[]),
-    device("Console", Role::Text("console"), InOut, &[]),
-    device("Disc", Role::Bytes("disc"), InOut, &[String("folder"), Number("number of files", 1..=i64::MAX)]),
-    device("Pipe", Role::Bytes("pipe"), InOut, PIPE),
-    device("PipeNBR", Role::Bytes("pipe"), InOut, PIPE),
-    device("TcpIpServer", Role::Bytes("tcp_server"), InOut, &[Number("port", 1..=65535)]),
-    device("TcpIpServerSocket", Role::Bytes("tcp_server"), InOut, &[Number("port", 1..=65535)]),
-    device("SampleBasicDation", Role::Process("sample"), InOut, &[]),
+    device("StdIn", Role::Text(op90::STD_IN), In, &[]),
+    device("StdOut", Role::Text(op90::STD_OUT), Out, &[]),
+    device("StdError", Role::Text(op90::STD_ERROR), Out, &[]),
+    device("Console", Role::Text(op90::CONSOLE), InOut, &[]),
+    device("Disc", Role::Bytes(op90::DISC), InOut, &[String("folder"), Number("number of files", 1..=i64::MAX)]),
+    device("Pipe", Role::Bytes(op90::PIPE), InOut, PIPE),
+    device("PipeNBR", Role::Bytes(op90::PIPE), InOut, PIPE),
+    device("TcpIpServer", Role::Bytes(op90::TCP_SERVER), InOut, &[Number("port", 1..=65535)]),
+    device("TcpIpServerSocket", Role::Bytes(op90::TCP_SERVER), InOut, &[Number("port", 1..=65535)]),
+    device("SampleBasicDation", Role::Process(op90::SAMPLE), InOut, &[]),
     device("Log", Role::Configuration, Out, &[String("levels")]),
     device("SendXML", Role::Configuration, Out, &[]),
     on("Disc", device("LogFile", Role::Connection, Out, &[String("file name")])),
@@ -99,6 +100,6 @@ pub(super) fn named(name: &str) -> Option<&'static Device> {
 impl Device {
     /// Whether nothing but its name matters to a converted program.
     pub fn is_simulated(&self) -> bool {
-        self.role == Role::Process("register") || self.role == Role::Connection && self.name != "LogFile"
+        self.role == Role::Process(op90::REGISTER) || self.role == Role::Connection && self.name != "LogFile"
     }
 }

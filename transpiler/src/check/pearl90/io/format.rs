@@ -2,6 +2,7 @@
 
 use super::dation::DationType;
 use crate::ast::Expr;
+use crate::ast::operations::{Operation, op90};
 use crate::check::pearl90::Checker;
 use crate::check::pearl90::types::Ty;
 use crate::diagnostic::codes;
@@ -13,52 +14,52 @@ const MOST_ENTRIES: usize = 10_000;
 const DEEPEST_FORMATS: usize = 32;
 
 /// The methods of the runtime for each format, by the number of its parameters.
-const FIELDS: &[(&str, &[&str])] = &[
-    ("A", &["a", "a_width"]),
-    ("B", &["b", "b_width"]),
-    ("B1", &["b", "b_width"]),
-    ("B2", &["b2", "b2_width"]),
-    ("B3", &["b3", "b3_width"]),
-    ("B4", &["b4", "b4_width"]),
-    ("F", &["", "f", "f_point", "f_scaled"]),
-    ("E", &["", "e", "e_point", "e_digits"]),
-    ("E3", &["", "e3", "e3_point", "e3_digits"]),
-    ("T", &["", "t", "t_point"]),
-    ("D", &["", "d", "d_point"]),
-    ("LIST", &["list"]),
+const FIELDS: &[(&str, &[Option<Operation>])] = &[
+    ("A", &[Some(op90::A), Some(op90::A_WIDTH)]),
+    ("B", &[Some(op90::B), Some(op90::B_WIDTH)]),
+    ("B1", &[Some(op90::B), Some(op90::B_WIDTH)]),
+    ("B2", &[Some(op90::B2), Some(op90::B2_WIDTH)]),
+    ("B3", &[Some(op90::B3), Some(op90::B3_WIDTH)]),
+    ("B4", &[Some(op90::B4), Some(op90::B4_WIDTH)]),
+    ("F", &[None, Some(op90::F), Some(op90::F_POINT), Some(op90::F_SCALED)]),
+    ("E", &[None, Some(op90::E), Some(op90::E_POINT), Some(op90::E_DIGITS)]),
+    ("E3", &[None, Some(op90::E3), Some(op90::E3_POINT), Some(op90::E3_DIGITS)]),
+    ("T", &[None, Some(op90::T), Some(op90::T_POINT)]),
+    ("D", &[None, Some(op90::D), Some(op90::D_POINT)]),
+    ("LIST", &[Some(op90::LIST)]),
 ];
 
 /// Likewise for each position, with the dimensions that it needs beside one for each parameter.
-const POSITIONS: &[(&str, usize, &[&str])] = &[
-    ("X", 1, &["x", "x"]),
-    ("SKIP", 2, &["skip", "skip"]),
-    ("PAGE", 3, &["page", "page"]),
-    ("ADV", 1, &["", "adv", "adv_line", "adv_page"]),
-    ("COL", 1, &["", "col"]),
-    ("LINE", 2, &["", "line"]),
-    ("POS", 1, &["", "pos", "pos_line", "pos_page"]),
-    ("SOP", 1, &["", "sop", "sop_line", "sop_page"]),
-    ("EOF", 1, &["eof"]),
+const POSITIONS: &[(&str, usize, &[Option<Operation>])] = &[
+    ("X", 1, &[Some(op90::X), Some(op90::X)]),
+    ("SKIP", 2, &[Some(op90::SKIP), Some(op90::SKIP)]),
+    ("PAGE", 3, &[Some(op90::PAGE), Some(op90::PAGE)]),
+    ("ADV", 1, &[None, Some(op90::ADV), Some(op90::ADV_LINE), Some(op90::ADV_PAGE)]),
+    ("COL", 1, &[None, Some(op90::COL)]),
+    ("LINE", 2, &[None, Some(op90::LINE)]),
+    ("POS", 1, &[None, Some(op90::POS), Some(op90::POS_LINE), Some(op90::POS_PAGE)]),
+    ("SOP", 1, &[None, Some(op90::SOP), Some(op90::SOP_LINE), Some(op90::SOP_PAGE)]),
+    ("EOF", 1, &[Some(op90::EOF)]),
 ];
 
 #[derive(Clone, Debug)]
 pub(super) enum Entry {
     Field {
         word: &'static str,
-        method: &'static str,
+        method: Operation,
         counts: Vec<Expr>,
         span: Span,
     },
     /// `S` on input, with the variable that gets the length.
     CountedText(Expr),
     Move {
-        method: &'static str,
+        method: Operation,
         counts: Vec<Expr>,
         span: Span,
     },
     /// RST, SOP and `S` in a CONVERT.
     Store {
-        method: &'static str,
+        method: Operation,
         target: Expr,
     },
     Repeat {
@@ -77,7 +78,7 @@ pub(super) struct Usage<'a> {
 
 impl Entry {
     pub fn list(span: Span) -> Self {
-        Entry::Field { word: "LIST", method: "list", counts: Vec::new(), span }
+        Entry::Field { word: "LIST", method: op90::LIST, counts: Vec::new(), span }
     }
 
     pub fn takes_item(&self) -> bool {
@@ -186,9 +187,9 @@ impl Checker<'_> {
         let mut entries = Vec::new();
         let field = FIELDS.iter().find(|(name, _)| **name == *word.text);
         let position = POSITIONS.iter().find(|(name, ..)| **name == *word.text);
-        let method = |methods: &[&'static str]| methods.get(arguments.len()).copied().filter(|name| !name.is_empty());
+        let method = |methods: &[Option<Operation>]| methods.get(arguments.len()).copied().flatten();
         match (&*word.text, arguments) {
-            ("RST", [status]) => entries.push(Entry::Store { method: "rst", target: self.status_variable(status) }),
+            ("RST", [status]) => entries.push(Entry::Store { method: op90::RST, target: self.status_variable(status) }),
             ("R", [format]) if let Some(name) = format.as_name() => {
                 if let Some(items) = self.format_named(&name) {
                     self.expand_format(&name, &items, usage, &mut entries);
@@ -203,7 +204,7 @@ impl Checker<'_> {
                 );
             }
             ("S", [count]) if usage.is_convert() || usage.is_process() => {
-                entries.push(Entry::Store { method: "count", target: self.fixed_target(count, "S") });
+                entries.push(Entry::Store { method: op90::COUNT, target: self.fixed_target(count, "S") });
             }
             _ if usage.is_process() => {
                 _ = self.error(codes::FORMAT, span, "TAKE and SEND take RST, S and CONTROL only")
@@ -215,7 +216,7 @@ impl Checker<'_> {
             ("S", [length]) => {
                 entries.push(Entry::Field {
                     word: "S",
-                    method: "s_width",
+                    method: op90::S_WIDTH,
                     counts: vec![self.fixed(length, "the length")],
                     span,
                 });
@@ -233,7 +234,7 @@ impl Checker<'_> {
                 for (index, argument) in arguments.iter().enumerate() {
                     if word == "SOP" {
                         let target = self.fixed_target(argument, word);
-                        entries.push(Entry::Store { method: methods[arguments.len() - index], target });
+                        entries.extend(methods[arguments.len() - index].map(|method| Entry::Store { method, target }));
                     } else {
                         counts.push(self.fixed(argument, "a position"));
                     }

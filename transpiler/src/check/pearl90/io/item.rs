@@ -1,6 +1,7 @@
 //! The items of a statement: what it writes, and what it reads into.
 
 use super::format::Entry;
+use crate::ast::operations::op90;
 use crate::ast::{self, Binary, Comparison, Expr, StmtKind, Subscript, Type};
 use crate::check::pearl90::Checker;
 use crate::check::pearl90::types::Ty;
@@ -86,7 +87,7 @@ impl Checker<'_> {
 
     /// A leading RST also catches a slice that is empty, as it does in OpenPEARL.
     pub(super) fn refuse_empty_slices(&self, items: &[Value], list: &[Entry], extras: &mut Extras) {
-        let Some(Entry::Store { method: "rst", target: status }) = list.first() else { return };
+        let Some(Entry::Store { method: op90::RST, target: status }) = list.first() else { return };
         let has_effect = |part: &Expr| matches!(part.kind, ast::ExprKind::Call(..) | ast::ExprKind::Assign(..));
         for item in items.iter().filter(|item| item.ty.count().is_none()) {
             if let ast::ExprKind::Slice(_, subscripts) = &item.expr.kind

@@ -2,6 +2,7 @@
 
 use super::pairing::item_argument;
 use super::then;
+use crate::ast::operations::{Operation, op90};
 use crate::ast::{Argument, Constant, Expr, Unary};
 use crate::check::pearl90::Checker;
 use crate::check::pearl90::types::{DOUBLE, SINGLE, Ty};
@@ -37,36 +38,36 @@ use Parameter::*;
 
 const TWO_PARTS: &[Parameter] = &[String, Count, Count, String, Count, Count];
 
-/// Each is the runtime's function of the same name in `rtos`, or the method of its dation.
-const PROCEDURES: &[(&str, &[Parameter], Gives)] = &[
-    ("ST", &[Dation], Gives::Fixed15),
-    ("REWIND", &[Dation], Gives::Nothing),
-    ("SEEK", &[Dation, Count], Gives::Nothing),
-    ("APPEND", &[Dation], Gives::Nothing),
-    ("SAVEP", &[Dation, FixedVariable], Gives::Nothing),
-    ("SYNC", &[Dation], Gives::Nothing),
-    ("SET_DATION", &[Dation, String], Gives::Nothing),
-    ("IDF_DATION", &[Dation, StringVariable], Gives::Nothing),
-    ("ASSIGN", &[Dation, String], Gives::Nothing),
-    ("LEN", &[String], Gives::Fixed15),
-    ("BEG", &[String], Gives::Fixed15),
-    ("MID", &[String, Count, Count], Gives::Char(255)),
-    ("INSTR", TWO_PARTS, Gives::Fixed15),
-    ("KON", TWO_PARTS, Gives::Char(255)),
-    ("INSER", TWO_PARTS, Gives::Char(255)),
-    ("CMPW", TWO_PARTS, Gives::Fixed15),
-    ("CMD_EXW", &[String], Gives::Bit(1)),
-    ("TASKST", &[String], Gives::Bit(32)),
-    ("SETPRI", &[Count], Gives::Fixed15),
-    ("GETPRI", &[Count], Gives::Fixed15),
-    ("DATE", &[], Gives::Char(10)),
-    ("RANF", &[Seed, Seed], Gives::Float(SINGLE)),
-    ("DRANF", &[Seed, Seed], Gives::Float(DOUBLE)),
-    ("TORTOS", &[FloatVariable], Gives::Nothing),
-    ("TOIEES", &[FloatVariable], Gives::Nothing),
-    ("SETPIX", &[Fixed15; 3], Gives::Nothing),
-    ("GETPIX", &[Fixed15, Fixed15, FixedVariable], Gives::Nothing),
-    ("LINE", &[Fixed15; 5], Gives::Nothing),
+/// The operation is a function, or a method of the dation that comes first.
+const PROCEDURES: &[(&str, &[Parameter], Gives, Operation)] = &[
+    ("ST", &[Dation], Gives::Fixed15, op90::ST),
+    ("REWIND", &[Dation], Gives::Nothing, op90::REWIND),
+    ("SEEK", &[Dation, Count], Gives::Nothing, op90::SEEK),
+    ("APPEND", &[Dation], Gives::Nothing, op90::APPEND),
+    ("SAVEP", &[Dation, FixedVariable], Gives::Nothing, op90::SAVEP),
+    ("SYNC", &[Dation], Gives::Nothing, op90::SYNC),
+    ("SET_DATION", &[Dation, String], Gives::Nothing, op90::SET_DATION),
+    ("IDF_DATION", &[Dation, StringVariable], Gives::Nothing, op90::IDF_DATION),
+    ("ASSIGN", &[Dation, String], Gives::Nothing, op90::ASSIGN),
+    ("LEN", &[String], Gives::Fixed15, op90::LEN),
+    ("BEG", &[String], Gives::Fixed15, op90::BEG),
+    ("MID", &[String, Count, Count], Gives::Char(255), op90::MID),
+    ("INSTR", TWO_PARTS, Gives::Fixed15, op90::INSTR),
+    ("KON", TWO_PARTS, Gives::Char(255), op90::KON),
+    ("INSER", TWO_PARTS, Gives::Char(255), op90::INSER),
+    ("CMPW", TWO_PARTS, Gives::Fixed15, op90::CMPW),
+    ("CMD_EXW", &[String], Gives::Bit(1), op90::CMD_EXW),
+    ("TASKST", &[String], Gives::Bit(32), op90::TASKST),
+    ("SETPRI", &[Count], Gives::Fixed15, op90::SETPRI),
+    ("GETPRI", &[Count], Gives::Fixed15, op90::GETPRI),
+    ("DATE", &[], Gives::Char(10), op90::DATE),
+    ("RANF", &[Seed, Seed], Gives::Float(SINGLE), op90::RANF),
+    ("DRANF", &[Seed, Seed], Gives::Float(DOUBLE), op90::DRANF),
+    ("TORTOS", &[FloatVariable], Gives::Nothing, op90::TORTOS),
+    ("TOIEES", &[FloatVariable], Gives::Nothing, op90::TOIEES),
+    ("SETPIX", &[Fixed15; 3], Gives::Nothing, op90::SETPIX),
+    ("GETPIX", &[Fixed15, Fixed15, FixedVariable], Gives::Nothing, op90::GETPIX),
+    ("LINE", &[Fixed15; 5], Gives::Nothing, op90::DRAW_LINE),
 ];
 
 /// With the method of the float types.
@@ -100,8 +101,8 @@ impl Checker<'_> {
                 let Value { expr, ty, .. } = self.float_argument(argument);
                 Some(Value::computed(Expr::unary(Unary::Math(method), expr, ty.lower(), span), ty))
             }
-            (_, _, Some(&(name, parameters, gives)), _) if parameters.len() == arguments.len() => {
-                self.library_procedure(name, parameters, gives, arguments, span)
+            (_, _, Some(row @ (_, parameters, ..)), _) if parameters.len() == arguments.len() => {
+                self.library_procedure(*row, arguments, span)
             }
             _ => {
                 let wanted = procedure.map_or(1, |row| row.1.len());
@@ -116,10 +117,10 @@ impl Checker<'_> {
     /// READ and WRITE as procedures, which take any objects whatever the class of the dation.
     fn raw_transfer(&mut self, name: &str, dation: &tree::Expr, items: &[tree::Expr]) -> Option<Value> {
         let is_input = name == "READ";
-        let mut chain = then(self.used_dation(dation)?.0, &name.to_ascii_lowercase(), []);
+        let mut chain = then(self.used_dation(dation)?.0, if is_input { op90::READ } else { op90::WRITE }, []);
         for item in items {
             let item = if is_input { self.input_item(item, None) } else { self.output_item(item) };
-            chain = then(chain, "item", [item_argument(&item, is_input)]);
+            chain = then(chain, op90::ITEM, [item_argument(&item, is_input)]);
         }
         Some(Value::computed(self.ended(chain), Ty::Unit))
     }
@@ -135,9 +136,7 @@ impl Checker<'_> {
 
     fn library_procedure(
         &mut self,
-        name: &str,
-        parameters: &[Parameter],
-        gives: Gives,
+        (name, parameters, gives, function): (&str, &[Parameter], Gives, Operation),
         arguments: &[tree::Expr],
         span: Span,
     ) -> Option<Value> {
@@ -150,10 +149,9 @@ impl Checker<'_> {
             Gives::Char(length) => Ty::Char(length),
             Gives::Float(precision) => Ty::Float(precision),
         };
-        let function = name.to_ascii_lowercase();
         let call = match (parameters.first(), checked.first().cloned()) {
             (Some(Dation), Some(Argument::Borrow(dation))) => dation.method(function, checked.split_off(1), ty.lower()),
-            _ => Expr::function(format!("rtos::{function}"), checked, ty.lower(), span),
+            _ => Expr::function(function, checked, ty.lower(), span),
         };
         Some(Value::computed(Expr { span, ..call }, ty))
     }

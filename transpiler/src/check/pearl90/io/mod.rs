@@ -16,14 +16,16 @@ use std::rc::Rc;
 pub(super) use self::dation::DationType;
 pub(super) use self::library::is_library_procedure;
 use super::Checker;
+use crate::ast::operations::{Operation, op90};
 use crate::ast::{Argument, Expr, Stmt, StmtKind, Type, VariableId};
+use crate::ast::{Object, Opaque, Widths};
 use crate::diagnostic::Code;
 use crate::source::Span;
 use crate::syntax::pearl90::tree::{IoOperation, IoStatement, SystemElement};
 
-const DATION: Type = Type::Object("Dation");
+const DATION: Type = Type::Object(Object::Dation);
 /// A statement, or a declaration, between two of its calls.
-const CHAIN: Type = Type::LENT_CHAIN;
+const CHAIN: Type = Type::Opaque(Opaque::Builder);
 
 /// What is known of the devices of the whole program.
 #[derive(Debug, Default)]
@@ -33,7 +35,7 @@ pub(super) struct State {
     /// The elements behind each user name, for the entries that are attached to it.
     providers: HashMap<Rc<str>, Vec<SystemElement>>,
     /// The system names that have been used, each with its first argument.
-    instances: Vec<(&'static str, String)>,
+    instances: Vec<(Operation, String)>,
     /// The FORMATs that are being expanded, the innermost last.
     open_formats: Vec<Rc<str>>,
     /// How many entries the present format list has, with its FORMATs expanded.
@@ -48,8 +50,8 @@ struct SystemDation {
 }
 
 /// Adds a call to a chain.
-fn then(chain: Expr, name: &str, arguments: impl IntoIterator<Item = Argument>) -> Expr {
-    chain.method(name, arguments.into_iter().collect(), CHAIN)
+fn then(chain: Expr, operation: Operation, arguments: impl IntoIterator<Item = Argument>) -> Expr {
+    chain.method(operation, arguments.into_iter().collect(), CHAIN)
 }
 
 fn count(value: i64, span: Span) -> Argument {
@@ -65,7 +67,7 @@ impl Checker<'_> {
         };
         let Some(chain) = chain else { return };
         out.extend(extras.before.into_iter().map(|kind| Stmt::new(kind, span)));
-        let mut whole = Stmt::new(StmtKind::Transfer(self.ended(chain)), span);
+        let mut whole = Stmt::new(StmtKind::Evaluate(self.ended(chain)), span);
         for (condition, report) in extras.refusals {
             whole = Stmt::new(StmtKind::If(condition, vec![Stmt::new(report, span)], vec![whole]), span);
         }
@@ -75,11 +77,8 @@ impl Checker<'_> {
 
     /// RTOS-UH has ST in place of signals.
     fn ended(&self, chain: Expr) -> Expr {
-        if self.is_rtos_uh() {
-            chain.method("finish", Vec::new(), Type::Unit)
-        } else {
-            chain.method("end", Vec::new(), Type::Unit).failing()
-        }
+        let end = if self.is_rtos_uh() { op90::FINISH } else { op90::END };
+        chain.method(end, Vec::new(), Type::Unit).into_transfer(Widths::BeforeTheItems)
     }
 
     /// Reports what PEARL 90 forbids, and the compiler of RTOS-UH leaves to the run time.

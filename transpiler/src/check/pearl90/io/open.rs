@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::dation::DationType;
 use super::then;
+use crate::ast::operations::op90;
 use crate::ast::{Argument, Expr};
 use crate::check::pearl90::Checker;
 use crate::check::pearl90::types::Ty;
@@ -43,13 +44,13 @@ impl Checker<'_> {
                 _ => ("", &[][..]),
             };
             let call = match (word, arguments) {
-                ("IDF", [name]) if is_open => ("idf", Some(Argument::Source(self.string_value(name, "IDF")))),
-                ("RST", [status]) => ("rst", Some(Argument::Borrow(self.status_variable(status)))),
-                ("OLD", []) if is_open => ("old", None),
-                ("NEW", []) if is_open => ("new_file", None),
-                ("ANY", []) if is_open => ("any", None),
-                ("CAN", []) => ("can", None),
-                ("PRM", []) => ("prm", None),
+                ("IDF", [name]) if is_open => (op90::IDF, Some(Argument::Source(self.string_value(name, "IDF")))),
+                ("RST", [status]) => (op90::RST, Some(Argument::Borrow(self.status_variable(status)))),
+                ("OLD", []) if is_open => (op90::OLD, None),
+                ("NEW", []) if is_open => (op90::NEW_FILE, None),
+                ("ANY", []) if is_open => (op90::ANY, None),
+                ("CAN", []) => (op90::CAN, None),
+                ("PRM", []) => (op90::PRM, None),
                 ("EXCLUSIVE", []) if is_open => {
                     self.note_choice(item.span, "EXCLUSIVE has no effect");
                     continue;
@@ -77,7 +78,7 @@ impl Checker<'_> {
         {
             self.error(codes::TRANSFER, statement.object.span, format!("{word} needs IDF with the name of the file"));
         }
-        let start = then(dation?.0, if is_open { "open" } else { "close" }, []);
+        let start = then(dation?.0, if is_open { op90::OPEN } else { op90::CLOSE }, []);
         Some(calls.into_iter().fold(start, |chain, (name, argument)| then(chain, name, argument)))
     }
 }

@@ -2,6 +2,8 @@
 
 use super::format::Entry;
 use super::then;
+use crate::ast::Opaque;
+use crate::ast::operations::{Operation, op90};
 use crate::ast::{Argument, Expr, ExprKind, Type};
 use crate::check::pearl90::Checker;
 use crate::check::pearl90::types::Ty;
@@ -43,33 +45,33 @@ fn counts(counts: &[Expr]) -> impl Iterator<Item = Argument> {
 pub(super) fn with_entry(chain: Expr, entry: &Entry, item: Option<Argument>) -> Expr {
     match entry {
         Entry::Field { method, counts: given, .. } | Entry::Move { method, counts: given, .. } => {
-            then(chain, method, item.into_iter().chain(counts(given)))
+            then(chain, *method, item.into_iter().chain(counts(given)))
         }
-        Entry::CountedText(length) => then(then(chain, "a", item), "field_length", [Argument::Sink(length.clone())]),
-        Entry::Store { method: "rst", target } => then(chain, "rst", [Argument::Borrow(target.clone())]),
-        Entry::Store { method, target } => then(chain, method, [Argument::Sink(target.clone())]),
-        Entry::Repeat { .. } => then(chain, "by", [list_argument(std::slice::from_ref(entry), 0)]),
+        Entry::CountedText(length) => {
+            then(then(chain, op90::A, item), op90::FIELD_LENGTH, [Argument::Sink(length.clone())])
+        }
+        Entry::Store { method: op90::RST, target } => then(chain, op90::RST, [Argument::Borrow(target.clone())]),
+        Entry::Store { method, target } => then(chain, *method, [Argument::Sink(target.clone())]),
+        Entry::Repeat { .. } => then(chain, op90::BY, [list_argument(std::slice::from_ref(entry), 0)]),
     }
 }
 
 fn list_argument(list: &[Entry], restart: usize) -> Argument {
-    const BY: Type = Type::Opaque("By");
-    let by = |method: &str, arguments: Vec<Argument>, span: Span| {
-        Expr::function(format!("By::{method}"), arguments, BY, span)
-    };
+    const BY: Type = Type::Opaque(Opaque::By);
+    let by = |method: Operation, arguments: Vec<Argument>, span: Span| Expr::constructor(method, arguments, BY, span);
     let entry = |entry: &Entry| match entry {
         Entry::Field { method, counts: given, span, .. } | Entry::Move { method, counts: given, span } => {
-            by(method, counts(given).collect(), *span)
+            by(*method, counts(given).collect(), *span)
         }
-        Entry::CountedText(length) => by("s", vec![Argument::Borrow(length.clone())], length.span),
-        Entry::Store { method, target } => by(method, vec![Argument::Borrow(target.clone())], target.span),
+        Entry::CountedText(length) => by(op90::S, vec![Argument::Borrow(length.clone())], length.span),
+        Entry::Store { method, target } => by(*method, vec![Argument::Borrow(target.clone())], target.span),
         Entry::Repeat { factor, list, .. } => {
-            by("repeat", vec![Argument::Count(factor.clone()), list_argument(list, 0)], factor.span)
+            by(op90::REPEAT, vec![Argument::Count(factor.clone()), list_argument(list, 0)], factor.span)
         }
     };
     let mut entries: Vec<_> = list.iter().map(entry).collect();
     if restart > 0 {
-        entries.insert(restart, Expr::path("By::RESTART", BY, entries[restart].span));
+        entries.insert(restart, Expr::variant(op90::RESTART, BY, entries[restart].span));
     }
     Argument::List(entries.into_iter().map(Argument::Value).collect())
 }
@@ -87,8 +89,8 @@ impl Checker<'_> {
         self.check_types(items, &unrolled);
 
         let Some(calls) = straight_calls(items, &unrolled, is_input) else {
-            let chain = then(chain, "by", [list_argument(list, restart)]);
-            return items.iter().fold(chain, |chain, item| then(chain, "item", [item_argument(item, is_input)]));
+            let chain = then(chain, op90::BY, [list_argument(list, restart)]);
+            return items.iter().fold(chain, |chain, item| then(chain, op90::ITEM, [item_argument(item, is_input)]));
         };
         let add = |chain, (entry, item): (&Entry, Option<&Value>)| {
             with_entry(chain, entry, item.map(|item| item_argument(item, is_input)))

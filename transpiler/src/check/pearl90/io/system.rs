@@ -2,6 +2,7 @@
 
 use super::device::{self, Device, Parameter, Role};
 use super::{DATION, SystemDation, count, then};
+use crate::ast::operations::{Operation, op, op90};
 use crate::ast::{Argument, Expr};
 use crate::check::pearl90::Checker;
 use crate::diagnostic::codes;
@@ -98,7 +99,7 @@ impl Checker<'_> {
             Parameter::Number(_, range) => number(argument).is_some_and(|value| range.contains(&value)),
         };
         let (given, wanted) = (element.arguments.len(), kind.parameters.len());
-        let lacks_only_options = kind.role == Role::Bytes("pipe") && given + 1 == wanted;
+        let lacks_only_options = kind.role == Role::Bytes(op90::PIPE) && given + 1 == wanted;
         if (given == wanted || lacks_only_options) && kind.parameters.iter().zip(&element.arguments).all(suits) {
             return;
         }
@@ -124,23 +125,28 @@ impl Checker<'_> {
         then(dation, method, parameters.iter().enumerate().map(argument))
     }
 
-    fn note_instance(&mut self, method: &'static str, element: &SystemElement) {
+    fn note_instance(&mut self, method: Operation, element: &SystemElement) {
         let instance = (method, element.arguments.first().map(|argument| argument.text.clone()).unwrap_or_default());
-        let shares_terminal = |other: &(&str, String)| {
-            matches!((method, other.0), ("console", "std_in" | "std_out") | ("std_in" | "std_out", "console"))
+        let shares_terminal = |other: &(Operation, String)| {
+            matches!(
+                (method, other.0),
+                (op90::CONSOLE, op90::STD_IN | op90::STD_OUT) | (op90::STD_IN | op90::STD_OUT, op90::CONSOLE)
+            )
         };
         let span = element.name.span;
         match method {
-            "tcp_server" if self.io.instances.contains(&instance) => {
+            op90::TCP_SERVER if self.io.instances.contains(&instance) => {
                 self.error(codes::SYSTEM, span, format!("another server has port {} already", instance.1));
             }
-            "std_in" | "std_out" | "std_error" | "console" | "pipe" if self.io.instances.contains(&instance) => {
+            op90::STD_IN | op90::STD_OUT | op90::STD_ERROR | op90::CONSOLE | op90::PIPE
+                if self.io.instances.contains(&instance) =>
+            {
                 self.warning(codes::SYSTEM, span, "this device has a user name already; both lead to the same place");
             }
             _ if self.io.instances.iter().any(shares_terminal) => {
                 self.warning(codes::SYSTEM, span, "`Console` shares the terminal with `StdIn` or `StdOut`");
             }
-            "register" | "sample" | "disc" => {}
+            op90::REGISTER | op90::SAMPLE | op90::DISC => {}
             _ => self.io.instances.push(instance),
         }
     }
@@ -153,7 +159,7 @@ impl Checker<'_> {
         if element.name.text == name.text {
             return dation;
         }
-        then(dation, "alias", [Argument::Text(element.name.text.to_string())])
+        then(dation, op::ALIAS, [Argument::Text(element.name.text.to_string())])
     }
 
     fn declare_log(&mut self, elements: &[SystemElement]) {
@@ -163,17 +169,17 @@ impl Checker<'_> {
         }
         let kinds: Vec<_> = elements[1..].iter().map(|element| kind_of(element).map_or("", |kind| kind.name)).collect();
         let (method, arguments, file) = match kinds[..] {
-            ["StdOut"] => ("std_out", Vec::new(), None),
+            ["StdOut"] => (op90::STD_OUT, Vec::new(), None),
             ["LogFile", "Disc"] => {
                 let folder = vec![Argument::Text(first_string(&elements[2])), count(1, span)];
-                ("disc", folder, Some(first_string(&elements[1])))
+                (op90::DISC, folder, Some(first_string(&elements[1])))
             }
-            ["StdError"] => ("std_error", Vec::new(), None),
+            ["StdError"] => (op90::STD_ERROR, Vec::new(), None),
             _ => {
                 let message =
                     "`Log` is not attached to `StdOut` or to a `LogFile` on a `Disc`, so it goes to standard error";
                 self.warning(codes::SYSTEM, span, message);
-                ("std_error", Vec::new(), None)
+                (op90::STD_ERROR, Vec::new(), None)
             }
         };
         let name = &elements[0].name;
@@ -181,14 +187,14 @@ impl Checker<'_> {
         let dation = then(declared(self.program.variable(variable, span), name), method, arguments);
         let levels = Argument::Text(levels);
         self.add_setup(match file {
-            Some(file) => then(dation, "log_to_file", [levels, Argument::Text(file)]),
-            None => then(dation, "log", [levels]),
+            Some(file) => then(dation, op90::LOG_TO_FILE, [levels, Argument::Text(file)]),
+            None => then(dation, op90::LOG, [levels]),
         });
     }
 }
 
 fn declared(dation: Expr, name: &Name) -> Expr {
-    then(dation, "declare_system", [Argument::Text(name.text.to_string())])
+    then(dation, op90::DECLARE_SYSTEM, [Argument::Text(name.text.to_string())])
 }
 
 /// The runtime reads the path, as it must for IDF. Options other than NE only tune the driver.
@@ -196,13 +202,13 @@ fn set_up_rtos_uh(dation: Expr, name: &Name, entry: &SystemEntry) -> Expr {
     let element = entry.elements.first();
     let path = element.map_or(name, |element| &element.name).text.to_string();
     let mut setup =
-        if path == "BU" { then(dation, "register", []) } else { then(dation, "rtos", [Argument::Text(path)]) };
+        if path == "BU" { then(dation, op90::REGISTER, []) } else { then(dation, op90::RTOS, [Argument::Text(path)]) };
     if element.is_some_and(|element| element.arguments.iter().any(|option| option.text == "NE")) {
-        setup = then(setup, "quiet", []);
+        setup = then(setup, op90::QUIET, []);
     }
     match entry.arrow {
-        Some(Direction::In) => then(setup, "input", []),
-        Some(Direction::Out) => then(setup, "output", []),
+        Some(Direction::In) => then(setup, op90::INPUT, []),
+        Some(Direction::Out) => then(setup, op90::OUTPUT, []),
         _ => setup,
     }
 }

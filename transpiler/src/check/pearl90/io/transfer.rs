@@ -5,6 +5,7 @@ use super::format::{Entry, Usage};
 use super::item::Extras;
 use super::pairing::{item_argument, with_entry};
 use super::{CHAIN, count, then};
+use crate::ast::operations::{Operation, op90};
 use crate::ast::{Argument, Expr, Type, Unary};
 use crate::check::pearl90::Checker;
 use crate::check::pearl90::types::Ty;
@@ -25,6 +26,21 @@ fn keyword(operation: IoOperation) -> &'static str {
         Send => "SEND",
         Take => "TAKE",
         ConvertTo | ConvertFrom => "CONVERT",
+    }
+}
+
+fn start(operation: IoOperation) -> Operation {
+    match operation {
+        Open => op90::OPEN,
+        Close => op90::CLOSE,
+        Put => op90::PUT,
+        Get => op90::GET,
+        Write => op90::WRITE,
+        Read => op90::READ,
+        Send => op90::SEND,
+        Take => op90::TAKE,
+        ConvertTo => op90::CONVERT_TO,
+        ConvertFrom => op90::CONVERT_FROM,
     }
 }
 
@@ -51,7 +67,7 @@ impl Checker<'_> {
         self.refuse_empty_slices(&items, &list, extras);
         let (dation, ty) = dation?;
         self.check_operation(operation, &ty, statement.object.span);
-        let chain = then(dation, &keyword(operation).to_ascii_lowercase(), []);
+        let chain = then(dation, start(operation), []);
         if matches!(operation, Put | Get) {
             return Some(self.paired(chain, &items, &list, is_input(operation)));
         }
@@ -66,9 +82,9 @@ impl Checker<'_> {
                 _ => item,
             };
             if operation == Take && matches!(item.ty, Ty::Array(_) | Ty::Struct(_)) {
-                chain = then(chain, "shaped_like", [item_argument(&item, false)]);
+                chain = then(chain, op90::SHAPED_LIKE, [item_argument(&item, false)]);
             }
-            chain = then(chain, "item", [item_argument(&item, is_input(operation))]);
+            chain = then(chain, op90::ITEM, [item_argument(&item, is_input(operation))]);
         }
         Some(chain)
     }
@@ -101,7 +117,7 @@ impl Checker<'_> {
             self.strict_error(codes::FORMAT, span, format!("the BY list has no format for the items{consequence}"));
         }
         // Positions come after output and before input, as they usually do.
-        let leading = list.iter().take_while(|entry| matches!(entry, Entry::Store { method: "rst", .. })).count();
+        let leading = list.iter().take_while(|entry| matches!(entry, Entry::Store { method: op90::RST, .. })).count();
         let place = if is_input(statement.operation) { list.len() } else { leading };
         let formats = if list.is_empty() { 1 } else { statement.items.len() };
         list.splice(place..place, std::iter::repeat_n(Entry::list(span), formats));
@@ -179,7 +195,7 @@ impl Checker<'_> {
         self.refuse_empty_slices(items, &list, extras);
         if statement.operation == ConvertFrom {
             let text = Argument::Source(self.string_value(&statement.object, "CONVERT"));
-            return Some(self.paired(Expr::function("convert_from", vec![text], CHAIN, span), items, &list, true));
+            return Some(self.paired(Expr::function(op90::CONVERT_FROM, vec![text], CHAIN, span), items, &list, true));
         }
         let target = self.input_item(&statement.object, Some(extras));
         let measured = |how| Argument::Count(Expr::unary(how, target.expr.clone(), Type::Fixed(31), span));
@@ -194,7 +210,7 @@ impl Checker<'_> {
                 return None;
             }
         };
-        let chain = self.paired(Expr::function("convert_to", vec![length], CHAIN, span), items, &list, false);
-        Some(then(chain, "store_in", [Argument::Sink(target.expr)]))
+        let chain = self.paired(Expr::function(op90::CONVERT_TO, vec![length], CHAIN, span), items, &list, false);
+        Some(then(chain, op90::STORE_IN, [Argument::Sink(target.expr)]))
     }
 }

@@ -26,7 +26,8 @@ pub(super) fn dation<'a>(data_type: &Rule<'a, TypeSpec>, expressions: &Expressio
         token_map("ALPHIC, BASIC, ALL or a type", |next| (next.kind == Kind::Alphic).then_some(DationClass::Alphic)),
         element.map(DationClass::Typed),
     ));
-    let head = token(Kind::Dation).ignore_then(one_of("IN, OUT or INOUT", DIRECTIONS).or_not()).then(flag(Kind::System));
+    let head =
+        token(Kind::Dation).ignore_then(one_of("IN, OUT or INOUT", DIRECTIONS).or_not()).then(flag(Kind::System));
     let parts = head.then(class).boxed().then(property(expressions).repeated().collect::<Vec<_>>());
     let make = |(((direction, is_system), class), properties): (_, Vec<Property>), span| {
         let (dimensions, access, is_cyclic, is_stream) = (None, None, None, None);
