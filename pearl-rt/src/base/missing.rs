@@ -9,6 +9,7 @@ use super::{Result, Signal, SignalKind, environment};
 #[derive(Clone, Copy)]
 pub(crate) enum Absence<'a> {
     External(&'a str),
+    Data(&'a str),
     Hook(&'a str),
 }
 
@@ -16,6 +17,12 @@ pub(crate) enum Absence<'a> {
 #[track_caller]
 pub fn missing(name: &str) -> Result<()> {
     absent(Absence::External(name), "--stub-externals")
+}
+
+/// As [`missing`], for a variable.
+#[track_caller]
+pub(crate) fn missing_data(name: &str) -> Result<()> {
+    absent(Absence::Data(name), "--stub-externals")
 }
 
 /// The body of a hook for inline C++ that nobody filled: a signal, or nothing under `--skip-hooks`.
@@ -36,7 +43,9 @@ fn absent(absence: Absence, option: &str) -> Result<()> {
 impl fmt::Display for Absence<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Absence::External(name) => write!(out, "{name} is defined in no module and not supplied"),
+            Absence::External(name) | Absence::Data(name) => {
+                write!(out, "{name} is defined in no module and not supplied")
+            }
             Absence::Hook(name) => write!(out, "the hook {name} is not filled"),
         }
     }

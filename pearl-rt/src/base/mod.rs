@@ -14,7 +14,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub(crate) use checkpoint::{STACK_SIZE, is_attention_wanted, mark_stack, want_attention};
 pub use checkpoint::{checkpoint, recursion_checkpoint};
 pub use dialect::Dialect;
-pub(crate) use missing::Absence;
+pub(crate) use missing::{Absence, missing_data};
 pub use missing::{missing, unfilled_hook};
 pub(crate) use signal::Jump;
 pub use signal::{Result, Signal, induce, induce_numbered};

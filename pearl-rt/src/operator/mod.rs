@@ -161,6 +161,13 @@ pub(crate) fn own_priority() -> i64 {
     })
 }
 
+/// The priority that the running task was declared with.
+pub(crate) fn declared_priority() -> i64 {
+    step_now(|instance, baton, task| {
+        task.map_or(instance.dialect.default_priority(), |it| baton.machine.declared_priority(it))
+    })
+}
+
 /// Gives the old priority. A number beyond the dialect's range stands for the nearest one in it.
 pub(crate) fn set_own_priority(priority: i64) -> i64 {
     let old = own_priority();

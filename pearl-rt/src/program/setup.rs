@@ -59,6 +59,11 @@ impl<P: PearlProgram> Setup<P> {
         lock(&self.instance.names).variables.add(name, Arc::new(storage));
     }
 
+    /// The procedures, tasks, data and hooks that the program uses and its host has not supplied.
+    pub fn unsupplied(&mut self, names: &[&str]) {
+        lock(&self.instance.names).unsupplied.extend(names.iter().map(|&name| name.to_owned()));
+    }
+
     fn single(&mut self, task: &Task, name: &str, job: Option<Job>) -> TaskDeclaration<'_> {
         self.add([(String::new(), task)], name, job)
     }

@@ -100,3 +100,10 @@ fn give_way(site: CallSite) {
         step_now_at(site, |_, _, _| ());
     }
 }
+
+/// A checkpoint in a loop that may spin for long. Giving way here takes no thread.
+#[track_caller]
+pub fn checkpoint_async() -> impl Future<Output = ()> + Send {
+    let site = Location::caller();
+    async move { attend(site) }
+}

@@ -40,7 +40,7 @@ impl Environment for CurrentInstance {
 
     fn skips(&self, site: CallSite, absence: Absence) -> bool {
         let is_skipped = context::instance(|instance| match absence {
-            Absence::External(_) => instance.stubs_externals,
+            Absence::External(_) | Absence::Data(_) => instance.stubs_externals,
             Absence::Hook(_) => instance.skips_hooks,
         });
         if is_skipped == Some(true) && lock(&instance::local::<Skipped>().0).insert(absence.to_string()) {

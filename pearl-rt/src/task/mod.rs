@@ -22,12 +22,14 @@ mod step;
 mod synchronizer;
 
 pub(crate) use attention::Attention;
+pub use attention::checkpoint_async;
 pub(crate) use baton::{Baton, Scheduler};
 pub use device_wait::wait_for_device;
 pub(crate) use device_wait::{IoGuard, IoLock, Wakeup, wait_for_terminal, wait_for_wakeup};
 pub use handle::{Task, delay, delay_until, resume_after, resume_when, terminate_self};
 pub(crate) use instance::Instance;
 pub use interrupt::Interrupt;
+pub(crate) use machine::Priority;
 pub(crate) use method::Method;
 pub use operation::TaskOperation;
 pub(crate) use registration::Graveyard;
@@ -35,7 +37,8 @@ pub(crate) use runner::Runner;
 pub use schedule::Schedule;
 pub(crate) use segment::Job;
 pub use segment::{Completion, Segment, TaskArray, TaskBlock};
-pub(crate) use step::{describe_fault, step_now};
+pub use step::wait_here;
+pub(crate) use step::{can_wait, describe_fault, step_now};
 pub use synchronizer::{Bolt, Sema};
 
 pub use crate::base::{checkpoint, recursion_checkpoint};
@@ -44,4 +47,5 @@ pub use crate::base::{checkpoint, recursion_checkpoint};
 pub mod prelude {
     pub use super::{Bolt, Interrupt, Schedule, Segment, Sema, Task, TaskBlock};
     pub use super::{checkpoint, delay, delay_until, recursion_checkpoint, resume_after, resume_when, terminate_self};
+    pub use super::{checkpoint_async, wait_here};
 }

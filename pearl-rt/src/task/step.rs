@@ -1,8 +1,8 @@
 //! One statement of a task on the machine, with the waiting that it leads to.
 
 use std::panic::Location;
-use std::pin::Pin;
-use std::task::{Context, Poll};
+use std::pin::{Pin, pin};
+use std::task::{Context, Poll, Waker};
 use std::thread;
 
 use super::machine::{Fault, TaskId};
@@ -95,7 +95,7 @@ fn attempt(
 }
 
 /// Whether this thread runs a task that can give up the baton: one that is not on its way out.
-pub(super) fn can_wait() -> bool {
+pub(crate) fn can_wait() -> bool {
     !thread::panicking() && context::runner(|runner| runner.order() == Order::Run).unwrap_or(false)
 }
 
@@ -122,6 +122,27 @@ pub(super) fn step_now_at<T>(site: CallSite, action: impl FnOnce(&Instance, &mut
             return result;
         }
     }
+}
+
+/// Runs a call that waits to its end in an ordinary `fn`: while the task waits, its thread does.
+pub fn wait_here<Call: Future>(call: Call) -> Call::Output {
+    let mut call = pin!(call);
+    loop {
+        match call.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+            Poll::Ready(result) => return result,
+            Poll::Pending => park_after_passing(),
+        }
+    }
+}
+
+fn park_after_passing() {
+    context::with_task(|instance, runner| {
+        let mut baton = instance.scheduler.lock();
+        if runner.order() == Order::Wait {
+            baton.seat(runner.task).parked = Some(thread::current());
+        }
+    });
+    park();
 }
 
 fn park() {

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
 use std::time::Instant;
 
-use chrono::{DateTime, Datelike, Local};
+use chrono::{DateTime, Datelike, Local, NaiveDate};
 
 use crate::task::machine::{DAY, Machine, Time};
 use crate::task::{Job, context};
@@ -75,6 +75,12 @@ impl ProgramClock {
         self.origin.fetch_add(clock.micros() - self.local_time().rem_euclid(DAY), Relaxed);
     }
 
+    /// Keeps the time of day.
+    pub(crate) fn set_day(&self, day: i64) {
+        self.follows_system.store(false, Relaxed);
+        self.origin.fetch_add((day - self.local_time().div_euclid(DAY)) * DAY, Relaxed);
+    }
+
     /// Before an operation that counts from now.
     #[inline]
     pub(crate) fn inform(&self, machine: &mut Machine<Job>) {
@@ -85,6 +91,12 @@ impl ProgramClock {
     fn local_time(&self) -> i64 {
         self.origin.load(Relaxed).saturating_add(self.elapsed())
     }
+}
+
+/// The days since 1970, if there is such a day in the years 1 to 9999.
+pub(crate) fn day_number(year: i32, month: u32, day: u32) -> Option<i64> {
+    let date = NaiveDate::from_ymd_opt(year, month, day).filter(|_| (1..=9999).contains(&year))?;
+    Some(date.signed_duration_since(DateTime::UNIX_EPOCH.date_naive()).num_days())
 }
 
 fn system_time() -> i64 {

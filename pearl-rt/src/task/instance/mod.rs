@@ -21,7 +21,7 @@ pub(crate) use state::{Agenda, Instance, Outlets, Settings, TIME_SLICE};
 pub(crate) use trace::Tracer;
 
 use super::machine::InterruptId;
-use super::{context, step_now};
+use super::{Priority, context, step_now};
 use crate::base::{Dialect, lock};
 use crate::value::{Clock, Duration};
 
@@ -70,6 +70,23 @@ pub(crate) fn elapsed() -> Duration {
 /// Sets the program's clock, not the system's.
 pub(crate) fn set_time_of_day(clock: Clock) {
     context::with_instance(|instance| instance.clock.set_time_of_day(clock));
+}
+
+/// Sets the program's date and keeps its time of day. Gives false if there is no such day.
+pub(crate) fn set_date(year: i32, month: u32, day: u32) -> bool {
+    let day = clock::day_number(year, month, day);
+    day.inspect(|&day| context::with_instance(|instance| instance.clock.set_day(day))).is_some()
+}
+
+/// That of the running task.
+pub(crate) fn priority() -> Option<Priority> {
+    let task = context::runner(|runner| runner.task)?;
+    context::instance(|instance| instance.scheduler.lock().machine.priority(task))?
+}
+
+/// Logs an error that is no task's, and makes the exit status show it.
+pub(crate) fn report_failure(message: &str) {
+    context::with_instance(|instance| instance.fail(message.to_owned()));
 }
 
 /// `file:line` in the PEARL source.

@@ -17,6 +17,7 @@ pub(crate) struct Names {
     pub(crate) interrupts: Directory<InterruptId>,
     pub(crate) variables: Directory<Arc<dyn Variable>>,
     pub(crate) unix_signals: Vec<(i64, InterruptId)>,
+    pub(crate) unsupplied: Vec<String>,
 }
 
 pub(crate) struct DeclaredTask {
@@ -39,6 +40,7 @@ impl Names {
             interrupts: Directory::new(dialect, "interrupt"),
             variables: Directory::new(dialect, "variable or device"),
             unix_signals: Vec::new(),
+            unsupplied: Vec::new(),
         }
     }
 

@@ -158,6 +158,10 @@ impl Instance {
         let message = format!("task {} was ended by {cause}", baton.machine.task_name(task));
         baton.trace(Some(task), "signal", |_| cause.to_owned());
         drop(baton);
+        self.fail(message);
+    }
+
+    pub(crate) fn fail(&self, message: String) {
         self.report(&format!("error: {message}"));
         lock(&self.outcome).add_failure(message);
     }

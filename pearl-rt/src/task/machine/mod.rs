@@ -22,6 +22,7 @@ use crate::base::Dialect;
 pub(crate) use control::{Action, Activation, Delay, Urgency};
 use gate::Gate;
 pub(crate) use gate::{Claim, Gates};
+pub(crate) use queue::Priority;
 use queue::{Queue, Rank};
 use schedule::{Listeners, SeriesAt, Standing, Timer, TimerKey};
 pub(crate) use series::{DAY, End, Start, Timing};

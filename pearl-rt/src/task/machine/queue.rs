@@ -10,7 +10,7 @@ use super::TaskId;
 
 /// A system priority and the relative priorities below it. A missing step counts as 0; less is more urgent.
 #[derive(Clone, Debug)]
-pub(super) struct Priority {
+pub(crate) struct Priority {
     pub(super) system: i64,
     /// A thin pointer, since ranks are moved about on every pass of the baton.
     relative: Option<Arc<Vec<i64>>>,

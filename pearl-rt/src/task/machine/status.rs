@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::control::Kind;
 use super::schedule::{SeriesAt, Standing, Timer};
-use super::{BlockId, Claim, GateId, InterruptId, Machine, Start, TaskId, Wait};
+use super::{BlockId, Claim, GateId, InterruptId, Machine, Priority, Start, TaskId, Wait};
 
 /// The state of a task, as the procedures of RTOS-UH ask for it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,7 +53,7 @@ impl<Job: Clone> Machine<Job> {
         let Some(task) = self.tasks.get(id) else { return TaskStatus::default() };
         let scheduled = task.is_arranged();
         let Some(run) = &task.run else {
-            let priority = task.declared_priority.unwrap_or(self.dialect.default_priority());
+            let priority = self.declared_priority(id);
             return TaskStatus { scheduled, priority, ..TaskStatus::default() };
         };
         let has_timer = |standing: &Standing<Job>| standing.series.iter().any(|series| series.next.is_some());
@@ -66,6 +66,15 @@ impl<Job: Clone> Machine<Job> {
             scheduled,
             priority: run.rank.priority.system,
         }
+    }
+
+    pub(crate) fn declared_priority(&self, task: TaskId) -> i64 {
+        self.tasks.get(task).and_then(|task| task.declared_priority).unwrap_or(self.dialect.default_priority())
+    }
+
+    /// That of an active task, with its relative priorities.
+    pub(crate) fn priority(&self, task: TaskId) -> Option<Priority> {
+        self.run(task).map(|run| run.rank.priority.clone())
     }
 
     /// With the relative priorities, as in `5/-1`.
