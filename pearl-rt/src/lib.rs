@@ -7,6 +7,8 @@ compile_error!("PEARL signals unwind the stack: build this crate with `panic = \
 mod base;
 mod constant;
 pub mod device;
+#[doc(hidden)]
+pub mod macros;
 mod operator;
 pub mod pearl73;
 pub mod pearl90;

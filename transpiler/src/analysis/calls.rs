@@ -35,6 +35,10 @@ impl Calls {
         calls.effects = own_effects;
         for (routine, &from) in program.routines.iter().zip(&nodes) {
             calls.effects[from.index()].fails |= routine.missing;
+            // A task that spins is preempted at every event, which costs least at an `await`.
+            let spins = |statement: &Stmt| matches!(&statement.kind, StmtKind::Loop(head) if head.spins(program));
+            calls.effects[from.index()].waits |=
+                routine.kind == RoutineKind::Task && super::tree::any(&routine.body, &spins);
             program.walk_expressions(&routine.body, &mut |expression| match expression.kind {
                 ExprKind::Call(Callee::Routine(callee), _) => _ = graph.add_edge(from, nodes[callee.index()], true),
                 ExprKind::Procedure(segment) if expression.ty == SEGMENT => {

@@ -180,7 +180,13 @@ impl Emitter<'_> {
                 Some(condition) => [quote!(while), self.condition(condition).into_condition()].into_iter().collect(),
                 None => quote!(loop),
             };
-            (opening, if always_waits(&head.body) { TokenStream::new() } else { quote!(checkpoint();) })
+            let may_await =
+                self.function.closures == 0 && self.function.routine.is_some_and(|id| self.analysis.calls[id].waits);
+            let checkpoint = match head.spins(self.program) && may_await {
+                true => quote!(checkpoint_async().await;),
+                false => quote!(checkpoint();),
+            };
+            (opening, if always_waits(&head.body) { TokenStream::new() } else { checkpoint })
         };
         let target = Target::of_loop(exits, repeats);
         let (label, body) = self.with_target(target, |emitter| emitter.statements(&head.body, false));

@@ -15,7 +15,7 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
     fn for gen if impl in let loop macro match mod move mut override priv pub ref return self static struct super trait true \
     try type typeof unsafe unsized use virtual where while yield";
 /// Functions and parameters that the emitter writes, and names that clippy takes for placeholders.
-const TAKEN_BY_LOCALS: &str = "catch catch_async checkpoint compare_prefix compare_signed delay delay_until missing program \
+const TAKEN_BY_LOCALS: &str = "catch catch_async checkpoint checkpoint_async wait_here lend compare_prefix compare_signed delay delay_until missing program \
     recursion_checkpoint resume_after resume_when setup terminate_self unfilled_hook foo baz quux";
 /// Methods of the program, of `Arc` and of standard traits.
 const TAKEN_BY_METHODS: &str = "as_mut as_ref borrow borrow_mut clone clone_from clone_into cmp declare default deref drop eq fmt \

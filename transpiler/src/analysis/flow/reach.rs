@@ -54,6 +54,12 @@ impl Loop {
     pub(crate) fn is_endless(&self) -> bool {
         self.counter.is_none() && self.to.is_none() && self.condition.is_none()
     }
+
+    /// Whether it may go round until another task or the clock ends it, as an idle task or a busy wait does.
+    pub(crate) fn spins(&self, program: &Program) -> bool {
+        let is_local = |part: &Expr| matches!(part.kind, ExprKind::Variable(id) if program[id].owner.is_some());
+        self.counter.is_none() && self.to.is_none() && !self.condition.as_ref().is_some_and(|test| test.any(&is_local))
+    }
 }
 
 impl Reach {

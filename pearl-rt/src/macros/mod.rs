@@ -1,0 +1,1 @@
+//! Macros that generated code uses.
