@@ -9,6 +9,14 @@ macro_rules! codes {
     };
 }
 
+/// The codes from this one on are findings of the audit.
+pub const FIRST_FINDING: &Code = UNGUARDED;
+
+/// The code with this id, in either case.
+pub fn find(id: &str) -> Option<&'static Code> {
+    ALL.iter().copied().find(|code| code.id.eq_ignore_ascii_case(id))
+}
+
 codes! {
     INTERNAL = "P000", "please report this, with the source that causes it",
         "pearl2rs itself has failed. The fault is not in your program.";
@@ -22,6 +30,8 @@ codes! {
     LIMIT = "P005", "split the construct into smaller parts", "The program exceeds one of the limits in the manual.";
     UNSUPPORTED = "P006", "rewrite this construct; it is never translated approximately",
         "The construct is PEARL, but pearl2rs cannot translate it faithfully.";
+    PROJECT_FILE = "P007", "correct the entry; the manual lists the keys",
+        "pearl.toml or the file of accepted findings is malformed, or names something that does not exist.";
     UNDECLARED = "P010", "declare the name, or correct its spelling", "A name is used where no declaration is in scope.";
     DUPLICATE = "P011", "rename or remove one of the two", "A name, label or choice is given twice in one scope.";
     WRONG_KIND = "P012", "name an object of the kind that this place needs",
@@ -84,4 +94,6 @@ codes! {
         "A loop never waits, so less urgent tasks cannot run while it does.";
     VALUE_CUT = "P080", "make the target longer, or select the part that is meant",
         "An assignment cuts off a part of its value.";
+    ACCEPTED_GONE = "P081", "remove the entry, or accept the finding that took its place",
+        "A finding that was accepted is no longer found.";
 }
