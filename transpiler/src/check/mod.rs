@@ -1,8 +1,11 @@
 //! Checkers, one for each family of dialects. Both give the one typed tree.
 
+mod limits;
+mod messages;
 pub mod pearl73;
 pub mod pearl90;
 pub mod scope;
+mod symbols;
 pub mod translatable;
 
 use crate::source::Dialect;

@@ -1,9 +1,14 @@
 //! Errors and warnings about a PEARL program.
 
 pub mod codes;
+mod policy;
+mod render;
 mod report;
+mod suggestion;
 
+pub use policy::WarningPolicy;
 pub use report::Report;
+pub use suggestion::similar;
 
 use crate::source::Span;
 
@@ -29,6 +34,22 @@ pub struct Diagnostic {
     pub span: Span,
     pub message: String,
     pub hint: Option<String>,
+    /// Other places that bear on it.
+    pub labels: Vec<Label>,
+    pub mend: Option<Mend>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub span: Span,
+    pub text: String,
+}
+
+/// A change of the source that removes the fault: `text` takes the place of `span`.
+#[derive(Clone, Debug)]
+pub struct Mend {
+    pub span: Span,
+    pub text: String,
 }
 
 /// The diagnostics of one pass over a program.
@@ -39,25 +60,44 @@ pub struct Diagnostics {
 
 impl Diagnostics {
     pub fn error(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
-        self.push(Severity::Error, code, span, message.into())
+        self.list.push_mut(Diagnostic::error(code, span, message))
     }
 
     pub fn warning(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
-        self.push(Severity::Warning, code, span, message.into())
+        self.list.push_mut(Diagnostic { severity: Severity::Warning, ..Diagnostic::error(code, span, message) })
     }
 
     pub fn has_errors(&self) -> bool {
         self.list.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
     }
-
-    fn push(&mut self, severity: Severity, code: &'static Code, span: Span, message: String) -> &mut Diagnostic {
-        self.list.push_mut(Diagnostic { severity, code, span, message, hint: None })
-    }
 }
 
 impl Diagnostic {
+    pub fn error(code: &'static Code, span: Span, message: impl Into<String>) -> Self {
+        let message = message.into();
+        Self { severity: Severity::Error, code, span, message, hint: None, labels: Vec::new(), mend: None }
+    }
+
     pub fn hint(&mut self, hint: impl Into<String>) -> &mut Self {
         self.hint = Some(hint.into());
         self
+    }
+
+    /// Shows another place too. The empty span of something predefined is left out.
+    pub fn label(&mut self, span: Span, text: impl Into<String>) -> &mut Self {
+        if span != Span::default() {
+            self.labels.push(Label { span, text: text.into() });
+        }
+        self
+    }
+
+    /// Shows the source with `text` in place of `span`, under the hint.
+    pub fn mend(&mut self, span: Span, text: impl Into<String>) -> &mut Self {
+        self.mend = Some(Mend { span, text: text.into() });
+        self
+    }
+
+    pub(crate) fn hint_or_default(&self) -> &str {
+        self.hint.as_deref().unwrap_or(self.code.hint)
     }
 }

@@ -1,15 +1,15 @@
-//! The diagnostics of one program, in order, and how they are shown.
+//! The diagnostics of one program, in order.
 
-use std::fmt;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-
-use super::{Diagnostic, Diagnostics, Severity};
+use super::{Diagnostic, Diagnostics, Severity, codes};
 use crate::source::{Dialect, Sources};
 
 /// Of each severity. Input that is not PEARL at all could otherwise give millions.
-const MAX_SHOWN: usize = 1000;
-const MAX_SNIPPET_BYTES: usize = 2000;
+pub(super) const MOST_SHOWN: usize = 1000;
+/// Of a name that is not declared, besides the first.
+const MOST_USES_SHOWN: usize = 3;
 
 /// The errors and warnings about a program. `Display` shows each with its source line.
 #[derive(Debug)]
@@ -18,7 +18,9 @@ pub struct Report {
     /// Sorted by place, each once.
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) dialect: Dialect,
-    is_dialect_detected: bool,
+    pub(super) is_dialect_detected: bool,
+    /// All errors are warnings that the user has denied.
+    pub(super) has_denied_warnings: bool,
 }
 
 impl Report {
@@ -32,7 +34,8 @@ impl Report {
         diagnostics.dedup_by(|one, other| {
             (place(one), &one.message, one.severity) == (place(other), &other.message, other.severity)
         });
-        Report { sources, diagnostics, dialect, is_dialect_detected }
+        let diagnostics = with_each_name_missed_once(diagnostics);
+        Report { sources, diagnostics, dialect, is_dialect_detected, has_denied_warnings: false }
     }
 
     /// The dialect in which the program was read.
@@ -53,92 +56,40 @@ impl Report {
         let mut counts = [0; 2];
         self.diagnostics.iter().filter(move |diagnostic| {
             counts[diagnostic.severity as usize] += 1;
-            counts[diagnostic.severity as usize] <= MAX_SHOWN
+            counts[diagnostic.severity as usize] <= MOST_SHOWN
         })
     }
 
-    /// `file:line:column: error[code]: message`
-    pub(crate) fn short(&self, Diagnostic { severity, code, span, message, .. }: &Diagnostic) -> String {
-        let (line, column) = (self.sources.line(*span), self.sources.column(*span));
-        let path = self.sources.file(span.file).path.display();
-        format!("{path}:{line}:{column}: {severity}[{}]: {message}", code.id).replace(char::is_control, " ")
-    }
-
-    /// Each diagnostic with its snippet and hint, and a summary.
-    pub(crate) fn human(&self, renderer: &Renderer) -> String {
-        let snippets = self.shown().map(|diagnostic| renderer.render(&[self.group(diagnostic)]) + "\n\n");
-        snippets.collect::<String>() + &self.summary()
-    }
-
-    fn group<'a>(&'a self, diagnostic: &'a Diagnostic) -> Group<'a> {
-        let level = match diagnostic.severity {
-            Severity::Error => Level::ERROR,
-            Severity::Warning => Level::WARNING,
-        };
-        let title = level.primary_title(&diagnostic.message).id(diagnostic.code.id);
-        let span = diagnostic.span;
-        let (file, line) = (self.sources.file(span.file), self.sources.line(span));
-        let range = file.line_range(line);
-        let text = &file.text[range.clone()];
-        let path = file.path.to_string_lossy();
-        let group = if file.text.is_empty() || text.len() > MAX_SNIPPET_BYTES {
-            title.element(Origin::path(path).line(line as usize).char_column(self.sources.column(span) as usize))
-        } else {
-            let in_line = |offset: u32| text.floor_char_boundary((offset as usize).saturating_sub(range.start));
-            let mark = AnnotationKind::Primary.span(in_line(span.start)..in_line(span.end.max(span.start)));
-            title.element(Snippet::source(text).line_start(line as usize).path(path).annotation(mark))
-        };
-        group.element(Level::HELP.message(diagnostic.hint_or_default()))
-    }
-
-    fn summary(&self) -> String {
-        let counted = |severity| match self.count(severity) {
-            0 => None,
-            1 => Some(format!("1 {severity}")),
-            count if count > MAX_SHOWN => Some(format!("{count} {severity}s ({MAX_SHOWN} shown)")),
-            count => Some(format!("{count} {severity}s")),
-        };
-        let counts: Vec<_> = [Severity::Error, Severity::Warning].into_iter().filter_map(counted).collect();
-        if counts.is_empty() {
-            return String::new();
-        }
-        let mut summary = format!("{}. `pearl2rs explain CODE` tells more.\n", counts.join(" and "));
-        if self.has_errors() && self.is_dialect_detected {
-            summary += &format!("The source was read as dialect {}; --dialect names another.\n", self.dialect);
-        }
-        summary
-    }
-
-    fn count(&self, severity: Severity) -> usize {
+    pub(super) fn count(&self, severity: Severity) -> usize {
         self.diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity).count()
     }
 }
 
-impl fmt::Display for Report {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.human(&Renderer::plain()))
+/// A missing declaration is one mistake, so the later uses of its name in a file become labels of the first.
+fn with_each_name_missed_once(diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let mut kept: Vec<Diagnostic> = Vec::with_capacity(diagnostics.len());
+    let mut first_uses = HashMap::new();
+    for diagnostic in diagnostics {
+        if diagnostic.code == codes::UNDECLARED && diagnostic.severity == Severity::Error {
+            match first_uses.entry((diagnostic.span.file, diagnostic.message.clone())) {
+                Entry::Vacant(place) => _ = place.insert(kept.len()),
+                Entry::Occupied(place) => {
+                    let first = &mut kept[*place.get()];
+                    if first.labels.len() < MOST_USES_SHOWN {
+                        first.label(diagnostic.span, "it is used here too");
+                    }
+                    continue;
+                }
+            }
+        }
+        kept.push(diagnostic);
     }
-}
-
-impl fmt::Display for Severity {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Severity::Error => "error",
-            Severity::Warning => "warning",
-        })
-    }
-}
-
-impl Diagnostic {
-    pub(crate) fn hint_or_default(&self) -> &str {
-        self.hint.as_deref().unwrap_or(self.code.hint)
-    }
+    kept
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::diagnostic::codes;
     use crate::source::Span;
 
     #[test]

@@ -5,17 +5,15 @@ use super::*;
 use crate::ast::operations::op73;
 
 /// Why an operand does not fit.
-pub(super) struct Misfit {
-    pub code: &'static Code,
-    pub span: Span,
-    pub message: String,
-    pub hint: Option<&'static str>,
+pub(super) type Misfit = Box<Diagnostic>;
+
+pub(super) fn misfit(code: &'static Code, span: Span, message: impl Into<String>) -> Misfit {
+    Box::new(Diagnostic::error(code, span, message))
 }
 
-impl Misfit {
-    pub fn new(code: &'static Code, span: Span, message: impl Into<String>) -> Self {
-        Self { code, span, message: message.into(), hint: None }
-    }
+pub(super) fn with_hint(mut misfit: Misfit, hint: &str) -> Misfit {
+    misfit.hint(hint);
+    misfit
 }
 
 impl Checker<'_> {
@@ -28,8 +26,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn report(&mut self, misfit: Misfit) -> Expr {
-        self.error(misfit.code, misfit.span, misfit.message).hint = misfit.hint.map(Into::into);
-        Expr::invalid(misfit.span)
+        Expr::invalid(self.diagnostics.list.push_mut(*misfit).span)
     }
 
     pub(super) fn fits(&self, operand: &Operand, target: &Ty) -> Result<(), Misfit> {
@@ -39,28 +36,24 @@ impl Checker<'_> {
             (Ty::Display(items), Ty::Struct(record)) => {
                 let elements = self.elements(*record);
                 if items.len() != elements.len() {
-                    return Err(self.mismatch(operand, target, Some("give one item for each element")));
+                    return Err(self.mismatch(operand, target, "give one item for each element"));
                 }
                 items.iter().zip(elements).try_for_each(|(item, element)| self.fits(item, element))
             }
             (Ty::Display(items), Ty::Array(array)) => {
                 let given = operand.span();
                 if array.bounds.as_ref().is_some_and(|bounds| extent(bounds[0]) != items.len() as i64) {
-                    return Err(self.mismatch(operand, target, Some("give one item for each element or row")));
+                    return Err(self.mismatch(operand, target, "give one item for each element or row"));
                 }
                 let row = array.row();
                 items.iter().try_for_each(|item| self.fits(item, &row))?;
-                let rows_differ = || Misfit::new(codes::TYPE_MISMATCH, given, "the rows need equal, constant lengths");
+                let rows_differ = || misfit(codes::TYPE_MISMATCH, given, "the rows need equal, constant lengths");
                 extents(operand, array.rank).map(drop).ok_or_else(rows_differ)
             }
             (Ty::Array(given), Ty::Array(wanted)) => {
                 let elements_fit = self.widens(&given.element, &wanted.element);
                 let fits = given.rank == wanted.rank && given.may_have_extents_of(wanted) && elements_fit;
-                if fits {
-                    Ok(())
-                } else {
-                    Err(self.mismatch(operand, target, Some("use arrays of one shape and type")))
-                }
+                if fits { Ok(()) } else { Err(self.mismatch(operand, target, "use arrays of one shape and type")) }
             }
             (Ty::Struct(_), Ty::Struct(_)) => self.scalar_fits(operand, target),
             // There is no display of one item.
@@ -77,22 +70,22 @@ impl Checker<'_> {
     /// Whether the operand is or designates a variable of exactly this type.
     pub(super) fn is_variable_of(&self, operand: &Operand, wanted: &Ty) -> Result<(), Misfit> {
         let given = operand.ty.target();
-        let misfit = |message: String| Err(Misfit::new(codes::REFERENCE, operand.span(), message));
+        let unfit = |message: String| Err(misfit(codes::REFERENCE, operand.span(), message));
         if given.is_invalid() {
             return Ok(());
         }
         if !operand.is_variable || matches!(operand.expr.kind, ExprKind::Select(_)) {
-            return misfit(format!("a variable of type {} is needed here, not a value", self.describe(wanted)));
+            return unfit(format!("a variable of type {} is needed here, not a value", self.describe(wanted)));
         }
         let any_length = matches!((given.element(), wanted.element()), (Ty::String(_), Ty::Text))
             && self.same(&with_element(given, Ty::Text), wanted);
         if !any_length && !self.same(given, wanted) {
             let (given, wanted) = (self.describe(given), self.describe(wanted));
-            return misfit(format!("a variable of type {wanted} is needed here, but this one is {given}"));
+            return unfit(format!("a variable of type {wanted} is needed here, but this one is {given}"));
         }
         if operand.is_scattered() {
             let message = "an array that is equivalent to separate variables cannot be passed on by reference";
-            return Err(Misfit::new(codes::UNSUPPORTED, operand.span(), message));
+            return Err(misfit(codes::UNSUPPORTED, operand.span(), message));
         }
         Ok(())
     }
@@ -125,7 +118,7 @@ impl Checker<'_> {
             (Ty::Predefined(_), Ty::Procedure(_)) => return Ok(()),
             _ => (self.widens(given, target), "use a value of the type that is needed"),
         };
-        if fits { Ok(()) } else { Err(self.mismatch(operand, target, Some(hint))) }
+        if fits { Ok(()) } else { Err(self.mismatch(operand, target, hint)) }
     }
 
     /// A constant fits wherever its value does.
@@ -146,9 +139,13 @@ impl Checker<'_> {
         }
     }
 
-    fn mismatch(&self, operand: &Operand, target: &Ty, hint: Option<&'static str>) -> Misfit {
-        let message = format!("{} is needed here, but this is {}", self.describe(target), self.describe(&operand.ty));
-        Misfit { code: codes::TYPE_MISMATCH, span: operand.span(), message, hint }
+    fn mismatch(&self, operand: &Operand, target: &Ty, hint: &str) -> Misfit {
+        let mut misfit = Diagnostic::mismatch(operand.span(), &self.describe(target), &self.describe(&operand.ty));
+        match (operand.ty.target(), target) {
+            (Ty::Int(_) | Ty::Real(_), Ty::Duration) => misfit.lacks_unit(self.written(operand.span())),
+            _ => misfit.hint(hint),
+        };
+        Box::new(misfit)
     }
 
     /// The operand, which fits, as a value of the target type. An array keeps its bounds if the target has none.

@@ -19,15 +19,18 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use super::FrontEndOptions;
+use super::messages::counted;
+use super::symbols::{ScopeId, Scopes};
 use crate::ast::{
     self, Argument, Binary, Constant, Expr, ExprKind, Item, LabelId, RecordId, Role, Routine, RoutineId, RoutineKind,
     Stmt, StmtKind, Type, Unary, Variable, VariableId,
 };
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, codes};
 use crate::source::{FileId, Sources, Span};
-use crate::syntax::pearl73::tree::{self as syntax, Name};
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree as syntax;
 use operand::Operand;
-use scope::{Entry, EntryId, Meaning, Scope, ScopeId, Source};
+use scope::{Entry, EntryId, Meaning, Scope, Source};
 use types::{ArrayTy, Parameter, Signature, Ty};
 
 /// Parses, checks and links the modules in these files.
@@ -51,7 +54,7 @@ pub fn front_end(
         survey: survey::Survey::of(&modules),
         modules: Vec::new(),
         scopes: vec![Scope::default()],
-        current: ScopeId::PREDEFINED,
+        names: Scopes::default(),
         entries: Vec::new(),
         entries_of: HashMap::new(),
         resolving: 0,
@@ -69,10 +72,6 @@ pub fn front_end(
     checker.program
 }
 
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// A library name, which may be empty, and an identifier.
 type GlobalName = (Rc<str>, Rc<str>);
 
@@ -82,8 +81,9 @@ struct Checker<'t> {
     sources: &'t Sources,
     survey: survey::Survey<'t>,
     modules: Vec<program::ModuleState>,
+    names: Scopes<Meaning>,
+    /// What each scope of `names` has besides them.
     scopes: Vec<Scope<'t>>,
-    current: ScopeId,
     entries: Vec<Entry<'t>>,
     /// The entries of each declaring statement, by its span.
     entries_of: HashMap<Span, std::ops::Range<usize>>,
@@ -118,12 +118,12 @@ impl Checker<'_> {
     }
 
     /// Notes for the audit what was chosen where the report is silent.
-    fn choose(&mut self, span: Span, meaning: impl Into<String>) {
+    fn note_choice(&mut self, span: Span, meaning: impl Into<String>) {
         self.program.choices.push(ast::Choice { span, meaning: meaning.into() });
     }
 
-    /// A file and line, for a message about another place.
-    fn place_of(&self, span: Span) -> String {
-        format!("{}:{}", self.sources.file(span.file).name(), self.sources.line(span))
+    /// The text of the source at a place.
+    fn written(&self, span: Span) -> &str {
+        self.sources.file(span.file).text.get(span.start as usize..span.end as usize).unwrap_or_default()
     }
 }

@@ -64,8 +64,10 @@ impl<'t> Checker<'t> {
                 if let Some(first) = checker.system.insert((library.clone(), name.text.clone()), operand)
                     && is_new
                 {
-                    let message = format!("`{name}` is named at {} too", checker.place_of(first.span()));
-                    checker.error(codes::LINKING, name.span, message).hint("give the modules different library names");
+                    checker
+                        .error(codes::LINKING, name.span, format!("another system division has the name `{name}` too"))
+                        .label(first.span(), "it is named here")
+                        .hint("give the modules different library names");
                 }
             }
         });
@@ -98,7 +100,7 @@ impl<'t> Checker<'t> {
 
     fn problem_division(&mut self, statements: &'t [syntax::Statement]) {
         for statement in statements {
-            let is_harmless = matches!(statement.kind, syntax::StatementKind::Skip | syntax::StatementKind::Invalid(_));
+            let is_harmless = matches!(statement.kind, syntax::StatementKind::Skip | syntax::StatementKind::Invalid);
             if !self.reach_declaration(statement) && !is_harmless {
                 self.error(codes::DECLARATION, statement.span, "a module holds only declarations, no statements")
                     .hint("move this into a TASK");

@@ -1,29 +1,18 @@
 //! Scopes, and the declarations in them that are worked out on demand.
 
 use super::*;
-use crate::check::scope::one_edit_apart;
 
 /// Bounds the recursion of declarations that each wait for a later one.
 const MOST_WAITING_DECLARATIONS: u32 = 100;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct ScopeId(usize);
-
-impl ScopeId {
-    /// The outermost scope.
-    pub const PREDEFINED: ScopeId = ScopeId(0);
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct EntryId(pub usize);
 
 #[derive(Default)]
 pub(super) struct Scope<'t> {
-    pub parent: Option<ScopeId>,
     /// None on module level.
     pub routine: Option<RoutineId>,
     pub module: usize,
-    names: HashMap<Rc<str>, (Meaning, Span)>,
     pub operators: Vec<(syntax::Symbol, EntryId)>,
     pub standards: Vec<(syntax::Verb, EntryId)>,
     pub head: Head,
@@ -73,20 +62,20 @@ pub(super) enum Source<'t> {
 
 impl<'t> Checker<'t> {
     pub(super) fn scope(&self) -> &Scope<'t> {
-        &self.scopes[self.current.0]
+        &self.scopes[self.names.current().index()]
     }
 
     pub(super) fn scope_mut(&mut self) -> &mut Scope<'t> {
-        &mut self.scopes[self.current.0]
+        &mut self.scopes[self.names.current().index()]
     }
 
     pub(super) fn scope_at(&mut self, id: ScopeId) -> &mut Scope<'t> {
-        &mut self.scopes[id.0]
+        &mut self.scopes[id.index()]
     }
 
     /// The scopes from the current one outwards.
     pub(super) fn enclosing_scopes(&self) -> impl Iterator<Item = &Scope<'t>> {
-        std::iter::successors(Some(self.scope()), |scope| scope.parent.map(|parent| &self.scopes[parent.0]))
+        self.names.outwards_from(self.names.current()).map(|scope| &self.scopes[scope.index()])
     }
 
     /// The routine being checked; none on module level.
@@ -96,49 +85,52 @@ impl<'t> Checker<'t> {
 
     /// A new scope inside the current one.
     pub(super) fn new_scope(&mut self, routine: Option<RoutineId>) -> ScopeId {
-        let (parent, module) = (Some(self.current), self.scope().module);
-        self.scopes.push(Scope { parent, routine, module, ..Scope::default() });
-        ScopeId(self.scopes.len() - 1)
+        self.scopes.push(Scope { routine, module: self.scope().module, ..Scope::default() });
+        self.names.add()
     }
 
     pub(super) fn within<Output>(&mut self, scope: ScopeId, work: impl FnOnce(&mut Self) -> Output) -> Output {
-        let outer = std::mem::replace(&mut self.current, scope);
+        let outer = self.names.switch_to(scope);
         let output = work(self);
-        self.current = outer;
+        self.names.switch_to(outer);
         output
     }
 
     /// Enters a new name. If the scope has it already, that is reported and the first meaning stays.
     pub(super) fn introduce(&mut self, name: &Name, meaning: Meaning) {
-        if let Some(&(_, first)) = self.scope().names.get(&name.text) {
-            let message = format!("`{name}` is declared twice; the first time at {}", self.place_of(first));
-            self.error(codes::DUPLICATE, name.span, message);
-        } else {
-            self.scope_mut().names.insert(name.text.clone(), (meaning, name.span));
+        match self.names.own(&name.text) {
+            Some(first) => _ = self.diagnostics.declared_twice(name, first.span),
+            None => _ = self.names.declare(name, meaning),
         }
     }
 
     /// Gives a pending name its meaning.
     pub(super) fn define(&mut self, name: &Name, meaning: Meaning) {
-        if let Some(known) = self.scope_mut().names.get_mut(&name.text).filter(|known| known.1 == name.span) {
-            known.0 = meaning;
+        if let Some(known) = self.names.own(&name.text).filter(|known| known.span == name.span) {
+            known.meaning = meaning;
         }
     }
 
     pub(super) fn own_meaning(&mut self, name: &str) -> Option<&mut Meaning> {
-        self.scope_mut().names.get_mut(name).map(|known| &mut known.0)
+        self.names.own(name).map(|known| &mut known.meaning)
     }
 
     /// What a name stands for so far, without working out its declaration or reporting anything.
     pub(super) fn peek(&self, name: &str) -> Option<&Meaning> {
-        self.enclosing_scopes().find_map(|scope| scope.names.get(name)).map(|known| &known.0)
+        self.names.get(name)
     }
 
     /// The same, for the scopes around the problem division alone.
     pub(super) fn outside_module(&self, name: &str) -> Option<&Meaning> {
-        let module = &self.scopes[self.modules[self.scope().module].scope.0];
-        let outer = self.enclosing_scopes().skip_while(|scope| !std::ptr::eq(*scope, module)).skip(1);
-        outer.filter_map(|scope| scope.names.get(name)).map(|known| &known.0).next()
+        let system = self.names.outwards_from(self.modules[self.scope().module].scope).nth(1)?;
+        self.names.seen_from(system, name).map(|known| &known.meaning)
+    }
+
+    /// Where the name that an expression begins with is declared; the empty span if there is none.
+    pub(super) fn declaration_of(&self, span: Span) -> Span {
+        let name =
+            self.written(span).split(|one: char| !one.is_alphanumeric() && one != '_').next().unwrap_or_default();
+        self.names.seen_from(self.names.current(), &name.to_uppercase()).map(|known| known.span).unwrap_or_default()
     }
 
     /// What a name stands for, never `Pending`. None if an error has been reported.
@@ -151,7 +143,7 @@ impl<'t> Checker<'t> {
             meaning => meaning,
         };
         match &meaning {
-            None => self.undeclared(name),
+            None => self.undeclared(name, |meaning| !matches!(meaning, Meaning::Type(_)), &["NIL"]),
             Some(Meaning::Pending(_)) => {
                 self.error(codes::DECLARATION, name.span, format!("the declaration of `{name}` depends on itself"));
                 return None;
@@ -164,20 +156,16 @@ impl<'t> Checker<'t> {
         meaning
     }
 
-    fn undeclared(&mut self, name: &Name) {
-        if self.survey.lost_names.contains(&name.text) {
-            return;
-        }
-        let known = self.enclosing_scopes().flat_map(|scope| scope.names.keys());
-        let similar = known.filter(|known| name.text.len() > 3 && one_edit_apart(known, &name.text)).min().cloned();
-        let diagnostic = self.error(codes::UNDECLARED, name.span, format!("`{name}` is not declared"));
-        if let Some(similar) = similar {
-            diagnostic.hint(format!("did you mean `{similar}`?"));
+    /// Suggests a name whose meaning `fits` the place, or one of `keywords`.
+    pub(super) fn undeclared(&mut self, name: &Name, fits: fn(&Meaning) -> bool, keywords: &[&str]) {
+        if !self.survey.lost_names.contains(&name.text) {
+            let known = self.names.visible().filter(|(_, meaning)| fits(meaning)).map(|(known, _)| known);
+            self.diagnostics.undeclared(name, known.chain(keywords.iter().copied()));
         }
     }
 
     pub(super) fn add_entry(&mut self, source: Source<'t>) -> EntryId {
-        self.entries.push(Entry { scope: self.current, source, is_begun: false, result: None });
+        self.entries.push(Entry { scope: self.names.current(), source, is_begun: false, result: None });
         EntryId(self.entries.len() - 1)
     }
 

@@ -32,7 +32,7 @@ impl<'t> Survey<'t> {
     pub fn of(modules: &'t [syntax::Module]) -> Self {
         let mut survey = Self::default();
         for (index, module) in modules.iter().enumerate() {
-            survey.lost_names.extend(module.lost_names.iter().map(|name| name.text.clone()));
+            survey.lost_names.extend(module.lost_names.iter().cloned());
             survey.statements(&module.problem, index);
         }
         survey
@@ -68,9 +68,6 @@ impl<'t> Survey<'t> {
                 if let IoStatement::Move { source, gauge: Some(gauge), .. } = &**io {
                     self.gauges.entry(gauge.procedure.text.clone()).or_default().extend(source);
                 }
-            }
-            StatementKind::Invalid(names) => {
-                self.lost_names.extend(names.iter().map(|name| name.text.clone()));
             }
             other => branches(other).for_each(|branch| self.statements(branch, module)),
         }

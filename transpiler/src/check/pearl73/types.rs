@@ -1,13 +1,13 @@
 //! The types of the 1973 language, which know more than those of the typed tree.
 
 use super::*;
+pub(super) use crate::check::limits::MOST_BITS;
 
 /// The digits of INT and of REAL without a precision, and the most that either can have.
 pub(super) const INT_DIGITS: u32 = 9;
 pub(super) const MOST_INT_DIGITS: u32 = 18;
 pub(super) const REAL_DIGITS: u32 = 15;
 pub(super) const MOST_REAL_DIGITS: u32 = 17;
-pub(super) const MOST_BITS: u32 = 64;
 
 #[derive(Clone, Debug)]
 pub(super) enum Ty {

@@ -10,16 +10,13 @@ pub(crate) mod tree;
 
 pub(crate) use token::Kind;
 
+use super::kit;
 use crate::diagnostic::Diagnostics;
 use crate::source::{FileId, Sources};
 
-/// The most characters in a string, also after replication.
-pub(crate) const LONGEST_STRING: u32 = 32_767;
-
 /// Always gives a tree. What could not be parsed is reported, and is `Invalid` there.
 pub(crate) fn parse(sources: &Sources, file: FileId, diagnostics: &mut Diagnostics) -> tree::File {
-    let text = &sources.file(file).text;
-    let (mut tokens, comments) = lexer::lex(text, file, diagnostics);
+    let (mut tokens, comments) = lexer::lex(&sources.file(file).text, file, diagnostics);
     operators::mark(&mut tokens);
-    tree::File { modules: parser::parse(&tokens, text, diagnostics), comments }
+    tree::File { modules: kit::parse(&tokens, sources, diagnostics), comments }
 }

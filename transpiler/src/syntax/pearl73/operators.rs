@@ -6,6 +6,7 @@ use std::collections::HashMap;
 
 use super::token::{Kind, Token};
 use super::tree::Symbol;
+use crate::syntax::kit::kind_at;
 
 /// Of a dyadic operator that has no PRECEDENCE anywhere in scope.
 const DEFAULT_PRECEDENCE: u8 = 7;
@@ -28,15 +29,16 @@ pub(super) fn mark(tokens: &mut Vec<Token>) {
     let mut scopes = vec![(0, Operators::new())];
     let mut depth = 0_usize;
     let mut marked: Vec<Token> = Vec::with_capacity(tokens.len());
+    let edges: Vec<Option<Edge>> = (0..tokens.len()).map(|index| edge(tokens, index)).collect();
     let mut input = std::mem::take(tokens).into_iter().enumerate().peekable();
     while let Some((index, mut token)) = input.next() {
-        if opens_block(token.kind) {
+        if edges[index] == Some(Edge::Opens) {
             depth += 1;
             if let Some(own) = declared.remove(&index) {
                 let outer = scopes.last().map(|(_, operators)| operators.clone()).unwrap_or_default();
                 scopes.push((depth, with_inner(outer, own)));
             }
-        } else if closes_block(token.kind) && depth > 0 {
+        } else if edges[index] == Some(Edge::Closes) && depth > 0 {
             scopes.pop_if(|(opened, _)| *opened == depth);
             depth -= 1;
         }
@@ -53,10 +55,10 @@ pub(super) fn mark(tokens: &mut Vec<Token>) {
                     token.span = first.span.to(last.span);
                 }
                 if !token.kind.is_standard_operator() {
-                    token.kind = Kind::Indicant;
+                    (token.kind, token.is_word) = (Kind::Indicant, false);
                 }
                 apply(uses, &mut token);
-            } else if !after_dot && (token.kind.is_name() || token.kind.is_standard_operator()) {
+            } else if !after_dot && !token.kind.is_structural() {
                 apply(uses, &mut token);
             }
         }
@@ -68,8 +70,8 @@ pub(super) fn mark(tokens: &mut Vec<Token>) {
 fn apply(uses: Uses, token: &mut Token) {
     token.is_monadic |= uses.monadic;
     if uses.dyadic {
-        let usual = if token.precedence == 0 { DEFAULT_PRECEDENCE } else { token.precedence };
-        token.precedence = uses.precedence.unwrap_or(usual);
+        let usual = if token.rank == 0 { DEFAULT_PRECEDENCE } else { token.rank };
+        token.rank = uses.precedence.unwrap_or(usual);
     }
 }
 
@@ -88,11 +90,12 @@ fn declarations(tokens: &[Token]) -> HashMap<usize, Operators> {
     let mut declared = HashMap::<usize, Operators>::new();
     let mut open = Vec::new();
     for (index, token) in tokens.iter().enumerate() {
-        if opens_block(token.kind) {
+        if edge(tokens, index) == Some(Edge::Opens) {
             open.push(index);
-        } else if closes_block(token.kind) {
+        } else if edge(tokens, index) == Some(Edge::Closes) {
             open.pop();
         } else if token.kind == Kind::Operator
+            && is_statement_start(tokens, index)
             && let Some(&block) = open.last()
             && let Some(symbol) = tokens[index + 1..].iter().find(|token| token.kind != Kind::Dot).and_then(symbol)
         {
@@ -130,17 +133,37 @@ pub(super) fn symbol(token: &Token) -> Option<Symbol> {
     if token.kind.is_standard_operator() {
         return Some(Symbol::Standard(token.kind));
     }
-    token.word().cloned().map(Symbol::Indicant)
+    (token.is_word || token.kind == Kind::Indicant).then(|| Symbol::Indicant(token.text.clone()))
 }
 
 fn ends_designator(token: &Token) -> bool {
-    token.kind == Kind::RightParen || (token.kind.is_name() && token.precedence == 0 && !token.is_monadic)
+    token.kind == Kind::RightParen || (token.kind == Kind::Name && token.rank == 0 && !token.is_monadic)
 }
 
-fn opens_block(kind: Kind) -> bool {
-    matches!(kind, Kind::Module | Kind::Begin | Kind::Do)
+#[derive(Clone, Copy, PartialEq)]
+enum Edge {
+    Opens,
+    Closes,
 }
 
-fn closes_block(kind: Kind) -> bool {
-    matches!(kind, Kind::Modend | Kind::End | Kind::Done)
+/// Whether a token opens or closes a block. Its neighbours tell the keyword from a name of the same spelling.
+fn edge(tokens: &[Token], index: usize) -> Option<Edge> {
+    let next = tokens.get(index + 1)?;
+    match tokens[index].kind {
+        Kind::Module | Kind::Begin | Kind::Do => {
+            let is_operand = index > 0 && matches!(tokens[index - 1].kind, Kind::Becomes | Kind::Declare | Kind::Goto);
+            (!is_operand && (next.is_word || next.kind == Kind::Semicolon)).then_some(Edge::Opens)
+        }
+        Kind::Modend | Kind::End | Kind::Done => {
+            let is_alone = is_statement_start(tokens, index) && matches!(next.kind, Kind::Semicolon | Kind::Comma);
+            is_alone.then_some(Edge::Closes)
+        }
+        _ => None,
+    }
+}
+
+fn is_statement_start(tokens: &[Token], index: usize) -> bool {
+    let follows =
+        matches!(kind_at(tokens, index.wrapping_sub(1)), Kind::Semicolon | Kind::Colon | Kind::Begin | Kind::Do);
+    follows && kind_at(tokens, index + 1) != Kind::Becomes
 }

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::tree::*;
+use super::tree::{Expr, ExprKind, FormatElement, FormatKind, Literal, Statement, StatementKind};
 use super::*;
 use crate::check::{FrontEndOptions, pearl73::front_end};
 use crate::diagnostic::codes;

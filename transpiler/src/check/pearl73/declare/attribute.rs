@@ -2,12 +2,26 @@
 
 use super::super::types::{MOST_BITS, MOST_INT_DIGITS, MOST_REAL_DIGITS, extent};
 use super::*;
-use crate::syntax::pearl73::LONGEST_STRING;
+use crate::check::limits::{LONGEST_STRING, MOST_DIMENSIONS, MOST_ELEMENTS};
 use syntax::{Attribute, Subscript};
 
-/// The limits of the runtime's arrays.
-const MOST_DIMENSIONS: usize = 8;
-const MOST_ELEMENTS: i64 = 1 << 28;
+const BUILT_IN_TYPES: &[&str] = &[
+    "INT",
+    "REAL",
+    "BIN",
+    "STRING",
+    "FORMAT",
+    "CLOCK",
+    "DURATION",
+    "DEVICE",
+    "INTERRUPT",
+    "SIGNAL",
+    "FILE",
+    "SEMA",
+    "BOLT",
+    "LABEL",
+    "PROC",
+];
 
 /// A type, with what is known only when its declaration is reached.
 #[derive(Clone)]
@@ -121,6 +135,10 @@ impl<'t> Checker<'t> {
     }
 
     fn named_type(&mut self, name: &Name) -> Ty {
+        if self.peek(&name.text).is_none() {
+            self.undeclared(name, |meaning| matches!(meaning, Meaning::Type(_) | Meaning::Pending(_)), BUILT_IN_TYPES);
+            return Ty::Invalid;
+        }
         match self.lookup(name) {
             Some(Meaning::Type(ty)) => return ty,
             Some(Meaning::Operand(operand)) if operand.is_invalid() => {}

@@ -135,7 +135,7 @@ impl<'t> Checker<'t> {
         for name in names {
             let variable = if is_plain {
                 let id = self.new_variable(declaration, name, shape.ty.lower(), Role::Variable);
-                self.unfinished.push((id, self.current));
+                self.unfinished.push((id, self.names.current()));
                 Operand::new(self.program.variable(id, name.span), shape.ty.clone(), true)
             } else {
                 self.variable(declaration, name, &shape)

@@ -51,8 +51,7 @@ impl<'t> Checker<'t> {
         let span = variable.span();
         let parameter = Parameter { ty: shape.ty.clone(), is_variable: true };
         if let Err(mut misfit) = self.shares(&variable, &parameter) {
-            misfit.hint =
-                Some("`=` gives a variable a second name; write VAL for a constant, or `:=` for an initial value");
+            misfit.hint("`=` gives a variable a second name; write VAL for a constant, or `:=` for an initial value");
             self.report(misfit);
             return Operand::invalid(name.span);
         }

@@ -210,7 +210,7 @@ impl<'t> Checker<'t> {
             return self.set_up(statement);
         }
         if self.scope().head.is_late {
-            self.choose(statement.span, "a declaration that follows statements is worked out where it stands");
+            self.note_choice(statement.span, "a declaration that follows statements is worked out where it stands");
             self.scope_mut().head.late.push(statement);
         } else {
             self.scope_mut().head.assignments.push(statement);

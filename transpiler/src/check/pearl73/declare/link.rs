@@ -31,15 +31,15 @@ impl<'t> Checker<'t> {
         let Some(all) = self.globals.get(&self.global_name(name, Some(global))) else { return false };
         let Some(&first) = all.iter().min_by_key(|one| rank(self.entries[one.0].source)) else { return false };
         let (scope, defining) = (self.entries[first.0].scope, self.entries[first.0].source);
-        if first == entry || scope == self.current {
+        if first == entry || scope == self.names.current() {
             return false;
         }
         let defined = &defining.names()[0];
         let operand = self.within(scope, |checker| checker.named(defined));
         let stated = self.stated_type(source);
         if let Some(fault) = self.disagreement(source, &stated, defining, &operand).filter(|_| !operand.is_invalid()) {
-            let message = format!("`{name}` {fault} at {}", self.place_of(defined.span));
-            self.error(codes::LINKING, name.span, message);
+            self.error(codes::LINKING, name.span, format!("`{name}` {fault} in another module"))
+                .label(defined.span, "the other declaration");
             self.give_up(source.names());
         } else {
             let ty = self.own_view(stated, &operand.ty);

@@ -239,7 +239,10 @@ impl<'t> Checker<'t> {
                 self.error(codes::CONSTANT, span, "a precedence lies from 1 to 7");
             }
         } else if declaration.operands.len() == 2 && matches!(operator.symbol, syntax::Symbol::Indicant(_)) {
-            self.choose(operator.span, "without PRECEDENCE, an operator has that of its other declarations, or else 7");
+            self.note_choice(
+                operator.span,
+                "without PRECEDENCE, an operator has that of its other declarations, or else 7",
+            );
         }
         let same_operand = |(one, other): (&Parameter, &Parameter)| match (one.ty.element(), other.ty.element()) {
             (Ty::Struct(one), Ty::Struct(other)) if one != other => false,
@@ -259,14 +262,14 @@ impl<'t> Checker<'t> {
                 continue;
             }
             if known.parameters.iter().zip(&signature.parameters).all(same_operand) {
-                faults.push((codes::DUPLICATE, "is declared for these operands", other.operator.span));
+                faults.push((codes::DUPLICATE, "is declared twice for these operands", other.operator.span));
             } else if declaration.precedence.zip(other.precedence).is_some_and(|(own, other)| own.0 != other.0) {
-                faults.push((codes::DECLARATION, "has another precedence", other.operator.span));
+                faults.push((codes::DECLARATION, "has two precedences", other.operator.span));
             }
         }
         if let Some(&(code, fault, other)) = faults.first() {
-            let message = format!("the operator `{}` {fault} at {}", operator.symbol, self.place_of(other));
-            self.error(code, operator.span, message);
+            let message = format!("the operator `{}` {fault}", operator.symbol);
+            self.error(code, operator.span, message).label(other, "the other declaration");
         }
     }
 

@@ -30,8 +30,8 @@ impl<'t> Checker<'t> {
         for member in members {
             let ty = self.element_type(record, member);
             for name in &member.names {
-                if fields.iter().any(|field| *field.name == *name.text) {
-                    self.error(codes::DUPLICATE, name.span, format!("the structure has two elements `{name}`"));
+                if let Some(first) = fields.iter().find(|field| *field.name == *name.text) {
+                    self.diagnostics.declared_twice(name, first.span);
                 }
                 fields.push(ast::Field {
                     name: name.to_string(),

@@ -1,6 +1,6 @@
 //! Calls and the parameter mechanism.
 
-use super::super::coerce::Misfit;
+use super::super::coerce::{Misfit, misfit, with_hint};
 use super::*;
 use crate::ast::operations::op73;
 use syntax::Subscript;
@@ -87,15 +87,24 @@ impl<'t> Checker<'t> {
     fn call(&mut self, procedure: Operand, signature: &Signature, arguments: &[&'t syntax::Expr], span: Span) -> Expr {
         let wanted = signature.parameters.len();
         if arguments.len() != wanted {
-            let message =
-                format!("the procedure takes {}, but is given {}", counted(wanted, "parameter"), arguments.len());
-            let hint = format!("it is declared as {}", self.describe(&procedure.ty));
-            self.error(codes::CALL, span, message).hint(hint);
+            let (declared, hint) = (self.declaration_of(span), format!("it is {}", self.describe(&procedure.ty)));
+            self.diagnostics.argument_count(span, wanted, arguments.len(), declared).hint(hint);
             return Expr::invalid(span);
         }
-        let pairs = arguments.iter().zip(&signature.parameters);
-        let arguments = pairs.map(|(argument, parameter)| self.argument(argument, parameter)).collect();
-        self.call_with(procedure, arguments, span)
+        let mut passed = Vec::new();
+        for (position, (argument, parameter)) in arguments.iter().zip(&signature.parameters).enumerate() {
+            let is_procedure = matches!(parameter.ty, Ty::Procedure(_) | Ty::Invalid);
+            let operand = if is_procedure { self.uncalled(argument) } else { self.operand(argument) };
+            let earlier = self.diagnostics.list.len();
+            passed.push(self.pass(operand, parameter));
+            if let ExprKind::Procedure(routine) = procedure.expr.kind
+                && let Some(&formal) = self.program[routine].parameters.get(position)
+                && let Some(misfit) = self.diagnostics.list.get_mut(earlier)
+            {
+                misfit.label(self.program[formal].span, "the parameter");
+            }
+        }
+        self.call_with(procedure, passed, span)
     }
 
     /// A call of a procedure with arguments that have been passed to its parameters.
@@ -129,9 +138,8 @@ impl<'t> Checker<'t> {
                 self.diagnostics.warning(codes::DOUBTFUL, operand.span(), message);
                 true
             }
-            Err(mut misfit) => {
-                misfit.hint = Some("a parameter without VAL needs a variable of exactly its type");
-                return self.report(misfit);
+            Err(misfit) => {
+                return self.report(with_hint(misfit, "a parameter without VAL needs a variable of exactly its type"));
             }
         };
         self.pass_as(operand, parameter, is_copied)
@@ -147,7 +155,7 @@ impl<'t> Checker<'t> {
             (given, wanted @ Ty::Ref(_)) => {
                 let (given, wanted) = (self.describe(given), self.describe(wanted));
                 let message = format!("a variable of type {wanted} is needed here, but this is {given}");
-                Err(Misfit::new(codes::REFERENCE, operand.span(), message))
+                Err(misfit(codes::REFERENCE, operand.span(), message))
             }
             (_, wanted) => self.is_variable_of(operand, wanted),
         }

@@ -3,7 +3,8 @@
 use super::super::types::MOST_BITS;
 use super::*;
 use crate::ast::Comparison;
-use crate::syntax::pearl73::{Kind, LONGEST_STRING};
+use crate::check::limits::LONGEST_STRING;
+use crate::syntax::pearl73::Kind;
 
 fn binary(operator: Binary, left: Expr, right: Expr, ty: Ty, span: Span) -> Operand {
     Operand::computed(ExprKind::Binary(operator, Box::new(left), Box::new(right)), ty, span)

@@ -50,8 +50,7 @@ impl Checker<'_> {
             return Operand::invalid(span);
         }
         let types: Vec<String> = left.iter().chain([&right]).map(|ty| self.describe(ty)).collect();
-        let message = format!("there is no operator `{}` for {}", operator.symbol, types.join(" and "));
-        self.error(codes::OPERANDS, operator.span, message);
+        self.diagnostics.no_operator(operator.span, &operator.symbol.to_string(), &types);
         Operand::invalid(span)
     }
 

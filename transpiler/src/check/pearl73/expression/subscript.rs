@@ -44,9 +44,9 @@ impl<'t> Checker<'t> {
         };
         let subscripts: Vec<ast::Subscript> = subscripts.iter().map(&mut check).collect();
         if subscripts.len() != shape.rank {
-            let message =
-                format!("the array needs {}, but is given {}", counted(shape.rank, "subscript"), subscripts.len());
-            return self.refuse(codes::SUBSCRIPT, span, message);
+            let declared = self.declaration_of(span);
+            self.diagnostics.subscript_count(span, shape.rank, subscripts.len()).label(declared, "it is declared here");
+            return Operand::invalid(span);
         }
         let kept = self.kept_bounds(&shape, &subscripts);
         if kept.is_empty() {
@@ -97,9 +97,8 @@ impl<'t> Checker<'t> {
         let fields = &self.program[record].fields;
         let Some(index) = fields.iter().position(|field| *field.name == *selector.text) else {
             let names: Vec<&str> = fields.iter().map(|field| field.name.as_str()).collect();
-            let hint = format!("its elements are {}", names.join(", "));
-            let message = format!("{} has no element `{selector}`", self.describe(&whole.ty));
-            self.error(codes::SUBSCRIPT, selector.span, message).hint(hint);
+            let structure = self.describe(&whole.ty);
+            self.diagnostics.no_component(&structure, selector, &names);
             return Operand::invalid(span);
         };
         let expr = Expr::new(ExprKind::Field(Box::new(whole.expr), index), fields[index].ty.clone(), span);

@@ -118,7 +118,7 @@ impl<'t> Checker<'t> {
         }
         let flows = named.elements.iter().map(|element| element.flow).collect();
         let widths = named.elements.iter().map(|element| Some(element.point()?.bits?.1 as u32)).collect();
-        self.io.devices.insert(id, Connected { flows, widths, scope: self.current, is_drawn_on: false });
+        self.io.devices.insert(id, Connected { flows, widths, scope: self.names.current(), is_drawn_on: false });
         Operand::value(whole, type_of(named, Ty::Device))
     }
 
@@ -229,8 +229,11 @@ impl<'t> Checker<'t> {
         if !connected.flows[elements].iter().any(|flow| if is_input { flow.gives } else { flow.takes }) {
             let (use_, way) = if is_input { ("read", "towards") } else { ("written to", "away from") };
             let Variable { name, span, .. } = &self.program[id];
-            let message = format!("`{name}` cannot be {use_}: its arrow at {} points {way} it", self.place_of(*span));
-            self.error(codes::SYSTEM, place.span, message).hint("connect it with `<->` if data flow both ways");
+            let message = format!("`{name}` cannot be {use_}: its arrow points {way} it");
+            let connection = *span;
+            self.error(codes::SYSTEM, place.span, message)
+                .label(connection, "it is connected here")
+                .hint("connect it with `<->` if data flow both ways");
         }
     }
 

@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostics, codes};
 use crate::source::Span;
-use crate::syntax::pearl73::tree::{Arrow, Connection, Connector, DeviceNumber, DevicePart, Name, Side, SystemName};
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree::{Arrow, Connection, Connector, DeviceNumber, DevicePart, Side, SystemName};
 
 pub(super) const MOST_ELEMENTS: i64 = 65_536;
 const WORD_LENGTH: i64 = 64;

@@ -55,7 +55,9 @@ impl<'t> Checker<'t> {
                 _ => "this is a value, and only a variable can be assigned to".into(),
             },
         };
-        self.refuse(codes::NOT_ASSIGNABLE, target.span, fault)
+        let declared = self.declaration_of(target.span);
+        self.error(codes::NOT_ASSIGNABLE, target.span, fault).label(declared, "it is declared here");
+        Operand::invalid(target.span)
     }
 
     pub(in super::super) fn assign(&mut self, target: Operand, value: Operand, span: Span, out: &mut Vec<Stmt>) {
@@ -86,7 +88,7 @@ impl<'t> Checker<'t> {
     fn right_value(&mut self, target: &Operand, value: Operand) -> Expr {
         if let Err(mut misfit) = self.fits(&value, &target.ty) {
             if matches!(target.ty, Ty::Ref(_)) && !value.is_variable && self.fits(&value, target.ty.target()).is_ok() {
-                misfit.hint = Some("to change the variable that a REF designates, write VAL in front of the REF");
+                misfit.hint("to change the variable that a REF designates, write VAL in front of the REF");
             }
             return self.report(misfit);
         }

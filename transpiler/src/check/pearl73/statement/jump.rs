@@ -1,6 +1,6 @@
 //! Labels, label values, GOTO and RETURN.
 
-use super::super::coerce::Misfit;
+use super::super::coerce::{Misfit, misfit, with_hint};
 use super::super::types::LabelKey;
 use super::*;
 use crate::ast::operations::op73;
@@ -37,7 +37,7 @@ pub(in super::super) fn label_may_be(given: &[LabelKey], allowed: &[LabelKey], s
     }
     let allowed: Vec<String> = allowed.iter().map(shown).collect();
     let message = format!("this is none of the labels that are allowed here: {}", allowed.join(", "));
-    Err(Misfit { hint: Some("add it to the list after LABEL"), ..Misfit::new(codes::TYPE_MISMATCH, span, message) })
+    Err(with_hint(misfit(codes::TYPE_MISMATCH, span, message), "add it to the list after LABEL"))
 }
 
 /// The labels that a value may be, but a variable must not hold.
@@ -67,10 +67,12 @@ impl<'t> Checker<'t> {
             return self.introduce(name, Meaning::Operand(label_value(id, key, span)));
         };
         match self.own_meaning(&name.text) {
-            Some(Meaning::IndexedLabels(known)) if known.iter().any(|known| known.0 == index) => {
-                self.error(codes::DUPLICATE, span, format!("there are two labels `{}`", shown(&key)));
-            }
-            Some(Meaning::IndexedLabels(known)) => known.push((index, id)),
+            Some(Meaning::IndexedLabels(known)) => match known.iter().find(|known| known.0 == index) {
+                Some(&(_, first)) => {
+                    self.diagnostics.declared_twice(&Name { text: shown(&key).into(), span }, self.program[first].span);
+                }
+                None => known.push((index, id)),
+            },
             _ => self.introduce(name, Meaning::IndexedLabels(vec![(index, id)])),
         }
     }

@@ -69,7 +69,7 @@ impl<'t> Checker<'t> {
         let span = statement.span;
         let kind = match &statement.kind {
             StatementKind::Skip => return,
-            StatementKind::Invalid(_) => StmtKind::Evaluate(Expr::invalid(span)),
+            StatementKind::Invalid => StmtKind::Evaluate(Expr::invalid(span)),
             StatementKind::Label(label) => return out.extend(self.place_label(label, span)),
             StatementKind::Expression(syntax::Expr { kind: Form::Assign(target, value), .. }) => {
                 return self.assignment(target, value, span, out);

@@ -1,33 +1,28 @@
 //! Numbers, strings and bit strings.
 
-use super::*;
-use crate::syntax::pearl73::LONGEST_STRING;
-use crate::syntax::pearl73::tree::Literal;
+use super::Lexer;
+use crate::syntax::LONGEST_STRING;
+use crate::syntax::pearl73::Kind;
 
 impl Lexer<'_> {
     pub(super) fn number(&mut self) {
         let start = self.at;
-        let mut digits = self.skip_while(u8::is_ascii_digit) as u32;
+        self.skip_while(u8::is_ascii_digit);
         let whole_end = self.at;
         if self.peek(0) == b'.' && self.peek(1).is_ascii_digit() {
             self.at += 1;
-            digits += self.skip_while(u8::is_ascii_digit) as u32;
+            self.skip_while(u8::is_ascii_digit);
         }
         if let [b'E' | b'e', b'0'..=b'9', ..] | [b'E' | b'e', b'+' | b'-', b'0'..=b'9', ..] = self.rest() {
             self.at += 2;
             self.skip_while(u8::is_ascii_digit);
         }
         let text = &self.text[start..self.at];
-        if self.at == whole_end {
-            match text.parse() {
-                Ok(value) => self.push(Kind::Integer, start, Value::Literal(Literal::Integer { value, digits })),
-                Err(_) => self.malformed(start, "this number is too large for 64 bits"),
-            }
-        } else {
-            match text.parse().ok().filter(|value: &f64| value.is_finite()) {
-                Some(value) => self.push(Kind::Fraction, start, Value::Literal(Literal::Real { value, digits })),
-                None => self.malformed(start, "this number is too large for REAL"),
-            }
+        match self.at == whole_end {
+            true if text.parse::<i64>().is_ok() => self.push(Kind::Integer, start),
+            true => self.malformed(start, "this number is too large for 64 bits"),
+            false if text.parse().is_ok_and(f64::is_finite) => self.push(Kind::Fraction, start),
+            false => self.malformed(start, "this number is too large for REAL"),
         }
     }
 
@@ -39,7 +34,7 @@ impl Lexer<'_> {
             Some(close) => {
                 let digits = &self.text[self.at + 1..close];
                 self.at = close + 1;
-                self.push_binal(start, digits, digit_bits);
+                self.push_binal(start, self.text.as_bytes()[start].to_ascii_uppercase().into(), digits, digit_bits);
             }
             None => self.unclosed(start),
         }
@@ -52,7 +47,7 @@ impl Lexer<'_> {
         self.at = close + 1;
         if self.peek(0).eq_ignore_ascii_case(&b'B') && !self.peek(1).is_ascii_alphanumeric() {
             self.at += 1;
-            self.push_binal(start, &self.text[start + 1..close], 1);
+            self.push_binal(start, 'B', &self.text[start + 1..close], 1);
         } else {
             self.push_string(start);
         }
@@ -80,27 +75,23 @@ impl Lexer<'_> {
     /// The string from `start` to here, quotes included.
     pub(super) fn push_string(&mut self, start: usize) {
         let inside = self.text[start + 1..self.at - 1].replace("''", "'");
-        let latin1: Result<Vec<u8>, char> = inside.chars().map(|one| u8::try_from(one).map_err(|_| one)).collect();
-        match latin1 {
-            Ok(bytes) if bytes.len() > LONGEST_STRING as usize => {
+        match inside.chars().find(|&one| u8::try_from(one).is_err()) {
+            Some(other) => self.malformed(start, format!("a string holds Latin-1 characters, and `{other}` is none")),
+            None if inside.chars().count() > LONGEST_STRING as usize => {
                 self.malformed(start, format!("a string has at most {LONGEST_STRING} characters"));
             }
-            Ok(bytes) => self.push(Kind::Quoted, start, Value::Literal(Literal::String(bytes))),
-            Err(other) => self.malformed(start, format!("a string holds Latin-1 characters, and `{other}` is none")),
+            None => self.push_with(Kind::Quoted, start, inside.into()),
         }
     }
 
-    fn push_binal(&mut self, start: usize, digits: &str, digit_bits: u32) {
+    fn push_binal(&mut self, start: usize, letter: char, digits: &str, digit_bits: u32) {
         let radix = 1 << digit_bits;
         if let Some(other) = digits.chars().find(|digit| !digit.is_digit(radix)) {
             return self.malformed(start, format!("`{other}` is not a digit of base {radix}"));
         }
         let length = digits.len().saturating_mul(digit_bits as usize);
-        match u64::from_str_radix(digits, radix) {
-            Ok(value) if length <= 64 => {
-                let literal = Literal::Bits { value, length: length as u32, digit_bits };
-                self.push(Kind::Binal, start, Value::Literal(literal));
-            }
+        match length {
+            1..=64 => self.push_with(Kind::Binal, start, format!("{letter}{digits}").into()),
             _ => self.malformed(start, format!("a bit string has 1 to 64 bits, and this one has {length}")),
         }
     }

@@ -1,12 +1,13 @@
 //! Format constants, within which a quote may open a string or close the format.
 
-use super::*;
+use super::Lexer;
+use crate::syntax::pearl73::token::{Kind, Token};
 
 impl Lexer<'_> {
     pub(super) fn format(&mut self) {
         let (start, first) = (self.at, self.tokens.len());
         self.at += 2;
-        self.push(Kind::FormatStart, start, Value::None);
+        self.push(Kind::FormatStart, start);
         while self.skip_blanks_and_comments() && self.peek(0) != b';' {
             let here = self.at;
             if self.peek(0) != b'\'' {
@@ -16,7 +17,7 @@ impl Lexer<'_> {
                 self.push_string(here);
             } else {
                 self.at += 1;
-                return self.push(Kind::FormatEnd, here, Value::None);
+                return self.push(Kind::FormatEnd, here);
             }
         }
         self.tokens.truncate(first);

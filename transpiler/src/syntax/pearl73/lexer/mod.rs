@@ -6,10 +6,11 @@ mod format;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::token::{Kind, Token, Value};
+use super::token::{Kind, Token};
 use crate::ast::Comment;
 use crate::diagnostic::{Diagnostics, codes};
 use crate::source::{FileId, Span};
+use crate::syntax::kit::kind_at;
 
 /// The last token is always `EndOfFile`.
 pub(super) fn lex(text: &str, file: FileId, diagnostics: &mut Diagnostics) -> (Vec<Token>, Vec<Comment>) {
@@ -18,7 +19,7 @@ pub(super) fn lex(text: &str, file: FileId, diagnostics: &mut Diagnostics) -> (V
         file,
         at: 0,
         in_system: false,
-        words: HashMap::new(),
+        spellings: HashMap::new(),
         tokens: Vec::with_capacity(text.len() / 4),
         comments: Vec::new(),
         diagnostics,
@@ -27,7 +28,7 @@ pub(super) fn lex(text: &str, file: FileId, diagnostics: &mut Diagnostics) -> (V
         lexer.token();
     }
     let end = lexer.tokens.last().map_or(0, |last| last.span.end);
-    lexer.tokens.push(Token::new(Kind::EndOfFile, Span { file, start: end, end }, Value::None));
+    lexer.tokens.push(Token::new(Kind::EndOfFile, "".into(), Span { file, start: end, end }));
     (lexer.tokens, lexer.comments)
 }
 
@@ -37,8 +38,8 @@ struct Lexer<'a> {
     at: usize,
     /// Arrows exist only there, so that `A<-1` is a comparison elsewhere.
     in_system: bool,
-    /// By their spelling in the source.
-    words: HashMap<&'a str, (Kind, Rc<str>)>,
+    /// The texts of tokens by their spelling in the source, so that each is kept once.
+    spellings: HashMap<&'a str, Rc<str>>,
     tokens: Vec<Token>,
     comments: Vec<Comment>,
     diagnostics: &'a mut Diagnostics,
@@ -64,14 +65,25 @@ impl<'a> Lexer<'a> {
         Span { file: self.file, start: start as u32, end: self.at as u32 }
     }
 
-    fn push(&mut self, kind: Kind, start: usize, value: Value) {
-        self.tokens.push(Token::new(kind, self.span_from(start), value));
+    /// The text from `start` to here, in upper case.
+    fn spelling(&mut self, start: usize) -> Rc<str> {
+        let written = &self.text[start..self.at];
+        self.spellings.entry(written).or_insert_with(|| written.to_ascii_uppercase().into()).clone()
+    }
+
+    fn push(&mut self, kind: Kind, start: usize) {
+        let text = self.spelling(start);
+        self.push_with(kind, start, text);
+    }
+
+    fn push_with(&mut self, kind: Kind, start: usize, text: Rc<str>) {
+        self.tokens.push(Token::new(kind, text, self.span_from(start)));
     }
 
     /// Reports the text from `start`, and leaves a token that causes no further message.
     fn malformed(&mut self, start: usize, message: impl Into<String>) {
         self.diagnostics.error(codes::LEXICAL, self.span_from(start), message);
-        self.push(Kind::Malformed, start, Value::None);
+        self.push(Kind::Malformed, start);
     }
 
     /// Tells whether any text is left.
@@ -118,24 +130,45 @@ impl<'a> Lexer<'a> {
     /// Whether a dot here is the second one of `.NAME.`, as in `1.MAX.2`.
     fn closes_indicant(&self) -> bool {
         matches!(&self.tokens[..], [.., dot, word]
-            if dot.kind == Kind::Dot && word.word().is_some() && word.span.end as usize == self.at)
+            if dot.kind == Kind::Dot && word.is_word && word.span.end as usize == self.at)
     }
 
     fn word(&mut self) {
         let start = self.at;
-        self.skip_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_');
-        let spelling = &self.text[start..self.at];
-        let (kind, word) = self.words.entry(spelling).or_insert_with(|| {
-            let upper = spelling.to_ascii_uppercase();
-            (Kind::of_word(&upper), upper.into())
-        });
-        let (kind, word) = (*kind, word.clone());
-        match kind {
-            Kind::System => self.in_system = true,
-            Kind::Problem | Kind::Modend => self.in_system = false,
+        if self.at_unit_before_number() {
+            self.at += 3;
+        } else {
+            self.skip_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_');
+        }
+        let word = self.spelling(start);
+        self.push_with(Kind::of(&word).unwrap_or(Kind::Name), start, word);
+    }
+
+    /// Whether this is the HRS of `7HRS30MIN` or the MIN of `2MIN3SEC`, which needs no blank behind it.
+    fn at_unit_before_number(&self) -> bool {
+        let is_unit = |text: &[u8], units: [&[u8]; 2]| {
+            text.get(..3).is_some_and(|word| units.iter().any(|unit| word.eq_ignore_ascii_case(unit)))
+        };
+        let follows_number = self.tokens.last().is_some_and(|last| matches!(last.kind, Kind::Integer | Kind::Fraction));
+        if !follows_number || !is_unit(self.rest(), [b"HRS", b"MIN"]) {
+            return false;
+        }
+        let digits = self.rest()[3..].iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b'.')).count();
+        digits > 0 && is_unit(self.rest()[3 + digits..].trim_ascii_start(), [b"MIN", b"SEC"])
+    }
+
+    /// Follows the divisions by their headings. The words alone may be names.
+    fn note_division(&mut self) {
+        let kind_back = |back: usize| kind_at(&self.tokens, self.tokens.len().wrapping_sub(back));
+        match [1, 2, 3, 4].map(kind_back) {
+            [Kind::System, Kind::Semicolon, Kind::Module, _] | [Kind::System, Kind::Semicolon, _, Kind::Library] => {
+                self.in_system = true;
+            }
+            // A faulty heading of the module should not spoil every arrow.
+            [Kind::System, ..] if self.tokens.len() < 8 => self.in_system = true,
+            [Kind::Problem | Kind::Modend, ..] => self.in_system = false,
             _ => {}
         }
-        self.push(kind, start, Value::Word(word));
     }
 
     fn symbol(&mut self) {
@@ -155,7 +188,10 @@ impl<'a> Lexer<'a> {
             [b'<', b'>', ..] => (Kind::Rotate, 2),
             [b'<', b'=', ..] => (Kind::LessOrEqual, 2),
             [b'>', b'=', ..] => (Kind::GreaterOrEqual, 2),
-            [b';', ..] => (Kind::Semicolon, 1),
+            [b';', ..] => {
+                self.note_division();
+                (Kind::Semicolon, 1)
+            }
             [b',', ..] => (Kind::Comma, 1),
             [b':', ..] => (Kind::Colon, 1),
             [b'.', ..] => (Kind::Dot, 1),
@@ -172,7 +208,7 @@ impl<'a> Lexer<'a> {
             _ => return self.other_character(),
         };
         self.at += length;
-        self.push(kind, start, Value::None);
+        self.push(kind, start);
     }
 
     fn other_character(&mut self) {
@@ -180,9 +216,9 @@ impl<'a> Lexer<'a> {
         let Some(character) = self.text[start..].chars().next() else { return };
         self.at += character.len_utf8();
         match character {
-            '←' | '⟵' => self.push(Kind::ArrowLeft, start, Value::None),
-            '→' | '⟶' => self.push(Kind::ArrowRight, start, Value::None),
-            '↔' | '⟷' => self.push(Kind::ArrowBoth, start, Value::None),
+            '←' | '⟵' => self.push(Kind::ArrowLeft, start),
+            '→' | '⟶' => self.push(Kind::ArrowRight, start),
+            '↔' | '⟷' => self.push(Kind::ArrowBoth, start),
             _ if character.is_whitespace() => {}
             _ if self.tokens.last().is_some_and(|last| last.kind == Kind::Malformed) => {}
             _ => self.malformed(start, format!("`{}` is not a character of the language", character.escape_debug())),

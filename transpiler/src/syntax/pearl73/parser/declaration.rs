@@ -1,11 +1,19 @@
 //! Declarations, and the attributes in them.
 
-use super::expression::Expressions;
-use super::fault::Stated;
-use super::*;
-use crate::diagnostic::codes;
+use chumsky::prelude::*;
 
-static REPEATED_OPTION: Stated = Stated(codes::DUPLICATE, "this attribute is given twice");
+use super::expression::{self, Expressions};
+use super::{Cursor, Extra, Kind, Rule, Tokens, integer, sign, token_map};
+use crate::diagnostic::codes;
+use crate::syntax::Name;
+use crate::syntax::kit::{
+    Fault, after, ahead, behind_parentheses, dispatch, flag, kind_at, list, name, name_of, nested, new_name, note,
+    optional, parenthesized, scope, span_of, token,
+};
+use crate::syntax::pearl73::tree::{
+    Attribute, Base, Bounds, Declaration, Equivalent, Expr, Global, LabelName, Member, OperatorDeclaration, Options,
+    Routine, Sign, Statement, StatementKind, TaskDeclaration, TypeDeclaration,
+};
 
 /// `body` is `BEGIN ... END`, and `segment` one statement.
 pub(super) fn declaration<'a>(
@@ -14,45 +22,52 @@ pub(super) fn declaration<'a>(
     segment: Rule<'a, Box<Statement>>,
 ) -> Rule<'a, StatementKind> {
     let attribute = attribute(expressions);
-    let parameters = parenthesized(list(member(attribute.clone())).or_not().map(Option::unwrap_or_default).boxed());
+    let parameters = parenthesized(
+        list(member(names(new_name()), attribute.clone())).or_not().map(Option::unwrap_or_default).boxed(),
+    );
     // The grammar counts the `;` after END to the block, so one may stand before the next item of the sentence.
     let own_semicolon = token(Kind::Semicolon).then(token(Kind::Comma).rewind()).or_not();
     let routine = parameters.or_not().then(body).then_ignore(own_semicolon).map_with(|(parameters, body), extra| {
         Equivalent::Routine(Routine { parameters: parameters.unwrap_or_default(), body, span: span_of(extra) })
     });
-    let equivalent = routine.or(expressions.expression.clone().map(Equivalent::Expr)).boxed();
+    let rules = [scope(routine), expressions.expression.clone().map(Equivalent::Expr).boxed()];
+    let equivalent = dispatch("an expression", rules, |[routine, expression], tokens, _| {
+        Some(if at_routine(tokens) { routine } else { expression })
+    });
 
     let initial = optional(Kind::Becomes, &expressions.expression);
-    let item = group((names(), attribute.clone(), options(), optional(Kind::Equal, &equivalent), initial)).map_with(
-        |(names, attribute, options, equivalent, initial), extra| Declaration {
+    let item = group((names(new_name()), attribute.clone(), options(), optional(Kind::Equal, &equivalent), initial))
+        .map_with(|(names, attribute, options, equivalent, initial), extra| Declaration {
             names,
             attribute,
             options,
             equivalent,
             initial,
             span: span_of(extra),
-        },
-    );
+        });
     let sentence = after(Kind::Declare, &list(item.boxed())).map(StatementKind::Declare);
-    let named_type = group((token(Kind::Type), name(), after(Kind::Equal, &attribute), options()))
+    let named_type = group((token(Kind::Type), new_name(), after(Kind::Equal, &attribute), options()))
         .map(|(_, name, attribute, options)| TypeDeclaration { name, attribute, options })
         .map(|declaration| StatementKind::DeclareType(Box::new(declaration)));
-    // After a routine a missing `;` must not undo the whole declaration.
-    let end = custom(|input: &mut Cursor<'a, '_>| {
-        let start = input.cursor();
-        let after_routine = input.full_slice()[..*start.inner()].last().is_some_and(|last| last.kind == Kind::End);
-        if after_routine { Ok(()) } else { Err(Fault::default()) }
-    });
-    let end = token(Kind::Semicolon).ignored().or(end.ignore_then(recovery::expect(Kind::Semicolon)));
-    let simple = choice((sentence.boxed(), named_type.boxed(), operator(attribute, equivalent))).then_ignore(end);
-    at(|kind| matches!(kind, Kind::Declare | Kind::Type | Kind::Operator | Kind::Task | Kind::Taskname))
-        .ignore_then(simple.or(tasks(expressions, segment)))
-        .boxed()
+    let simple = choice((sentence.boxed(), named_type.boxed(), operator(attribute, equivalent)));
+    simple.then_ignore(token(Kind::Semicolon)).or(tasks(expressions, segment)).boxed()
+}
+
+/// Whether a block follows, perhaps behind formal parameters.
+fn at_routine(tokens: Tokens) -> bool {
+    match tokens {
+        // No expression begins with a name and a type, so this holds even if a bracket is missing.
+        [open, name, ty, ..] if open.kind == Kind::LeftParen => {
+            (name.kind == Kind::Name && !name.is_monadic && ty.is_keyword() && ty.rank == 0)
+                || kind_at(tokens, behind_parentheses(tokens, 0)) == Kind::Begin
+        }
+        _ => kind_at(tokens, 0) == Kind::Begin,
+    }
 }
 
 fn operator<'a>(attribute: Rule<'a, Attribute>, equivalent: Rule<'a, Equivalent>) -> Rule<'a, StatementKind> {
-    let symbol = token_map(Kind::Indicant, |next| {
-        let is_declarable = (next.is_monadic || next.precedence > 0) && !matches!(next.kind, Kind::Is | Kind::Isnt);
+    let symbol = token_map("the name of an operator", |next| {
+        let is_declarable = (next.is_monadic || next.rank > 0) && !matches!(next.kind, Kind::Is | Kind::Isnt);
         is_declarable.then(|| expression::operator(next))
     });
     let number = integer().map_with(|number, extra| (number, span_of(extra)));
@@ -68,7 +83,7 @@ fn operator<'a>(attribute: Rule<'a, Attribute>, equivalent: Rule<'a, Equivalent>
 }
 
 fn tasks<'a>(expressions: &Expressions<'a>, segment: Rule<'a, Box<Statement>>) -> Rule<'a, StatementKind> {
-    let heading = group((name(), bounds(expressions).or_not(), options()))
+    let heading = group((new_name(), bounds(expressions).or_not(), options()))
         .map(|(name, bounds, options)| TaskDeclaration { name, is_taskname: true, bounds, options, segment: None })
         .boxed();
     let segment = after(Kind::Colon, &segment).map(Some).or(token(Kind::Semicolon).map(|_| None));
@@ -79,22 +94,22 @@ fn tasks<'a>(expressions: &Expressions<'a>, segment: Rule<'a, Box<Statement>>) -
     task.or(names).map(StatementKind::DeclareTasks).boxed()
 }
 
-fn names<'a>() -> Rule<'a, Vec<Name>> {
-    name().map(|name| vec![name]).or(parenthesized(list(name().boxed()))).boxed()
+fn names<'a>(name: impl Parser<'a, Tokens<'a>, Name, Extra> + Copy + 'a) -> Rule<'a, Vec<Name>> {
+    parenthesized(list(name)).or(name.map(|name| vec![name])).boxed()
 }
 
-fn member<'a>(attribute: Rule<'a, Attribute>) -> Rule<'a, Member> {
-    names().then(attribute).map(|(names, attribute)| Member { names, attribute }).boxed()
+fn member<'a>(names: Rule<'a, Vec<Name>>, attribute: Rule<'a, Attribute>) -> Rule<'a, Member> {
+    names.then(attribute).map(|(names, attribute)| Member { names, attribute }).boxed()
 }
 
 pub(super) fn bounds<'a>(expressions: &Expressions<'a>) -> Rule<'a, Bounds> {
     expressions.subscripts.clone().map_with(|dimensions, extra| Bounds { dimensions, span: span_of(extra) }).boxed()
 }
 
-pub(super) fn label_name<'a>() -> Rule<'a, LabelName> {
+pub(super) fn label_name<'a>(name: impl Parser<'a, Tokens<'a>, Name, Extra> + 'a) -> Rule<'a, LabelName> {
     let index = sign().or_not().then(integer());
     let index = index.map(|(sign, index)| if sign == Some(Sign::Minus) { -index } else { index });
-    name().then(parenthesized(index.boxed()).or_not()).map(|(name, index)| LabelName { name, index }).boxed()
+    name.then(parenthesized(index.boxed()).or_not()).map(|(name, index)| LabelName { name, index }).boxed()
 }
 
 /// GLOBAL, RESIDENT, REENTRANT and INLINE, in any order.
@@ -109,12 +124,13 @@ fn options<'a>() -> Rule<'a, Options> {
                 Kind::Global => options.global.replace(Global { library: None, span: next.span }).is_some(),
                 _ => break,
             };
+            let tokens = ahead(input);
             input.next_ref();
             if repeated {
-                input.emit(Fault::stated(&REPEATED_OPTION, next.span));
+                note(input, Fault::stated(codes::DUPLICATE, "this attribute is given twice", tokens));
             }
-            if next.kind == Kind::Global && input.peek_ref().is_some_and(|library| library.kind.is_name()) {
-                options.global = Some(Global { library: input.next_ref().and_then(name_of), span: next.span });
+            if next.kind == Kind::Global && names_library(&tokens[1..]) {
+                options.global = Some(Global { library: input.next_ref().map(name_of), span: next.span });
             }
         }
         Ok(options)
@@ -122,12 +138,21 @@ fn options<'a>() -> Rule<'a, Options> {
     .boxed()
 }
 
+fn names_library(tokens: Tokens) -> bool {
+    let is_option = |kind| matches!(kind, Kind::Resident | Kind::Reentrant | Kind::Inline | Kind::Global);
+    let next = kind_at(tokens, 1);
+    let ends_options = matches!(next, Kind::Semicolon | Kind::Comma | Kind::Equal | Kind::Becomes | Kind::Colon);
+    match kind_at(tokens, 0) {
+        Kind::Name => true,
+        kind => tokens[0].is_word && !is_option(kind) && (ends_options || is_option(next)),
+    }
+}
+
 fn attribute<'a>(expressions: &Expressions<'a>) -> Rule<'a, Attribute> {
     recursive(|attribute| {
-        let is_value = || token(Kind::Val).or_not().map(|given| given.is_some());
         let bounds = bounds(expressions).or_not().boxed();
-        let base = base(expressions, recovery::nested(&[], attribute.boxed()));
-        group((is_value(), bounds.clone(), is_value(), optional(Kind::Ref, &bounds), base))
+        let base = base(expressions, nested(attribute));
+        group((flag(Kind::Val), bounds.clone(), flag(Kind::Val), optional(Kind::Ref, &bounds), base))
             .map_with(|(value_first, bounds, value_last, reference, base), extra| Attribute {
                 is_value: value_first || value_last,
                 bounds,
@@ -143,7 +168,7 @@ fn attribute<'a>(expressions: &Expressions<'a>) -> Rule<'a, Attribute> {
 
 fn base<'a>(expressions: &Expressions<'a>, attribute: Rule<'a, Attribute>) -> Rule<'a, Base> {
     type WithLength = fn(Option<Box<Expr>>) -> Base;
-    let sized = token_map(Kind::Attribute, |next| -> Option<WithLength> {
+    let sized = token_map("a type", |next| -> Option<WithLength> {
         Some(match next.kind {
             Kind::Int => Base::Int,
             Kind::Real => Base::Real,
@@ -155,7 +180,7 @@ fn base<'a>(expressions: &Expressions<'a>, attribute: Rule<'a, Attribute>) -> Ru
         })
     });
     let length = parenthesized(expressions.expression.clone().map(Box::new).boxed()).or_not();
-    let plain = token_map(Kind::Attribute, |next| {
+    let plain = token_map("a type", |next| {
         Some(match next.kind {
             Kind::Clock => Base::Clock,
             Kind::Duration => Base::Duration,
@@ -164,19 +189,21 @@ fn base<'a>(expressions: &Expressions<'a>, attribute: Rule<'a, Attribute>) -> Ru
             Kind::Signal => Base::Signal,
             Kind::File => Base::File,
             Kind::Sema => Base::Sema,
-            Kind::Name => Base::Named(name_of(next)?),
             _ => return None,
         })
     });
-    let labels = parenthesized(list(label_name())).or_not().map(Option::unwrap_or_default);
+    let labels = parenthesized(list(label_name(name()))).or_not().map(Option::unwrap_or_default);
     let parameters = parenthesized(list(attribute.clone()).or_not().map(Option::unwrap_or_default).boxed());
     let procedure = parameters.or_not().then(attribute.clone().map(Box::new).or_not());
     choice((
         sized.then(length).map(|(base, length)| base(length)),
         plain,
         token(Kind::Label).ignore_then(labels).map(Base::Label),
-        after(Kind::Struct, &parenthesized(list(member(attribute)))).map(Base::Struct),
+        after(Kind::Struct, &parenthesized(list(member(names(name()), attribute)))).map(Base::Struct),
         token(Kind::Proc).ignore_then(procedure).map(|(parameters, result)| Base::Procedure { parameters, result }),
+        dispatch("a type", name().map(Base::Named).boxed(), |named, tokens, state| {
+            tokens.first().is_some_and(|next| state.is_name(next)).then_some(named)
+        }),
     ))
     .boxed()
 }

@@ -1,7 +1,15 @@
 //! The statements of chapter 5.
 
+use chumsky::prelude::*;
+
 use super::expression::Expressions;
-use super::*;
+use super::{Kind, Rule, at, declaration, maybe};
+use crate::syntax::kit::{after, list, name, one_of, optional, token};
+use crate::syntax::pearl73::tree::{DataSetKind, Expr, Formatted, Gauge, IoStatement, Standard, StatementKind, Verb};
+
+const OUTPUT: &[(Kind, Verb)] = &[(Kind::Write, Verb::Write), (Kind::Draw, Verb::Draw)];
+const INPUT: &[(Kind, Verb)] = &[(Kind::Read, Verb::Read), (Kind::See, Verb::See)];
+const ANY_VERB: &str = "`READ`, `WRITE`, `SEE` or `DRAW`";
 
 pub(super) fn statement<'a>(expressions: &Expressions<'a>) -> Rule<'a, StatementKind> {
     let Expressions { expression, designator, .. } = expressions;
@@ -15,48 +23,40 @@ pub(super) fn statement<'a>(expressions: &Expressions<'a>) -> Rule<'a, Statement
     let transfer = group((after(Kind::Transfer, &items), after(Kind::To, &items), quantity))
         .map(|(source, sink, quantity)| IoStatement::Transfer { source, sink, quantity });
     let io = choice([
-        formatted(&[Kind::Write, Kind::Draw], Kind::To, &items, expression),
-        formatted(&[Kind::Read, Kind::See], Kind::From, &items, expression),
+        formatted(OUTPUT, Kind::To, &items, expression),
+        formatted(INPUT, Kind::From, &items, expression),
         moving.boxed(),
         transfer.boxed(),
         file_handling(expressions),
     ]);
     let standard = token(Kind::Standard)
-        .ignore_then(verb(&[Kind::Read, Kind::Write, Kind::See, Kind::Draw]))
+        .ignore_then(one_of(ANY_VERB, INPUT).or(one_of(ANY_VERB, OUTPUT)))
         .then(designator.clone())
         .map(|(verb, terminal)| StatementKind::Standard(Box::new(Standard { verb, terminal })));
     let statement = io.map(|io| StatementKind::Io(Box::new(io))).or(standard);
-    at(starts_statement).ignore_then(statement).then_ignore(token(Kind::Semicolon)).boxed()
+    statement.then_ignore(token(Kind::Semicolon)).boxed()
 }
 
-fn starts_statement(kind: Kind) -> bool {
-    use Kind::*;
-    matches!(
-        kind,
-        Write | Draw | Read | See | Move | Transfer | Create | Open | Delete | Close | Lock | Unlock | Standard
-    )
-}
-
-fn verb<'a>(keywords: &[Kind]) -> Rule<'a, Verb> {
-    let verbs = keywords.iter().map(|&keyword| {
-        token(keyword).to(match keyword {
-            Kind::Read => Verb::Read,
-            Kind::Write => Verb::Write,
-            Kind::See => Verb::See,
-            _ => Verb::Draw,
-        })
-    });
-    choice(verbs.collect::<Vec<_>>()).boxed()
+pub(super) fn begins_statement(kind: Kind) -> bool {
+    matches!(kind, Kind::Write | Kind::Draw | Kind::Read | Kind::See | Kind::Move | Kind::Transfer | Kind::Standard)
+        || matches!(kind, Kind::Create | Kind::Open | Kind::Delete | Kind::Close | Kind::Lock | Kind::Unlock)
 }
 
 fn formatted<'a>(
-    keywords: &[Kind],
+    verbs: &'static [(Kind, Verb)],
     preposition: Kind,
     items: &Rule<'a, Vec<Expr>>,
     expression: &Rule<'a, Expr>,
 ) -> Rule<'a, IoStatement> {
-    group((verb(keywords), items.clone().or_not(), optional(preposition, items), optional(Kind::Format, expression)))
-        .map(|(verb, items, terminals, format)| {
+    // The brackets around several items may be left out.
+    let data = list(expression.clone()).map(|all| match <[Expr; 1]>::try_from(all) {
+        Ok([only]) => only.into_items(),
+        Err(several) => several,
+    });
+    let rest = optional(preposition, items).then(optional(Kind::Format, expression));
+    one_of(ANY_VERB, verbs)
+        .then(maybe(&data.boxed(), rest.then_ignore(at("`;`", &[Kind::Semicolon])).boxed()))
+        .map(|(verb, (items, (terminals, format)))| {
             let (items, terminals) = (items.unwrap_or_default(), terminals.unwrap_or_default());
             IoStatement::Formatted(Formatted { verb, items, terminals, format })
         })

@@ -1,41 +1,45 @@
 //! The system division.
 
-use super::*;
+use chumsky::prelude::*;
+
+use super::{Kind, Rule, Tokens, here, integer, not_at, token_map};
+use crate::syntax::Name;
+use crate::syntax::kit::{
+    kind_at, name_of, new_name, one_of, optional, parenthesized, recovering, span_of, token, when,
+};
+use crate::syntax::pearl73::tree::{Arrow, Connection, Connector, DeviceNumber, DevicePart, Side, SystemName};
 
 const ENDS: &[Kind] = &[Kind::Problem, Kind::Modend, Kind::Module, Kind::EndOfFile];
+const ARROWS: &[(Kind, Arrow)] =
+    &[(Kind::ArrowLeft, Arrow::Left), (Kind::ArrowRight, Arrow::Right), (Kind::ArrowBoth, Arrow::Both)];
 
-/// The connections after `SYSTEM;`, and the names in those that are faulty.
-pub(super) fn division<'a>() -> Rule<'a, (Vec<Connection>, Vec<Name>)> {
-    let arrow = token_map(Kind::Arrow, |next| match next.kind {
-        Kind::ArrowLeft => Some(Arrow::Left),
-        Kind::ArrowRight => Some(Arrow::Right),
-        Kind::ArrowBoth => Some(Arrow::Both),
-        _ => None,
-    });
-    let connection = group((side(), arrow, side(), token(Kind::Semicolon)))
-        .map_with(|(left, arrow, right, _), extra| Ok(Connection { left, arrow, right, span: span_of(extra) }))
-        .or(token(Kind::Semicolon).map(|_| Err(Vec::new())))
-        .recover_with(via_parser(recovery::skip_to(ENDS).map(Err)));
-    not_at(ENDS)
-        .ignore_then(connection)
-        .repeated()
-        .collect::<Vec<_>>()
-        .map(|entries| {
-            let (mut connections, mut lost_names) = (Vec::new(), Vec::new());
-            for entry in entries {
-                match entry {
-                    Ok(connection) => connections.push(connection),
-                    Err(names) => lost_names.extend(names),
-                }
-            }
-            (connections, lost_names)
-        })
-        .boxed()
+/// The connections after `SYSTEM;`.
+pub(super) fn division<'a>() -> Rule<'a, Vec<Connection>> {
+    let connection = group((side(), one_of("an arrow", ARROWS), side(), token(Kind::Semicolon)))
+        .map_with(|(left, arrow, right, _), extra| Connection { left, arrow, right, span: span_of(extra) });
+    let entry = token(Kind::Semicolon).map(|_| None).or(recovering(connection, ENDS));
+    let entries = not_at(ENDS).or(when(at_name)).ignore_then(entry).repeated().collect::<Vec<_>>();
+    entries.map(|all| all.into_iter().flatten().collect()).boxed()
+}
+
+/// Whether `name:` or `name(first:last):` follows. A word without that colon is a type of device.
+fn at_name(tokens: Tokens) -> bool {
+    let kind = |index| kind_at(tokens, index);
+    let is_array = || {
+        matches!(
+            [1, 2, 3, 4, 5].map(kind),
+            [Kind::LeftParen, Kind::Integer, Kind::Colon, Kind::Integer, Kind::RightParen]
+        )
+    };
+    tokens[0].is_word && kind(if is_array() { 6 } else { 1 }) == Kind::Colon
 }
 
 fn side<'a>() -> Rule<'a, Side> {
     let range = integer().then_ignore(token(Kind::Colon)).then(integer()).boxed();
-    let identifier = name().then(parenthesized(range.clone()).or_not()).then_ignore(token(Kind::Colon));
+    let identifier = when(at_name)
+        .ignore_then(new_name())
+        .then(parenthesized(range.clone()).or_not())
+        .then_ignore(token(Kind::Colon));
     let names = identifier.map(|(name, range)| SystemName { name, range }).repeated().collect();
     let devices = device_part(range).separated_by(token(Kind::Plus)).at_least(1).collect::<Vec<_>>();
     names
@@ -51,7 +55,7 @@ fn side<'a>() -> Rule<'a, Side> {
 
 fn device_part<'a>(range: Rule<'a, (i64, i64)>) -> Rule<'a, DevicePart> {
     // The manufacturer chose these words, so they may be keywords too.
-    let word = token_map(Kind::Name, |next| name_of(next).filter(|_| !ENDS.contains(&next.kind)));
+    let word = token_map("a name", |next| (next.is_word && !ENDS.contains(&next.kind)).then(|| name_of(next)));
     let suffix = integer().map(|number| number.to_string()).or(word.map(|word| word.to_string()));
     let suffixes = token(Kind::Slash).ignore_then(suffix).repeated().collect::<Vec<_>>();
     let device_type = word.then(suffixes).map_with(|(word, suffixes), extra| {

@@ -1,29 +1,43 @@
 //! The statements of chapter 4: tasks, schedules, synchronisers, interrupts and signals.
 
+use chumsky::prelude::*;
+
 use super::expression::Expressions;
-use super::*;
+use super::{Kind, Rule, at, maybe, not_at};
 use crate::ast::{InterruptOperation, Synchronization};
+use crate::syntax::kit::{after, flag, list, one_of, optional, token};
+use crate::syntax::pearl73::tree::{Expr, Priority, Schedule, Statement, StatementKind, TaskOperation, TaskStatement};
+
+const SYNCHRONIZATIONS: &[(Kind, Synchronization)] = &[
+    (Kind::Request, Synchronization::Request),
+    (Kind::Release, Synchronization::Release),
+    (Kind::Reserve, Synchronization::Reserve),
+    (Kind::Free, Synchronization::Free),
+    (Kind::Enter, Synchronization::Enter),
+    (Kind::Leave, Synchronization::Leave),
+];
+const INTERRUPTIONS: &[(Kind, InterruptOperation)] = &[
+    (Kind::Enable, InterruptOperation::Enable),
+    (Kind::Disable, InterruptOperation::Disable),
+    (Kind::Trigger, InterruptOperation::Trigger),
+];
+const OPERATIONS: &[Kind] =
+    &[Kind::Activate, Kind::Delay, Kind::Suspend, Kind::Terminate, Kind::Continue, Kind::Prevent];
+
+pub(super) fn begins_statement(kind: Kind) -> bool {
+    matches!(kind, Kind::At | Kind::On | Kind::After | Kind::All | Kind::Induce | Kind::Response)
+        || OPERATIONS.contains(&kind)
+        || SYNCHRONIZATIONS.iter().any(|(keyword, _)| *keyword == kind)
+        || INTERRUPTIONS.iter().any(|(keyword, _)| *keyword == kind)
+}
 
 pub(super) fn statement<'a>(
     expressions: &Expressions<'a>,
     segment: Rule<'a, Box<Statement>>,
 ) -> Rule<'a, StatementKind> {
     let designator = &expressions.designator;
-    let synchronization = token_map(Kind::Statement, |next| match next.kind {
-        Kind::Request => Some(Synchronization::Request),
-        Kind::Release => Some(Synchronization::Release),
-        Kind::Reserve => Some(Synchronization::Reserve),
-        Kind::Free => Some(Synchronization::Free),
-        Kind::Enter => Some(Synchronization::Enter),
-        Kind::Leave => Some(Synchronization::Leave),
-        _ => None,
-    });
-    let interruption = token_map(Kind::Statement, |next| match next.kind {
-        Kind::Enable => Some(InterruptOperation::Enable),
-        Kind::Disable => Some(InterruptOperation::Disable),
-        Kind::Trigger => Some(InterruptOperation::Trigger),
-        _ => None,
-    });
+    let (synchronization, interruption) =
+        (one_of("a statement", SYNCHRONIZATIONS), one_of("a statement", INTERRUPTIONS));
     let designators = list(designator.clone());
     let simple = choice((
         synchronization.then(designators.clone()).map(|(operation, all)| StatementKind::Synchronize(operation, all)),
@@ -75,46 +89,53 @@ fn operation<'a>(expressions: &Expressions<'a>, segment: Rule<'a, Box<Statement>
         using: None,
         except: Vec::new(),
     };
-    let task = designator.clone().or_not().boxed();
+    let end = at("`;`", &[Kind::Semicolon]);
     let relative = token(Kind::Rel).or(token(Kind::Sys)).or_not();
     let priority = after(Kind::Priority, expression)
         .then(relative)
         .map(|(value, word)| Priority { value, relative: word.is_some_and(|word| word.kind == Kind::Rel) })
         .or_not()
         .boxed();
-    let except = optional(Kind::Except, &list(designator.clone())).map(Option::unwrap_or_default).boxed();
+    let except =
+        optional(Kind::Except, &list(designator.clone())).map(Option::unwrap_or_default).then_ignore(end).boxed();
 
+    let options = priority.clone().then(optional(Kind::Using, designator)).then_ignore(flag(Kind::Resident));
+    let options = options.then_ignore(at("`;`", &[Kind::Semicolon, Kind::Colon]));
     let segment = after(Kind::Colon, &segment).map(Some).or(token(Kind::Semicolon).map(|_| None));
-    let segment = token(Kind::Resident).or_not().ignore_then(segment);
-    let activate = group((after(Kind::Activate, &task), priority.clone(), optional(Kind::Using, designator), segment))
-        .map(move |(task, priority, using, segment)| TaskStatement {
+    let activate = after(Kind::Activate, &maybe(designator, options.boxed())).then(segment).map(
+        move |((task, (priority, using)), segment)| TaskStatement {
             priority,
             using,
             ..plain(TaskOperation::Activate(segment), task)
-        });
+        },
+    );
 
     let time = after(Kind::During, expression)
         .map(TaskOperation::DelayFor)
-        .or(after(Kind::Until, expression).map(TaskOperation::DelayUntil))
-        .boxed();
-    let delay = time.clone().map(move |time| plain(time, None)).or(expression.clone().then(time.or_not()).map(
-        move |(first, time)| match time {
-            Some(time) => plain(time, Some(first)),
-            None => plain(TaskOperation::DelayFor(first), None),
-        },
-    ));
-    let with_subtasks = choice([
+        .or(after(Kind::Until, expression).map(TaskOperation::DelayUntil));
+    let delay = maybe(expression, time.then(except.clone()).boxed())
+        .or(expression.clone().map(TaskOperation::DelayFor).then(except.clone()).map(|rest| (None, rest)))
+        .map(move |(task, (time, except))| TaskStatement { except, ..plain(time, task) });
+    let with_subtasks = |keyword, operation: fn() -> TaskOperation| {
+        let parts = after(keyword, &maybe(designator, except.clone()));
+        parts.map(move |(task, except)| TaskStatement { except, ..plain(operation(), task) }).boxed()
+    };
+    let other = choice([
         after(Kind::Delay, &delay.boxed()),
-        after(Kind::Suspend, &task).map(move |task| plain(TaskOperation::Suspend, task)).boxed(),
-        after(Kind::Terminate, &task).map(move |task| plain(TaskOperation::Terminate, task)).boxed(),
-        after(Kind::Continue, &task)
-            .then(priority)
-            .map(move |(task, priority)| TaskStatement { priority, ..plain(TaskOperation::Continue, task) })
+        with_subtasks(Kind::Suspend, || TaskOperation::Suspend),
+        with_subtasks(Kind::Terminate, || TaskOperation::Terminate),
+        after(Kind::Continue, &maybe(designator, priority.then(except.clone()).boxed()))
+            .map(move |(task, (priority, except))| TaskStatement {
+                priority,
+                except,
+                ..plain(TaskOperation::Continue, task)
+            })
+            .boxed(),
+        token(Kind::Prevent)
+            .ignore_then(list(designator.clone()).or_not())
+            .map(move |tasks| TaskStatement { tasks: tasks.unwrap_or_default(), ..plain(TaskOperation::Prevent, None) })
             .boxed(),
     ]);
-    let with_subtasks = with_subtasks.then(except).map(|(statement, except)| TaskStatement { except, ..statement });
-    let prevent = token(Kind::Prevent)
-        .ignore_then(list(designator.clone()).or_not())
-        .map(move |tasks| TaskStatement { tasks: tasks.unwrap_or_default(), ..plain(TaskOperation::Prevent, None) });
-    activate.or(with_subtasks.or(prevent).then_ignore(token(Kind::Semicolon))).boxed()
+    let operation = activate.or(other.then_ignore(token(Kind::Semicolon)));
+    at("an operation on a task, such as `ACTIVATE`", OPERATIONS).ignore_then(operation).boxed()
 }

@@ -1,6 +1,8 @@
 //! Declarations and the attributes that give their types.
 
-use super::*;
+use super::{Expr, LabelName, Operator, Statement, Subscript};
+use crate::source::Span;
+use crate::syntax::Name;
 
 /// One item of a DECLARE sentence: data, synchronisers, label variables or procedures.
 #[derive(Debug)]

@@ -1,6 +1,10 @@
 //! Expressions and constants.
 
-use super::*;
+use std::rc::Rc;
+
+use super::FormatElement;
+use crate::source::Span;
+use crate::syntax::Name;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Expr {

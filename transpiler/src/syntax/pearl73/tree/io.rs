@@ -3,7 +3,9 @@
 //! Only types tell data from devices and files, so all three are expressions here. A list in parentheses has been
 //! taken apart, and `LOG(2, , 1)` is an [`ExprKind::Apply`].
 
-use super::*;
+use super::{Bounds, Expr};
+use crate::source::Span;
+use crate::syntax::Name;
 
 #[derive(Debug)]
 pub(crate) enum IoStatement {

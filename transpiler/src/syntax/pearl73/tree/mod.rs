@@ -6,29 +6,24 @@ mod io;
 mod statement;
 mod system;
 
-pub(crate) use declaration::*;
-pub(crate) use expression::*;
-pub(crate) use io::*;
-pub(crate) use statement::*;
-pub(crate) use system::*;
-
 use std::rc::Rc;
+
+pub(crate) use declaration::{
+    Attribute, Base, Bounds, Declaration, Equivalent, Global, Member, OperatorDeclaration, Options, Routine,
+    TaskDeclaration, TypeDeclaration,
+};
+pub(crate) use expression::{Expr, ExprKind, Literal, Operator, Subscript, Symbol};
+pub(crate) use io::{
+    DataSetKind, FormatElement, FormatKind, FormatNumber, Formatted, Gauge, IoStatement, Sign, Standard, Verb,
+};
+pub(crate) use statement::{
+    LabelName, LoopHead, Priority, Schedule, Statement, StatementKind, TaskOperation, TaskStatement,
+};
+pub(crate) use system::{Arrow, Connection, Connector, DeviceNumber, DevicePart, Side, SystemName};
 
 use crate::ast::Comment;
 use crate::source::Span;
-
-/// An identifier, in upper case.
-#[derive(Clone, Debug)]
-pub(crate) struct Name {
-    pub text: Rc<str>,
-    pub span: Span,
-}
-
-impl std::fmt::Display for Name {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(&self.text)
-    }
-}
+use crate::syntax::Name;
 
 #[derive(Debug)]
 pub(crate) struct File {
@@ -42,7 +37,7 @@ pub(crate) struct Module {
     pub system: Vec<Connection>,
     /// Only declarations belong here, which the checker sees to.
     pub problem: Vec<Statement>,
-    /// The names in connections that could not be parsed.
-    pub lost_names: Vec<Name>,
+    /// The words in text that was skipped after a syntax error, which may have declared them.
+    pub lost_names: Vec<Rc<str>>,
     pub span: Span,
 }

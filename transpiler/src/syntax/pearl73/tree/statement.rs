@@ -1,6 +1,8 @@
 //! Statements. Labels and declarations are listed among them, in the order written.
 
-use super::*;
+use super::{Declaration, Expr, IoStatement, OperatorDeclaration, Standard, TaskDeclaration, TypeDeclaration};
+use crate::source::Span;
+use crate::syntax::Name;
 
 #[derive(Debug)]
 pub(crate) struct Statement {
@@ -35,8 +37,8 @@ pub(crate) enum StatementKind {
     Response(Vec<Expr>, Box<Statement>),
     Induce(Expr),
     Io(Box<IoStatement>),
-    /// An error has been reported. These are the names that the statement may have meant to declare.
-    Invalid(Vec<Name>),
+    /// An error has been reported.
+    Invalid,
 }
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,7 @@
 //! The system division. Every form of connection has this one shape; the checker tells them apart.
 
-use super::*;
+use crate::source::Span;
+use crate::syntax::Name;
 
 #[derive(Debug)]
 pub(crate) struct Connection {
