@@ -44,7 +44,7 @@ fn list_files(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -
         let name = format!("{prefix}/{}", entry.file_name().display());
         if entry.path().is_dir() {
             list_files(&entry.path(), &name, files)?;
-        } else if name.ends_with(".rs") {
+        } else if [".rs", ".html", ".css", ".js"].iter().any(|ending| name.ends_with(ending)) {
             files.push((name, entry.path()));
         }
     }
