@@ -3,9 +3,10 @@
 use std::sync::{Arc, Mutex};
 
 use super::channel::Port;
-use crate::lock;
-use crate::program::{instance, operator};
+use crate::base::lock;
+use crate::operator;
 use crate::signal::Result;
+use crate::task::instance;
 use crate::task::{Wakeup, wait_for_wakeup};
 
 const HELP: &str = "\

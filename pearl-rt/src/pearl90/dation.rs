@@ -9,10 +9,11 @@ use super::channel::{Access, Class, Layout};
 use super::field::Manner;
 use super::open::Opened;
 use super::rtos::Place;
+use crate::base::lock;
+use crate::base::missing;
 use crate::device::{Device, Direction};
-use crate::lock;
-use crate::program::{instance, missing};
 use crate::signal::{Result, Signal, SignalKind};
+use crate::task::instance;
 use crate::task::{IoGuard, IoLock};
 
 /// A device of the system part, or a user dation that is created on one.

@@ -38,7 +38,7 @@ pub(super) fn encode(datum: &Datum, manner: Manner, out: &mut Vec<u8>) {
         Datum::Duration(duration) => duration.micros().cast_unsigned(),
     };
     match manner {
-        Manner::Standard => out.extend_from_slice(&word.to_le_bytes()[..size]),
+        Manner::Standard | Manner::OpenPearl => out.extend_from_slice(&word.to_le_bytes()[..size]),
         Manner::RtosUh => out.extend_from_slice(&word.to_be_bytes()[8 - size..]),
     }
 }

@@ -232,7 +232,7 @@ impl Dation {
         } else {
             open_stream(device, &own, &mut parameters)?
         };
-        let mut channel = Channel::new(port, own.layout, Manner::Standard);
+        let mut channel = Channel::new(port, own.layout, Manner::current());
         channel.never_waits = below.never_waits;
         channel.console = (below.kind == Kind::Console && own.layout.has_tfu).then(Console::shared);
         if below.kind == Kind::TcpServer && device.medium() == Medium::Link {

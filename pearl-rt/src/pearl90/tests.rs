@@ -4,14 +4,15 @@ use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 
 use super::Dation;
+use crate::base::Dialect;
 use crate::device::{self, Bindings};
-use crate::program::{Dialect, instance};
+use crate::task::instance;
 use crate::value::{Chars, Fixed};
 
 #[test]
 fn a_tcp_server_speaks_cr_lf_and_hangs_up_on_close() {
     let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
-    instance::detached(Dialect::Pearl90, || {
+    crate::program::detached(Dialect::Pearl90, || {
         let (server, link) = (Dation::default(), Dation::default());
         server.declare_system("server").tcp_server(address.port());
         link.declare("link").dim(&[Dation::UNLIMITED, 80]).created(&server);
@@ -35,7 +36,7 @@ fn a_tcp_server_speaks_cr_lf_and_hangs_up_on_close() {
 fn a_file_of_rtos_uh_holds_cr_and_big_endian_numbers() {
     let (folder, mut bindings) = (tempfile::tempdir().unwrap(), Bindings::default());
     bindings.working_directory(folder.path());
-    instance::detached(Dialect::RtosUh, || {
+    crate::program::detached(Dialect::RtosUh, || {
         let diary = Dation::default();
         diary.declare_system("DIARY").rtos("H0.DIARY");
         device::start(bindings).unwrap();

@@ -76,7 +76,9 @@ impl Evidence {
             marks.extend(weight_for_1973(in_upper_case, tokens[0]).map(|weight| (in_upper_case[0], weight)));
             match tokens {
                 [b"SHELLMODULE", ..] => evidence.proves_rtos_uh = true,
-                [b"P" | b"S" | b"SC" | b"MODE", b"=", ..] if is_before_module => evidence.proves_rtos_uh = true,
+                [b"P" | b"S" | b"SC" | b"MODE" | b"MAXERR" | b"SETLINE", b"=", ..] if is_before_module => {
+                    evidence.proves_rtos_uh = true
+                }
                 [b"MODULE" | b"PROBLEM", ..] => (is_before_module, is_in_system_part) = (false, false),
                 [b";", b"SYSTEM", b";", ..] => is_in_system_part = true,
                 [b"-", b">", ..] | [b"<", b"-", ..] | [b":", b"/", ..] | [b":", b"EV" | b"BU", b"(", ..]
@@ -87,7 +89,7 @@ impl Evidence {
                 [b":", device, b";" | b"." | b"(" | b"/", ..] if is_in_system_part && is_rtos_uh_device(device) => {
                     evidence.suggests_rtos_uh = true;
                 }
-                [b"REFADD" | b"CMD_EXW" | b"TASKST", ..]
+                [b"REFADD" | b"CMD_EXW" | b"TASKST" | b"ENTRY_C" | b"SEMASET", ..]
                 | [b"FLOAT", b"(", b"55", ..]
                 | [b"STRUCT", b"[", b"]", ..] => {
                     evidence.suggests_rtos_uh = true;

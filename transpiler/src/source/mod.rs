@@ -49,7 +49,7 @@ pub struct SourceFile {
     pub text: String,
     original: decode::Original,
     line_starts: Vec<u32>,
-    included_from: Option<FileId>,
+    included_at: Option<Span>,
 }
 
 impl SourceFile {
@@ -148,7 +148,7 @@ impl Sources {
     fn add(&mut self, path: PathBuf, Decoded { text, original }: Decoded) -> FileId {
         let line_starts =
             [0].into_iter().chain(memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at as u32 + 1)).collect();
-        self.files.push(SourceFile { path, text, original, line_starts, included_from: None });
+        self.files.push(SourceFile { path, text, original, line_starts, included_at: None });
         FileId(self.files.len() as u32 - 1)
     }
 }

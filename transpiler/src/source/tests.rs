@@ -94,10 +94,10 @@ fn includes_are_found_despite_drive_folders_and_case() {
     for (name, text) in
         [(r"d:\work\007kiln\shared.p", "beside"), (r"c:\x\sub\types.p", "below"), ("/H0/SHARED.P", "beside")]
     {
-        let id = sources.include(name, main).unwrap();
+        let id = sources.include(name, start_of(main)).unwrap();
         assert_eq!(sources.file(id).text, text);
     }
-    assert!(sources.include("lost.p", main).unwrap_err().contains("no file `lost.p`"));
+    assert!(sources.include("lost.p", start_of(main)).unwrap_err().contains("no file `lost.p`"));
 }
 
 #[test]
@@ -105,7 +105,7 @@ fn an_endless_include_is_stopped() {
     let folder = folder_with(&[("a.p", "")]);
     let mut sources = Sources::default();
     let first = sources.load(&folder.path().join("a.p")).unwrap();
-    let cause = (0..100).try_fold(first, |from, _| sources.include("a.p", from)).unwrap_err();
+    let cause = (0..100).try_fold(first, |from, _| sources.include("a.p", start_of(from))).unwrap_err();
     assert!(cause.contains("includes itself"));
 }
 
@@ -145,4 +145,8 @@ proptest! {
         let pieces = text.char_indices().flat_map(|(at, character)| original.bytes(&text, at..at + character.len_utf8()));
         prop_assert_eq!(pieces.copied().collect::<Vec<_>>(), bytes);
     }
+}
+
+fn start_of(file: FileId) -> Span {
+    Span { file, start: 0, end: 0 }
 }

@@ -1,7 +1,8 @@
 //! Input of fields and bytes, and passing over them.
 
+use super::list::Separator;
 use super::{Channel, LineEnd, is_line_end};
-use crate::lock;
+use crate::base::lock;
 use crate::pearl90::field::{Format, Manner};
 use crate::pearl90::grid::COLUMN;
 use crate::signal::{Result, Signal, SignalKind};
@@ -18,7 +19,12 @@ impl Channel {
     pub fn read_field(&mut self, like: &Datum, format: Format) -> Result<Option<Datum<'static>>> {
         let width = format.resolved(like, self.manner).width(like)?;
         let is_text = matches!(like, Datum::Chars(_));
-        let is_listed = format == Format::List && (self.is_free_form || !is_text);
+        let is_listed = format == Format::List
+            && match self.manner {
+                Manner::Standard => true,
+                Manner::OpenPearl => false,
+                Manner::RtosUh => !is_text || self.separator.is_some(),
+            };
         // RTOS-UH ends a field with its string, as it does with its line.
         if !(is_listed || self.is_string && self.manner == Manner::RtosUh) {
             self.after(width)?;
@@ -26,7 +32,7 @@ impl Channel {
         self.field.clear();
         self.start_field()?;
         if is_listed {
-            return self.read_listed(like, width);
+            return self.read_listed(like);
         }
         if width == 1 && is_text && self.take_line_end_as_key()? {
             return Ok(Some(Datum::Chars(b"\r".into())));
@@ -44,7 +50,7 @@ impl Channel {
         {
             self.pass_line()?;
         }
-        if self.record.is_none() && self.peek()?.is_none() {
+        if self.record.is_none() && self.peek()?.is_none() && self.manner != Manner::OpenPearl {
             return Err(end_of_input());
         }
         self.has_used_line = true;
@@ -61,39 +67,8 @@ impl Channel {
         Ok(is_key)
     }
 
-    /// A value ends at a comma or at two blanks. Until one of these is met, it also ends with the width that LIST
-    /// output would give it, so that such output can be read back.
-    fn read_listed(&mut self, like: &Datum, width: usize) -> Result<Option<Datum<'static>>> {
-        let is_free = self.is_free_form || self.manner == Manner::RtosUh;
-        let is_float = matches!(like, Datum::Float { .. });
-        let is_quoted = |field: &[u8]| field.iter().filter(|&&byte| byte == b'\'').count() % 2 == 1;
-        let has_ended = |field: &[u8]| {
-            !is_quoted(field) && (field.ends_with(b",") || field.ends_with(b"  ") && !field.trim_ascii().is_empty())
-        };
-        let goes_on = |field: &[u8]| {
-            let is_unlimited = is_free || field.contains(&b'\'') || is_float && !field.contains(&b'E');
-            !has_ended(field) && (field.len() < width || is_unlimited)
-        };
-        self.take_while(goes_on)?;
-        self.is_free_form |= has_ended(&self.field);
-
-        let text = self.field.strip_suffix(b",").unwrap_or(&self.field).trim_ascii();
-        if text.is_empty() && self.field.ends_with(b",") {
-            return Ok(None);
-        }
-        let quoted = text.strip_prefix(b"'").and_then(|rest| str::from_utf8(rest).ok()?.rsplit_once('\''));
-        let (format, text) = match (quoted, like) {
-            (Some((inner, "")), Datum::Chars(_)) => (Format::List, inner.replace("''", "'").into_bytes()),
-            (Some((inner, suffix @ ("B" | "B1" | "B2" | "B3" | "B4"))), Datum::Bits { .. }) => {
-                (Format::B { bits_per_digit: suffix[1..].parse().unwrap_or(1), width: None }, inner.into())
-            }
-            _ => (Format::List, text.to_vec()),
-        };
-        format.read(&text, like, self.manner).map(Some)
-    }
-
     /// Moves characters of this line into the field. It never looks beyond a complete field, since that could wait.
-    fn take_while(&mut self, is_incomplete: impl Fn(&[u8]) -> bool) -> Result<()> {
+    pub(super) fn take_while(&mut self, is_incomplete: impl Fn(&[u8]) -> bool) -> Result<()> {
         while is_incomplete(&self.field) {
             match self.peek()? {
                 Some(byte) if is_line_end(byte) => {
@@ -111,7 +86,7 @@ impl Channel {
         Ok(())
     }
 
-    fn peek(&self) -> Result<Option<u8>> {
+    pub(super) fn peek(&self) -> Result<Option<u8>> {
         match &self.record {
             Some(record) => Ok(record.front().copied()),
             None if self.never_waits && !self.port.is_ready() => Ok(None),
@@ -167,7 +142,8 @@ impl Channel {
     /// Passes over the end of this line. The last line of the input need not have one.
     pub(super) fn pass_line(&mut self) -> Result<()> {
         let is_passed = std::mem::take(&mut *lock(&self.line_end)) == LineEnd::Taken || self.record.take().is_some();
-        let is_begun = std::mem::take(&mut self.has_used_line);
+        let is_begun = std::mem::take(&mut self.has_used_line) && self.manner != Manner::OpenPearl;
+        self.separator = self.separator.and(Some(Separator::Comma));
         if is_passed || self.next_line()?.is_some() || is_begun || self.never_waits {
             return Ok(());
         }

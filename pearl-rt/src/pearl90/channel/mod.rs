@@ -2,6 +2,7 @@
 
 mod binary;
 mod input;
+mod list;
 mod moves;
 mod output;
 mod port;
@@ -67,7 +68,14 @@ enum LineEnd {
 struct Item {
     /// The bytes so far of WRITE, or for READ those left of the last element.
     bytes: Vec<u8>,
-    bytes_read: usize,
+    /// The bytes so far of READ, or all of WRITE.
+    bytes_moved: usize,
+    /// The most bytes to move, and whether the input ended before them.
+    limit: Option<usize>,
+    is_cut_short: bool,
+    /// Runs of values, each with the bytes that follow it. The present run is the first, and has had `values_in_run`.
+    gaps: VecDeque<[usize; 2]>,
+    values_in_run: usize,
     /// The values so far of SEND, or for TAKE those left, in reverse.
     values: Vec<Datum<'static>>,
 }
@@ -98,8 +106,8 @@ pub(super) struct Channel {
     item: Item,
     /// The field that was read last.
     field: Vec<u8>,
-    /// LIST input has met a separator, so widths no longer count in this statement.
-    is_free_form: bool,
+    /// What ended the last value of LIST input in this statement.
+    separator: Option<list::Separator>,
 }
 
 impl Channel {
@@ -121,7 +129,7 @@ impl Channel {
             line_end: Arc::default(),
             item: Item::default(),
             field: Vec::new(),
-            is_free_form: false,
+            separator: None,
         }
     }
 
@@ -139,7 +147,7 @@ impl Channel {
             self.position = self.committed;
         }
         self.committed = self.position;
-        self.is_free_form = false;
+        self.separator = None;
     }
 
     /// Ends a statement, also one that failed.

@@ -1,8 +1,11 @@
 //! Positioning. A flat file is sought; anything else gets filler, or has its input passed over.
 
+use super::input::end_of_input;
 use super::{Access, Channel, Flow, is_line_end};
+use crate::pearl90::field::{Format, Manner};
 use crate::pearl90::grid::{COLUMN, LINE, PAGE, Position, lacks_dimension};
 use crate::signal::{Result, Signal, SignalKind};
+use crate::value::Datum;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::pearl90) enum Move {
@@ -25,6 +28,10 @@ impl Channel {
         let target = match step {
             Move::End => return self.go_to_end(),
             _ if self.has_line_ends() => return self.move_in_text(step, flow),
+            Move::StartOf(dimension, count @ 0..) if self.is_string && self.manner == Manner::RtosUh => {
+                let mark = if dimension == LINE { b'\r' } else { 0x0C };
+                return (0..count).try_for_each(|_| self.pass_mark(mark, flow));
+            }
             Move::By(offsets) if (0..3).any(|dimension| offsets[dimension] != 0 && !grid.has(dimension)) => {
                 return Err(lacks_dimension());
             }
@@ -41,6 +48,20 @@ impl Channel {
         }
         self.has_used_line &= target[..COLUMN] == self.position[..COLUMN];
         self.position = target;
+        Ok(())
+    }
+
+    /// SKIP and PAGE in a CONVERT: writes their character, or reads on beyond it.
+    fn pass_mark(&mut self, mark: u8, flow: Flow) -> Result<()> {
+        if flow == Flow::Out {
+            return self.write_field(&Datum::Chars(vec![mark].into()), Format::A { width: None }, false);
+        }
+        let mut byte = [0];
+        while !(byte == [mark] || is_line_end(mark) && is_line_end(byte[0])) {
+            if self.port.peek()?.is_none() || self.read_bytes(&mut byte)? == 0 {
+                return Err(end_of_input());
+            }
+        }
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! Output of fields, bytes and filler.
 
 use super::{Access, Channel, Class, Port};
-use crate::pearl90::field::Format;
+use crate::pearl90::field::{Format, Manner};
 use crate::pearl90::grid::COLUMN;
 use crate::signal::Result;
 use crate::value::Datum;
@@ -12,7 +12,10 @@ pub(super) const MOST_PENDING: usize = 64 * 1024;
 impl Channel {
     /// Writes one field. One that fails is left out, or with `starred` is filled with stars.
     pub fn write_field(&mut self, datum: &Datum, format: Format, starred: bool) -> Result<()> {
-        let format = format.resolved(datum, self.manner);
+        let mut format = format.resolved(datum, self.manner);
+        if self.manner == Manner::OpenPearl {
+            format = format.for_openpearl_output(datum);
+        }
         let width = format.width(datum)?;
         let end = self.after(width)?;
         self.prepare_output()?;
@@ -73,7 +76,7 @@ impl Channel {
     /// Gives a new flat file all the elements of a bounded DIM.
     pub fn fill_new_file(&mut self) -> Result<()> {
         match self.layout.grid.capacity() {
-            Some(capacity) if !self.is_sequential() && self.port.is_seekable() => {
+            Some(capacity) if !self.is_sequential() && self.port.is_seekable() && self.manner != Manner::OpenPearl => {
                 self.extend_to((capacity as u64).saturating_mul(self.element_size() as u64))
             }
             _ => Ok(()),

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex};
 
+use crate::base::lock;
 use crate::device::{Device, DeviceError, Stream};
-use crate::lock;
 use crate::signal::{Result, Signal, SignalKind};
 
 pub(in crate::pearl90) type Bytes = Arc<Mutex<Vec<u8>>>;

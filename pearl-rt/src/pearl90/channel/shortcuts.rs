@@ -4,7 +4,7 @@
 
 use super::output::MOST_PENDING;
 use super::{Access, Channel, Class};
-use crate::pearl90::field::{Number, write_fixed_point, write_floating_point, write_whole};
+use crate::pearl90::field::{Manner, Number, write_fixed_point, write_floating_point, write_whole};
 use crate::pearl90::grid::{COLUMN, LINE};
 use crate::value::Datum;
 
@@ -29,6 +29,7 @@ impl Channel {
             }
             _ => {
                 (0..width).contains(&decimals)
+                    && self.manner != Manner::OpenPearl
                     && self.try_field(width, |field| {
                         write_fixed_point(Number::of(datum).ok()?, decimals as usize, 0, field)
                     })
@@ -40,6 +41,7 @@ impl Channel {
         let shape = [decimals as usize, significant as usize, 2];
         (0..significant).contains(&decimals)
             && significant < width
+            && self.manner != Manner::OpenPearl
             && self.try_field(width, |field| write_floating_point(Number::of(datum).ok()?, shape, field))
     }
 

@@ -20,6 +20,8 @@ pub(in crate::pearl90) struct Number {
     pub is_negative: bool,
     mantissa: u64,
     exponent: i32,
+    /// Whether surplus digits are cut off, not rounded.
+    truncates: bool,
 }
 
 /// A whole number. Everyday fields never need the long form, which allocates.
@@ -30,19 +32,19 @@ pub(super) enum Digits {
 }
 
 impl Number {
-    pub const ZERO: Self = Self { is_negative: false, mantissa: 0, exponent: 0 };
+    pub const ZERO: Self = Self { is_negative: false, mantissa: 0, exponent: 0, truncates: false };
 
     #[inline(always)]
     pub fn of(datum: &Datum) -> Result<Self> {
         match *datum {
             Datum::Fixed { value, .. } => {
-                Ok(Self { is_negative: value < 0, mantissa: value.unsigned_abs(), exponent: 0 })
+                Ok(Self { is_negative: value < 0, mantissa: value.unsigned_abs(), ..Self::ZERO })
             }
             Datum::Float { value: 0.0, .. } => Ok(Self::ZERO),
             Datum::Float { value, .. } if value.is_finite() => {
                 let (biased, fraction) = ((value.to_bits() >> 52 & 0x7ff) as i32, value.to_bits() & ((1 << 52) - 1));
                 let mantissa = if biased == 0 { fraction } else { fraction | 1 << 52 };
-                Ok(Self { is_negative: value < 0.0, mantissa, exponent: biased.max(1) - 1075 })
+                Ok(Self { is_negative: value < 0.0, mantissa, exponent: biased.max(1) - 1075, ..Self::ZERO })
             }
             Datum::Float { value, .. } if value.is_nan() => {
                 Err(Signal::new(SignalKind::FLOAT_IS_NAN, "the number to be written has no value"))
@@ -50,6 +52,10 @@ impl Number {
             Datum::Float { .. } => Err(Signal::new(SignalKind::FLOAT_IS_INF, "the number to be written is infinite")),
             _ => Err(datum.mismatch("a format for numbers")),
         }
+    }
+
+    pub fn truncating(self) -> Self {
+        Self { truncates: true, ..self }
     }
 
     /// The power of ten of the first digit, or one less. `None` for zero.
@@ -78,7 +84,7 @@ impl Number {
         if power < 0 {
             value /= factor;
         }
-        value.div_ceil(2).try_into().ok()
+        (if self.truncates { value / 2 } else { value.div_ceil(2) }).try_into().ok()
     }
 
     #[cold]
@@ -94,7 +100,7 @@ impl Number {
         if places >= 0 {
             digits.splice(..0, std::iter::repeat_n(0, count));
         } else {
-            let rounds_up = digits.get(count - 1).is_some_and(|&digit| digit >= 5);
+            let rounds_up = !self.truncates && digits.get(count - 1).is_some_and(|&digit| digit >= 5);
             digits.drain(..count.min(digits.len()));
             multiply_and_add(&mut digits, 1, rounds_up.into());
         }
@@ -150,8 +156,8 @@ mod tests {
 
     proptest! {
         #[test]
-        fn the_short_and_the_long_way_agree(mantissa: u64, exponent in -140..70, power in -19..20_i64) {
-            let number = Number { is_negative: false, mantissa, exponent };
+        fn the_short_and_the_long_way_agree(mantissa: u64, truncates: bool, exponent in -140..70, power in -19..20_i64) {
+            let number = Number { is_negative: false, mantissa, exponent, truncates };
             if let Some(short) = number.scaled_in_128_bits(power) {
                 prop_assert_eq!(short.to_string().trim_start_matches('0').as_bytes().to_vec(), number.scaled_as_text(power));
             }

@@ -3,7 +3,7 @@
 mod bits;
 mod digits;
 mod number;
-
+mod openpearl;
 #[cfg(test)]
 mod tests;
 mod time;
@@ -11,7 +11,9 @@ mod time;
 pub(super) use self::digits::Number;
 pub(super) use self::number::{write_fixed_point, write_floating_point, write_whole};
 pub(super) use self::time::read_clock;
+use crate::base::Dialect;
 use crate::signal::{Result, Signal, SignalKind};
+use crate::task::instance;
 use crate::value::Datum;
 
 /// No field is wider than the longest string.
@@ -52,17 +54,21 @@ pub(super) enum Format {
     List,
 }
 
-/// Where the two dialects read and write fields differently.
+/// Where the dialects read and write fields differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Manner {
     Standard,
+    OpenPearl,
     RtosUh,
 }
 
 impl Manner {
     pub fn current() -> Self {
-        use crate::program::{Dialect, instance};
-        if instance::dialect() == Dialect::RtosUh { Manner::RtosUh } else { Manner::Standard }
+        match instance::dialect() {
+            Dialect::RtosUh => Manner::RtosUh,
+            Dialect::OpenPearl => Manner::OpenPearl,
+            _ => Manner::Standard,
+        }
     }
 }
 
@@ -123,6 +129,11 @@ impl Format {
 
     /// Fills a field of [`Format::width`] blanks.
     pub fn write(self, datum: &Datum, field: &mut [u8], manner: Manner) -> Result<()> {
+        if manner == Manner::OpenPearl
+            && let Some(written) = self.write_as_openpearl(datum, field)
+        {
+            return written;
+        }
         let (fits, kind) = match (self, datum) {
             (_, Datum::Chars(text)) => {
                 let length = text.len().min(field.len());
@@ -145,10 +156,10 @@ impl Format {
                 (write_floating_point(Number::of(datum)?, shape, field), SignalKind::EXP_VALUE)
             }
             (Format::T { decimals, .. }, Datum::Clock(clock)) => {
-                (time::write_clock(*clock, decimals as usize, field), SignalKind::CLOCK_VALUE)
+                (time::write_clock(*clock, decimals as usize, field, manner), SignalKind::CLOCK_VALUE)
             }
             (Format::D { decimals, .. }, Datum::Duration(duration)) => {
-                (time::write_duration(*duration, decimals as usize, field), SignalKind::DURATION_VALUE)
+                (time::write_duration(*duration, decimals as usize, field, manner), SignalKind::DURATION_VALUE)
             }
             _ => return Err(self.unsuited(datum)),
         };
@@ -158,7 +169,11 @@ impl Format {
     /// The value in a field, of the type of `like`. The field may be shorter than [`Format::width`].
     pub fn read(self, field: &[u8], like: &Datum, manner: Manner) -> Result<Datum<'static>> {
         let text = field.trim_ascii();
-        let number = if text.is_empty() && manner == Manner::RtosUh { b"0" } else { text };
+        let number: &[u8] = match (manner, like) {
+            (Manner::RtosUh, _) if text.is_empty() => b"0",
+            (Manner::OpenPearl, Datum::Float { .. }) => &openpearl::misread(text),
+            _ => text,
+        };
         let (value, kind) = match (self.resolved(like, manner), like) {
             (Format::A { .. } | Format::S { .. }, _) => return Ok(Datum::Chars(field.to_vec().into())),
             (Format::B { bits_per_digit, .. }, &Datum::Bits { length, .. }) => {

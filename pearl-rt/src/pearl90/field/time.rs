@@ -1,28 +1,39 @@
 //! The formats T and D.
 
-use super::{RightAligned, leading_digits, signed};
+use super::{Manner, RightAligned, leading_digits, signed};
 use crate::value::{Clock, Duration};
 
 const MICROS_PER_SECOND: u64 = 1_000_000;
 const SECONDS_PER_DAY: u64 = 86_400;
 
 /// Writes the point and the decimals, and gives the whole seconds. Without decimals, the fraction is cut off.
-fn write_fraction(micros: u64, decimals: usize, out: &mut RightAligned) -> Option<u64> {
+///
+/// OpenPEARL forgets to carry a rounded fraction up to `uncarried` microseconds, and writes the character after `9`.
+fn write_fraction(micros: u64, decimals: usize, uncarried: u64, out: &mut RightAligned) -> Option<u64> {
     if decimals == 0 {
         return Some(micros / MICROS_PER_SECOND);
     }
     let known = decimals.min(6);
     let step = 10_u64.pow(6 - known as u32);
     let rounded = micros + step / 2;
+    if (MICROS_PER_SECOND..=uncarried).contains(&(micros % MICROS_PER_SECOND + step / 2)) {
+        out.number(0, decimals - 1)?;
+        out.text(".:")?;
+        return Some(micros / MICROS_PER_SECOND);
+    }
     out.number(0, decimals - known)?;
     out.number(rounded % MICROS_PER_SECOND / step, known)?;
     out.byte(b'.')?;
     Some(rounded / MICROS_PER_SECOND)
 }
 
-pub(super) fn write_clock(clock: Clock, decimals: usize, field: &mut [u8]) -> Option<()> {
+pub(super) fn write_clock(clock: Clock, decimals: usize, field: &mut [u8], manner: Manner) -> Option<()> {
     let mut out = RightAligned::new(field);
-    let seconds = write_fraction(clock.micros().unsigned_abs(), decimals, &mut out)? % SECONDS_PER_DAY;
+    let micros = clock.micros().unsigned_abs();
+    let seconds = match manner {
+        Manner::OpenPearl => write_fraction(micros, decimals, MICROS_PER_SECOND, &mut out)?,
+        _ => write_fraction(micros, decimals, 0, &mut out)? % SECONDS_PER_DAY,
+    };
     for part in [seconds % 60, seconds / 60 % 60] {
         out.number(part, 2)?;
         out.byte(b':')?;
@@ -31,7 +42,7 @@ pub(super) fn write_clock(clock: Clock, decimals: usize, field: &mut [u8]) -> Op
 }
 
 /// The width decides which units appear, and those that do not must be zero.
-pub(super) fn write_duration(duration: Duration, decimals: usize, field: &mut [u8]) -> Option<()> {
+pub(super) fn write_duration(duration: Duration, decimals: usize, field: &mut [u8], manner: Manner) -> Option<()> {
     let units: &[&str] = match field.len().saturating_sub(if decimals > 0 { decimals + 1 } else { 0 }) {
         20.. => &[" MIN ", " HRS "],
         13.. => &[" MIN "],
@@ -39,7 +50,8 @@ pub(super) fn write_duration(duration: Duration, decimals: usize, field: &mut [u
     };
     let mut out = RightAligned::new(field);
     out.text(" SEC")?;
-    let mut rest = write_fraction(duration.micros().unsigned_abs(), decimals, &mut out)?;
+    let uncarried = if manner == Manner::OpenPearl { u64::MAX } else { 0 };
+    let mut rest = write_fraction(duration.micros().unsigned_abs(), decimals, uncarried, &mut out)?;
     for unit in units {
         out.number(rest % 60, 2)?;
         out.text(unit)?;

@@ -1,18 +1,21 @@
 //! RTOS-UH: its devices, its file procedures, and the rest of its library.
 
+mod commands;
 mod files;
 mod pixels;
 mod place;
 mod shell;
 mod strings;
 
+pub use self::commands::{command_length, command_text, declare_command, end_command};
 pub use self::pixels::{getpix, line, setpix};
 pub(super) use self::place::Place;
 pub(super) use self::shell::run_commands;
 pub use self::strings::{beg, cmpw, inser, instr, kon, len, mid};
 use super::open::{file_name, text_of};
-use crate::program::{instance, operator};
+use crate::operator;
 use crate::storage::Storage;
+use crate::task::instance;
 use crate::value::{Bits, Chars, Datum, Fixed, Float32, Float64, Source};
 
 /// RTOS-UH reports an overflow or a division by zero, and lets the task go on.
@@ -43,9 +46,9 @@ pub fn setpri(priority: impl Into<i64>) -> Fixed<15> {
     Fixed::from(operator::set_own_priority(priority.into()))
 }
 
-/// `GETPRI`: the priority of the running task, whatever the argument.
-pub fn getpri(_selector: impl Into<i64>) -> Fixed<15> {
-    Fixed::from(operator::own_priority())
+/// `GETPRI`: the declared priority of the running task for 0, and else its present one.
+pub fn getpri(selector: impl Into<i64>) -> Fixed<15> {
+    Fixed::from(if selector.into() == 0 { operator::declared_priority() } else { operator::own_priority() })
 }
 
 /// `DATE`: today as `dd-mm-yyyy`.

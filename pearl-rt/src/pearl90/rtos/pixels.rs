@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::sync::{Arc, Mutex};
 
+use crate::base::lock;
 use crate::device::Device;
-use crate::lock;
-use crate::program::instance;
+use crate::task::instance;
 use crate::value::{Datum, Fixed, Sink};
 
 const COLOURS: [&str; 8] = ["black", "white", "red", "lime", "blue", "yellow", "cyan", "magenta"];

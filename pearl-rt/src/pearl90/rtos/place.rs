@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Arc, Mutex};
 
+use crate::base::lock;
 use crate::device::{Device, DeviceError, Direction, Existence, Medium, OpenRequest};
-use crate::lock;
 use crate::pearl90::channel::{Bytes, Port, failure};
-use crate::program::instance;
 use crate::signal::{Result, Signal, SignalKind};
+use crate::task::instance;
 
 #[derive(Clone)]
 pub(in crate::pearl90) struct Place {

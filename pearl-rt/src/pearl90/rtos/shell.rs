@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use super::commands;
 use super::place::{EditorFiles, Place, Station};
 use super::strings::matches;
-use crate::device::{self, Device, Direction, Existence};
-use crate::lock;
+use crate::base::lock;
+use crate::device::{self, Device, Direction, Existence, Medium};
+use crate::operator;
 use crate::pearl90::channel::Port;
 use crate::pearl90::field::read_clock;
-use crate::program::{instance, operator};
+use crate::task::instance;
 
 type Done<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
@@ -18,13 +20,15 @@ struct Shell {
     errors: Option<Place>,
     /// The calling task is to be terminated, which must wait for the other commands.
     ends_caller: bool,
+    /// The commands are no UTF-8, so each of their bytes has become one character.
+    is_latin_1: bool,
 }
 
 /// Tells whether every command succeeded. After a failure, the commands joined to it by `--` are left out.
 pub(in crate::pearl90) fn run_commands(text: &[u8]) -> bool {
+    let (mut shell, mut succeeded) = (Shell { is_latin_1: str::from_utf8(text).is_err(), ..Shell::default() }, true);
     let text: String =
         String::from_utf8(text.to_vec()).unwrap_or_else(|_| text.iter().copied().map(char::from).collect());
-    let (mut shell, mut succeeded) = (Shell::default(), true);
     for chain in text.split([';', '\n', '\r', '\0']) {
         succeeded &= chain.split("--").all(|command| shell.run_and_report(command.trim()));
     }
@@ -50,6 +54,12 @@ impl Shell {
         let names = || arguments.iter().flat_map(|word| word.split(',')).filter(|name| !name.is_empty());
         let paths: Vec<_> =
             arguments.iter().filter(|word| !word.starts_with('-')).map(|word| word.trim_end_matches(',')).collect();
+        let text = command[command.find(verb).unwrap_or(0) + verb.len()..].trim_start();
+        if let Some(task) = commands::task_for(verb) {
+            let bytes: Vec<u8> =
+                if self.is_latin_1 { text.chars().map(|letter| letter as u8).collect() } else { text.into() };
+            return Ok(commands::run(&task, &bytes)?);
+        }
         let is_task = operator::task_status(verb).is_some();
         let is_start = arguments.first().is_none_or(|word| word.to_ascii_uppercase().starts_with("PRIO"));
         match (verb.to_ascii_uppercase().as_str(), &paths[..]) {
@@ -82,7 +92,13 @@ impl Shell {
                 device::flush();
                 Ok(())
             }
-            ("CLOCKSET", [_, ..]) => set_clock(&arguments.concat()),
+            ("CLOCKSET", [_, ..]) => set_clock(&paths.concat()),
+            ("DATESET", [_, ..]) => set_date(&paths.concat()),
+            ("ECHO", _) => append(&self.output.clone().unwrap_or_else(|| Place::parse("/TY")), &[text.to_owned()]),
+            ("CLEAR", [_, ..]) => paths.iter().try_for_each(|path| clear(&Place::parse(path))),
+            // A binding sets up its line, and every command here is complete before the next begins.
+            ("SB" | "SD", [path, _, ..]) => Place::parse(path).device().map(drop).map_err(Into::into),
+            ("WAIT", []) => Ok(()),
             ("LOAD", _) => Err("a converted program cannot load modules; convert them with it".into()),
             _ => Err("it is neither a task nor a command that this runtime knows".into()),
         }
@@ -117,6 +133,24 @@ fn operate(command: &str) -> Done {
 fn set_clock(time: &str) -> Done {
     let time = if time.matches(':').count() == 1 { format!("{time}:0") } else { time.to_owned() };
     instance::set_time_of_day(read_clock(time.as_bytes()).ok_or("the time is not written as hh:mm:ss")?);
+    Ok(())
+}
+
+/// Day, month and year, with any mark between them.
+fn set_date(date: &str) -> Done {
+    let parts: Option<Vec<u16>> = date.split(['-', '.', '/']).map(|part| part.parse().ok()).collect();
+    let Some(&[day, month, year]) = parts.as_deref() else {
+        return Err("the date is not written as dd-mm-yyyy".into());
+    };
+    if instance::set_date(year.into(), month.into(), day.into()) { Ok(()) } else { Err("there is no such day".into()) }
+}
+
+/// Drops what has arrived at a bound port and has not been read. A terminal keeps it, since that may be a whole script.
+fn clear(place: &Place) -> Done {
+    if place.device()?.medium() == Medium::Link {
+        let mut port = place.open(Direction::In, Existence::Any)?;
+        while port.is_ready() && port.read(&mut [0])? == 1 {}
+    }
     Ok(())
 }
 

@@ -55,6 +55,8 @@ pub(super) struct Cursor<'a> {
     rest: &'a [By<'a>],
     /// The repetitions under way, the innermost last.
     groups: Vec<Group<'a>>,
+    /// In OpenPEARL a factor of 0 acts as 1, and no group goes round again after the last item.
+    is_openpearl: bool,
 }
 
 struct Group<'a> {
@@ -64,13 +66,19 @@ struct Group<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    pub fn new(list: &'a [By<'a>]) -> Self {
-        Self { whole: list, rest: list, groups: Vec::new() }
+    pub fn new(list: &'a [By<'a>], is_openpearl: bool) -> Self {
+        Self { whole: list, rest: list, groups: Vec::new(), is_openpearl }
     }
 
     #[inline]
     pub fn has_list(&self) -> bool {
         !self.whole.is_empty()
+    }
+
+    pub fn end_items(&mut self) {
+        if self.is_openpearl {
+            self.groups.iter_mut().for_each(|group| group.rounds_left = 1);
+        }
     }
 
     pub fn restart(&mut self) {
@@ -89,9 +97,9 @@ impl<'a> Cursor<'a> {
             };
             self.rest = after;
             match *entry {
-                Entry::Repeat(0, _) => {}
-                Entry::Repeat(rounds_left @ 1.., list) => {
-                    self.groups.push(Group { list, rounds_left, after });
+                Entry::Repeat(0, _) if !self.is_openpearl => {}
+                Entry::Repeat(factor @ 0.., list) => {
+                    self.groups.push(Group { list, rounds_left: factor.max(1), after });
                     self.rest = list;
                 }
                 Entry::Repeat(factor, _) => {

@@ -134,6 +134,26 @@ macro_rules! ends {
                 self
             }
 
+            /// The next item of READ or WRITE is made of structures with gaps. `runs` holds pairs: a number of values,
+            /// and the bytes that are left out behind them.
+            pub fn gaps(&mut self, runs: &[i64]) -> &mut Self {
+                self.0.prepare_item(|channel| channel.set_gaps(runs));
+                self
+            }
+
+            /// The first half of `S` in READ or WRITE: the next item moves so many bytes at most.
+            pub fn limit(&mut self, bytes: impl Into<i64>) -> &mut Self {
+                let bytes = bytes.into();
+                self.0.prepare_item(|channel| channel.limit_item(bytes));
+                self
+            }
+
+            /// The second half of that `S`: stores the number of bytes that the item has moved.
+            pub fn moved(&mut self, bytes: impl Sink) -> &mut Self {
+                self.0.report_bytes_moved(bytes);
+                self
+            }
+
             /// Ends the statement. Its first failure goes to RST if one came before it, and is a signal otherwise.
             #[inline]
             #[track_caller]

@@ -2,7 +2,7 @@
 
 use super::by::{By, Cursor, Entry};
 use super::outcome::{Outcome, Status, Variable, whole_number};
-use crate::lock;
+use crate::base::lock;
 use crate::pearl90::channel::{Channel, Flow, Move, Port};
 use crate::pearl90::dation::{Dation, Held};
 use crate::pearl90::field::{Format, Manner};
@@ -39,6 +39,8 @@ pub(super) struct Transfer<'dation, 'list> {
     status: Status<'list>,
     failure: Option<Signal>,
     is_stopped: bool,
+    /// Of the last item of READ or WRITE.
+    bytes_moved: usize,
 }
 
 impl Session<'_> {
@@ -57,7 +59,7 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
     #[track_caller]
     pub fn on(dation: &'dation Dation, flow: Flow, data: Data) -> Self {
         let mut held = dation.hold();
-        if let (Some(opened), Flow::Out) = (held.opened.as_mut(), flow) {
+        if let (Some(opened), Flow::Out, Data::Text) = (held.opened.as_mut(), flow, data) {
             opened.channel.begin();
             return Self::new(Some(dation), Session::Held(held), flow, data);
         }
@@ -91,7 +93,17 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
 
     #[inline]
     fn new(dation: Option<&'dation Dation>, session: Session<'dation>, flow: Flow, data: Data) -> Self {
-        Self { dation, session, flow, data, cursor: Cursor::default(), status: None, failure: None, is_stopped: false }
+        Self {
+            dation,
+            session,
+            flow,
+            data,
+            cursor: Cursor::default(),
+            status: None,
+            failure: None,
+            is_stopped: false,
+            bytes_moved: 0,
+        }
     }
 
     /// Output goes on while a task waits at the Console or at a port of RTOS-UH.
@@ -215,7 +227,7 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
     }
 
     pub fn follow(&mut self, list: &'list [By<'list>]) {
-        self.cursor = Cursor::new(list);
+        self.cursor = Cursor::new(list, Manner::current() == Manner::OpenPearl);
         if self.data != Data::Text {
             self.run_to_format();
         }
@@ -235,6 +247,11 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
             }
         }
         None
+    }
+
+    fn run_last_positions(&mut self) {
+        self.cursor.end_items();
+        self.run_to_format();
     }
 
     fn next_format(&mut self) -> Option<(Format, Option<&'list dyn Storage>)> {
@@ -287,14 +304,26 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
         match (self.flow, self.data) {
             (Flow::Out, Data::Binary) => _ = self.step(Channel::write_image),
             (Flow::Out, Data::Process) => _ = self.step(Channel::send_message),
+            (Flow::In, Data::Binary) => _ = self.step(Channel::end_reading),
             _ => {}
         }
-        self.session.channel().into_iter().for_each(Channel::start_item);
+        self.bytes_moved = self.session.channel().map_or(0, Channel::start_item);
+    }
+
+    /// Says how the next item of READ or WRITE is to be moved.
+    pub fn prepare_item(&mut self, prepare: impl FnMut(&mut Channel)) {
+        self.session.channel().into_iter().for_each(prepare);
+    }
+
+    /// The number is stored after a failure too, which is when it matters.
+    pub fn report_bytes_moved(&mut self, target: impl Sink) {
+        let stored = target.update(&mut |_| whole_number(self.bytes_moved as i64));
+        self.note(stored);
     }
 
     /// The string of a CONVERT, after the positions that follow the last item.
     pub fn converted_text(&mut self) -> Option<Vec<u8>> {
-        self.run_to_format();
+        self.run_last_positions();
         self.cursor = Cursor::default();
         let channel = self.session.channel()?;
         channel.finish(Flow::Out).ok()?;
@@ -305,7 +334,7 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
     /// Ends the statement and frees the dation.
     pub fn conclude(&mut self) -> Outcome<'list> {
         if self.cursor.has_list() {
-            self.run_to_format();
+            self.run_last_positions();
         }
         let mut commands = None;
         if let Some(channel) = self.session.channel() {

@@ -6,7 +6,8 @@ operations! {
         PUT = "put", GET = "get", WRITE = "write", READ = "read", SEND = "send", TAKE = "take", OPEN = "open",
         CLOSE = "close", CONVERT_TO = "convert_to", CONVERT_FROM = "convert_from", ITEM = "item",
         SHAPED_LIKE = "shaped_like", STORE_IN = "store_in", BY = "by", IDF = "idf", OLD = "old", NEW_FILE = "new_file",
-        ANY = "any", CAN = "can", PRM = "prm", FINISH = "finish",
+        ANY = "any", CAN = "can", PRM = "prm", GAPS = "gaps", LIMIT = "limit", MOVED = "moved",
+        FINISH = "finish",
     }
     Fails { END = "end" }
 }
@@ -40,7 +41,10 @@ operations! {
 
 // The library of RTOS-UH.
 operations! {
-    Reads { ST = "st", TASKST = "rtos::taskst", GETPRI = "rtos::getpri", DATE = "rtos::date" }
+    Reads {
+        ST = "st", TASKST = "rtos::taskst", GETPRI = "rtos::getpri", DATE = "rtos::date",
+        COMMAND_LENGTH = "rtos::command_length", COMMAND_TEXT = "rtos::command_text",
+    }
     Signals {
         LEN = "rtos::len", BEG = "rtos::beg", MID = "rtos::mid", INSTR = "rtos::instr", KON = "rtos::kon",
         INSER = "rtos::inser", CMPW = "rtos::cmpw",
@@ -50,6 +54,7 @@ operations! {
         IDF_DATION = "idf_dation", ASSIGN = "assign", CMD_EXW = "rtos::cmd_exw", SETPRI = "rtos::setpri",
         RANF = "rtos::ranf", DRANF = "rtos::dranf", TORTOS = "rtos::tortos", TOIEES = "rtos::toiees",
         SETPIX = "rtos::setpix", GETPIX = "rtos::getpix", DRAW_LINE = "rtos::line",
+        DECLARE_COMMAND = "rtos::declare_command", END_COMMAND = "rtos::end_command",
         GO_ON_AFTER_FAULTS = "rtos::go_on_after_arithmetic_faults",
     }
 }

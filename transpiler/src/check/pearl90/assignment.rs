@@ -45,6 +45,11 @@ impl Checker<'_> {
             (Ty::Fixed(_), Ty::Fixed(_)) | (Ty::Fixed(_) | Ty::Float(_), Ty::Float(_)) => Conversion::Widening,
             (Ty::Bit(_), Ty::Bit(_)) | (Ty::Char(_) | Ty::Text, Ty::Char(_) | Ty::Text) => Conversion::Widening,
             (from, Ty::Clock | Ty::Duration | Ty::Struct(_)) if self.same_type(from, ty) => Conversion::Widening,
+            // Bounds that only the run time knows are compared there.
+            (from @ Ty::Array(_), Ty::Array(_)) if self.is_rtos_uh() && self.same_type(from, ty) => {
+                let is_same_shape = from.bounds().zip(ty.bounds()).is_none_or(|(from, to)| from == to);
+                if is_same_shape { Conversion::Widening } else { Conversion::None }
+            }
             _ => Conversion::None,
         }
     }
@@ -78,7 +83,7 @@ impl Checker<'_> {
             }
             Conversion::None => return self.mismatch(&value, ty),
         }
-        if let Ty::Struct(_) = ty {
+        if let Ty::Struct(_) | Ty::Array(_) = ty {
             self.unify(&value.ty, ty);
             return value.expr;
         }
@@ -145,8 +150,8 @@ impl Checker<'_> {
         let value = self.expression(rewritten.as_ref().unwrap_or(written));
         let fault = match (place.form, &place.ty) {
             (_, Ty::Invalid) => None,
-            (_, Ty::Array(_)) => Some("is an array; assign its elements one by one"),
-            (_, ty) if ty.is_object() => Some("has no value that could be assigned"),
+            (_, Ty::Array(_)) if !self.is_rtos_uh() => Some("is an array; assign its elements one by one"),
+            (_, ty) if ty.element().is_object() => Some("has no value that could be assigned"),
             (Form::Place { is_inv: true, .. }, _) => Some("is INV, and cannot be changed"),
             (Form::Place { .. }, ty) if self.holds_inv(ty) => {
                 Some("has INV components, and cannot be changed as a whole")

@@ -11,11 +11,13 @@ use crate::source::Span;
 use crate::syntax::pearl90::tree::{self, ExprKind as Written, Name};
 
 impl Checker<'_> {
-    /// A declaration of the same name hides a predefined procedure, but an SPC that nothing defines does not.
+    /// A declaration of the same name hides a predefined procedure, and so does an SPC with other parameters.
     pub(super) fn is_predefined(&self, name: &str) -> bool {
         let is_free = match self.find(name) {
             None => true,
-            Some(Symbol::Specified(specification)) => matches!(specification.ty, Ty::Procedure(_)),
+            Some(Symbol::Specified(specification)) => {
+                matches!(&specification.ty, Ty::Procedure(signature) if io::suits_library(name, signature.parameters.len()))
+            }
             Some(_) => false,
         };
         let is_own = matches!(name, "NOW" | "DATE") || (name == "REFADD" && self.is_rtos_uh());
@@ -97,7 +99,7 @@ impl Checker<'_> {
         } else if is_inv_place && !is_inv {
             "this is INV, so the IDENT name must be INV too".into()
         } else {
-            return value;
+            return Value { ty: value.ty.named_like(ty), ..value };
         };
         let diagnostic = self.error(codes::CALL, span, fault);
         if value.ty.is_reference() && !ty.is_reference() {

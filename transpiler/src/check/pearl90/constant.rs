@@ -22,6 +22,9 @@ impl Checker<'_> {
 
     pub(super) fn literal(&mut self, literal: &Literal, span: Span) -> Value {
         let (constant, ty) = match *literal {
+            Literal::Fixed(i64::MIN, _) => {
+                return self.invalid(codes::LEXICAL, span, "this number does not fit FIXED(63)");
+            }
             Literal::Fixed(value, None) => {
                 let ty = self.fixed_type_for(precision_of(value).max(1));
                 return Value::constant(Constant::Fixed(value), ty, span).with_form(Form::Literal);

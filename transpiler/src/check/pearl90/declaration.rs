@@ -63,7 +63,7 @@ impl Checker<'_> {
                 }
             }
             Declaration::Format(name, items) => {
-                if !self.is_on_module_level() {
+                if !self.is_on_module_level() && !self.is_rtos_uh() {
                     self.unless_lenient(codes::DECLARATION, name.span, "a FORMAT is declared on module level");
                 }
                 self.declare(name, Symbol::Format(Rc::from(&items[..])));

@@ -5,11 +5,11 @@ use super::constant::precision_of;
 use super::operator::Match;
 use super::types::{DOUBLE, LONGEST_STRING, SINGLE, Ty};
 use super::value::{Form, Value};
-use crate::ast::{Binary, Comparison, Expr, ExprKind, Type, Unary};
+use crate::ast::{Binary, Comparison, Expr, ExprKind, Unary};
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl90::Kind;
-use crate::syntax::pearl90::tree::{self, ExprKind as Written, Operator};
+use crate::syntax::pearl90::tree::Operator;
 
 fn operation(operator: Kind) -> Option<Binary> {
     Some(match operator {
@@ -49,53 +49,7 @@ fn common_number(left: &Ty, right: &Ty) -> Ty {
 }
 
 impl Checker<'_> {
-    pub(super) fn dyadic(&mut self, operator: &Operator, first: &tree::Expr, second: &tree::Expr, span: Span) -> Value {
-        let left = self.expression(first);
-        if let (Kind::Power, Written::Dyadic(fit, operands)) = (operator.kind, &second.kind)
-            && fit.kind == Kind::Fit
-        {
-            let (exponent, model) = (self.expression(&operands.0), self.expression(&operands.1));
-            let standard = |checker: &mut Self| {
-                let exponent = checker.apply_dyadic(fit, exponent.clone(), model.clone(), second.span);
-                checker.apply_dyadic(operator, left.clone(), exponent, span)
-            };
-            return self.first_with_meaning(standard, |checker| {
-                let power = checker.apply_dyadic(operator, left.clone(), exponent.clone(), span);
-                checker.apply_dyadic(fit, power, model.clone(), span)
-            });
-        }
-        let right = self.expression(second);
-        let Written::Dyadic(earlier, _) = &first.kind else { return self.apply_dyadic(operator, left, right, span) };
-        match (earlier.kind, operator.kind, &left.expr.kind) {
-            (Kind::Slash | Kind::Rem, Kind::Star, _)
-            | (Kind::Rem, Kind::Slash | Kind::Quotient, _)
-            | (Kind::Exor, Kind::Or, _) => {
-                let (one, other) = (&earlier.name.text, &operator.name.text);
-                let message = format!(
-                    "`a {one} b {other} c` is `(a {one} b) {other} c`, but OpenPEARL computes `a {one} (b {other} c)`"
-                );
-                self.differs(operator.name.span, message);
-            }
-            // OpenPEARL reads `bits SHIFT n - 1` as a shift by `n - 1`.
-            (_, Kind::Plus | Kind::Minus, ExprKind::Binary(shift @ (Binary::Shift | Binary::Rotate), bits, count)) => {
-                let standard = |checker: &mut Self| checker.apply_dyadic(operator, left.clone(), right.clone(), span);
-                return self.first_with_meaning(standard, |checker| {
-                    let Type::Fixed(precision) = count.ty else { return Value::invalid(span) };
-                    let count = Value::computed(Expr::clone(count), Ty::Fixed(precision));
-                    match checker.apply_dyadic(operator, count, right.clone(), span) {
-                        Value { expr, ty: Ty::Fixed(_), .. } => {
-                            binary(*shift, Expr::clone(bits), expr, left.ty.clone(), span)
-                        }
-                        _ => Value::invalid(span),
-                    }
-                });
-            }
-            _ => {}
-        }
-        self.apply_dyadic(operator, left, right, span)
-    }
-
-    pub(super) fn apply_dyadic(&mut self, operator: &Operator, left: Value, right: Value, span: Span) -> Value {
+    pub(super) fn dyadic(&mut self, operator: &Operator, left: Value, right: Value, span: Span) -> Value {
         let kind = operator.kind;
         if matches!(kind, Kind::Is | Kind::Isnt) {
             let identity = self.identity(left, right, kind == Kind::Isnt, span);
@@ -109,7 +63,10 @@ impl Checker<'_> {
             return call;
         }
         let (left, right) = (self.follow(left), self.follow(right));
-        use Kind::*;
+        use Kind::{
+            And, Cat, Equal, Exor, Fit, Lwb, Minus, NotEqual, Or, Plus, Power, Quotient, Rem, Rotate, Shift, Slash,
+            Star, Upb,
+        };
         let (operation, ty) = match (kind, operation(kind), &left.ty, &right.ty) {
             (_, _, Ty::Invalid, _) | (_, _, _, Ty::Invalid) => return Value::invalid(span),
             (Fit, _, Ty::Fixed(_), Ty::Fixed(_)) | (Fit, _, Ty::Float(_), Ty::Float(_)) => {
@@ -150,17 +107,27 @@ impl Checker<'_> {
                 return self.concatenation(left, right, span);
             }
             (_, Some(operation @ Binary::Compare(_)), one, other) if one.is_number() && other.is_number() => {
-                let common = common_number(one, other);
+                let common = self.common_type(one, other);
                 return binary(operation, left.converted(&common), right.converted(&common), Ty::BOOL, span);
             }
             (_, Some(Binary::Compare(how)), one, other) if one.is_string() && other.is_string() => {
-                (self.string_comparison(how, one, other, span), Ty::BOOL)
+                return self.string_comparison(how, left, right, span);
             }
             (_, Some(operation @ Binary::Compare(_)), Ty::Clock, Ty::Clock)
             | (_, Some(operation @ Binary::Compare(_)), Ty::Duration, Ty::Duration) => (operation, Ty::BOOL),
             _ => return self.unsuitable(operator, &[&left, &right], span),
         };
         binary(operation, left.expr, right.expr, ty, span)
+    }
+
+    /// In RTOS-UH only FLOAT operands decide the precision of a FLOAT.
+    fn common_type(&self, left: &Ty, right: &Ty) -> Ty {
+        match (left, right) {
+            (Ty::Fixed(_), float @ Ty::Float(_)) | (float @ Ty::Float(_), Ty::Fixed(_)) if self.is_rtos_uh() => {
+                float.clone()
+            }
+            _ => common_number(left, right),
+        }
     }
 
     /// A result does not grow, unless it is constant: then it gets the precision that its value needs.
@@ -190,7 +157,8 @@ impl Checker<'_> {
     }
 
     fn float_arithmetic(&mut self, operation: Binary, left: Value, right: Value, span: Span) -> Value {
-        let ty = match common_number(&left.ty, &right.ty) {
+        let ty = match self.common_type(&left.ty, &right.ty) {
+            Ty::Fixed(_) if self.is_rtos_uh() => Ty::Float(self.site.lengths.float),
             Ty::Fixed(precision) => Ty::float_for(precision),
             float => float,
         };
@@ -205,7 +173,7 @@ impl Checker<'_> {
 
     fn real_power(&mut self, base: Value, exponent: Value, span: Span) -> Value {
         self.warning(codes::DOUBTFUL, span, "`x ** y` with a FLOAT exponent is computed as `EXP(y * LN x)`");
-        let ty = common_number(&base.ty, &exponent.ty);
+        let ty = self.common_type(&base.ty, &exponent.ty);
         let logarithm = Expr::unary(Unary::Math("ln"), base.converted(&ty), ty.lower(), span);
         let product = Expr::binary(Binary::Multiply, exponent.converted(&ty), logarithm, ty.lower(), span);
         Value::new(ExprKind::Unary(Unary::Math("exp"), product.into()), ty, span)
@@ -246,25 +214,30 @@ impl Checker<'_> {
         binary(Binary::Concatenate, left.expr, right.expr, ty, span)
     }
 
-    fn string_comparison(&mut self, how: Comparison, left: &Ty, right: &Ty, span: Span) -> Binary {
-        let is_unequal = !matches!((left, right), (Ty::Char(one), Ty::Char(other)) if one == other);
-        if self.is_rtos_uh() {
-            let compares_prefix = is_unequal && !self.module().compares_full_strings;
-            if compares_prefix {
+    fn string_comparison(&mut self, how: Comparison, mut left: Value, mut right: Value, span: Span) -> Value {
+        let lengths =
+            if let (&Ty::Char(one), &Ty::Char(other)) = (&left.ty, &right.ty) { Some((one, other)) } else { None };
+        let may_differ = lengths.is_none_or(|(one, other)| one != other);
+        if may_differ && lengths.is_some() {
+            self.differs(span, "the shorter string is padded with blanks", "only the common part is compared");
+        }
+        let is_ordered = !matches!(how, Comparison::Equal | Comparison::NotEqual);
+        let whole = if is_ordered && !self.is_rtos_uh() { Binary::CompareSigned(how) } else { Binary::Compare(how) };
+        let operation = match lengths {
+            _ if !may_differ => whole,
+            _ if self.is_rtos_uh() && !self.module().modes.compares_full_strings => {
                 self.note_choice(span, "strings of unequal length are compared as far as the shorter one goes");
+                Binary::ComparePrefix(how)
             }
-            return if compares_prefix { Binary::ComparePrefix(how) } else { Binary::Compare(how) };
-        }
-        if is_unequal && matches!((left, right), (Ty::Char(_), Ty::Char(_))) {
-            self.differs(
-                span,
-                "the shorter string is padded with blanks, but OpenPEARL compares only as far as it goes",
-            );
-        }
-        if matches!(how, Comparison::Equal | Comparison::NotEqual) {
-            Binary::Compare(how)
-        } else {
-            Binary::CompareSigned(how)
-        }
+            // Cutting the longer string keeps the signs of the characters.
+            Some((one, other)) if self.follows_openpearl() && is_ordered => {
+                let common = Ty::Char(one.min(other));
+                [left, right] = [left, right].map(|side| Value::computed(side.converted(&common), common.clone()));
+                whole
+            }
+            _ if self.follows_openpearl() => Binary::ComparePrefix(how),
+            _ => whole,
+        };
+        binary(operation, left.expr, right.expr, Ty::BOOL, span)
     }
 }

@@ -34,8 +34,10 @@ impl Checker<'_> {
                     value
                 }
             }
-            Written::Monadic(operator, operand) => self.monadic(operator, operand, span),
-            Written::Dyadic(operator, operands) => self.dyadic(operator, &operands.0, &operands.1, span),
+            Written::Monadic(..) if written.is_least_number() => {
+                Value::constant(Constant::Fixed(i64::MIN), Ty::Fixed(63), span).with_form(Form::Literal)
+            }
+            Written::Monadic(..) | Written::Dyadic(..) => self.operation(written),
             Written::Task(task) => {
                 let expr = self.task_or_current(task.as_deref(), span);
                 Value { expr, ty: Ty::Task, form: Form::Place { is_inv: false, depth: Some(0) } }

@@ -202,8 +202,11 @@ impl Checker<'_> {
     /// The definition as this specification shows it. If the two disagree, the definition counts.
     fn agreed(&mut self, specification: &Specification, mut defined: Value) -> Value {
         let Specification { name, ty, .. } = specification;
-        let place = |checker: &Self| checker.position(defined.expr.span);
-        if !self.unify(ty, &defined.ty) {
+        let defined_at = defined.span();
+        let place = |checker: &Self| checker.position(defined_at);
+        if self.unify(ty, &defined.ty) {
+            defined.ty = defined.ty.named_like(ty);
+        } else {
             let (specified, declared) = (self.show(ty), self.show(&defined.ty));
             let message = format!("`{}` is specified as {specified}, but is {declared} at {}", name.text, place(self));
             self.unless_lenient(codes::LINKING, name.span, message);

@@ -12,6 +12,7 @@ mod designator;
 mod dyadic;
 mod expression;
 mod flow;
+mod grouping;
 mod initial;
 mod io;
 mod link;
@@ -86,6 +87,10 @@ impl Checker<'_> {
         self.program.dialect == Dialect::RtosUh
     }
 
+    fn follows_openpearl(&self) -> bool {
+        self.program.follows_openpearl
+    }
+
     fn error(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
         self.diagnostics.error(code, span, message)
     }
@@ -110,11 +115,20 @@ impl Checker<'_> {
         Value::invalid(span)
     }
 
-    /// Warns of something that OpenPEARL computes differently.
-    fn differs(&mut self, span: Span, message: impl Into<String>) {
-        if !self.is_rtos_uh() {
-            self.warning(crate::diagnostic::codes::DIFFERS, span, message);
-        }
+    /// Warns of something that OpenPEARL does differently. Each of the two clauses says what happens.
+    fn differs(&mut self, span: Span, standard: &str, openpearl: &str) {
+        let (message, hint) = match self.follows_openpearl() {
+            _ if self.is_rtos_uh() => return,
+            true => (
+                format!("{openpearl}, as in OpenPEARL; by the standard {standard}"),
+                "state the meaning in the source, or give --dialect 90 for that of the standard",
+            ),
+            false => (
+                format!("by the standard {standard}, but in OpenPEARL {openpearl}"),
+                "state the meaning in the source, or give --dialect openpearl to keep that of OpenPEARL",
+            ),
+        };
+        self.warning(crate::diagnostic::codes::DIFFERS, span, message).hint(hint);
     }
 
     /// Records for the audit what was chosen where the standard is silent.

@@ -24,7 +24,7 @@ pub(super) struct ModuleState {
     pub tasks: Scopes<Symbol>,
     pub operators: Vec<UserOperator>,
     pub lost_names: HashSet<Rc<str>>,
-    pub compares_full_strings: bool,
+    pub modes: tree::Modes,
     pub is_old_openpearl: bool,
     /// Each with the position of the declaration that it comes from.
     items: Vec<(usize, Item)>,
@@ -51,7 +51,7 @@ impl Checker<'_> {
                     .as_ref()
                     .map_or_else(|| file_stem().display().to_string(), |name| name.text.to_string()),
                 lost_names: module.lost_names.iter().cloned().collect(),
-                compares_full_strings: module.compares_full_strings,
+                modes: module.modes,
                 is_old_openpearl: module.is_old_openpearl,
                 ..ModuleState::default()
             });
@@ -70,6 +70,16 @@ impl Checker<'_> {
         for (site, work) in others.into_iter().chain(bodies) {
             self.site = site;
             self.complete(work, &mut Vec::new());
+        }
+        for (index, module) in modules.iter().enumerate() {
+            (self.site.module, self.site.position) = (index, module.system.len());
+            match module.commands.first() {
+                Some(first) if !self.is_rtos_uh() => {
+                    self.error(codes::SYNTAX, first.procedure.span, "only RTOS-UH has shell commands")
+                        .hint("give --dialect rtos-uh");
+                }
+                _ => self.shell_commands(&module.commands),
+            }
         }
         self.settle_arithmetic_faults(modules);
         for (module, mut state) in modules.iter().zip(std::mem::take(&mut self.modules)) {

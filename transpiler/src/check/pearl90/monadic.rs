@@ -8,9 +8,9 @@ use crate::ast::{Bound, Constant, Expr, ExprKind, Unary};
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl90::Kind;
-use crate::syntax::pearl90::tree::{self, ExprKind as Written, Operator};
+use crate::syntax::pearl90::tree::Operator;
 
-fn math_function(operator: Kind) -> Option<&'static str> {
+pub(super) fn math_function(operator: Kind) -> Option<&'static str> {
     Some(match operator {
         Kind::Sqrt => "sqrt",
         Kind::Sin => "sin",
@@ -25,61 +25,7 @@ fn math_function(operator: Kind) -> Option<&'static str> {
 }
 
 impl Checker<'_> {
-    pub(super) fn monadic(&mut self, operator: &Operator, written: &tree::Expr, span: Span) -> Value {
-        let Written::Dyadic(inner, operands) = &written.kind else {
-            let operand = self.expression(written);
-            return self.apply_monadic(operator, operand, span);
-        };
-        // OpenPEARL binds a word such as ROUND before `**` and FIT, and the standard binds it after them.
-        let (left, right) = (self.expression(&operands.0), self.expression(&operands.1));
-        let standard = |checker: &mut Self| {
-            let operand = checker.apply_dyadic(inner, left.clone(), right.clone(), written.span);
-            checker.apply_monadic(operator, operand, span)
-        };
-        if matches!(operator.kind, Kind::Plus | Kind::Minus | Kind::Name) {
-            return standard(self);
-        }
-        let regrouped = |checker: &mut Self| {
-            let operand = checker.apply_monadic(operator, left.clone(), operator.name.span.to(left.span()));
-            checker.apply_dyadic(inner, operand, right.clone(), span)
-        };
-        let reported = self.diagnostics.list.len();
-        let value = self.first_with_meaning(standard, regrouped);
-        let is_standard = !value.is_invalid() && reported == self.diagnostics.list.len();
-        if is_standard && inner.kind == Kind::Power && operator.kind != Kind::Abs {
-            let word = &operator.name.text;
-            self.differs(
-                span,
-                format!("`{word} x ** n` is `{word} (x ** n)`, but OpenPEARL computes `({word} x) ** n`"),
-            );
-        }
-        value
-    }
-
-    /// The standard's reading, unless that is an error and OpenPEARL's reading is not.
-    pub(super) fn first_with_meaning(
-        &mut self,
-        standard: impl FnOnce(&mut Self) -> Value,
-        regrouped: impl FnOnce(&mut Self) -> Value,
-    ) -> Value {
-        let reported = self.diagnostics.list.len();
-        let value = standard(self);
-        if !value.is_invalid() {
-            return value;
-        }
-        let errors = self.diagnostics.list.split_off(reported);
-        let other = regrouped(self);
-        if other.is_invalid() {
-            self.diagnostics.list.truncate(reported);
-            self.diagnostics.list.extend(errors);
-        } else {
-            let message = "by the standard's ranks this has no meaning, so it is grouped as OpenPEARL groups it";
-            self.warning(codes::DOUBTFUL, other.span(), message).hint("add parentheses to state the grouping");
-        }
-        other
-    }
-
-    fn apply_monadic(&mut self, operator: &Operator, operand: Value, span: Span) -> Value {
+    pub(super) fn monadic(&mut self, operator: &Operator, operand: Value, span: Span) -> Value {
         let operand = self.called(operand);
         if operator.kind == Kind::Cont {
             let mut target = self.dereferenced(operand);
@@ -103,14 +49,17 @@ impl Checker<'_> {
             (Kind::Abs, Ty::Fixed(_) | Ty::Float(_) | Ty::Duration) => (Unary::Abs, same),
             (Kind::Sign, Ty::Fixed(_) | Ty::Float(_) | Ty::Duration) => (Unary::Sign, self.fixed_type_for(1)),
             (Kind::Not, Ty::Bit(_)) => (Unary::Not, same),
-            (Kind::Entier, Ty::Float(precision)) => (Unary::Floor, self.whole_part_type(*precision)),
-            (Kind::Round, Ty::Float(precision)) => (Unary::Round, self.whole_part_type(*precision)),
+            (Kind::Entier, Ty::Float(_)) => return self.whole_part(Unary::Floor, operand, span),
+            (Kind::Round, Ty::Float(_)) => return self.whole_part(Unary::Round, operand, span),
+            (Kind::Tofixed, &Ty::Bit(length)) if length < 64 || self.is_rtos_uh() => {
+                return self.number_of_bits(operand, length, span);
+            }
             (Kind::Entier | Kind::Round, Ty::Fixed(_)) | (Kind::Tofloat, Ty::Float(_)) if self.is_lenient() => {
                 return operand.with_form(Form::Computed);
             }
             (Kind::Tofixed, Ty::Char(2..)) if self.is_rtos_uh() => {
                 let first = Value::computed(self.coerce(operand, &Ty::Char(1)), Ty::Char(1));
-                return self.apply_monadic(operator, first, span);
+                return self.monadic(operator, first, span);
             }
             (Kind::Tofloat, Ty::Fixed(_)) => return self.as_float(operand),
             (kind, Ty::Fixed(_) | Ty::Float(_)) if let Some(function) = math_function(kind) => {
@@ -131,13 +80,11 @@ impl Checker<'_> {
         unary(operation, ty, operand, span)
     }
 
-    /// TOFIXED, TOBIT and TOCHAR. RTOS-UH pairs a whole word of bits with a signed number, and has unsigned characters.
+    /// TOFIXED of a character, TOBIT and TOCHAR. RTOS-UH counts the sign as a bit, and has unsigned characters.
     fn explicit_conversion(&self, operator: Kind, operand: &Ty) -> Option<(Unary, Ty)> {
         Some(match (operator, operand, self.is_rtos_uh()) {
             (Kind::Tofixed, Ty::Char(1), false) => (Unary::Signed, Ty::Fixed(7)),
             (Kind::Tofixed, Ty::Char(1), true) => (Unary::Unsigned, Ty::Fixed(15)),
-            (Kind::Tofixed, Ty::Bit(length @ (16 | 32 | 64)), true) => (Unary::Signed, Ty::Fixed(length - 1)),
-            (Kind::Tofixed, Ty::Bit(length @ ..64), _) => (Unary::Unsigned, self.fixed_type_for(*length)),
             (Kind::Tobit, Ty::Fixed(precision @ 1..), false) => (Unary::FromUnsigned, Ty::Bit(*precision)),
             (Kind::Tobit, Ty::Fixed(precision), true) => (Unary::FromSigned, Ty::Bit(precision + 1)),
             (Kind::Tochar, Ty::Fixed(_), false) => (Unary::FromSigned, Ty::Char(1)),
@@ -146,12 +93,35 @@ impl Checker<'_> {
         })
     }
 
-    fn whole_part_type(&self, precision: u32) -> Ty {
-        Ty::Fixed(match self.is_rtos_uh() {
-            true if precision == SINGLE => 15,
-            true => 31,
-            false => precision,
-        })
+    /// TOFIXED of a BIT. Its first bit is a sign in RTOS-UH and in OpenPEARL.
+    fn number_of_bits(&mut self, bits: Value, length: u32, span: Span) -> Value {
+        let known =
+            if let Some(Constant::Bits(value)) = self.program.evaluate(&bits.expr) { Some(value) } else { None };
+        let may_be_negative = known.is_none_or(|value| value >> (length - 1) == 1);
+        let (is_signed, precision) =
+            if self.is_rtos_uh() { (length > 1, (length - 1).max(1)) } else { (self.follows_openpearl(), length) };
+        if may_be_negative {
+            self.differs(span, "TOFIXED of a BIT has no sign", "the first bit is the sign");
+        }
+        if may_be_negative && self.is_rtos_uh() && !matches!(length, 1 | 16 | 32 | 64) {
+            let message = format!("TOFIXED of a BIT({length}) is a FIXED({precision}), so its first bit is the sign");
+            self.warning(codes::DOUBTFUL, span, message);
+        }
+        let ty = self.fixed_type_for(precision);
+        let number = match known.filter(|_| is_signed && self.is_in_constant) {
+            Some(value) => {
+                Value::constant(Constant::Fixed((value << (64 - length)).cast_signed() >> (64 - length)), ty, span)
+            }
+            None => unary(if is_signed && may_be_negative { Unary::Signed } else { Unary::Unsigned }, ty, bits, span),
+        };
+        number.with_least_precision(precision)
+    }
+
+    /// ENTIER and ROUND.
+    fn whole_part(&self, operation: Unary, float: Value, span: Span) -> Value {
+        let Ty::Float(precision) = float.ty else { return float };
+        let whole = unary(operation, Ty::Fixed(if self.is_rtos_uh() { 15 } else { precision }), float, span);
+        if self.follows_openpearl() && whole.form == Form::Computed { whole.with_form(Form::Unchecked) } else { whole }
     }
 
     fn as_float(&mut self, number: Value) -> Value {

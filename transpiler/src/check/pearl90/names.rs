@@ -67,7 +67,9 @@ impl Checker<'_> {
     }
 
     pub(super) fn check_spelling(&mut self, name: &Name) {
-        if !self.is_rtos_uh() && is_reserved(&name.text) {
+        if name.text.starts_with('_') {
+            self.error(codes::LEXICAL, name.span, "a name must begin with a letter");
+        } else if !self.is_rtos_uh() && is_reserved(&name.text) {
             self.unless_lenient(
                 codes::SYNTAX,
                 name.span,

@@ -103,6 +103,9 @@ impl Checker<'_> {
             _ => false,
         };
         let is_copy = !value.ty.is_reference() && !value.is_place() && !value.ty.is_object();
+        // RTOS-UH hands the address of a string constant to any reference that can hold it.
+        let is_inv =
+            is_inv || self.is_rtos_uh() && value.ty.is_string() && matches!(value.expr.kind, ExprKind::Constant(_));
         let fault = if is_copy && !is_inv {
             format!("{} needs a variable to designate, not a computed value", self.show(wanted))
         } else if is_copy && let Some(target) = target.filter(|target| self.is_assignable(&value, target)) {
@@ -149,7 +152,7 @@ impl Checker<'_> {
         } else if !place.is_place() {
             return self.invalid(codes::REFERENCE, span, "only a variable can be seen as another type");
         } else if self.unify(&place.ty, &ty) {
-            return place;
+            return Value { ty: place.ty.named_like(&ty), ..place };
         } else if !self.has_image(&place.ty) || !self.has_image(&ty) {
             return self.invalid(codes::UNSUPPORTED, span, "only data can be seen as another type");
         }

@@ -120,6 +120,7 @@ impl Checker<'_> {
         if written.heading.as_ref().is_some_and(|heading| !heading.parameters.is_empty() || heading.result.is_some()) {
             self.error(codes::DECLARATION, name.span, "a task has neither parameters nor a result");
         }
+        let priority = priority.or_else(|| self.default_priority(name.span));
         let global = self.program[body].global;
         let variable = Variable { global, ..Variable::new(&*name.text, name.span, Type::TASK, Role::Variable, None) };
         let variable = self.program.add_variable(variable);

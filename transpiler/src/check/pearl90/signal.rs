@@ -30,7 +30,10 @@ impl Checker<'_> {
             (None, None) => {
                 self.error(codes::SIGNAL, span, "ON needs a reaction after `:`, or RST");
             }
-            (None, Some(_)) => self.note_choice(span, "after the signal, the statement that follows in this body runs"),
+            (None, Some(_)) => {
+                self.note_choice(span, "after the signal, the statement that follows in this body runs");
+                self.differs(span, "this ON catches the signal each time", "only the first occurrence is caught");
+            }
             _ => {}
         }
         self.frame().is_in_reaction = was_in_reaction;

@@ -18,7 +18,9 @@ impl Checker<'_> {
         for statement in statements {
             match &statement.kind {
                 Written::Declaration(declaration) => {
-                    if has_begun && !matches!(**declaration, tree::Declaration::Routine(_)) {
+                    if has_begun
+                        && !matches!(**declaration, tree::Declaration::Routine(_) | tree::Declaration::Format(..))
+                    {
                         self.unless_lenient(
                             codes::DECLARATION,
                             statement.span,

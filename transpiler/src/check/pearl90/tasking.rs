@@ -28,7 +28,7 @@ impl Checker<'_> {
         if let Some(fault) = fault {
             self.error(codes::TASKING, span, fault);
         } else if let (None, None, None, Some(period)) = (at, when, after, every) {
-            self.differs(period.span, "a bare ALL starts the task at once, but OpenPEARL waits one period first");
+            self.differs(period.span, "a bare ALL starts the task at once", "the task first starts after one period");
         }
         let operation = match written.operation {
             Written::Activate => TaskOperation::Activate(None),
@@ -65,7 +65,10 @@ impl Checker<'_> {
     fn duration(&mut self, written: &tree::Expr, what: &str, least_microseconds: i64) -> Expr {
         let duration = self.typed(written, &Ty::Duration, what);
         if matches!(self.program.evaluate(&duration), Some(Constant::Duration(time)) if time < least_microseconds) {
-            self.error(codes::TASKING, written.span, format!("{what} must be positive"));
+            match self.is_rtos_uh() {
+                true => self.warning(codes::DOUBTFUL, written.span, format!("{what} is negative, and counts as zero")),
+                false => self.error(codes::TASKING, written.span, format!("{what} must be positive")),
+            };
         }
         duration
     }
@@ -74,6 +77,19 @@ impl Checker<'_> {
         let (priority, _) = self.named_constant(written, "the priority of a task")?;
         self.check_priority(&priority);
         Some(priority)
+    }
+
+    /// That of a task without PRIO, if the runtime's is not meant. In RTOS-UH the switch `/*+D=n*/` changes it.
+    pub(super) fn default_priority(&self, task: Span) -> Option<Expr> {
+        const RTOS_UH_PRIORITY: i64 = 48;
+        let switch = |comment: &ast::Comment| {
+            let rest = comment.text.strip_prefix("+D")?.trim_start_matches([' ', '=']);
+            let number = rest.split(|next: char| !next.is_ascii_digit()).next()?.parse().ok()?;
+            ((1..=32767).contains(&number) && comment.span.file == task.file && comment.span < task).then_some(number)
+        };
+        self.is_rtos_uh().then(|| {
+            Expr::integer(self.program.comments.iter().rev().find_map(switch).unwrap_or(RTOS_UH_PRIORITY), task)
+        })
     }
 
     fn check_priority(&mut self, priority: &Expr) {

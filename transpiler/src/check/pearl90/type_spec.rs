@@ -114,7 +114,8 @@ impl Checker<'_> {
             Dimensions::Rank(rank) => (*rank, None),
             Dimensions::Bounds(written) => {
                 let Some(bounds) = self.bounds(written) else { return Ty::Invalid };
-                if !needs_bounds {
+                let starts_at_one = bounds.iter().all(|(lower, _)| *lower == 1);
+                if !(needs_bounds || self.is_rtos_uh() && starts_at_one) {
                     let message = "an array has no bounds here, only `()` or `(,)`; the bounds come with the array";
                     self.unless_lenient(codes::DECLARATION, span, message);
                 }
@@ -208,11 +209,12 @@ impl Checker<'_> {
     }
 
     fn named_type(&mut self, name: &Name, usage: Usage) -> Ty {
+        let needs_size = !matches!(usage, Usage::Target | Usage::Parameter | Usage::Result);
         // A variable may be named like its own type.
         let hidden = self.module().names.get(&name.text).filter(|symbol| matches!(symbol, Symbol::Type(_))).cloned();
         let fault = match (self.symbol(name), hidden) {
             (Some(Symbol::Type(ty)), _) | (_, Some(Symbol::Type(ty))) => match ty {
-                Ty::Struct(record) if usage != Usage::Target && !self.structure(record).is_complete => {
+                Ty::Struct(record) if needs_size && !self.structure(record).is_complete => {
                     "is not complete here: a TYPE comes before its use, and contains itself only through a REF"
                 }
                 _ => return ty,
@@ -245,11 +247,14 @@ impl Checker<'_> {
             self.error(codes::DECLARATION, span, "`STRUCT[]` stands only after REF");
         }
         let type_name = self.structure(record).type_name.clone();
-        let mut structure = Structure { type_name, alignment: 1, is_complete: true, ..Structure::default() };
+        let is_padded = self.module().modes.pads_structures;
+        let mut structure = Structure { type_name, is_padded, alignment: 1, is_complete: true, ..Structure::default() };
         let (mut fields, mut end) = (Vec::new(), 0_u64);
         for definition in definitions {
             let ty = self.qualified_type(&definition.ty, Usage::Component, definition.names.first());
-            let (size, alignment) = (self.size_of(&ty).unwrap_or(0), self.alignment_of(&ty));
+            let is_padded = structure.is_padded && matches!(ty.element(), Ty::Float(_) | Ty::Struct(_));
+            let (size, alignment) =
+                (self.size_of(&ty).unwrap_or(0), if is_padded { 4 } else { self.alignment_of(&ty) });
             structure.alignment = structure.alignment.max(alignment);
             structure.holds_ref |= self.holds_ref(&ty);
             structure.holds_inv |= definition.ty.is_inv || self.holds_inv(&ty);
@@ -281,11 +286,21 @@ impl Checker<'_> {
         matches!(ty.element(), Ty::Struct(record) if self.structure(*record).holds_inv)
     }
 
+    /// RTOS-UH passes a copy for an array parameter that has its bounds and no IDENT.
+    fn array_by_value(&mut self, parameter: &Definition, ty: &Ty) -> Option<Ty> {
+        let Some(Dimensions::Bounds(written)) = &parameter.ty.dimensions else { return None };
+        let is_copied =
+            self.is_rtos_uh() && parameter.attributes.is_empty() && !ty.is_invalid() && !ty.element().is_object();
+        let bounds = is_copied.then(|| self.bounds(written))??;
+        Some(Ty::array(ty.element().clone(), written.len(), Some(bounds)))
+    }
+
     pub(super) fn signature(&mut self, heading: &tree::Heading) -> Rc<Signature> {
         let mut parameters = Vec::new();
         for definition in &heading.parameters {
             let ty = self.qualified_type(&definition.ty, Usage::Parameter, definition.names.first());
-            let needs_ident = ty.is_object() || matches!(ty, Ty::Array(_));
+            let ty = self.array_by_value(definition, &ty).unwrap_or(ty);
+            let needs_ident = ty.is_object() || ty.count().is_none();
             if needs_ident && definition.attributes.is_empty() {
                 let message = format!("a parameter of type {} must be IDENT", self.show(&ty));
                 self.unless_lenient(codes::DECLARATION, definition.span, message);

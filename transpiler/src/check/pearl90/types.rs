@@ -74,6 +74,8 @@ pub(super) struct Structure {
     pub components: Vec<Component>,
     pub type_name: Option<Rc<str>>,
     pub alignment: u64,
+    /// Declared under RTOS-UH's `MODE=PAD`.
+    pub is_padded: bool,
     pub holds_ref: bool,
     pub holds_inv: bool,
     /// False until its components have been read.
@@ -113,6 +115,27 @@ impl Ty {
         let Ty::Array(array) = self else { return Some(1) };
         let extents = array.bounds.as_ref()?.iter().map(|(lower, upper)| upper.abs_diff(*lower).saturating_add(1));
         Some(extents.fold(1, u64::saturating_mul))
+    }
+
+    /// This type with the component names of an equivalent one, which may differ. All else stays.
+    pub fn named_like(&self, other: &Ty) -> Ty {
+        match (self, other) {
+            (Ty::Struct(_), Ty::Struct(_)) => other.clone(),
+            (Ty::Array(own), Ty::Array(other)) => {
+                Ty::array(own.element.named_like(&other.element), own.rank, own.bounds.clone())
+            }
+            (Ty::Ref { target, is_inv }, Ty::Ref { target: other, .. }) => {
+                Ty::reference(target.named_like(other), *is_inv)
+            }
+            (Ty::Procedure(own), Ty::Procedure(other)) => Ty::Procedure(
+                Signature { parameters: own.parameters.clone(), result: own.result.named_like(&other.result) }.into(),
+            ),
+            _ => self.clone(),
+        }
+    }
+
+    pub fn bounds(&self) -> Option<&[(i64, i64)]> {
+        if let Ty::Array(array) = self { array.bounds.as_deref() } else { None }
     }
 
     pub fn is_invalid(&self) -> bool {
@@ -214,7 +237,7 @@ impl Checker<'_> {
 
     /// `assumed` holds the pairs of STRUCTs met so far, since a STRUCT may refer to itself.
     fn equivalent(&self, first: &Ty, second: &Ty, assumed: &mut Vec<(RecordId, RecordId)>) -> bool {
-        use Ty::*;
+        use Ty::{Array, Bit, Char, CharRef, Dation, Fixed, Float, Invalid, Procedure, Ref, Struct, UntypedRef};
         match (first, second) {
             (Invalid, _) | (_, Invalid) => true,
             (Fixed(one), Fixed(other)) | (Float(one), Float(other)) => one == other,
@@ -251,10 +274,9 @@ impl Checker<'_> {
         }
         assumed.push((first, second));
         let (first, second) = (&self.structure(first).components, &self.structure(second).components);
-        let bounds = |ty: &Ty| if let Ty::Array(array) = ty { array.bounds.clone() } else { None };
         first.len() == second.len()
             && (first.iter().zip(second)).all(|(one, other)| {
-                bounds(&one.ty) == bounds(&other.ty) && self.equivalent(&one.ty, &other.ty, assumed)
+                one.ty.bounds() == other.ty.bounds() && self.equivalent(&one.ty, &other.ty, assumed)
             })
     }
 
@@ -306,6 +328,12 @@ impl Checker<'_> {
                     format!("STRUCT [{}]", shown.join(", "))
                 }
             },
+            Ty::Array(array) if let Some(bounds) = &array.bounds => {
+                let bound = |&(lower, upper): &(i64, i64)| {
+                    if lower == 1 { format!("{upper}") } else { format!("{lower}:{upper}") }
+                };
+                format!("({}) {}", bounds.iter().map(bound).collect::<Vec<_>>().join(","), self.show(&array.element))
+            }
             Ty::Array(array) => format!("({}) {}", ",".repeat(array.rank - 1), self.show(&array.element)),
             Ty::Ref { target, is_inv } => format!("REF {}{}", inv(is_inv), self.show(target)),
             Ty::CharRef { is_inv } => format!("REF {}CHAR()", inv(is_inv)),

@@ -29,6 +29,8 @@ pub(super) enum Form {
     /// A number that older compilers gave this lesser precision. It is wider only because a loop counter has at least
     /// the default precision, or because a FIXED operand has made a FLOAT wide.
     Widened(u32),
+    /// The result of OpenPEARL's ROUND or ENTIER, which may use its whole word if a wider type takes it.
+    Unchecked,
     Computed,
 }
 
@@ -71,8 +73,18 @@ impl Value {
     pub fn converted(self, ty: &Ty) -> Expr {
         match (self.form, &self.ty, ty) {
             (Form::Literal, Ty::Fixed(old), Ty::Fixed(new)) if new >= old => with_precision(self.expr, *new),
+            (Form::Unchecked, Ty::Fixed(old), Ty::Fixed(new)) if new > old => {
+                let word = (old + 1).next_power_of_two() - 1;
+                Expr { ty: Type::Fixed(word.min(*new)), ..self.expr }.converted(ty.lower())
+            }
             _ => self.expr.converted(ty.lower()),
         }
+    }
+
+    /// A result that is [`Form::Unchecked`] in the widest type. Any other value stays as it is.
+    pub fn with_whole_word(self) -> Self {
+        const WIDEST: Ty = Ty::Fixed(63);
+        if self.form == Form::Unchecked { Value::computed(self.converted(&WIDEST), WIDEST) } else { self }
     }
 
     pub fn span(&self) -> Span {

@@ -12,7 +12,7 @@ pub use token::{Kind, is_reserved};
 use crate::ast::Comment;
 use crate::check::FrontEndOptions;
 use crate::diagnostic::Diagnostics;
-use crate::source::{FileId, Sources};
+use crate::source::{Dialect, FileId, Sources};
 
 /// The modules in these files, and the comments of every file that was read.
 pub fn parse(
@@ -28,5 +28,15 @@ pub fn parse(
         operators::mark(&mut tokens);
         modules.extend(parser::parse(&tokens, shared.sources, shared.diagnostics));
     }
+    if options.dialect == Dialect::RtosUh {
+        modules.iter_mut().flat_map(|module| &mut module.system).for_each(name_after_device);
+    }
     (modules, shared.comments)
+}
+
+/// In RTOS-UH, a device that stands alone in the system part is its own user name.
+fn name_after_device(entry: &mut tree::SystemEntry) {
+    if let (None, [device]) = (&entry.name, &entry.elements[..]) {
+        entry.name = Some(device.name.clone());
+    }
 }

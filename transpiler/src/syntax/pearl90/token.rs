@@ -85,7 +85,7 @@ kinds! {
         Bit "BIT" Bolt "BOLT" By "BY" Call "CALL" Case "CASE" Char "CHAR" | "CHARACTER" Clock "CLOCK" Close "CLOSE"
         Continue "CONTINUE" Control "CONTROL" Convert "CONVERT" Created "CREATED" Cyclic "CYCLIC" Dation "DATION"
         Declare "DCL" | "DECLARE" Dim "DIM" Direct "DIRECT" Disable "DISABLE" Duration "DURATION" | "DUR"
-        During "DURING" Else "ELSE" Enable "ENABLE" End "END" Enter "ENTER" Entry "ENTRY" Exit "EXIT" Fin "FIN"
+        During "DURING" Else "ELSE" Enable "ENABLE" End "END" Enter "ENTER" Entry "ENTRY" | "ENTRY_C" | "PROC_C" | "PROCEDURE_C" Exit "EXIT" Fin "FIN"
         Fixed "FIXED" Float "FLOAT" For "FOR" Forback "FORBACK" Forward "FORWARD" Free "FREE" From "FROM" Get "GET"
         Global "GLOBAL" Goto "GOTO" Hours "HRS" Ident "IDENT" | "IDENTICAL" If "IF" In "IN" Induce "INDUCE"
         Init "INIT" | "INITIAL" Inout "INOUT" Interrupt "INTERRUPT" | "IRPT" | "INTRPT" Inv "INV" Leave "LEAVE"
@@ -133,5 +133,5 @@ impl Kind {
 /// Whether standard PEARL 90 forbids this word as a name.
 pub fn is_reserved(word: &str) -> bool {
     let is_keyword = |kind: Kind| kind as u8 >= Kind::Activate as u8 || kind == Kind::Cont;
-    Kind::of(word).is_some_and(is_keyword) && !matches!(word, "INTRPT" | "SHELLMODULE")
+    Kind::of(word).is_some_and(is_keyword) && !matches!(word, "INTRPT" | "SHELLMODULE") && !word.ends_with("_C")
 }

@@ -27,6 +27,8 @@ pub(in crate::check::pearl90) struct DationType {
     pub(super) access: Option<Access>,
     is_cyclic: bool,
     is_stream: bool,
+    /// Whether STREAM or NOSTREAM is written. If not, TFU implies NOSTREAM.
+    states_stream: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -126,7 +128,8 @@ impl Checker<'_> {
                 has_tfu: spec.has_tfu,
                 access: spec.access,
                 is_cyclic: spec.is_cyclic == Some(true),
-                is_stream: spec.is_stream != Some(false),
+                is_stream: spec.is_stream.unwrap_or(!spec.has_tfu || self.is_rtos_uh()),
+                states_stream: spec.is_stream.is_some(),
             }
             .into(),
         )
@@ -287,6 +290,8 @@ impl Checker<'_> {
     fn fault_of_creation(&self, own: &DationType, below: &DationType) -> Option<String> {
         let kind = below.device.flatten();
         let (direction, sizes) = (kind.map_or(below.direction, |kind| kind.direction), own.sizes.as_deref());
+        // OpenPEARL's terminals have its rules, and the standard's hold elsewhere.
+        let is_terminal = kind.is_some_and(|kind| matches!(kind.role, Role::Text(_)));
         let can_seek =
             kind.is_none_or(|kind| !matches!(kind.role, Role::Text(_) | Role::Bytes(op90::PIPE | op90::TCP_SERVER)));
         Some(if own.is_system {
@@ -301,7 +306,7 @@ impl Checker<'_> {
             "needs the sizes of its DIM".to_owned()
         } else if own.access == Some(Access::Direct) && !can_seek {
             "is DIRECT, and its device is FORWARD only".to_owned()
-        } else if own.has_tfu && below.is_system && own.is_stream {
+        } else if own.has_tfu && below.is_system && (own.is_stream || is_terminal && !own.states_stream) {
             "has TFU, which needs NOSTREAM".to_owned()
         } else if own.has_tfu && below.is_system && sizes.is_none_or(|sizes| sizes.last() == Some(&None)) {
             "has TFU, which needs lines of a limited length".to_owned()
@@ -339,31 +344,5 @@ impl Checker<'_> {
             (!dation.is_stream, op90::NOSTREAM),
         ];
         flags.into_iter().filter(|(is_set, _)| *is_set).fold(setup, |setup, (_, flag)| then(setup, flag, []))
-    }
-
-    /// The offset behind a value that READ and WRITE put at `offset`. PEARL 90 leaves no gaps, and RTOS-UH starts all
-    /// but strings and single bytes at even offsets.
-    pub(super) fn image_size(&self, ty: &Ty, offset: u64) -> u64 {
-        match ty {
-            Ty::Struct(record) => {
-                self.structure(*record).components.iter().fold(offset, |end, part| self.image_size(&part.ty, end))
-            }
-            Ty::Array(array) => {
-                // Only the first element can start at another parity than the rest.
-                let first = self.image_size(&array.element, offset);
-                let size = if first % 2 == offset % 2 {
-                    first - offset
-                } else {
-                    self.image_size(&array.element, first) - first
-                };
-                first.saturating_add(size.saturating_mul(ty.count().unwrap_or(1).saturating_sub(1)))
-            }
-            Ty::Char(length) => offset.saturating_add(u64::from(*length)),
-            _ => {
-                let size = self.size_of(ty).unwrap_or(1);
-                let gap = if self.is_rtos_uh() && size > 1 { offset % 2 } else { 0 };
-                offset.saturating_add(gap + size)
-            }
-        }
     }
 }

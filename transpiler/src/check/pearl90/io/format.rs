@@ -117,6 +117,10 @@ impl Usage<'_> {
         self.is(&[IoOperation::ConvertTo, IoOperation::ConvertFrom])
     }
 
+    fn is_binary(self) -> bool {
+        self.is(&[IoOperation::Read, IoOperation::Write])
+    }
+
     fn is_process(self) -> bool {
         self.is(&[IoOperation::Take, IoOperation::Send])
     }
@@ -173,7 +177,12 @@ impl Checker<'_> {
             self.error(codes::LIMIT, name.span, format!("FORMATs may lie {DEEPEST_FORMATS} deep at most"));
         } else {
             self.io.open_formats.push(name.text.clone());
-            entries.extend(self.at_module_level(|checker| checker.format_entries(items, usage)));
+            let expand = |checker: &mut Self| checker.format_entries(items, usage);
+            entries.extend(if self.locals.get(&name.text).is_some() {
+                expand(self)
+            } else {
+                self.at_module_level(expand)
+            });
             self.io.open_formats.pop();
         }
         for new in self.diagnostics.list.split_off(known) {
@@ -203,13 +212,13 @@ impl Checker<'_> {
                     "CONTROL speaks to a driver that the converted program lacks, and is left out",
                 );
             }
-            ("S", [count]) if usage.is_convert() || usage.is_process() => {
+            ("S", [count]) if usage.is_convert() || usage.is_process() || usage.is_binary() && self.is_rtos_uh() => {
                 entries.push(Entry::Store { method: op90::COUNT, target: self.fixed_target(count, "S") });
             }
             _ if usage.is_process() => {
                 _ = self.error(codes::FORMAT, span, "TAKE and SEND take RST, S and CONTROL only")
             }
-            (name, _) if usage.is(&[IoOperation::Read, IoOperation::Write]) && (field.is_some() || name == "S") => {
+            (name, _) if usage.is_binary() && (field.is_some() || name == "S") => {
                 self.error(codes::FORMAT, span, "READ and WRITE take positions and RST only");
             }
             ("S", [length]) if usage.is_input() => entries.push(Entry::CountedText(self.fixed_target(length, "S"))),
@@ -288,7 +297,8 @@ impl Checker<'_> {
 
     fn fault_of_position(&self, word: &str, rank: usize, counts: &[Expr], usage: Usage) -> Option<String> {
         if usage.is_convert() {
-            let is_allowed = rank == 1 && matches!(word, "X" | "ADV" | "POS" | "SOP");
+            let is_allowed = rank == 1 && matches!(word, "X" | "ADV" | "POS" | "SOP")
+                || self.is_rtos_uh() && matches!(word, "SKIP" | "PAGE");
             return (!is_allowed).then(|| "CONVERT takes the positions X, ADV(n), POS(n) and SOP(v) only".to_owned());
         }
         let dation = usage.dation.filter(|_| !self.is_rtos_uh())?;

@@ -1,6 +1,5 @@
 //! The library of RTOS-UH.
 
-use super::pairing::item_argument;
 use super::then;
 use crate::ast::operations::{Operation, op90};
 use crate::ast::{Argument, Constant, Expr, Unary};
@@ -34,7 +33,7 @@ enum Gives {
     Float(u32),
 }
 
-use Parameter::*;
+use Parameter::{Count, Dation, Fixed15, FixedVariable, FloatVariable, Seed, String, StringVariable};
 
 const TWO_PARTS: &[Parameter] = &[String, Count, Count, String, Count, Count];
 
@@ -71,15 +70,37 @@ const PROCEDURES: &[(&str, &[Parameter], Gives, Operation)] = &[
 ];
 
 /// With the method of the float types.
-const MATHEMATICS: &[(&str, &str)] =
-    &[("ASIN", "asin"), ("ACOS", "acos"), ("SINH", "sinh"), ("COSH", "cosh"), ("LD", "log2"), ("LG", "log10")];
+const MATHEMATICS: &[(&str, &str)] = &[
+    ("ASIN", "asin"),
+    ("ACOS", "acos"),
+    ("SINH", "sinh"),
+    ("COSH", "cosh"),
+    ("LD", "log2"),
+    ("LG", "log10"),
+    ("ATANH", "atanh"),
+    ("EXPM1", "exp_m1"),
+    ("LNP1", "ln_1p"),
+    ("TWOTOX", "exp2"),
+    ("TENTOX", "exp10"),
+    ("INT", "round_ties_even"),
+    ("INTRZ", "trunc"),
+];
 
 /// Whether [`Checker::library_call`] knows this name.
 pub(in crate::check::pearl90) fn is_library_procedure(name: &str, is_rtos_uh: bool) -> bool {
     is_rtos_uh
-        && (matches!(name, "READ" | "WRITE" | "PI")
+        && (matches!(name, "READ" | "WRITE" | "PI" | "NEG")
             || PROCEDURES.iter().any(|row| row.0 == name)
             || MATHEMATICS.iter().any(|row| row.0 == name))
+}
+
+/// Whether an SPC with so many parameters can mean the library's procedure. One without any says nothing.
+pub(in crate::check::pearl90) fn suits_library(name: &str, parameters: usize) -> bool {
+    match PROCEDURES.iter().find(|row| row.0 == name) {
+        _ if parameters == 0 || matches!(name, "READ" | "WRITE" | "IDF_DATION") => true,
+        Some((_, own, ..)) => parameters == own.len(),
+        None => parameters == if name == "REFADD" { 2 } else { 1 },
+    }
 }
 
 impl Checker<'_> {
@@ -96,6 +117,15 @@ impl Checker<'_> {
             ("PI", [] | [_], ..) => {
                 let like = arguments.first().map(|like| self.float_argument(like).ty);
                 Some(Value::constant(Constant::Float(std::f64::consts::PI), like.unwrap_or(Ty::Float(SINGLE)), span))
+            }
+            ("NEG", [argument], ..) => {
+                let Value { expr, ty, .. } = self.float_argument(argument);
+                Some(Value::computed(Expr::unary(Unary::Negate, expr, ty.lower(), span), ty))
+            }
+            ("IDF_DATION", [dation, path, driver @ ..], Some(row), _) if !driver.is_empty() => {
+                self.check_all(driver);
+                self.warning(codes::DOUBTFUL, span, "there is no driver here, so IDF_DATION stores only the path");
+                self.library_procedure(*row, &[dation.clone(), path.clone()], span)
             }
             (_, [argument], _, Some((_, method))) => {
                 let Value { expr, ty, .. } = self.float_argument(argument);
@@ -120,7 +150,7 @@ impl Checker<'_> {
         let mut chain = then(self.used_dation(dation)?.0, if is_input { op90::READ } else { op90::WRITE }, []);
         for item in items {
             let item = if is_input { self.input_item(item, None) } else { self.output_item(item) };
-            chain = then(chain, op90::ITEM, [item_argument(&item, is_input)]);
+            chain = self.with_image(chain, &item, is_input, None);
         }
         Some(Value::computed(self.ended(chain), Ty::Unit))
     }

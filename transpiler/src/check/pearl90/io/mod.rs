@@ -3,10 +3,12 @@
 mod dation;
 mod device;
 mod format;
+mod image;
 mod item;
 mod library;
 mod open;
 mod pairing;
+mod shell;
 mod system;
 mod transfer;
 
@@ -14,7 +16,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 pub(super) use self::dation::DationType;
-pub(super) use self::library::is_library_procedure;
+pub(super) use self::library::{is_library_procedure, suits_library};
 use super::Checker;
 use crate::ast::operations::{Operation, op90};
 use crate::ast::{Argument, Expr, Stmt, StmtKind, Type, VariableId};
@@ -36,6 +38,8 @@ pub(super) struct State {
     providers: HashMap<Rc<str>, Vec<SystemElement>>,
     /// The system names that have been used, each with its first argument.
     instances: Vec<(Operation, String)>,
+    /// The commands of the shell modules, in upper case.
+    commands: HashMap<String, Span>,
     /// The FORMATs that are being expanded, the innermost last.
     open_formats: Vec<Rc<str>>,
     /// How many entries the present format list has, with its FORMATs expanded.

@@ -7,7 +7,7 @@ use crate::ast::operations::{Operation, op90};
 use crate::ast::{Argument, Expr, ExprKind, Type};
 use crate::check::pearl90::Checker;
 use crate::check::pearl90::types::Ty;
-use crate::check::pearl90::value::Value;
+use crate::check::pearl90::value::{Form, Value};
 use crate::diagnostic::codes;
 use crate::source::Span;
 
@@ -79,6 +79,14 @@ fn list_argument(list: &[Entry], restart: usize) -> Argument {
 impl Checker<'_> {
     /// `list` has a format if there are items.
     pub(super) fn paired(&mut self, chain: Expr, items: &[Value], list: &[Entry], is_input: bool) -> Expr {
+        let widened;
+        let is_listed = |entry: &Entry| matches!(entry, Entry::Field { word: "LIST", .. } | Entry::Repeat { .. });
+        let items = if items.iter().any(|item| item.form == Form::Unchecked) && !list.iter().any(is_listed) {
+            widened = items.iter().cloned().map(Value::with_whole_word).collect::<Vec<_>>();
+            &widened
+        } else {
+            items
+        };
         let is_group = |entry: &Entry| matches!(entry, Entry::Repeat { is_group: true, .. }) && entry.takes_item();
         let restart = if self.is_rtos_uh() { list.iter().rposition(is_group).unwrap_or(0) } else { 0 };
         let mut entries = Vec::new();
@@ -88,7 +96,9 @@ impl Checker<'_> {
         let unrolled = Unrolled { entries, restart: unrolled_restart, is_complete };
         self.check_types(items, &unrolled);
 
-        let Some(calls) = straight_calls(items, &unrolled, is_input) else {
+        let has_factor = |entry: &Entry| matches!(entry, Entry::Repeat { .. }) && entry.takes_item();
+        let leaves_groups_early = self.follows_openpearl() && list.iter().any(has_factor);
+        let Some(calls) = straight_calls(items, &unrolled, is_input).filter(|_| !leaves_groups_early) else {
             let chain = then(chain, op90::BY, [list_argument(list, restart)]);
             return items.iter().fold(chain, |chain, item| then(chain, op90::ITEM, [item_argument(item, is_input)]));
         };

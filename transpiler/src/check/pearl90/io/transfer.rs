@@ -1,5 +1,7 @@
 //! PUT, GET, WRITE, READ, SEND, TAKE and CONVERT.
 
+use std::collections::VecDeque;
+
 use super::dation::{Class, DationType, offers};
 use super::format::{Entry, Usage};
 use super::item::Extras;
@@ -12,7 +14,9 @@ use crate::check::pearl90::types::Ty;
 use crate::check::pearl90::value::Value;
 use crate::diagnostic::codes;
 use crate::source::Span;
-use crate::syntax::pearl90::tree::IoOperation::{self, *};
+use crate::syntax::pearl90::tree::IoOperation::{
+    self, Close, ConvertFrom, ConvertTo, Get, Open, Put, Read, Send, Take, Write,
+};
 use crate::syntax::pearl90::tree::{self, Direction, IoStatement};
 
 fn keyword(operation: IoOperation) -> &'static str {
@@ -72,10 +76,18 @@ impl Checker<'_> {
             return Some(self.paired(chain, &items, &list, is_input(operation)));
         }
 
-        if let (Take | Send, [_, second, ..]) = (operation, &items[..]) {
+        if let (Take | Send, [_, second, ..], false) = (operation, &items[..], self.is_rtos_uh()) {
             self.error(codes::TRANSFER, second.span(), format!("{} moves one item at most", keyword(operation)));
         }
-        let mut chain = list.iter().fold(chain, |chain, entry| with_entry(chain, entry, None));
+        // Each S of READ and WRITE belongs to the item of the same rank.
+        let is_binary = matches!(operation, Read | Write);
+        let (mut chain, mut byte_counts) = (chain, VecDeque::new());
+        for entry in &list {
+            match entry {
+                Entry::Store { method: op90::COUNT, target } if is_binary => byte_counts.push_back(target.clone()),
+                _ => chain = with_entry(chain, entry, None),
+            }
+        }
         for item in items {
             let item = match &ty.class {
                 Class::Binary(Some(data)) | Class::Basic(Some(data)) => self.as_data(item, data, operation),
@@ -84,7 +96,10 @@ impl Checker<'_> {
             if operation == Take && matches!(item.ty, Ty::Array(_) | Ty::Struct(_)) {
                 chain = then(chain, op90::SHAPED_LIKE, [item_argument(&item, false)]);
             }
-            chain = then(chain, op90::ITEM, [item_argument(&item, is_input(operation))]);
+            chain = match is_binary {
+                true => self.with_image(chain, &item, is_input(operation), byte_counts.pop_front()),
+                false => then(chain, op90::ITEM, [item_argument(&item, is_input(operation))]),
+            };
         }
         Some(chain)
     }

@@ -1,6 +1,9 @@
 //! Comments, which go to a side table.
 
-use super::*;
+use super::{Lexer, Origin, Shared};
+use crate::ast::Comment;
+use crate::diagnostic::codes;
+use crate::source::Dialect;
 
 impl Lexer<'_> {
     pub(super) fn line_comment(&mut self, shared: &mut Shared) {
@@ -14,7 +17,9 @@ impl Lexer<'_> {
         let inner = &self.text[start + 2..];
         let Some(mut length) = inner.find("*/") else {
             self.at += 2;
-            shared.diagnostics.error(codes::LEXICAL, self.span_from(start), "this comment is never closed by `*/`");
+            if let Origin::File(_) = self.origin {
+                shared.diagnostics.error(codes::LEXICAL, self.span_from(start), "this comment is never closed by `*/`");
+            }
             self.at = self.text.len();
             return;
         };
@@ -31,6 +36,39 @@ impl Lexer<'_> {
         }
         self.at = start + length + 4;
         self.keep(shared, start, &inner[..length]);
+    }
+
+    /// Takes `{'text'}`, which documents its procedure as a comment would. False if the brace is never closed.
+    pub(super) fn help_text(&mut self, shared: &mut Shared) -> bool {
+        let (start, mut is_quoted) = (self.at, false);
+        let ends = |byte: u8| {
+            is_quoted ^= byte == b'\'';
+            byte == b'}' && !is_quoted
+        };
+        let Some(length) = self.rest().bytes().position(ends) else { return false };
+        self.at += length + 1;
+        self.keep(shared, start, self.text[start + 1..start + length].trim().trim_matches('\''));
+        true
+    }
+
+    /// Passes over a comment that a macro has opened. It ends with `*/`, or with a word for which `closes` gives
+    /// something: a macro that holds that mark. The outer `None` is the end of the text.
+    pub fn rest_of_comment<T>(&mut self, closes: impl Fn(&str) -> Option<T>) -> Option<Option<T>> {
+        let is_in_word = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
+        loop {
+            self.skip_while(|byte| !is_in_word(byte) && byte != b'*');
+            let start = self.at;
+            self.skip_while(is_in_word);
+            if self.at > start {
+                if let Some(found) = closes(&self.text[start..self.at]) {
+                    return Some(Some(found));
+                }
+            } else if !self.take(b'*') {
+                return None;
+            } else if self.take(b'/') {
+                return Some(None);
+            }
+        }
     }
 
     fn keep(&self, shared: &mut Shared, start: usize, text: &str) {

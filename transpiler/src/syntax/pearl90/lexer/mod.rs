@@ -19,7 +19,7 @@ pub(super) struct Shared<'a> {
     pub comments: Vec<Comment>,
     /// Set in text that a conditional leaves out, where nothing is an error.
     pub is_skipping: bool,
-    dialect: Dialect,
+    pub dialect: Dialect,
     /// The first token of each spelling, whose text all later ones share.
     known: HashMap<Rc<str>, Token>,
     /// The same for spellings of one character, which are half of all tokens.
@@ -76,11 +76,13 @@ pub(super) struct Lexer<'text> {
     /// Between `__cpp__` and its `)`, where strings follow the rules of C++.
     is_in_foreign_code: bool,
     may_nest_comments: bool,
+    /// Where a shell procedure of RTOS-UH has its help text.
+    follows_proc: bool,
 }
 
 impl<'text> Lexer<'text> {
     pub fn new(text: &'text str, origin: Origin) -> Self {
-        Self { text, at: 0, origin, is_in_foreign_code: false, may_nest_comments: true }
+        Self { text, at: 0, origin, is_in_foreign_code: false, may_nest_comments: true, follows_proc: false }
     }
 
     pub fn next(&mut self, shared: &mut Shared) -> Token {
@@ -90,9 +92,8 @@ impl<'text> Lexer<'text> {
             _ if start == self.text.len() => return Token::new(Kind::EndOfFile, "".into(), self.span_from(start)),
             (b'"' | b'\'', _) if self.is_in_foreign_code => return self.foreign_string(shared),
             (b'\'', _) => return self.string(shared),
-            (b'0'..=b'9', _) | (b'.', b'0'..=b'9') => self.number(),
-            (b'A'..=b'Z' | b'a'..=b'z', _) => self.word(),
-            (b'_', _) if self.rest().starts_with("__cpp") => self.word(),
+            (b'0'..=b'9', _) | (b'.', b'0'..=b'9') => self.number(shared.dialect),
+            (b'A'..=b'Z' | b'a'..=b'z' | b'_', _) => self.word(),
             _ => match self.symbol_length() {
                 Some(length) => {
                     self.at += length;
@@ -102,6 +103,7 @@ impl<'text> Lexer<'text> {
             },
         };
         let token = shared.token(class, &self.text[start..self.at], self.span_from(start));
+        self.follows_proc = token.kind == Kind::Procedure;
         if token.kind != Kind::LeftParen {
             self.is_in_foreign_code = token.kind == Kind::Cpp;
         }
@@ -167,6 +169,7 @@ impl<'text> Lexer<'text> {
                 b'\n' if crosses_lines => self.at += 1,
                 b'!' => self.line_comment(shared),
                 b'/' if self.byte(1) == b'*' => self.block_comment(shared),
+                b'{' if self.follows_proc && self.help_text(shared) => {}
                 _ => return,
             }
         }
@@ -177,14 +180,15 @@ impl<'text> Lexer<'text> {
         Kind::Name
     }
 
-    fn number(&mut self) -> Kind {
+    fn number(&mut self, dialect: Dialect) -> Kind {
         self.skip_while(|byte| byte.is_ascii_digit());
         let whole_end = self.at;
         if self.take(b'.') {
             self.skip_while(|byte| byte.is_ascii_digit());
         }
         let sign = usize::from(matches!(self.byte(1), b'+' | b'-'));
-        if self.byte(0) == b'E' && self.byte(1 + sign).is_ascii_digit() {
+        let is_exponent = self.byte(0) == b'E' || (self.byte(0) == b'e' && dialect == Dialect::RtosUh);
+        if is_exponent && self.byte(1 + sign).is_ascii_digit() {
             self.at += 1 + sign;
             self.skip_while(|byte| byte.is_ascii_digit());
         }
@@ -212,7 +216,6 @@ impl<'text> Lexer<'text> {
                 self.take(b'"');
                 "a string stands between apostrophes, not quotation marks".into()
             }
-            '_' => "a name must begin with a letter".into(),
             _ => {
                 self.at = self.text.len() - self.rest().trim_start_matches(|next: char| !next.is_ascii()).len();
                 format!("the character `{}` is allowed only in strings and comments", character.escape_debug())

@@ -1,6 +1,7 @@
 //! Character strings, bit strings, and the strings of inline C++.
 
-use super::*;
+use super::{Lexer, Origin, Shared};
+use crate::syntax::pearl90::token::{Kind, Token};
 
 impl Lexer<'_> {
     pub(super) fn string(&mut self, shared: &mut Shared) -> Token {

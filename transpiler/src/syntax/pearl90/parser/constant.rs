@@ -89,7 +89,10 @@ fn number(tokens: Tokens) -> Reading {
         let value = i64::from_str_radix(&digits.text, 2);
         value.map(|value| Literal::Fixed(value, precision)).or(Err("a binary number has up to 63 digits, each 0 or 1"))
     } else if digits.kind == Kind::Integer {
-        digits.text.parse().map(|value| Literal::Fixed(value, precision)).or(Err("this number does not fit FIXED(63)"))
+        let magnitude = digits.text.parse::<u64>().ok().filter(|value| *value <= i64::MIN.unsigned_abs());
+        magnitude
+            .map(|value| Literal::Fixed(value.cast_signed(), precision))
+            .ok_or("this number does not fit FIXED(63)")
     } else {
         let value = digits.text.parse::<f64>().ok().filter(|value| value.is_finite());
         value.map(|value| Literal::Float(value, precision)).ok_or("this number is too large for any FLOAT")

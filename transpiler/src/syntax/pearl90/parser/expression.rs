@@ -210,12 +210,17 @@ fn primary<'a>(
     ))
     .boxed();
     let branches = after(Kind::If, inner).then(after(Kind::Then, inner)).then(after(Kind::Else, inner));
+    // A comma before anything but a name belongs to the list in which the TRY stands.
+    let at_name = when(|tokens| {
+        let is_operand = |next: &Token| next.is_word && next.rank == 0 && !next.kind.is_structural();
+        kind_at(tokens, 0) == Kind::Name || !tokens.get(1).is_some_and(is_operand)
+    });
+    let semaphores = list(at_name.ignore_then(designator.clone()));
     let special = choice((
         parenthesized(assignment.clone()).map(|inner| ExprKind::Parenthesized(inner.into())),
         after(Kind::Task, &of_task.clone().boxed()).map(ExprKind::Task),
         after(Kind::Priority, &of_task.boxed()).map(ExprKind::Priority),
-        after(Kind::Try, &list(designator.clone()).or(parenthesized(list(designator.clone()))).boxed())
-            .map(ExprKind::Try),
+        after(Kind::Try, &semaphores.clone().or(parenthesized(semaphores)).boxed()).map(ExprKind::Try),
         after(Kind::Sizeof, &sized.clone().or(parenthesized(sized)).boxed()),
         branches.then_ignore(token(Kind::Fin)).map(|((test, then), other)| ExprKind::If([test, then, other].into())),
         token(Kind::Malformed).to(ExprKind::Invalid),

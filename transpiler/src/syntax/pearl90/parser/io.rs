@@ -26,6 +26,8 @@ pub(super) fn dation<'a>(data_type: &Rule<'a, TypeSpec>, expressions: &Expressio
         token_map("ALPHIC, BASIC, ALL or a type", |next| (next.kind == Kind::Alphic).then_some(DationClass::Alphic)),
         element.map(DationClass::Typed),
     ));
+    // A parameter may take any dation.
+    let class = class.or(token(Kind::Ident).rewind().to(DationClass::Alphic));
     let head =
         token(Kind::Dation).ignore_then(one_of("IN, OUT or INOUT", DIRECTIONS).or_not()).then(flag(Kind::System));
     let parts = head.then(class).boxed().then(property(expressions).repeated().collect::<Vec<_>>());
@@ -111,7 +113,13 @@ pub(super) fn statement<'a>(expressions: &Expressions<'a>) -> Rule<'a, StmtKind>
         one_of("a statement", OPENING).map(|operation| (operation, Vec::new())),
         after(Kind::Convert, &items).then(one_of("`TO` or `FROM`", CONVERSION)).map(|(items, way)| (way, items)),
     ));
-    let parts = head.boxed().then(expressions.expression.clone()).then(optional(Kind::By, &formats(expressions)));
+    // RTOS-UH needs no comma before the EXCLUSIVE of OPEN.
+    let exclusive = when(|tokens| &*tokens[0].text == "EXCLUSIVE").ignore_then(formats(expressions)).or_not();
+    let formats = formats(expressions).then(exclusive).map(|(mut first, rest)| {
+        first.extend(rest.into_iter().flatten());
+        first
+    });
+    let parts = head.boxed().then(expressions.expression.clone()).then(optional(Kind::By, &formats.boxed()));
     let make = |(((operation, items), object), formats): (_, Option<_>)| {
         StmtKind::Io(Box::new(IoStatement { operation, items, object, formats: formats.unwrap_or_default() }))
     };

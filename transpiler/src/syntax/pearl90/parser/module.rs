@@ -8,10 +8,10 @@ pub(super) fn file<'a>() -> Rule<'a, Vec<Module>> {
     custom(move |input: &mut Cursor<'a, '_>| {
         let mut modules = Vec::new();
         loop {
-            let compares_full_strings = control_lines(input);
+            let modes = control_lines(input);
             let tokens = ahead(input);
             match kind_at(tokens, 0) {
-                Kind::Module => modules.push(Module { compares_full_strings, ..input.parse(&module)? }),
+                Kind::Module => modules.push(Module { modes, ..input.parse(&module)? }),
                 Kind::EndOfFile if !modules.is_empty() => break,
                 _ => {
                     take_or_report(input, Kind::Module);
@@ -35,18 +35,24 @@ fn skip(input: &mut Cursor, count: usize) {
     }
 }
 
-/// Skips empty statements and lines such as `SC=1C000;`, and tells whether `MODE=FULLCC` was among them.
-fn control_lines(input: &mut Cursor) -> bool {
-    let mut compares_full_strings = false;
+/// Skips empty statements and lines such as `SC=1C000;`, and gives the modes that they set.
+fn control_lines(input: &mut Cursor) -> Modes {
+    let mut modes = Modes::default();
     loop {
         let tokens = ahead(input);
         let is_setting = tokens[0].is_word && tokens[0].kind != Kind::Module && kind_at(tokens, 1) == Kind::Becomes;
         if kind_at(tokens, 0) != Kind::Semicolon && !is_setting {
-            return compares_full_strings;
+            return modes;
         }
         let is_end = |next: &Token| matches!(next.kind, Kind::Semicolon | Kind::Module | Kind::EndOfFile);
         let line = &tokens[..tokens.iter().position(is_end).unwrap_or_default()];
-        compares_full_strings |= line.iter().any(|word| &*word.text == "FULLCC");
+        for word in line {
+            match &*word.text {
+                "FULLCC" => modes.compares_full_strings = true,
+                "PAD" | "NOPAD" => modes.pads_structures = &*word.text == "PAD",
+                _ => {}
+            }
+        }
         skip(input, line.len());
         take_or_report(input, Kind::Semicolon);
     }
@@ -67,10 +73,17 @@ fn module<'a>() -> Rule<'a, Module> {
     };
     let heading = parenthesized(name()).or(name()).or_not().then_ignore(token(Kind::Semicolon));
     let heading = token(Kind::Module).ignore_then(recovering(heading, PARTS)).then_ignore(empty_statements);
+    let at_command = when(|tokens| [1, 2].map(|index| kind_at(tokens, index)) == [Kind::Colon, Kind::String]);
+    let command = at_command.ignore_then(name()).then_ignore(token(Kind::Colon)).then(token(Kind::String).map(name_of));
+    let command = command.map(|(procedure, command)| ShellCommand { procedure, command });
+    let commands = command.then_ignore(empty_statements).repeated().collect::<Vec<_>>();
+    let heading = heading.then(commands).boxed();
 
     let at_entry = when(|tokens| !matches!(kind_at(tokens, 0), Kind::Problem | Kind::Modend | Kind::EndOfFile));
     let inline_code = statement::inline_code()
         .map_with(|kind, extra| SystemLine::Code(Stmt { labels: Vec::new(), kind, span: span_of(extra) }));
+    let inline_code = inline_code.boxed();
+    let early_code = inline_code.clone().then_ignore(empty_statements).repeated().collect::<Vec<_>>();
     let line = inline_code.or(system_entry().map(SystemLine::Entry));
     let entry = token(Kind::Semicolon).to(None).or(recovering(line, &[Kind::Problem]));
     let entries = at_entry.ignore_then(entry).repeated().collect::<Vec<_>>();
@@ -83,10 +96,10 @@ fn module<'a>() -> Rule<'a, Module> {
     });
     let problem = problem_keyword.ignore_then(statements(&statement::statement(), &[]));
 
-    let parts = heading.then(system.or_not()).then(problem).then_ignore(closer(Kind::Modend));
-    let module = parts.map_with(|((name, lines), rest), extra| {
+    let parts = heading.then(early_code).then(system.or_not()).then(problem).then_ignore(closer(Kind::Modend));
+    let module = parts.map_with(|((((name, commands), early_code), lines), rest), extra| {
         let (mut system, mut problem) = (Vec::new(), Vec::new());
-        for line in lines.into_iter().flatten() {
+        for line in early_code.into_iter().chain(lines.into_iter().flatten()) {
             match line {
                 SystemLine::Entry(entry) => system.push(entry),
                 SystemLine::Code(code) => problem.push(code),
@@ -96,7 +109,8 @@ fn module<'a>() -> Rule<'a, Module> {
         Module {
             name: name.flatten(),
             span: span_of(extra),
-            compares_full_strings: false,
+            modes: Modes::default(),
+            commands,
             is_old_openpearl: has_old_forms(extra.slice()),
             system,
             problem,
@@ -142,14 +156,14 @@ fn system_entry<'a>() -> Rule<'a, SystemEntry> {
     entry.boxed()
 }
 
-/// Takes the longest run of tokens in which `goes_on` accepts each, given those before it.
+/// Takes tokens as long as `goes_on` holds for those taken and those ahead.
 fn run<'a>(
     expected: &'static str,
-    goes_on: fn(Tokens, &Token) -> bool,
+    goes_on: fn(Tokens, Tokens) -> bool,
 ) -> impl Parser<'a, Tokens<'a>, Tokens<'a>, Extra> + Copy {
     custom(move |input: &mut Cursor<'a, '_>| {
         let tokens = ahead(input);
-        let length = (0..tokens.len()).find(|&index| !goes_on(&tokens[..index], &tokens[index])).unwrap_or_default();
+        let length = (0..tokens.len()).find(|&index| !goes_on(&tokens[..index], &tokens[index..])).unwrap_or_default();
         skip(input, length);
         if length == 0 { Err(Fault::expected(expected, tokens)) } else { Ok(&tokens[..length]) }
     })
@@ -161,12 +175,13 @@ fn joined(tokens: Tokens) -> String {
 
 /// A system name, or a path of RTOS-UH, which the lexer has cut into tokens.
 fn device_name<'a>() -> impl Parser<'a, Tokens<'a>, Name, Extra> + Copy {
-    let goes_on = |before: Tokens, next: &Token| match before.last() {
-        None => (next.is_word && !matches!(next.kind, Kind::System | Kind::Problem)) || next.kind == Kind::Slash,
-        Some(last) => {
-            use Kind::*;
-            let is_piece = next.is_word || matches!(next.kind, Integer | Real | Dot | Slash | Comma | Dollar);
-            is_piece && last.span.end == next.span.start
+    use Kind::{Comma, Dollar, Dot, Greater, Integer, Minus, Plus, Problem, Real, Slash, System};
+    let goes_on = |before: Tokens, ahead: Tokens| match (before.last(), &ahead[0]) {
+        (None, next) => (next.is_word && !matches!(next.kind, System | Problem)) || next.kind == Slash,
+        (Some(last), next) => {
+            let is_hyphen = next.kind == Minus && !matches!(kind_at(ahead, 1), Minus | Greater);
+            let is_piece = next.is_word || matches!(next.kind, Integer | Real | Dot | Slash | Comma | Dollar | Plus);
+            (is_piece || is_hyphen) && last.span.end == next.span.start
         }
     };
     run("a system name", goes_on).map(|tokens| Name { text: joined(tokens).into(), span: span_of_tokens(tokens) })
@@ -175,7 +190,7 @@ fn device_name<'a>() -> impl Parser<'a, Tokens<'a>, Name, Extra> + Copy {
 fn system_argument<'a>() -> impl Parser<'a, Tokens<'a>, SystemArgument, Extra> + Copy {
     use Kind::*;
     let goes_on =
-        |_: Tokens, next: &Token| !matches!(next.kind, Comma | LeftParen | RightParen | Semicolon | EndOfFile);
+        |_: Tokens, ahead: Tokens| !matches!(ahead[0].kind, Comma | LeftParen | RightParen | Semicolon | EndOfFile);
     run("an argument", goes_on).map(|tokens| {
         let whole = constant::read(tokens).filter(|(_, length)| *length == tokens.len());
         SystemArgument { text: joined(tokens), value: whole.and_then(|(value, _)| value.ok()) }

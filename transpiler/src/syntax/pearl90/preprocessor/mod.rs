@@ -1,5 +1,6 @@
 //! Both preprocessors: the compiler's own, in upper case and with `;`, and the C-like one in lower case.
 
+mod comment_marks;
 mod condition;
 
 use std::collections::HashMap;
@@ -8,7 +9,7 @@ use std::rc::Rc;
 use super::lexer::{Lexer, Origin, Shared};
 use super::token::{Kind, Token};
 use crate::diagnostic::codes;
-use crate::source::{FileId, Span};
+use crate::source::{Dialect, FileId, Span};
 
 const DEEPEST_EXPANSION: usize = 32;
 /// In one file with its includes.
@@ -35,12 +36,20 @@ struct Preprocessor<'shared, 'a> {
     expanded_tokens: usize,
     /// After one include has failed deep down, trying the others there could take exponential time.
     is_unwinding: bool,
+    /// Whether the text of some macro holds `/*`.
+    has_comment_marks: bool,
 }
 
 /// The tokens of a file and of all that it includes, closed by `EndOfFile`.
 pub(super) fn run(shared: &mut Shared, file: FileId, defines: &[(String, Option<String>)]) -> Vec<Token> {
-    let mut preprocessor =
-        Preprocessor { shared, macros: HashMap::new(), expanding: Vec::new(), expanded_tokens: 0, is_unwinding: false };
+    let mut preprocessor = Preprocessor {
+        shared,
+        macros: HashMap::new(),
+        expanding: Vec::new(),
+        expanded_tokens: 0,
+        is_unwinding: false,
+        has_comment_marks: false,
+    };
     for (name, value) in defines {
         preprocessor.define(name.as_str().into(), value.as_deref().unwrap_or("1"), Span { file, start: 0, end: 0 });
     }
@@ -73,6 +82,7 @@ impl Preprocessor<'_, '_> {
                 }
                 _ if self.shared.is_skipping => {}
                 _ if self.macros.is_empty() => out.push(token),
+                _ if self.has_comment_marks && token.is_word => self.expand_as_text(token, &mut lexer, out),
                 _ => self.expand(token, out),
             }
         }
@@ -133,13 +143,23 @@ impl Preprocessor<'_, '_> {
                 _ => self.error(span, "this `#ELSE` belongs to no `#IF`"),
             },
             "FIN" | "ENDIF" | "endif" => {
-                self.expect_end(lexer);
+                // The C-like pass ignores the rest of the line, which often repeats the condition.
+                if &*word.text == "endif" {
+                    _ = lexer.raw_text(self.shared, b"")
+                } else {
+                    self.expect_end(lexer)
+                }
                 if conditionals.pop().is_none() {
                     self.error(span, "there is no `#IF` to close here");
                 }
             }
             _ if is_skipping => {}
             "INCLUDE" | "include" => self.include(lexer, span, depth, out),
+            "path" => {
+                let written = unquoted(lexer.raw_text(self.shared, b";"));
+                let folder = self.expanded_path(written);
+                self.shared.sources.search_also(&folder, span.file);
+            }
             "DEFINE" | "define" => self.definition(lexer, span, &*word.text == "DEFINE"),
             "UNDEF" | "undef" => {
                 let Some(name) = self.only_name(lexer, span) else { return };
@@ -236,12 +256,22 @@ impl Preprocessor<'_, '_> {
             Ok(value) if value < 0 => self.define(name.text, &format!("({value})"), span),
             Ok(value) => self.define(name.text, &value.to_string(), span),
             Err(_) if !tokens.iter().all(is_whole_number) => self.define(name.text, expression, span),
+            // RTOS-UH also takes named constants, which only the checker knows.
+            Err(_) if self.shared.dialect == Dialect::RtosUh && tokens.iter().any(|token| token.kind == Kind::Name) => {
+                self.define(name.text, &format!("({expression})"), span);
+            }
             Err(message) => self.error(span, message),
         }
     }
 
-    /// The text may be part of a path, so what is malformed in it is an error only where it is used as PEARL.
     fn define(&mut self, name: Rc<str>, text: &str, span: Span) {
+        self.has_comment_marks |= text.contains("/*");
+        let tokens = self.tokens_of(text, span).into();
+        self.macros.insert(name, Macro { text: text.to_owned(), tokens });
+    }
+
+    /// The text may be part of a path, so what is malformed in it is an error only where it is used as PEARL.
+    fn tokens_of(&mut self, text: &str, span: Span) -> Vec<Token> {
         let mut lexer = Lexer::new(text, Origin::Macro(span));
         self.shared.is_skipping = true;
         let tokens = std::iter::from_fn(|| Some(lexer.next(self.shared)).filter(|next| next.kind != Kind::EndOfFile));
@@ -251,7 +281,7 @@ impl Preprocessor<'_, '_> {
         };
         let tokens = tokens.map(keep_text).collect();
         self.shared.is_skipping = false;
-        self.macros.insert(name, Macro { text: text.to_owned(), tokens });
+        tokens
     }
 
     fn include(&mut self, lexer: &mut Lexer, span: Span, depth: usize, out: &mut Vec<Token>) {
@@ -262,9 +292,9 @@ impl Preprocessor<'_, '_> {
             return;
         }
         let path = self.expanded_path(written);
-        let mut found = self.shared.sources.include(&path, span.file);
+        let mut found = self.shared.sources.include(&path, span);
         if found.is_err() && path != written {
-            found = self.shared.sources.include(written, span.file).or(found);
+            found = self.shared.sources.include(written, span).or(found);
         }
         match found {
             Ok(file) => drop(self.file(file, depth + 1, out)),

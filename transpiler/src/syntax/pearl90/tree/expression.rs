@@ -39,7 +39,7 @@ pub enum ExprKind {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Literal {
-    /// With its precision, if one is written.
+    /// With its precision, if one is written. `i64::MIN` stands for its magnitude, which only fits after a minus.
     Fixed(i64, Option<u32>),
     Float(f64, Option<u32>),
     /// Right-aligned, and its length.
@@ -91,6 +91,12 @@ impl From<Name> for Expr {
 }
 
 impl Expr {
+    /// Whether it is `-9223372036854775808`, the one number whose sign is part of it.
+    pub fn is_least_number(&self) -> bool {
+        matches!(&self.kind, ExprKind::Monadic(sign, number)
+            if sign.kind == Kind::Minus && matches!(number.kind, ExprKind::Literal(Literal::Fixed(i64::MIN, _))))
+    }
+
     /// Visits the direct operands, but not the sizes within a type.
     pub fn each_operand(&self, visit: &mut dyn FnMut(&Expr)) {
         match &self.kind {

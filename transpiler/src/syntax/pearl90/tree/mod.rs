@@ -24,14 +24,31 @@ pub struct Name {
 pub struct Module {
     pub name: Option<Name>,
     pub span: Span,
-    /// RTOS-UH's `MODE=FULLCC;`.
-    pub compares_full_strings: bool,
+    pub modes: Modes,
+    /// The list after the heading of a SHELLMODULE.
+    pub commands: Vec<ShellCommand>,
     /// Whether it has a form that only older versions of OpenPEARL knew.
     pub is_old_openpearl: bool,
     pub system: Vec<SystemEntry>,
     pub problem: Vec<Stmt>,
     /// The words in text that was skipped after a syntax error, which may have declared them.
     pub lost_names: Vec<Rc<str>>,
+}
+
+/// What the `MODE=` lines of RTOS-UH say about a module.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Modes {
+    /// `FULLCC`.
+    pub compares_full_strings: bool,
+    /// `PAD`.
+    pub pads_structures: bool,
+}
+
+/// `procedure: 'COMMAND';`.
+#[derive(Debug)]
+pub struct ShellCommand {
+    pub procedure: Name,
+    pub command: Name,
 }
 
 /// `name: element --- element;`, or with an arrow between or after the elements.

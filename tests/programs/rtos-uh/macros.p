@@ -1,0 +1,34 @@
+MAXERR=5;
+#ifndef _PRESS_GUARD_
+#define _PRESS_GUARD_
+#define OFF "/*"
+#define ON "*/"
+#define BEFORE_OPTION "OFF"
+#define PLACE "c:\old\rtos-uh\macros"
+#path PLACE
+#endif _PRESS_GUARD_
+MODULE PRESS;
+SYSTEM;
+  A1 ->;
+  DIARY: /ED/press-diary_1 <->;
+PROBLEM;
+  SPC A1 DATION OUT ALPHIC, DIARY DATION INOUT ALPHIC;
+  SPC SCALE ENTRY_C(FIXED) GLOBAL;
+  SPC LINE ENTRY(CHAR(4)) GLOBAL;   /* not the library's */
+#include limits.inc
+  DCL HEAT FIXED BEFORE_OPTION INIT(9) it's no PEARL here ON, LOAD FIXED INIT(2 OFF + 1
+     */ + 4);
+
+FIRST: PROC(RAW REF STRUCT[], WHERE DATION IDENT, SAME DATION ALPHIC IDENT);
+  DCL C REF CHAR(1);
+  C = RAW;
+  PUT CONT C TO WHERE BY A, SKIP;
+END;
+
+START: TASK MAIN;
+  OPEN DIARY BY ANY EXCLUSIVE;
+  PUT HEAT, LOAD, LIMIT, PRIO TO A1 BY (4)F(3), SKIP;
+  CALL FIRST('oven', A1, A1);
+  CALL LINE('feed');
+END;
+MODEND;
