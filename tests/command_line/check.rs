@@ -24,7 +24,7 @@ fn wrong_usage_has_status_2() {
         ("check", "<FILE>"),
         ("check lost.prl", "cannot read lost.prl"),
         ("check empty", "no file in empty holds a PEARL module"),
-        ("check a.prl --dialect 81", "73, 90, rtos-uh"),
+        ("check a.prl --dialect 81", "73, 90, openpearl, rtos-uh"),
         ("check a.prl -I lost", "no include folder lost"),
         ("check a.prl -D 1=2", "a name is a letter"),
         ("convert a.prl -o a.prl", "is not a folder"),
@@ -75,7 +75,7 @@ fn every_code_is_explained_and_in_the_manual() {
 #[test]
 fn help_has_examples_and_completions_know_the_options() {
     let folder = Folder::with(&[]);
-    for command in ["", "check", "convert", "run"] {
+    for command in ["", "check", "convert", "run", "stubs"] {
         assert_has(&folder.pearl2rs(&format!("{command} --help"), 0).stdout, "Examples:\n  pearl2rs ");
     }
     assert_has(&folder.pearl2rs("completions bash", 0).stdout, "--message-format");

@@ -5,7 +5,9 @@ mod check;
 mod convert;
 mod limits;
 mod operation;
+mod project_file;
 mod run;
+mod stubs;
 #[path = "../support/mod.rs"]
 mod support;
 mod workspace;

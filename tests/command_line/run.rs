@@ -56,3 +56,31 @@ fn ending_the_command_ends_the_program() {
     child.kill().and_then(|()| child.wait()).unwrap();
     assert_eq!([first, lines.next()], [Some("ready".into()), None]);
 }
+
+#[test]
+fn a_file_may_follow_every_switch_of_the_program() {
+    let folder = Folder::with(&[("a.prl", &greeting("cached"))]);
+    let help = folder.pearl2rs("run a.prl -- --help", 0).stdout;
+    let options = help.lines().filter_map(|line| line.strip_prefix("  --")?.split("  ").next());
+    let switches: Vec<_> = options.filter(|option| !option.contains(' ')).collect();
+    assert!(switches.contains(&"simulate"), "{help}");
+    for switch in switches {
+        assert_has(&folder.pearl2rs(&format!("run --{switch} lost.prl"), 2).stderr, "cannot read lost.prl");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn rust_that_does_not_compile_is_our_fault_at_its_pearl_line() {
+    use std::os::unix::fs::PermissionsExt;
+    let cargo = "#!/bin/sh\necho 'error[E0308]: mismatched types' >&2\n\
+                 echo \" --> src/lib.rs:$(grep -n refused src/lib.rs | cut -d: -f1):9\" >&2\nexit 101\n";
+    let folder = Folder::with(&[("cargo", cargo), ("a.prl", &greeting("refused"))]);
+    std::fs::set_permissions(folder.path("cargo"), PermissionsExt::from_mode(0o755)).unwrap();
+    let mut command = folder.command("run a.prl --message-format json");
+    let outcome = expect(1, command.env("CARGO", folder.path("cargo")).env("PEARL2RS_CACHE", folder.path("cache")));
+    let json: serde_json::Value = outcome.stderr.parse().unwrap();
+    assert_eq!((json["code"].as_str(), json["line"].as_u64()), (Some("P000"), Some(6)));
+    assert_has(json["hint"].as_str().unwrap(), "please report");
+    assert_has(json["hint"].as_str().unwrap(), "E0308");
+}

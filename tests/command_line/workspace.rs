@@ -1,7 +1,7 @@
 //! `convert` into a workspace, and conversion by a build script.
 
 use crate::support::repository;
-use crate::{Folder, assert_has, greeting, program};
+use crate::{Folder, assert_has, expect, greeting, program};
 
 const MANIFEST: &str = "# Our plant\n[workspace]\nresolver = \"3\"\nmembers = [\n    \"host\",  # the application\n]\n\n\
                         [profile.release]\nlto   = true\n";
@@ -33,6 +33,73 @@ fn patterns_exclusions_and_a_named_runtime_are_respected() {
     assert_has(&folder.read("crates/kiln/Cargo.toml"), "pearl-rt = { workspace = true }");
     assert_has(&folder.read("apart/dryer/Cargo.toml"), "\n[workspace]");
     assert!(!folder.path("pearl-rt").exists());
+    folder.cargo("", "metadata --offline --no-deps --format-version 1", 0);
+}
+
+#[test]
+fn what_would_break_the_workspace_is_not_written() {
+    let manifest = "[workspace]\nresolver = \"3\"\nmembers = [\"host\", \"crates/*\"]\n";
+    let host = format!("{}[dependencies]\nhelper = {{ path = \"../helper\" }}\n", HOST[0].1);
+    let folder = Folder::with(&[
+        ("Cargo.toml", manifest),
+        ("host/Cargo.toml", &host),
+        HOST[1],
+        ("helper/Cargo.toml", &HOST[0].1.replace("host", "helper")),
+        ("helper/src/lib.rs", ""),
+        ("crates/app/Cargo.toml", &HOST[0].1.replace("host", "app")),
+        ("crates/app/src/lib.rs", ""),
+        ("a.prl", &greeting("hello")),
+    ]);
+    let everything =
+        || glob::glob(&format!("{}/**/*", folder.path("").display())).unwrap().flatten().collect::<Vec<_>>();
+    let before = everything();
+    for (arguments, cause) in [
+        ("convert a.prl -o crates/pearl/oven", "matches the folder crates/pearl"),
+        ("convert a.prl -o oven --audit crates/reports/oven.html", "matches the folder crates/reports"),
+        ("runtime crates/vendor/pearl-rt", "matches the folder crates/vendor"),
+        ("convert a.prl -o oven --name helper", "two packages named `helper`"),
+    ] {
+        assert_has(&folder.pearl2rs(arguments, 1).stderr, cause);
+        assert_eq!((everything(), folder.read("Cargo.toml")), (before.clone(), manifest.into()));
+    }
+    let mut without_cargo = folder.command("convert a.prl -o crates/pearl/oven");
+    expect(1, without_cargo.env_remove("CARGO").env("PATH", folder.path("nowhere")));
+}
+
+#[test]
+fn a_runtime_that_a_member_uses_is_shared() {
+    let host = format!("{}[dependencies]\npearl-rt = {{ path = \"../vendor/rt\" }}\n", HOST[0].1);
+    let folder =
+        Folder::with(&[("Cargo.toml", MANIFEST), ("host/Cargo.toml", &host), HOST[1], ("a.prl", &greeting("a"))]);
+    folder.pearl2rs("runtime vendor/rt", 0);
+    folder.pearl2rs("convert a.prl -o kiln", 0);
+    assert_has(&folder.read("kiln/Cargo.toml"), "path = \"../vendor/rt\"");
+    assert!(!folder.path("pearl-rt").exists());
+}
+
+#[test]
+fn a_setting_that_aborts_on_a_panic_is_named() {
+    let folder = Folder::with(&[
+        ("Cargo.toml", "[workspace]\nmembers = []\n[profile.release]\npanic = \"abort\"\n"),
+        (".cargo/config.toml", "[profile.small]\ninherits = \"dev\"\npanic = \"abort\"\n"),
+        ("a.prl", &greeting("hello")),
+    ]);
+    let said = folder.pearl2rs("convert a.prl -o oven", 0).stderr;
+    assert_has(&said, "will not build with `panic = \"abort\"` in [profile.release]");
+    assert_has(&said, "[profile.small]");
+}
+
+#[test]
+fn a_plain_package_can_use_several_programs_with_the_lines_that_it_is_told() {
+    let main = "fn main() { let _ = kiln::Program::default(); pearl_rt::main(dryer::Program::default()); }";
+    let folder = Folder::with(&[("Cargo.toml", HOST[0].1), ("src/main.rs", main), ("a.prl", &greeting("plain"))]);
+    folder.write("Cargo.toml", folder.read("Cargo.toml") + "[dependencies]\n");
+    for output in ["kiln", "plants/dryer"] {
+        let said = folder.pearl2rs(&format!("convert a.prl -o {output}"), 0).stderr;
+        let lines = said.split_once("Cargo.toml:\n").unwrap().1;
+        folder.write("Cargo.toml", folder.read("Cargo.toml") + lines);
+    }
+    assert_eq!(folder.cargo("", "run --quiet", 0).stdout, "plain\n");
 }
 
 /// The rest of the code block that begins with `heading` on a page of the manual.

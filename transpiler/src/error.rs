@@ -1,9 +1,10 @@
 //! Why a conversion did not take place.
 
+use std::any::Any;
 use std::path::Path;
 use std::{fmt, io};
 
-use crate::Report;
+use crate::diagnostic::Report;
 
 /// Why a conversion did not take place. `Display` gives the whole message.
 #[non_exhaustive]
@@ -14,6 +15,8 @@ pub enum Error {
     Usage(String),
     /// The output cannot be written or built.
     Output(String),
+    /// pearl2rs itself has failed. The fault is not in the source.
+    Internal(Box<Report>),
 }
 
 impl Error {
@@ -23,10 +26,15 @@ impl Error {
     }
 }
 
+pub(crate) fn describe_panic(payload: &(dyn Any + Send)) -> String {
+    let text = payload.downcast_ref::<&str>().copied().or_else(|| payload.downcast_ref::<String>().map(String::as_str));
+    format!("pearl2rs has failed: {}", text.unwrap_or("it panicked"))
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Error::Source(report) => report.fmt(formatter),
+            Error::Source(report) | Error::Internal(report) => report.fmt(formatter),
             Error::Usage(message) | Error::Output(message) => formatter.write_str(message),
         }
     }

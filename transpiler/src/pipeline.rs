@@ -1,16 +1,64 @@
-//! Runs the stages in order, from paths to Rust files.
+//! Runs the stages in order, from loaded sources to Rust files.
 
-use std::collections::HashSet;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
-use std::{panic, thread};
+use std::thread;
 
-use crate::ast::Program;
+use crate::ast::{Item, Program};
 use crate::check::{self, FrontEndOptions};
-use crate::diagnostic::{Diagnostics, codes};
+use crate::diagnostic::{Diagnostics, Report, codes};
 use crate::emit::{self, RustFile};
+use crate::error::{Error, describe_panic};
 use crate::source::{self, Dialect, FileId, Sources, Span};
 use crate::stack::thread_with_large_stack;
-use crate::{Error, Report, Transpiler};
+
+/// How a program is to be read.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    /// `None` is detected.
+    pub dialect: Option<Dialect>,
+    pub follows_openpearl: bool,
+    pub defines: Vec<(String, Option<String>)>,
+    /// The process is about to end, which frees a tree faster than walking it.
+    pub leaks_trees: bool,
+}
+
+impl Options {
+    /// The values of `--dialect`.
+    pub const DIALECTS: [&str; 4] = ["73", "90", "openpearl", "rtos-uh"];
+
+    /// Whether `name` is one of [`Options::DIALECTS`].
+    pub fn set_dialect(&mut self, name: &str) -> bool {
+        (self.dialect, self.follows_openpearl) = match name.to_ascii_lowercase().as_str() {
+            "73" => (Some(Dialect::Pearl73), false),
+            "90" => (Some(Dialect::Pearl90), false),
+            "openpearl" => (Some(Dialect::Pearl90), true),
+            "rtos-uh" => (Some(Dialect::RtosUh), false),
+            _ => return false,
+        };
+        true
+    }
+}
+
+/// A program whose modules have been loaded.
+#[derive(Default)]
+pub(crate) struct Job {
+    pub sources: Sources,
+    pub modules: Vec<FileId>,
+    /// What loading them has shown.
+    pub diagnostics: Diagnostics,
+    pub options: Options,
+    /// Whether lines were cut at column 72.
+    pub is_cards: bool,
+    pub start: Option<StartTasks>,
+}
+
+/// The tasks that a project file starts, in place of those that the source marks.
+pub(crate) struct StartTasks {
+    /// The project file, which joins the sources only to be blamed.
+    pub file: (PathBuf, String),
+    pub names: Vec<(String, Span)>,
+}
 
 /// The Rust for a program, and the warnings about it.
 pub(crate) struct Translation {
@@ -18,110 +66,106 @@ pub(crate) struct Translation {
     pub report: Report,
 }
 
-impl Transpiler {
-    pub(crate) fn translate(&self) -> Result<Translation, Error> {
+impl Job {
+    pub fn translate(self) -> Result<Translation, Error> {
         let (files, report) = self.with_program(emit::generate)?;
         Ok(Translation { files, report })
     }
 
     /// Runs the front end, and then `back_end` if there are no errors.
-    pub(crate) fn with_program<T: Send>(
-        &self,
+    pub fn with_program<T: Send>(
+        mut self,
         back_end: impl FnOnce(Program, &Sources, &mut Diagnostics) -> T + Send,
     ) -> Result<(T, Report), Error> {
-        on_large_stack(|| {
-            let mut sources = Sources::new(self.source_options.clone());
-            let mut diagnostics = Diagnostics::default();
-            let files = self.load(&mut sources, &mut diagnostics)?;
-            let dialect = self.dialect.unwrap_or_else(|| detect_dialect(&sources, &files, &mut diagnostics));
-            let is_readable = !diagnostics.has_errors();
-            let mut result = None;
-            if is_readable {
-                let program = self.front_end(dialect, &mut sources, &files, &mut diagnostics);
-                result = (!diagnostics.has_errors()).then(|| back_end(program, &sources, &mut diagnostics));
-            }
-            let report = Report::new(sources, diagnostics, dialect, is_readable && self.dialect.is_none());
+        on_large_stack(move || {
+            let dialect = self.options.dialect.unwrap_or_else(|| self.detect_dialect());
+            let is_readable = !self.diagnostics.has_errors();
+            let stages = AssertUnwindSafe(|| {
+                let program =
+                    is_readable.then(|| self.front_end(dialect)).filter(|_| !self.diagnostics.has_errors())?;
+                Some(back_end(program, &self.sources, &mut self.diagnostics))
+            });
+            let result = panic::catch_unwind(stages).unwrap_or_else(|payload| {
+                let start = Span { file: self.modules.first().copied().unwrap_or_default(), start: 0, end: 0 };
+                self.diagnostics.error(codes::INTERNAL, start, describe_panic(&*payload));
+                None
+            });
+            let is_our_fault = self.diagnostics.list.iter().any(|diagnostic| diagnostic.code == codes::INTERNAL);
+            let is_detected = is_readable && !is_our_fault && self.options.dialect.is_none();
+            let report = Report::new(self.sources, self.diagnostics, dialect, is_detected);
             match result {
+                _ if is_our_fault => Err(Error::Internal(Box::new(report))),
                 Some(result) if !report.has_errors() => Ok((result, report)),
                 _ => Err(Error::Source(Box::new(report))),
             }
         })
     }
 
-    fn front_end(
-        &self,
-        dialect: Dialect,
-        sources: &mut Sources,
-        files: &[FileId],
-        diagnostics: &mut Diagnostics,
-    ) -> Program {
-        let options = FrontEndOptions {
-            dialect,
-            follows_openpearl: self.follows_openpearl,
-            defines: self.defines.clone(),
-            leaks_trees: self.leaks_trees,
-        };
-        let program = match dialect {
-            Dialect::Pearl73 => check::pearl73::front_end(sources, files, &options, diagnostics),
-            Dialect::Pearl90 | Dialect::RtosUh => check::pearl90::front_end(sources, files, &options, diagnostics),
+    fn front_end(&mut self, dialect: Dialect) -> Program {
+        let Options { follows_openpearl, ref defines, leaks_trees, .. } = self.options;
+        let options = FrontEndOptions { dialect, follows_openpearl, defines: defines.clone(), leaks_trees };
+        let Job { sources, modules, diagnostics, .. } = self;
+        let mut program = match dialect {
+            Dialect::Pearl73 => check::pearl73::front_end(sources, modules, &options, diagnostics),
+            Dialect::Pearl90 | Dialect::RtosUh => check::pearl90::front_end(sources, modules, &options, diagnostics),
         };
         if !diagnostics.has_errors() {
             check::translatable::check(&program, diagnostics);
-        } else if !self.source_options.cards {
+            if let Some(start) = self.start.take() {
+                start.mark(&mut program, sources, diagnostics);
+            }
+        } else if !self.is_cards {
             blame_sequence_numbers(sources, diagnostics);
         }
         program
     }
 
-    fn load(&self, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Result<Vec<FileId>, Error> {
-        let mut files = Vec::new();
-        for path in self.module_paths()? {
-            match sources.load(&path) {
-                Ok(file) => files.push(file),
-                Err(cause) => {
-                    let span = Span { file: sources.add_text(path, String::new()), start: 0, end: 0 };
-                    diagnostics.error(codes::SOURCE, span, format!("this file cannot be read: {cause}"));
-                }
-            }
-        }
-        Ok(files)
-    }
-
-    /// The files given and the modules in the folders given, each once.
-    fn module_paths(&self) -> Result<Vec<PathBuf>, Error> {
-        let mut paths = Vec::new();
-        for path in &self.paths {
-            let unreadable = |cause| Error::Usage(format!("cannot read {}: {cause}", path.display()));
-            if !path.metadata().map_err(unreadable)?.is_dir() {
-                paths.push(path.clone());
-                continue;
-            }
-            let modules = source::modules_in(path, self.source_options.cards).map_err(unreadable)?;
-            if modules.is_empty() {
-                return Err(Error::Usage(format!("no file in {} holds a PEARL module", path.display())));
-            }
-            paths.extend(modules);
-        }
-        if paths.is_empty() {
-            return Err(Error::Usage("no source file was given".into()));
-        }
-        if let Some(folder) = self.source_options.include_folders.iter().find(|folder| !folder.is_dir()) {
-            return Err(Error::Usage(format!("there is no include folder {}", folder.display())));
-        }
-        let mut seen = HashSet::new();
-        paths.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
-        Ok(paths)
+    fn detect_dialect(&mut self) -> Dialect {
+        source::detect_dialect(&self.sources, &self.modules).unwrap_or_else(|(early, late)| {
+            let early = self.sources.file(early).path.display();
+            let message = format!("this file is PEARL 90, but {early} is 1973 PEARL");
+            self.diagnostics
+                .error(codes::LINKING, Span { file: late, start: 0, end: 0 }, message)
+                .hint("the files of one program share a dialect; if they do, name it with --dialect");
+            Dialect::Pearl90
+        })
     }
 }
 
-fn detect_dialect(sources: &Sources, files: &[FileId], diagnostics: &mut Diagnostics) -> Dialect {
-    source::detect_dialect(sources, files).unwrap_or_else(|(early, late)| {
-        let message = format!("this file is PEARL 90, but {} is 1973 PEARL", sources.file(early).path.display());
-        diagnostics
-            .error(codes::LINKING, Span { file: late, start: 0, end: 0 }, message)
-            .hint("the files of one program share a dialect; if they do, name it with --dialect");
-        Dialect::Pearl90
-    })
+impl StartTasks {
+    fn mark(self, program: &mut Program, sources: &mut Sources, diagnostics: &mut Diagnostics) {
+        let Program { modules, variables, .. } = program;
+        let mut tasks = Vec::new();
+        for item in modules.iter_mut().flat_map(|module| &mut module.items) {
+            if let Item::Task(task) = item {
+                task.main = false;
+                let variable = &variables[task.variable.index()];
+                if task.body.is_some() && !variable.missing && variable.ty.as_array().is_none() {
+                    tasks.push((variable.name.as_str(), &mut task.main));
+                }
+            }
+        }
+        let mut faults = Vec::new();
+        for (name, span) in &self.names {
+            let has_exact = tasks.iter().any(|(task, _)| task == name);
+            let is_meant = |task: &str| if has_exact { task == name } else { task.eq_ignore_ascii_case(name) };
+            let nearest = tasks.iter().map(|(task, _)| *task).min_by_key(|task| strsim::osa_distance(task, name));
+            match &mut tasks.iter_mut().filter(|(task, _)| is_meant(task)).collect::<Vec<_>>()[..] {
+                [(_, is_main)] => **is_main = true,
+                [] => {
+                    let hint = nearest.map_or("remove the entry".into(), |task| format!("did you mean `{task}`?"));
+                    faults.push((*span, format!("the program has no task `{name}`"), hint));
+                }
+                _ => faults.push((*span, format!("several modules have a task `{name}`"), "rename one of them".into())),
+            }
+        }
+        if !faults.is_empty() {
+            let file = sources.add_text(self.file.0, self.file.1);
+            for (span, message, hint) in faults {
+                diagnostics.error(codes::PROJECT_FILE, Span { file, ..span }, message).hint(hint);
+            }
+        }
+    }
 }
 
 /// One message that names the cause is worth more than a syntax error on every line.
@@ -146,4 +190,24 @@ fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Re
         let worker = worker.map_err(|cause| Error::Output(format!("cannot start a thread: {cause}")))?;
         worker.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
     })
+}
+
+#[cfg(test)]
+impl Job {
+    /// A program of one file, `test.prl`.
+    pub fn of_text(dialect: Dialect, text: &str) -> Self {
+        let mut job = Job { options: Options { dialect: Some(dialect), ..Options::default() }, ..Job::default() };
+        job.modules.push(job.sources.add_text("test.prl", text.into()));
+        job
+    }
+}
+
+#[test]
+fn a_panic_is_an_internal_error_that_asks_for_a_report() {
+    let job = Job::of_text(Dialect::Pearl90, "MODULE(m); PROBLEM; MODEND;");
+    let Err(Error::Internal(report)) = job.with_program::<()>(|_, _, _| panic!("no such node")) else {
+        panic!("the panic was not reported as internal");
+    };
+    let text = report.to_string();
+    assert!(["error[P000]", "no such node", "please report"].iter().all(|part| text.contains(part)), "{text}");
 }

@@ -7,6 +7,7 @@ mod devices;
 mod events;
 mod flow;
 mod locks;
+mod missing;
 mod page;
 mod sharing;
 mod tables;
@@ -20,6 +21,7 @@ mod visits;
 use std::collections::{BTreeMap, HashMap};
 
 use self::flow::Flow;
+pub(crate) use self::missing::{Missing, missing};
 use self::sharing::Shared;
 use self::targets::{Place, Targets};
 use self::tasks::Tasks;

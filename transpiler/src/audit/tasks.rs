@@ -4,9 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::targets::{Place, Targets};
 use super::visits::{Fact, Order, Visits};
-use crate::Dialect;
 use crate::ast::*;
-use crate::source::Span;
+use crate::source::{Dialect, Span};
 
 /// A SYS priority and the REL ones below it, without trailing zeros. `None` is known only at run time.
 pub(super) type Level = Option<Vec<i64>>;

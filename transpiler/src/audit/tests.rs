@@ -6,14 +6,11 @@ use serde_json::{Value, json};
 
 use super::{Report, findings};
 use crate::ast::Program;
-use crate::source::Sources;
-use crate::{Dialect, Transpiler};
+use crate::pipeline::Job;
+use crate::source::{Dialect, Sources};
 
 fn checked<T: Send>(dialect: Dialect, text: &str, study: impl FnOnce(&Program, &Sources) -> T + Send) -> T {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("test.prl");
-    std::fs::write(&path, text).unwrap();
-    let studied = Transpiler::new([path]).dialect(dialect).with_program(|program, sources, _| study(&program, sources));
+    let studied = Job::of_text(dialect, text).with_program(|program, sources, _| study(&program, sources));
     studied.unwrap_or_else(|error| panic!("{error}")).0
 }
 

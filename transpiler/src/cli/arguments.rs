@@ -5,10 +5,14 @@ use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, ValueEnum, ValueHint};
 
-use crate::{Dialect, Transpiler};
+use crate::error::Error;
+use crate::pipeline::Options;
+use crate::project::{self, Project, parse_define};
+use crate::source::SourceOptions;
 
 /// The options of a program that take no value. The word after any other is its value, and not a source file.
-const PROGRAM_SWITCHES: [&str; 4] = ["--simulate", "--console", "--stub-externals", "--skip-hooks"];
+const PROGRAM_SWITCHES: [&str; 7] =
+    ["--simulate", "--console", "--stub-externals", "--skip-hooks", "--rest-when-idle", "--log-time", "--strict"];
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,14 +30,26 @@ Examples:
   pearl2rs convert plant/ -o crates/plant            Inside a workspace, this adds the member
   pearl2rs convert plant/ -o crates/plant --check    For CI: is the crate current?";
 
+const ATTACH_EXAMPLES: &str = "\
+Examples:
+  pearl2rs attach /run/plant/console          Commands from the keyboard, or from a pipe
+  pearl2rs attach /run/plant/console tasks    One command";
+
+const STUBS_EXAMPLES: &str = "\
+Examples:
+  pearl2rs stubs plant/ -o crates/plant/src/bin/station.rs    Beside the generated code
+  pearl2rs stubs plant/ -o host/src/main.rs --name plant      In a crate that depends on it";
+
 const RUN_EXAMPLES: &str = "\
 Program options (every other option goes to the program; `-- --help` lists them all):
       --simulate          Run in virtual time
       --clock HH:MM:SS    The time of day at the start
+      --date YYYY-MM-DD   The day of the start
       --start TASK        The task to start
       --script FILE       Operator commands, one a line: SECONDS COMMAND
       --console           Take operator commands while the program runs
       --trace FILE        Write a trace that Perfetto opens
+      --stub-externals    Procedures that nobody supplied do nothing
       --device NAME=SPEC  Bind a device to a file, socket, serial port or Modbus register
 
 Examples:
@@ -51,8 +67,14 @@ pub(super) enum Command {
     #[command(after_help = CONVERT_EXAMPLES)]
     Convert(Convert),
     /// Convert a program, build it in a cache, and run it
-    #[command(after_help = RUN_EXAMPLES, override_usage = "pearl2rs run [OPTIONS] <FILE>... [PROGRAM OPTIONS]")]
+    #[command(after_help = RUN_EXAMPLES, override_usage = "pearl2rs run [OPTIONS] [FILE]... [PROGRAM OPTIONS]")]
     Run(Run),
+    /// Give operator commands to a program that runs with --console-socket
+    #[command(after_help = ATTACH_EXAMPLES)]
+    Attach(Attach),
+    /// Write a Rust program to fill in with what the source uses but does not define
+    #[command(after_help = STUBS_EXAMPLES)]
+    Stubs(Stubs),
     /// Explain the code of a diagnostic, or list all codes
     Explain {
         /// A code such as P020
@@ -74,12 +96,12 @@ pub(super) enum Command {
 
 #[derive(Args)]
 pub(super) struct Input {
-    /// The source files of one program, or folders that hold them
-    #[arg(required = true, value_name = "FILE")]
-    pub paths: Vec<PathBuf>,
+    /// The source files of one program, folders that hold them, or its pearl.toml [default: the nearest pearl.toml]
+    #[arg(value_name = "FILE")]
+    paths: Vec<PathBuf>,
     /// The dialect [default: detected]
-    #[arg(long, ignore_case = true)]
-    dialect: Option<DialectName>,
+    #[arg(long, ignore_case = true, value_parser = Options::DIALECTS)]
+    dialect: Option<String>,
     /// Seek included files in this folder too
     #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath)]
     include_folders: Vec<PathBuf>,
@@ -137,8 +159,33 @@ pub(super) struct Run {
     /// Optimise the program: it builds slower and runs faster
     #[arg(long)]
     pub release: bool,
+    /// How errors and warnings are shown. They always go to standard error
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
     #[arg(last = true, hide = true)]
     pub program_options: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub(super) struct Attach {
+    /// The path that the program was given
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub socket: PathBuf,
+    /// One command [default: those on standard input]
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    pub command: Vec<String>,
+}
+
+#[derive(Args)]
+pub(super) struct Stubs {
+    #[command(flatten)]
+    pub input: Input,
+    /// The file to write, which must not exist yet
+    #[arg(short, long, value_name = "FILE", default_value = "externals.rs")]
+    pub output: PathBuf,
+    /// The generated crate, or a path such as crate::plant [default: the crate around the file, else the source's name]
+    #[arg(long)]
+    pub name: Option<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -148,39 +195,13 @@ pub(super) enum MessageFormat {
     Json,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum DialectName {
-    #[value(name = "73")]
-    Pearl73,
-    #[value(name = "90")]
-    Pearl90,
-    #[value(name = "openpearl")]
-    OpenPearl,
-    RtosUh,
-}
-
 impl Input {
-    pub fn transpiler(&self) -> Transpiler {
-        let transpiler = Transpiler::new(&self.paths);
-        let mut transpiler = match self.dialect {
-            None => transpiler,
-            Some(DialectName::Pearl73) => transpiler.dialect(Dialect::Pearl73),
-            Some(DialectName::Pearl90) => transpiler.dialect(Dialect::Pearl90),
-            Some(DialectName::OpenPearl) => transpiler.openpearl(),
-            Some(DialectName::RtosUh) => transpiler.dialect(Dialect::RtosUh),
-        };
-        transpiler.defines = self.defines.clone();
-        transpiler.source_options.include_folders = self.include_folders.clone();
-        transpiler.source_options.cards = self.cards;
-        transpiler
+    pub fn project(&self) -> Result<Project, Error> {
+        let mut options = Options { defines: self.defines.clone(), ..Options::default() };
+        self.dialect.iter().for_each(|name| _ = options.set_dialect(name));
+        let source_options = SourceOptions { include_folders: self.include_folders.clone(), cards: self.cards };
+        project::Input { paths: self.paths.clone(), options, source_options }.resolve()
     }
-}
-
-fn parse_define(text: &str) -> Result<(String, Option<String>), &'static str> {
-    let (name, value) = text.split_once('=').map_or((text, None), |(name, value)| (name, Some(value.into())));
-    let is_name = name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
-        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-    if is_name { Ok((name.into(), value)) } else { Err("a name is a letter followed by letters, digits and `_`") }
 }
 
 /// Moves the options that `run` does not know behind a `--`, so that they may stand anywhere among its own.

@@ -8,11 +8,11 @@ use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use super::cargo::{self, BuildOptions};
+use super::cargo::{self, BuildError, BuildOptions};
 use super::messages;
-use crate::Error;
+use crate::error::Error;
 use crate::pipeline::Translation;
-use crate::project::{self, CrateName, Files, runtime, template, write_if_changed};
+use crate::project::{self, CrateName, Dependency, Files, runtime, template, write_if_changed};
 
 const PACKAGE: &str = "pearl-package";
 const TARGET: &str = "pearl-target";
@@ -44,7 +44,7 @@ impl Cache {
     }
 
     /// The program's binary, built now unless the cache has it.
-    pub fn binary(&self, name: &str, translation: &Translation, options: BuildOptions) -> Result<PathBuf, Error> {
+    pub fn binary(&self, name: &str, translation: &Translation, options: BuildOptions) -> Result<PathBuf, BuildError> {
         let own_runtime = setting("PEARL2RS_RUNTIME").map(|folder| runtime::existing(&folder)).transpose()?;
         let runtime_files = runtime::files();
         let runtime = own_runtime.clone().unwrap_or_else(|| self.root.join(RUNTIMES).join(hash_of(&runtime_files, "")));
@@ -115,7 +115,7 @@ impl Cache {
 }
 
 fn package_files(translation: &Translation, runtime: &Path) -> Result<Files, Error> {
-    let dependency = project::path_dependency(&runtime.to_string_lossy());
+    let dependency = Dependency::on_path(&runtime.to_string_lossy(), None);
     let mut files = project::crate_files(&CrateName::exact("pearl-program")?, &dependency, translation);
     let manifest = files.entry("Cargo.toml".into()).or_default();
     manifest.push_str(template!("crate/standalone.toml"));

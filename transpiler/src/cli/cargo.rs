@@ -9,7 +9,7 @@ use std::{env, thread};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::messages;
-use crate::Error;
+use crate::error::Error;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct BuildOptions {
@@ -17,14 +17,28 @@ pub(super) struct BuildOptions {
     pub all_features: bool,
 }
 
+pub(super) enum BuildError {
+    /// What rustc has said about the generated code.
+    Rejected(String),
+    Other(Error),
+}
+
+impl From<Error> for BuildError {
+    fn from(error: Error) -> Self {
+        BuildError::Other(error)
+    }
+}
+
 /// Builds the package, which the user knows as `name`, and gives the path of its binary.
-pub(super) fn build(name: &str, package: &Path, target: &Path, options: BuildOptions) -> Result<PathBuf, Error> {
+pub(super) fn build(name: &str, package: &Path, target: &Path, options: BuildOptions) -> Result<PathBuf, BuildError> {
     let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()))
         .args(["build", "--color=never", "--message-format=json-render-diagnostics", "--target-dir"])
         .arg(target)
         .args(options.release.then_some("--release"))
         .arg(if options.all_features { "--all-features" } else { "--no-default-features" })
         .current_dir(package)
+        // Signals unwind, whatever the user's cargo is set to.
+        .envs(["CARGO_PROFILE_DEV_PANIC", "CARGO_PROFILE_RELEASE_PANIC"].map(|setting| (setting, "unwind")))
         // Standard input is the program's.
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
@@ -38,11 +52,11 @@ pub(super) fn build(name: &str, package: &Path, target: &Path, options: BuildOpt
     });
     let succeeded = cargo.wait().map_err(cannot_start)?.success();
     binary.filter(|_| succeeded).ok_or_else(|| {
-        Error::Output(if log.contains("--> src") {
-            format!("the generated Rust does not compile. This is a fault in pearl2rs; please report it.\n{log}")
+        if log.contains("--> src") {
+            BuildError::Rejected(log)
         } else {
-            format!("cargo could not build the program:\n{log}")
-        })
+            Error::Output(format!("cargo could not build the program:\n{log}")).into()
+        }
     })
 }
 

@@ -6,10 +6,11 @@ use annotate_snippets::Renderer;
 use clap::builder::styling::{AnsiColor, Style};
 
 use super::arguments::MessageFormat;
-use crate::diagnostic::Diagnostic;
-use crate::{Error, Report};
+use crate::diagnostic::{Diagnostic, Report};
+use crate::error::Error;
 
 const ERROR: Style = AnsiColor::Red.on_default().bold();
+const WARNING: Style = AnsiColor::Yellow.on_default().bold();
 const STATUS: Style = AnsiColor::Green.on_default().bold();
 
 pub(super) fn print(text: &str) {
@@ -20,23 +21,51 @@ pub(super) fn status(action: &str, detail: &str) {
     print_to_stderr(&format!("{STATUS}{action:>12}{STATUS:#} {detail}\n"));
 }
 
-pub(super) fn show_error(error: &Error, format: MessageFormat) {
-    match error {
-        Error::Source(report) => show_report(report, format),
-        other => print_to_stderr(&format!("{ERROR}error{ERROR:#}: {other}\n")),
-    }
+pub(super) fn prompt(text: &str) {
+    print_to_stderr(text);
 }
 
-pub(super) fn show_report(report: &Report, format: MessageFormat) {
-    match format {
-        MessageFormat::Human => {
-            let has_colours = anstream::stderr().current_choice() != anstream::ColorChoice::Never;
-            print_to_stderr(&report.human(&if has_colours { Renderer::styled() } else { Renderer::plain() }));
+pub(super) fn error(message: &str) {
+    print_to_stderr(&format!("{ERROR}error{ERROR:#}: {message}\n"));
+}
+
+pub(super) fn warn(message: &str) {
+    print_to_stderr(&format!("{WARNING}warning{WARNING:#}: {message}\n"));
+}
+
+/// How diagnostics are shown.
+#[derive(Clone, Copy)]
+pub(super) struct Output {
+    pub format: MessageFormat,
+    /// Not under `run`, where it is the program's.
+    pub has_stdout: bool,
+}
+
+impl Output {
+    pub fn show_error(self, error: &Error) {
+        match error {
+            Error::Source(report) | Error::Internal(report) => self.show_report(report),
+            other => self::error(&other.to_string()),
         }
-        MessageFormat::Short => {
-            print_to_stderr(&report.shown().map(|found| report.short(found) + "\n").collect::<String>())
+    }
+
+    pub fn show_report(self, report: &Report) {
+        match self.format {
+            MessageFormat::Human => {
+                let has_colours = anstream::stderr().current_choice() != anstream::ColorChoice::Never;
+                print_to_stderr(&report.human(&if has_colours { Renderer::styled() } else { Renderer::plain() }));
+            }
+            MessageFormat::Short => {
+                print_to_stderr(&report.shown().map(|found| report.short(found) + "\n").collect::<String>())
+            }
+            MessageFormat::Json => {
+                self.print_data(&report.shown().map(|found| json(report, found) + "\n").collect::<String>())
+            }
         }
-        MessageFormat::Json => print(&report.shown().map(|found| json(report, found) + "\n").collect::<String>()),
+    }
+
+    fn print_data(self, text: &str) {
+        if self.has_stdout { print(text) } else { print_to_stderr(text) }
     }
 }
 

@@ -3,15 +3,16 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use super::{CrateName, library_files};
-use crate::diagnostic::Severity;
-use crate::{Error, Report, Transpiler};
+use super::{CrateName, Input, library_files};
+use crate::diagnostic::{Report, Severity};
+use crate::error::Error;
 
-pub(crate) fn build_module(transpiler: &Transpiler, name: &CrateName) -> Result<(), Error> {
+pub(crate) fn build_module(input: &Input, name: &CrateName) -> Result<(), Error> {
     let out = env::var_os("OUT_DIR").ok_or(Error::Usage("OUT_DIR is not set: call this from a build script".into()))?;
     let (out, module) = (PathBuf::from(out), name.identifier());
-    transpiler.paths.iter().chain(&transpiler.source_options.include_folders).for_each(|path| watch(path));
-    let translation = transpiler.translate().inspect_err(|error| {
+    let project = input.resolve()?;
+    project.places().for_each(watch);
+    let translation = project.load()?.translate().inspect_err(|error| {
         if let Error::Source(report) = error {
             tell_cargo(report);
         }

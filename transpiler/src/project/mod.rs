@@ -1,25 +1,34 @@
-//! Turns Rust files into a crate on disk.
+//! The files on disk: finds and loads the modules of a program, and writes its crate.
 
 mod build_script;
+mod input;
+mod loadable;
+mod manifest;
 mod name;
 mod plan;
+mod profiles;
+mod project_file;
 pub(crate) mod runtime;
 mod rustfmt;
+mod toml_file;
 mod transaction;
+mod versions;
 mod workspace;
 
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
 pub(crate) use build_script::build_module;
+pub(crate) use input::{Input, Project, parse_define};
 pub(crate) use name::CrateName;
 pub(crate) use plan::Plan;
-pub(crate) use rustfmt::format;
-use workspace::Workspace;
+pub(crate) use rustfmt::{format, format_text};
+pub(crate) use toml_file::TomlFile;
+use workspace::Surroundings;
 pub(crate) use {build_script::write_if_changed, plan::hash};
 
-use crate::Error;
 use crate::emit::SourceMap;
+use crate::error::Error;
 use crate::pipeline::Translation;
 
 /// The text of a file in `templates/`.
@@ -57,12 +66,28 @@ impl Target {
     /// Works out every change, without making any.
     pub fn plan(&self, translation: &Translation) -> Result<Plan, Error> {
         let mut plan = Plan::default();
-        let workspace = Workspace::around(&self.folder)?;
-        let dependency = self.runtime_dependency(workspace.as_ref(), &mut plan)?;
+        let surroundings = Surroundings::of(&self.folder)?;
+        let dependency = self.runtime_dependency(&surroundings, &mut plan)?;
         let mut files = crate_files(&self.name, &dependency, translation);
-        match workspace {
-            Some(workspace) => workspace.add_member(&self.folder, &self.name, &mut plan)?,
-            None => {
+        plan.warnings = profiles::warnings(surroundings.manifest().map_or(&self.folder, |root| &root.folder));
+        match surroundings {
+            Surroundings::Workspace(root) => {
+                workspace::refuse_name_clash(&root, &self.folder, &self.name)?;
+                workspace::add_member(root, &self.folder, &mut plan)?;
+            }
+            Surroundings::Package(ref package) => {
+                let runtime = self.runtime.clone().unwrap_or_else(|| surroundings.runtime_folder(&self.folder));
+                let wanted = [(self.name.package(), &self.folder), (runtime::NAME, &runtime)];
+                let absent = wanted.iter().filter(|(name, _)| package.entry(&["dependencies", name]).is_none());
+                let line = |(name, folder): &(&str, &PathBuf)| {
+                    format!("\n{name} = {{ {} }}", path_dependency(&relative(folder, &package.folder)))
+                };
+                let (lines, path): (String, _) = (absent.map(line).collect(), package.path());
+                plan.advice = (!lines.is_empty())
+                    .then(|| format!("to use the crate, add to [dependencies] in {}:{lines}", path.display()));
+                files.insert(".gitignore".into(), "/target\n".into());
+            }
+            Surroundings::Nothing => {
                 files.entry("Cargo.toml".into()).or_default().push_str(template!("crate/standalone.toml"));
                 files.insert(".gitignore".into(), "/target\n".into());
             }
@@ -71,31 +96,53 @@ impl Target {
         Ok(plan)
     }
 
-    fn runtime_dependency(&self, workspace: Option<&Workspace>, plan: &mut Plan) -> Result<String, Error> {
+    fn runtime_dependency(&self, surroundings: &Surroundings, plan: &mut Plan) -> Result<Dependency, Error> {
         if let Some(runtime) = &self.runtime {
-            return Ok(path_dependency(&relative(runtime, &self.folder)));
+            return Ok(Dependency::on_path(&relative(runtime, &self.folder), Some(runtime.clone())));
         }
-        if workspace.is_some_and(Workspace::names_runtime) {
-            return Ok("workspace = true".into());
+        let named =
+            surroundings.manifest().filter(|root| root.entry(&["workspace", "dependencies", runtime::NAME]).is_some());
+        let place = match named {
+            Some(root) => root.folder_at(&["workspace", "dependencies", runtime::NAME, "path"]),
+            None => Some(surroundings.runtime_folder(&self.folder)),
+        };
+        let source = match &place {
+            Some(place) if named.is_none() => path_dependency(&relative(place, &self.folder)),
+            _ => "workspace = true".into(),
+        };
+        let Some(place) = place else { return Ok(Dependency { source, kept: None }) };
+        if place == self.folder {
+            return Err(Error::Usage(format!("{} is kept for the runtime; choose another folder", place.display())));
         }
-        let copy = workspace.map_or(&self.folder, |workspace| &workspace.root).join(runtime::NAME);
-        if copy == self.folder {
-            return Err(Error::Usage(format!("{} is kept for the runtime; choose another folder", copy.display())));
+        let is_within_reach = place.starts_with(surroundings.manifest().map_or(&self.folder, |root| &root.folder));
+        if is_within_reach && (plan::is_generated(&place) || runtime::existing(&place).is_err()) {
+            plan.generate(&place, runtime::files())?;
+            return Ok(Dependency { source, kept: None });
         }
-        let is_kept_by_user = !plan::is_generated(&copy) && runtime::existing(&copy).is_ok();
-        if !is_kept_by_user {
-            plan.generate(&copy, runtime::files())?;
-        }
-        Ok(path_dependency(&relative(&copy, &self.folder)))
+        Ok(Dependency { source, kept: Some(runtime::existing(&place)?) })
     }
 }
 
-/// Every file of the crate. `runtime` is the inside of the inline table with which the manifest names the runtime.
-pub(crate) fn crate_files(name: &CrateName, runtime: &str, translation: &Translation) -> Files {
+/// How a crate names its runtime.
+pub(crate) struct Dependency {
+    /// The inside of the inline table.
+    source: String,
+    /// The folder of a runtime that is not our copy.
+    kept: Option<PathBuf>,
+}
+
+impl Dependency {
+    pub fn on_path(path: &str, kept: Option<PathBuf>) -> Self {
+        Dependency { source: path_dependency(path), kept }
+    }
+}
+
+/// Every file of the crate.
+pub(crate) fn crate_files(name: &CrateName, runtime: &Dependency, translation: &Translation) -> Files {
     let manifest = template!("crate/Cargo.toml.in")
         .replace("{{name}}", name.package())
-        .replace("{{features}}", &runtime::forwarded_features())
-        .replace("{{runtime}}", runtime);
+        .replace("{{features}}", &runtime::forwarded_features(runtime.kept.as_deref()))
+        .replace("{{runtime}}", &runtime.source);
     let mut files = library_files(translation);
     files.insert("Cargo.toml".into(), manifest);
     files.insert("src/main.rs".into(), template!("crate/main.rs.in").replace("{{crate}}", &name.identifier()));
@@ -108,7 +155,7 @@ pub(crate) fn library_files(Translation { files, report }: &Translation) -> File
     files.iter().map(|file| (file.path.clone(), file.text.clone())).chain([map]).collect()
 }
 
-pub(crate) fn path_dependency(path: &str) -> String {
+fn path_dependency(path: &str) -> String {
     format!("path = {}", toml_edit::Value::from(path))
 }
 

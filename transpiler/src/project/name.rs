@@ -4,8 +4,8 @@ use std::path::Path;
 
 use heck::ToKebabCase;
 
-use super::{plan, workspace};
-use crate::Error;
+use super::{manifest, plan};
+use crate::error::Error;
 
 /// Taken by the standard library, the runtime, a newer keyword or a folder of cargo's.
 const TAKEN: [&str; 13] = [
@@ -39,11 +39,11 @@ impl CrateName {
 
     /// The name that an earlier conversion gave, else one like the folder's.
     pub(super) fn of_crate_in(folder: &Path) -> Self {
-        let earlier = workspace::package_name(folder).filter(|name| plan::is_generated(folder) && is_usable(name));
+        let earlier = manifest::package_name(folder).filter(|name| plan::is_generated(folder) && is_usable(name));
         earlier.map_or_else(|| CrateName::nearest(&folder.file_name().unwrap_or_default().to_string_lossy()), CrateName)
     }
 
-    fn nearest(text: &str) -> Self {
+    pub fn nearest(text: &str) -> Self {
         if is_usable(text) {
             return CrateName(text.into());
         }
@@ -53,6 +53,11 @@ impl CrateName {
             "" => "pearl-program".into(),
             _ => format!("pearl-{plain}"),
         })
+    }
+
+    /// The generated crate that holds `path`.
+    pub fn around(path: &Path) -> Option<Self> {
+        path.ancestors().find(|folder| plan::is_generated(folder)).map(CrateName::of_crate_in)
     }
 
     pub fn package(&self) -> &str {

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 use std::{fs, io};
 
-use super::Files;
-use super::transaction::{self, Change};
-use crate::Error;
+use super::transaction::Change;
+use super::{Files, loadable};
+use crate::error::Error;
 
 /// Lists the generated files of a folder with their hashes.
 const STAMP: &str = ".pearl2rs";
@@ -18,6 +18,10 @@ pub(crate) struct Plan {
     changes: Vec<Change>,
     /// The user's work that the changes would destroy, as sentences.
     losses: Vec<String>,
+    /// Settings of the user's under which the crate will not build.
+    pub warnings: Vec<String>,
+    /// What is left for the user to do.
+    pub advice: Option<String>,
 }
 
 impl Plan {
@@ -68,7 +72,7 @@ impl Plan {
     /// Makes all changes or none. Only `force` destroys the user's work.
     pub fn write(&self, force: bool) -> Result<(), Error> {
         if force || self.losses.is_empty() {
-            return transaction::apply(&self.changes);
+            return loadable::apply(&self.changes);
         }
         Err(Error::Output(format!(
             "nothing was written, because this would be lost:\n  {}\n\

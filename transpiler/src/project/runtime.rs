@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use toml_edit::{DocumentMut, Item, value};
 
-use super::{Files, resolve, template, workspace};
-use crate::Error;
+use super::manifest::{Manifest, package_name};
+use super::{Files, resolve, template};
+use crate::error::Error;
 
 pub(crate) const NAME: &str = "pearl-rt";
 
@@ -31,9 +32,9 @@ pub(crate) fn files() -> Files {
     SOURCES.iter().chain(&others).map(|&(path, text)| (path.into(), text.into())).collect()
 }
 
-/// The `[features]` of a generated crate: those of the runtime, all on by default.
-pub(super) fn forwarded_features() -> String {
-    let manifest = manifest();
+/// The `[features]` of a generated crate: those of our runtime or of the one that the user keeps, all on by default.
+pub(super) fn forwarded_features(kept: Option<&Path>) -> String {
+    let manifest = kept.and_then(|folder| Manifest::read(folder).ok()?).map_or_else(manifest, |kept| kept.document);
     let features = manifest.get("features").and_then(Item::as_table).into_iter().flatten();
     let names: Vec<&str> = features.map(|(name, _)| name).filter(|&name| name != "default").collect();
     let lines: String = names.iter().map(|name| format!("\n{name} = [\"{NAME}/{name}\"]")).collect();
@@ -42,7 +43,7 @@ pub(super) fn forwarded_features() -> String {
 
 /// The resolved path of a runtime that the user names.
 pub(crate) fn existing(folder: &Path) -> Result<PathBuf, Error> {
-    match workspace::package_name(folder) {
+    match package_name(folder) {
         Some(name) if name == NAME => resolve(folder),
         _ => Err(Error::Usage(format!("{} does not hold the package {NAME}", folder.display()))),
     }

@@ -8,16 +8,23 @@ use crate::emit::RustFile;
 
 /// Leaves the files as they are, which is readable too, where rustfmt is missing or fails.
 pub(crate) fn format(files: &mut [RustFile]) {
-    for (text, file) in formatted(files).into_iter().flatten().zip(files) {
+    let texts: Vec<_> = files.iter().map(|file| (file.path.as_str(), file.text.as_str())).collect();
+    for (text, file) in formatted(&texts).into_iter().flatten().zip(files) {
         file.text = text;
     }
 }
 
-fn formatted(files: &[RustFile]) -> Option<Vec<String>> {
+/// The same for a file that declares no modules.
+pub(crate) fn format_text(text: String) -> String {
+    formatted(&[("src/lib.rs", &text)]).and_then(|mut texts| texts.pop()).unwrap_or(text)
+}
+
+/// Takes paths and texts.
+fn formatted(files: &[(&str, &str)]) -> Option<Vec<String>> {
     let folder = tempfile::tempdir().ok()?;
     write_if_changed(&folder.path().join("rustfmt.toml"), template!("crate/rustfmt.toml")).ok()?;
-    for file in files {
-        write_if_changed(&folder.path().join(&file.path), &file.text).ok()?;
+    for (path, text) in files {
+        write_if_changed(&folder.path().join(path), text).ok()?;
     }
     let rustfmt = Command::new(env::var_os("RUSTFMT").unwrap_or("rustfmt".into()))
         .args(["--edition", "2024"])
@@ -25,5 +32,5 @@ fn formatted(files: &[RustFile]) -> Option<Vec<String>> {
         .stdin(Stdio::null())
         .output();
     rustfmt.ok().filter(|output| output.status.success())?;
-    files.iter().map(|file| fs::read_to_string(folder.path().join(&file.path)).ok()).collect()
+    files.iter().map(|(path, _)| fs::read_to_string(folder.path().join(path)).ok()).collect()
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use crate::Error;
+use crate::error::Error;
 
 /// One file's contents before and after. `None` means that it does not exist.
 pub(super) struct Change {
@@ -16,13 +16,15 @@ pub(super) struct Change {
 }
 
 /// Writes every new text beside its place first, so that only renaming is left when the first old file goes.
-pub(super) fn apply(changes: &[Change]) -> Result<(), Error> {
+/// `verify` sees the result, and can still refuse it.
+pub(super) fn apply(changes: &[Change], verify: impl FnOnce() -> Result<(), Error>) -> Result<(), Error> {
     let mut new_folders = Vec::new();
     let staged: Result<Vec<_>, _> = changes
         .iter()
         .map(|change| stage(change, &mut new_folders).map_err(Error::io("write", &change.path)))
         .collect();
-    let result = staged.and_then(|staged| commit(changes, staged));
+    let result =
+        staged.and_then(|staged| commit(changes, staged)).and_then(|()| verify().inspect_err(|_| undo(changes)));
     if result.is_err() {
         new_folders.iter().rev().for_each(|folder| _ = fs::remove_dir(folder));
     }
@@ -50,13 +52,17 @@ fn commit(changes: &[Change], staged: Vec<Option<TempPath>>) -> Result<(), Error
             None => fs::remove_file(&change.path),
         };
         if let Err(cause) = result {
-            for Change { path, old, .. } in &changes[..done] {
-                _ = old.as_ref().map_or_else(|| fs::remove_file(path), |old| fs::write(path, old));
-            }
+            undo(&changes[..done]);
             return Err(Error::io("replace", &change.path)(cause));
         }
     }
     Ok(())
+}
+
+fn undo(changes: &[Change]) {
+    for Change { path, old, .. } in changes {
+        _ = old.as_ref().map_or_else(|| fs::remove_file(path), |old| fs::write(path, old));
+    }
 }
 
 #[test]
@@ -68,7 +74,8 @@ fn a_failure_at_the_last_file_restores_the_others() {
     let change =
         |name, old: Option<&str>| Change { path: path(name), old: old.map(Vec::from), new: Some("new".into()) };
 
-    assert!(apply(&[change("kept", Some("old")), change("fresh/file", None), change("blocked", None)]).is_err());
+    let changes = [change("kept", Some("old")), change("fresh/file", None), change("blocked", None)];
+    assert!(apply(&changes, || Ok(())).is_err());
     assert_eq!(fs::read_to_string(path("kept")).unwrap(), "old");
     assert_eq!(folder.path().read_dir().unwrap().count(), 2);
 }
