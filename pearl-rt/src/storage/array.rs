@@ -92,11 +92,14 @@ impl<S, Bounds: Shape> SharedArray<S, Bounds> {
     }
 
     /// Sets the elements in order; the last value fills the rest.
+    #[track_caller]
     pub fn fill<T: Clone, const N: usize>(&self, values: [T; N])
     where
         S: Accepts<T>,
     {
-        self.iter().zip(repeating_last(values)).for_each(|(element, value)| element.accept(value));
+        for (element, value) in self.iter().zip(repeating_last(values)) {
+            element.accept(value);
+        }
     }
 
     /// A copy of an array with equal extents.
@@ -145,7 +148,9 @@ impl<S: Storage, Bounds: Shape> Storage for SharedArray<S, Bounds> {
     }
 
     fn assign(&self, source: &Self) {
-        self.iter().zip(source.iter()).for_each(|(element, value)| element.assign(value));
+        for (element, value) in self.iter().zip(source.iter()) {
+            element.assign(value);
+        }
     }
 
     fn unlink(&self) {

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicU8;
 use std::sync::{Arc, Mutex};
 
 use super::reference::nil;
+use super::watch::note_store;
 use super::{Ref, Var};
 use crate::base::Result;
 use crate::value::{Chars, Datum, Fixed, Source, Text, Value, load_bytes, require_room, store_bytes};
@@ -76,6 +77,7 @@ impl CharRef {
     pub fn store(&mut self, text: impl AsRef<[u8]>) {
         require_room(text.as_ref().len(), self.cells().len());
         store_bytes(self.cells(), text.as_ref());
+        note_store(self.cells());
         self.length = text.as_ref().len();
     }
 

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::PoisonError;
 
+use super::watch::note_store;
 use super::{Array, Image, Shape, Shared, SharedArray, Storage, Var};
 use crate::value::{Clock, Datum, Duration, Value, load_bytes, store_bytes};
 
@@ -60,7 +61,10 @@ impl<T: Value> Layout for T {
     fn store(&self, place: &Image) {
         let Some(cells) = place.bytes(T::BYTES) else { return };
         match (self.datum().filter(|_| !T::IS_LINK), &place.memory) {
-            (Some(datum), _) => store_bytes(cells, &encode(&datum, T::BYTES)),
+            (Some(datum), _) => {
+                store_bytes(cells, &encode(&datum, T::BYTES));
+                note_store(cells);
+            }
             (None, Some(memory)) => {
                 let _old = memory
                     .links
@@ -140,7 +144,9 @@ macro_rules! arrays {
 
             fn store(&self, place: &Image) {
                 place.bytes(Self::SIZE);
-                self.iter().enumerate().for_each(|(position, element)| element.store(&place.moved((position * T::SIZE) as i64)));
+                for (position, element) in self.iter().enumerate() {
+                    element.store(&place.moved((position * T::SIZE) as i64));
+                }
             }
         }
     )*};

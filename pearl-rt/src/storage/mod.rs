@@ -16,6 +16,7 @@ mod shape;
 mod tests;
 mod var;
 mod view;
+pub(crate) mod watch;
 
 pub use array::{Array, SharedArray};
 pub use char_ref::CharRef;
@@ -81,6 +82,7 @@ macro_rules! record {
                 self.clone()
             }
 
+            #[track_caller]
             pub fn set(&self, value: Self) {
                 $crate::storage::Storage::assign(self, &value);
             }

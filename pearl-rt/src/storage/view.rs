@@ -115,7 +115,9 @@ impl<S, const N: usize> View<S, N> {
         if COUNT > self.count().max(1) {
             fail(SignalKind::ARRAY_INDEX_OUT_OF_BOUNDS, format_args!("{COUNT} values for {} elements", self.count()));
         }
-        self.iter().zip(repeating_last(values)).for_each(|(element, value)| element.accept(value));
+        for (element, value) in self.iter().zip(repeating_last(values)) {
+            element.accept(value);
+        }
     }
 
     #[track_caller]
@@ -321,7 +323,9 @@ impl<S: Storage + Clone, const N: usize> Storage for View<S, N> {
             fail(SignalKind::ARRAY_INDEX_OUT_OF_BOUNDS, format_args!("the extents {given:?} differ from {wanted:?}"));
         }
         let source = if overlaps { source.copied() } else { source.clone() };
-        self.iter().zip(source.iter()).for_each(|(element, value)| element.assign(value));
+        for (element, value) in self.iter().zip(source.iter()) {
+            element.assign(value);
+        }
     }
 
     fn unlink(&self) {
