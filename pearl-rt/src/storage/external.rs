@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::{Storage, View};
-use crate::base::missing;
+use crate::base::missing_data;
 
 /// Storage that the user may provide. If they do not, using it fails with its name, or gives a stand-in that starts at
 /// zero if the program runs with stubs.
@@ -33,7 +33,7 @@ impl<S> External<S> {
     pub fn linked(&self) -> &S {
         let link = self.0.get().expect("externals are linked before anything else is declared");
         if !link.is_provided {
-            if let Err(signal) = missing(link.name) {
+            if let Err(signal) = missing_data(link.name) {
                 signal.raise();
             }
             (link.before_use)(&link.storage);

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex};
 use super::char_ref::Characters;
 use super::reference::nil;
 use super::shape::{Ranked, offset};
-use super::var::set_selection;
+use super::var::{set_selection, updates};
 use super::{Array, Layout, Shape, Storage, Subscripts, View};
 use crate::base::{Result, SignalKind};
 use crate::value::{Bits, Chars, Datum, Value, fail};
@@ -71,7 +71,7 @@ impl<T> Image<T> {
             if self.offset == 0 {
                 nil();
             }
-            return crate::base::missing(&format!("the memory at address {:#X}", self.offset))
+            return crate::base::missing_data(&format!("the memory at address {:#X}", self.offset))
                 .map_or_else(|signal| signal.raise(), |()| None);
         };
         match usize::try_from(self.offset).ok().and_then(|start| memory.bytes.get(start..)?.get(..size)) {
@@ -106,6 +106,8 @@ impl<T: Layout> Image<T> {
     pub fn set(&self, value: impl Into<T>) {
         value.into().store(&self.untyped());
     }
+
+    updates!();
 
     /// The place `count` values further on.
     pub fn advanced(&self, count: impl Into<i64>) -> Self {

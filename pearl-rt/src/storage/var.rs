@@ -3,9 +3,29 @@
 use std::fmt;
 use std::sync::atomic::AtomicU8;
 
+use super::watch::note_store;
 use super::{Accepts, Storage};
 use crate::base::Result;
 use crate::value::{Bits, Cell, Chars, Datum, Sink, Text, Value, load_bytes, selection, store_bytes};
+
+/// `x := x + y` and the like, for a type with `get` and `set` of a `T`.
+macro_rules! updates {
+    () => {
+        updates!(add Add +, subtract Sub -, multiply Mul *, divide Div /);
+    };
+    ($($name:ident $operator:ident $sign:tt),*) => {$(
+        #[doc = concat!("Sets it to `value ", stringify!($sign), " right`.")]
+        #[inline]
+        #[track_caller]
+        pub fn $name<Right>(&self, right: Right)
+        where
+            T: std::ops::$operator<Right, Output = T>,
+        {
+            self.set(self.get() $sign right);
+        }
+    )*};
+}
+pub(super) use updates;
 
 /// A variable that several tasks or names reach. A clone is a new variable with the same value.
 pub struct Var<T: Value>(T::Cell);
@@ -26,7 +46,17 @@ impl<T: Value> Var<T> {
     #[track_caller]
     pub fn set(&self, value: impl Into<T>) {
         self.0.set(value.into());
+        note_store(&self.0);
     }
+
+    /// Sets it to what `change` makes of its value.
+    #[inline]
+    #[track_caller]
+    pub fn modify(&self, change: impl FnOnce(T) -> T) {
+        self.set(change(self.get()));
+    }
+
+    updates!();
 
     #[inline]
     pub(super) fn cell(&self) -> &T::Cell {
@@ -81,6 +111,7 @@ impl<const N: usize> Var<Chars<N>> {
     pub fn set_chars(&self, first: impl Into<i64>, value: impl AsRef<[u8]>) {
         let (first, value) = (first.into(), value.as_ref());
         store_bytes(&self.0[selection(first, first.saturating_add(value.len() as i64 - 1), N)], value);
+        note_store(&self.0);
     }
 
     pub(super) fn bytes(&self) -> &[AtomicU8] {

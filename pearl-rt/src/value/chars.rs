@@ -168,6 +168,13 @@ impl<const N: usize> Chars<N> {
         Chars::from_bytes(&self.0)
     }
 
+    /// Gives `cat!` its length where nothing else does.
+    #[doc(hidden)]
+    #[inline]
+    pub fn of(joined: Self) -> Self {
+        joined
+    }
+
     /// `M` is the sum of the two lengths.
     #[inline]
     pub fn concat<const M: usize>(self, right: impl AsRef<[u8]>) -> Chars<M> {
@@ -178,6 +185,39 @@ impl<const N: usize> Chars<N> {
 
     pub fn to_text(self) -> Text {
         Text(self.0.to_vec())
+    }
+}
+
+/// Joins strings into a [`Chars`] of the length that is wanted there, padded with blanks or cut on the right.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __cat {
+    ($($part:expr),+ $(,)?) => {
+        $crate::value::Joiner::default()$(.with($part))+.chars()
+    };
+}
+
+/// The string that `cat!` has made so far.
+#[derive(Default)]
+pub struct Joiner<const N: usize> {
+    chars: Chars<N>,
+    used: usize,
+}
+
+impl<const N: usize> Joiner<N> {
+    /// Appends as much as there is room for.
+    #[inline]
+    pub fn with(mut self, part: impl AsRef<[u8]>) -> Self {
+        let length = part.as_ref().len().min(N - self.used);
+        self.chars.0[self.used..][..length].copy_from_slice(&part.as_ref()[..length]);
+        self.used += length;
+        self
+    }
+
+    /// The string, padded with blanks.
+    #[inline]
+    pub fn chars(self) -> Chars<N> {
+        self.chars
     }
 }
 
@@ -256,6 +296,14 @@ impl<const N: usize> From<&str> for Chars<N> {
     #[inline]
     fn from(text: &str) -> Self {
         Self::new(text)
+    }
+}
+
+/// For text that is no UTF-8.
+impl<const N: usize, const LENGTH: usize> From<&[u8; LENGTH]> for Chars<N> {
+    #[inline]
+    fn from(text: &[u8; LENGTH]) -> Self {
+        Self::from_bytes(text)
     }
 }
 

@@ -12,6 +12,46 @@ use crate::base::{Signal, SignalKind, checkpoint};
 
 const MOST_SHORT_STEPS: u64 = 1024;
 
+/// A count that knows its first value. Its methods follow in the order of a PEARL loop.
+#[derive(Clone, Copy, Debug)]
+pub struct CountFrom<const P: u32>(i64);
+
+/// A count that knows its first value and its step.
+#[derive(Clone, Copy, Debug)]
+pub struct CountBy<const P: u32> {
+    first: i64,
+    step: i64,
+}
+
+impl<const P: u32> CountFrom<P> {
+    #[inline]
+    pub(crate) fn new(first: i64) -> Self {
+        Self(first)
+    }
+
+    /// With a step other than 1.
+    #[inline]
+    pub fn by(self, step: impl Into<i64>) -> CountBy<P> {
+        CountBy { first: self.0, step: step.into() }
+    }
+
+    /// Up to and including `last`.
+    #[inline]
+    #[track_caller]
+    pub fn to(self, last: impl Into<i64>) -> Ascent<P> {
+        Ascent::new(self.0, last.into())
+    }
+}
+
+impl<const P: u32> CountBy<P> {
+    /// As far as `last`. A step of 0 never ends.
+    #[inline]
+    #[track_caller]
+    pub fn to(self, last: impl Into<i64>) -> Counter<P> {
+        Counter::new(self.first, self.step, Some(last.into()))
+    }
+}
+
 /// Counts up by one. The compiler sees through a `Range`, and drops the checks of subscripts that it proves.
 #[derive(Clone, Debug)]
 pub struct Ascent<const P: u32> {
@@ -72,6 +112,7 @@ impl<const P: u32> Iterator for Counter<P> {
     type Item = Fixed<P>;
 
     #[inline]
+    #[track_caller]
     fn next(&mut self) -> Option<Fixed<P>> {
         if !self.is_short {
             checkpoint();

@@ -15,9 +15,13 @@ mod time;
 use std::sync::{Mutex, PoisonError};
 
 pub use bits::Bits;
+#[doc(hidden)]
+pub use chars::Joiner;
 pub use chars::{Chars, Text};
 pub(crate) use chars::{load_bytes, require_room, selection, store_bytes};
 pub use counter::{Ascent, Counter};
+#[doc(hidden)]
+pub use counter::{CountBy, CountFrom};
 pub use datum::{Datum, Sink, Source};
 use fault::arithmetic_fault;
 pub(crate) use fault::{fail, go_on_after_arithmetic_faults};

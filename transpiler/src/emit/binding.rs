@@ -280,12 +280,12 @@ impl Emitter<'_> {
 
     pub(super) fn constant_value(&mut self, id: VariableId) -> Code {
         let variable = &self.program[id];
-        let Some(initial) = &variable.initial else { return self.default_value(&variable.ty, Context::Inferred) };
-        match self.program.evaluate(initial) {
+        let Some(initial) = &variable.initial else { return self.default_value(&variable.ty, Context::Exact) };
+        match self.program.evaluate(initial).or_else(|| literal_of(initial)) {
             Some(value) if !matches!(initial.kind, ExprKind::Variable(_)) => {
-                self.literal(&value, &variable.ty, Context::Inferred)
+                self.made_literal(&value, &variable.ty, Context::Inferred)
             }
-            _ => self.value(initial, Context::Inferred),
+            _ => self.value(initial, Context::Exact),
         }
     }
 

@@ -37,9 +37,12 @@ impl Emitter<'_> {
 
     fn routine_call(&mut self, id: RoutineId, arguments: &[Expr], span: Span) -> Code {
         let routine = &self.program[id];
-        let mut passed = Vec::new();
+        let (mut passed, forwarder) = (Vec::new(), self.forwarder_for(id, arguments));
         for (&parameter, argument) in routine.parameters.iter().zip(arguments) {
             passed.push(match self.parameter_passing(parameter) {
+                _ if self.names.converting.contains(&parameter) && (forwarder.is_some() || !routine.global) => {
+                    self.converted_argument(argument)
+                }
                 Some(passing) => self.pass(parameter, passing, argument),
                 None => self.value(argument, Context::Inferred),
             });
@@ -51,7 +54,7 @@ impl Emitter<'_> {
                 &self.program.variable(variable, span),
             ));
         }
-        let (program, name) = (self.function.program(), &self.names.routines[id.index()]);
+        let (program, name) = (self.function.program(), forwarder.unwrap_or(&self.names.routines[id.index()]));
         let externals = (routine.missing && routine.kind != RoutineKind::Task).then(|| quote!(.externals));
         let waits = self.analysis.calls[id].waits.then(|| quote!(.await));
         Code::atom(quote!(#program #externals.#name(#(#passed),*) #waits))
@@ -64,6 +67,9 @@ impl Emitter<'_> {
     }
 
     fn transfer(&mut self, transfer: &Transfer) -> Code {
+        if let Some(output) = self.output(transfer) {
+            return output;
+        }
         let start = self.runtime_call(&transfer.start, &Type::Unit);
         transfer.steps.iter().fold(start, |chain, step| {
             let (name, arguments) = (spelled(step.operation.spelling), self.arguments(step, 0));
@@ -79,15 +85,7 @@ impl Emitter<'_> {
         }
         let (head, first) = match (call.form, &call.arguments[..]) {
             (RuntimeForm::Path | RuntimeForm::Variant, _) => return Code::atom(name),
-            (RuntimeForm::Method, [receiver, ..]) => {
-                let receiver = match receiver {
-                    Argument::Borrow(place) | Argument::Sink(place) => self.place(place).code,
-                    Argument::Value(value) if self.is_copy(&value.ty) => self.receiver(value).code,
-                    Argument::Value(value) => self.value(value, Context::Exact),
-                    other => self.argument(other),
-                };
-                (receiver.then(quote!(.#name)), 1)
-            }
+            (RuntimeForm::Method, [receiver, ..]) => (self.receiver_argument(receiver).then(quote!(.#name)), 1),
             _ => (Code::atom(name), 0),
         };
         let arguments = self.arguments(call, first);
@@ -95,15 +93,25 @@ impl Emitter<'_> {
         head.then(quote!((#(#arguments),*) #waits))
     }
 
+    pub(super) fn receiver_argument(&mut self, receiver: &Argument) -> Code {
+        match receiver {
+            Argument::Borrow(place) | Argument::Sink(place) => self.place(place).code,
+            Argument::Value(value) if self.is_copy(&value.ty) => self.receiver(value).code,
+            Argument::Value(value) => self.value(value, Context::Exact),
+            other => self.argument(other),
+        }
+    }
+
     /// Those from the index `first` on.
-    pub(super) fn arguments(&mut self, call: &RuntimeCall, first: usize) -> Vec<Code> {
+    fn arguments(&mut self, call: &RuntimeCall, first: usize) -> Vec<Code> {
+        call.arguments[first..].iter().map(|argument| self.argument_of(call, argument)).collect()
+    }
+
+    pub(super) fn argument_of(&mut self, call: &RuntimeCall, argument: &Argument) -> Code {
         // These formats show the value alone. Others take their width from its precision, or transfer its bytes.
         let ignores_precision =
             matches!(call.operation, op73::I | op73::F | op73::E | op90::F | op90::F_POINT | op90::E | op90::E_POINT);
-        let argument = |argument: &Argument| {
-            self.bare_number(argument, ignores_precision).unwrap_or_else(|| self.argument(argument))
-        };
-        call.arguments[first..].iter().map(argument).collect()
+        self.bare_number(argument, ignores_precision).unwrap_or_else(|| self.argument(argument))
     }
 
     /// An item of output that is a literal, if Rust's own type for it gives the same result.

@@ -160,9 +160,10 @@ impl Emitter<'_> {
 
     fn repetition(&mut self, head: &Loop, exits: Vec<LabelId>) -> TokenStream {
         let repeats = [leading_labels(head.body.iter()), leading_labels(head.body.iter().rev())].concat();
-        let outer = self.function.scope.len();
+        let (outer, outer_counters) = (self.function.scope.len(), self.function.counters.len());
         let (opening, first) = if head.counter.is_some() || head.to.is_some() {
             let counts = self.counts(head);
+            self.function.counters.extend(head.counter.zip(self.counter_interval(head)));
             self.function.repeats += 1;
             let counter = head
                 .counter
@@ -191,6 +192,7 @@ impl Emitter<'_> {
         let target = Target::of_loop(exits, repeats);
         let (label, body) = self.with_target(target, |emitter| emitter.statements(&head.body, false));
         self.function.scope.truncate(outer);
+        self.function.counters.truncate(outer_counters);
         self.function.repeats -= 1;
         quote!(#label #opening { #first #body })
     }
@@ -207,7 +209,14 @@ impl Emitter<'_> {
         let path = as_path(self.value_type(&ty), false);
         let [from, by, to] = [&head.from, &head.by, &head.to].map(|part| part.as_ref().map(|part| self.count(part)));
         let from = from.unwrap_or(number(1));
+        let is_read = head.counter.is_some_and(|counter| self.function.usage[counter].read);
         match (by, to) {
+            (by, Some(to))
+                if ty == Type::Fixed(self.vocabulary.counter_precision) || !is_read && ty != Type::Fixed(63) =>
+            {
+                let by = by.into_iter();
+                quote!(from(#from) #(.by(#by))* .to(#to))
+            }
             (None, Some(to)) => quote!(#path::range(#from, #to)),
             (Some(by), Some(to)) => quote!(#path::range_by(#from, #by, #to)),
             (by, None) => {

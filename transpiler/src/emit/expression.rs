@@ -30,6 +30,9 @@ impl Emitter<'_> {
         {
             return ready;
         }
+        if let Some(old) = self.old_value(expression) {
+            return old;
+        }
         if let Some(literal) = literal_of(expression) {
             return self.literal(&literal, ty, context);
         }
@@ -43,16 +46,16 @@ impl Emitter<'_> {
             ExprKind::Default if matches!(ty, Type::Array(_)) => self.display(expression, None),
             ExprKind::Default => self.default_value(ty, context),
             ExprKind::Address(target) => self.address(target, ty),
-            ExprKind::Unary(operator, operand) => self.unary(*operator, operand, ty),
-            ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right, ty),
-            ExprKind::Convert(operand) => self.conversion(operand, ty),
-            ExprKind::Select(selection) => self.selection(selection, ty),
+            ExprKind::Unary(operator, operand) => self.unary(*operator, operand, ty, context),
+            ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right, ty, context),
+            ExprKind::Convert(operand) => self.conversion(operand, ty, context),
+            ExprKind::Select(selection) => self.selection(selection, ty, context),
             ExprKind::Bound(bound, array, dimension) => {
                 let method = if *bound == Bound::Lower { quote!(lower_bound) } else { quote!(upper_bound) };
                 let array = self.place(array);
                 let (array, dimension) =
                     (if array.access == Class::Image { array.viewed() } else { array }, self.count(dimension));
-                self.fitted(array.code.then(quote!(.#method(#dimension))), &Type::Fixed(31), ty)
+                self.fitted(array.code.then(quote!(.#method(#dimension))), &Type::Fixed(31), ty, context)
             }
             ExprKind::If(condition, then, otherwise) => {
                 let context = if context == Context::Converting { Context::Exact } else { context };
@@ -117,7 +120,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn selection(&mut self, selection: &Selection, ty: &Type) -> Code {
+    fn selection(&mut self, selection: &Selection, ty: &Type, context: Context) -> Code {
         let string = &selection.string;
         let is_cell = string.is_place() && self.analysis.storage.access(self.program, string) == Class::Cell;
         let whole = match (&string.ty, ty) {
@@ -130,8 +133,8 @@ impl Emitter<'_> {
         whole.then(match *ty {
             Type::Bits(1) => quote!(.bit(#first)),
             Type::Chars(1) => quote!(.char_at(#first)),
-            Type::Bits(length) => sized("bits", length, quote!(#first)),
-            Type::Chars(length) => sized("chars", length, quote!(#first)),
+            Type::Bits(length) => sized("bits", length, quote!(#first), context),
+            Type::Chars(length) => sized("chars", length, quote!(#first), context),
             _ => quote!(.text(#first, #last)),
         })
     }
@@ -181,8 +184,8 @@ impl Emitter<'_> {
     }
 }
 
-/// A call of a method that takes a length or precision as its generic argument.
-pub(super) fn sized(method: &str, size: u32, arguments: TokenStream) -> TokenStream {
+/// A call of a method that takes the length or precision of its result, which is left out where Rust knows it.
+pub(super) fn sized(method: &str, size: u32, arguments: TokenStream, context: Context) -> TokenStream {
     let (method, size) = (super::code::ident(method), number(size));
-    quote!(.#method::<#size>(#arguments))
+    if context == Context::Exact { quote!(.#method::<#size>(#arguments)) } else { quote!(.#method(#arguments)) }
 }

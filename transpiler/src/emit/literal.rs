@@ -22,7 +22,34 @@ pub(super) fn literal_of(expression: &Expr) -> Option<Constant> {
         ExprKind::Convert(operand) if !matches!(operand.ty, Type::Float32) => {
             literal_of(operand)?.converted(&operand.ty, &expression.ty)
         }
+        ExprKind::Unary(operator, code) if expression.ty == Type::Chars(1) => {
+            let Constant::Fixed(code) = literal_of(code).filter(|value| fits(value, &code.ty))? else { return None };
+            let fits = match operator {
+                Unary::FromUnsigned => u8::try_from(code).is_ok(),
+                Unary::FromSigned => i8::try_from(code).is_ok(),
+                _ => *operator == Unary::FromLowBits,
+            };
+            fits.then(|| Constant::Chars(vec![code as u8]))
+        }
         _ => None,
+    }
+}
+
+fn fits(value: &Constant, ty: &Type) -> bool {
+    !matches!(value, Constant::Fixed(_)) || value.converted(ty, ty).is_some()
+}
+
+/// Whether it is a literal that Rust spells as a bare number or string, which converts to its type without fail.
+pub(super) fn can_be_bare(expression: &Expr) -> bool {
+    literal_of(expression).is_some_and(|value| has_bare_form(&value, &expression.ty))
+}
+
+fn has_bare_form(value: &Constant, ty: &Type) -> bool {
+    match (value, ty) {
+        (Constant::Fixed(_), _) => fits(value, ty),
+        (Constant::Float(value), _) => !value.is_nan(),
+        (Constant::Bits(_), Type::Bits(2..)) | (Constant::Chars(_), Type::Chars(_)) => true,
+        _ => false,
     }
 }
 
@@ -49,7 +76,17 @@ pub(super) fn grouped(value: i64) -> Code {
 
 /// `"text"` where the bytes are UTF-8, else `b"text"`.
 pub(super) fn string(bytes: &[u8]) -> Code {
-    Code::atom(std::str::from_utf8(bytes).map_or_else(|_| Literal::byte_string(bytes), Literal::string))
+    let Ok(text) = str::from_utf8(bytes) else { return Code::atom(Literal::byte_string(bytes)) };
+    let escaped = |letter: char| match letter {
+        '\'' => "'".to_owned(),
+        '\n' | '\r' | '\t' => letter.escape_debug().to_string(),
+        _ if letter.is_ascii_control() => format!("\\x{:02x}", letter as u8),
+        _ => letter.escape_debug().to_string(),
+    };
+    if text.contains(|letter: char| letter.is_ascii_control()) {
+        return Code::atom(spelled(&format!("\"{}\"", text.chars().map(escaped).collect::<String>())));
+    }
+    Code::atom(Literal::string(text))
 }
 
 /// The bytes of a string constant with the blanks that its type adds.
@@ -62,6 +99,14 @@ pub(super) fn padded(mut bytes: Vec<u8>, ty: &Type) -> Vec<u8> {
 
 impl Emitter<'_> {
     pub(super) fn literal(&mut self, value: &Constant, ty: &Type, context: Context) -> Code {
+        if context == Context::Inferred && has_bare_form(value, ty) {
+            return self.made_literal(value, ty, Context::Converting).then(quote!(.into()));
+        }
+        self.made_literal(value, ty, context)
+    }
+
+    /// By a constructor, which a `const` can call too, unless the place converts.
+    pub(super) fn made_literal(&mut self, value: &Constant, ty: &Type, context: Context) -> Code {
         let is_bare = context == Context::Converting;
         let path = as_path(self.value_type(ty), context == Context::Inferred);
         let made = |method: &str, argument: Code| {
@@ -89,12 +134,9 @@ impl Emitter<'_> {
                 if is_bare { digits } else { made("new", digits) }
             }
             (Constant::Chars(bytes), Type::Text) => made("from", string(bytes)),
-            (Constant::Chars(bytes), _) => match std::str::from_utf8(bytes) {
-                Ok(_) if is_bare => string(bytes),
-                Ok(_) => made("new", string(bytes)),
-                Err(_) if is_bare => self.literal(value, ty, Context::Exact),
-                Err(_) => made("from_bytes", string(bytes)),
-            },
+            (Constant::Chars(bytes), _) if is_bare => string(bytes),
+            (Constant::Chars(bytes), _) if str::from_utf8(bytes).is_ok() => made("new", string(bytes)),
+            (Constant::Chars(bytes), _) => made("from_bytes", string(bytes)),
             (Constant::Clock(micros), _) => {
                 let (seconds, fraction) = (micros / 1_000_000, micros % 1_000_000);
                 let parts = [seconds / 3600, seconds / 60 % 60, seconds % 60]

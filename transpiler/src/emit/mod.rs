@@ -1,6 +1,7 @@
 //! Writes the typed tree as Rust: one file for each syntactic category, all adding to one [`Emitter`].
 
 mod allowed_lints;
+mod bare_arguments;
 mod binding;
 mod branches;
 mod call;
@@ -11,10 +12,12 @@ mod definition;
 mod expression;
 mod externals;
 mod guard;
+mod harmless;
 mod literal;
 mod module;
 mod names;
 mod operator;
+mod output;
 mod place;
 mod printer;
 mod render;
@@ -25,6 +28,9 @@ mod statement;
 mod tasking;
 mod type_items;
 mod types;
+mod update;
+mod vocabulary;
+mod words;
 
 pub use source_map::SourceMap;
 
@@ -53,6 +59,7 @@ pub fn generate(mut program: Program, sources: &Sources, diagnostics: &mut Diagn
         diagnostics,
         names: &names::Names::new(&program, &analysis),
         comments: comments::Comments::new(&program, sources),
+        vocabulary: vocabulary::Vocabulary::of(&program),
         marks: Vec::new(),
         printer: printer::Printer::start(),
         function: routine::Function::default(),
@@ -68,6 +75,7 @@ struct Emitter<'a> {
     diagnostics: &'a mut Diagnostics,
     names: &'a names::Names,
     comments: comments::Comments,
+    vocabulary: vocabulary::Vocabulary,
     marks: Vec<render::Mark>,
     printer: printer::Printer,
     /// The function that is being written.

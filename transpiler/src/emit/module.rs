@@ -6,13 +6,14 @@ use std::collections::HashSet;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
+use super::code::ident;
 use super::comments::Side;
 use super::printer::Piece;
 use super::render::{Draft, documentation_lines};
 use super::routine::Function;
 use super::{Emitter, allowed_lints};
 use crate::ast::*;
-use crate::source::{Dialect, Span};
+use crate::source::Span;
 
 const ITEMS_IN_A_PIECE: usize = 64;
 
@@ -104,16 +105,11 @@ impl Emitter<'_> {
             parts.methods.extend(self.routine(routine, TokenStream::new(), &[]));
         }
         let Parts { header, items, fields, methods, setup, uses_setup, unlinks, last_comments, .. } = parts;
-        let dialect = match self.program.dialect {
-            Dialect::Pearl73 => quote!(Pearl73),
-            Dialect::Pearl90 if self.program.follows_openpearl => quote!(OpenPearl),
-            Dialect::Pearl90 => quote!(Pearl90),
-            Dialect::RtosUh => quote!(RtosUh),
-        };
+        let (dialect, prelude) = (ident(self.vocabulary.dialect), ident(self.vocabulary.prelude));
         let [declarations, exports] = [declarations, exports]
             .map(|lines| if lines.is_empty() { lines } else { [self.own_item_mark(""), lines].into_iter().collect() });
         let (enums, labels, unlinks) =
-            (self.procedure_enums(), self.label_enum(), self.drop_impl(&super::code::ident("Program"), unlinks));
+            (self.procedure_enums(), self.label_enum(), self.drop_impl(&ident("Program"), unlinks));
         let marks = ["", "One instance of the program.", "", "", ""].map(|text| self.own_item_mark(text));
         let ([import, program_mark, methods_mark, trait_mark, declare_mark], parameter) =
             (&marks, setup_parameter(uses_setup));
@@ -126,7 +122,7 @@ impl Emitter<'_> {
             #![forbid(unsafe_code)]
             #allowed_lints
             #declarations
-            #import use pearl_rt::prelude::*;
+            #import use pearl_rt::prelude::#prelude::*;
             #exports #items #enums #labels
             #program_mark #[derive(Default)] pub struct Program { #(#fields),* }
             #unlinks #methods
@@ -231,7 +227,7 @@ impl Emitter<'_> {
         nested[id.index()].iter().for_each(|&inner| self.routine_with_nested(inner, &[], nested, crossing, parts));
         let inner_methods = std::mem::replace(&mut parts.methods, outer_methods);
         let rest = self.comments.take_rest(routine.span);
-        parts.methods.extend([own, self.comment_mark(&rest, true), inner_methods]);
+        parts.methods.extend([own, self.comment_mark(&rest, true), self.forwarder(id), inner_methods]);
     }
 
     fn constant(&mut self, id: VariableId, parts: &mut Parts) -> TokenStream {

@@ -6,6 +6,7 @@ use foldhash::{HashMap, HashSet};
 use heck::{ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
 use proc_macro2::Ident;
 
+use super::bare_arguments::converting_parameters;
 use super::code::ident;
 use crate::analysis::Analysis;
 use crate::ast::*;
@@ -15,7 +16,7 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
     fn for gen if impl in let loop macro match mod move mut override priv pub ref return self static struct super trait true \
     try type typeof unsafe unsized use virtual where while yield";
 /// Functions and parameters that the emitter writes, and names that clippy takes for placeholders.
-const TAKEN_BY_LOCALS: &str = "catch catch_async checkpoint checkpoint_async wait_here lend compare_prefix compare_signed delay delay_until missing program \
+const TAKEN_BY_LOCALS: &str = "catch catch_async checkpoint checkpoint_async wait_here lend compare_prefix compare_signed delay delay_until from missing program \
     recursion_checkpoint resume_after resume_when setup terminate_self unfilled_hook foo baz quux";
 /// Methods of the program, of `Arc` and of standard traits.
 const TAKEN_BY_METHODS: &str = "as_mut as_ref borrow borrow_mut clone clone_from clone_into cmp declare default deref drop eq fmt \
@@ -100,6 +101,9 @@ pub(super) struct Names {
     /// The method of `Externals` for each missing variable, and for each piece of inline code.
     pub providers: HashMap<VariableId, Ident>,
     pub hooks: Vec<(Span, Ident)>,
+    /// The parameters that take `impl Into<T>`, and for a GLOBAL procedure the method that does so in its place.
+    pub converting: HashSet<VariableId>,
+    pub forwarders: HashMap<RoutineId, Ident>,
     /// What a local may not be called.
     pub taken_by_locals: NameSpace,
 }
@@ -151,6 +155,14 @@ impl Names {
         names.name_routines(program, &mut methods);
         names.name_globals(program, analysis, &mut types, &mut methods);
         names.taken_by_locals.0.extend(types.0);
+        // What hosts see has its name by now.
+        names.converting = converting_parameters(program, analysis);
+        for id in program.routine_ids().filter(|&id| program[id].global) {
+            if program[id].parameters.iter().any(|parameter| names.converting.contains(parameter)) {
+                let words = format!("call {}", names.routines[id.index()]);
+                names.forwarders.insert(id, methods.claim(Case::Snake, &words, "with constants"));
+            }
+        }
 
         labels.sort();
         labels.dedup();

@@ -8,8 +8,8 @@ use super::code::{Code, Level, ident};
 use super::expression::{Context, sized};
 use super::literal::literal_of;
 use super::types::as_path;
+use super::words::macro_call;
 use crate::analysis::{Class, tree};
-use crate::ast::operations::Effect;
 use crate::ast::*;
 
 /// The precision or length of a type.
@@ -39,27 +39,6 @@ pub(super) fn infix_sign(operator: Binary) -> Option<(Level, &'static str)> {
     })
 }
 
-/// Whether nothing can tell if it was evaluated: it neither changes anything nor signals.
-fn is_harmless(expression: &Expr) -> bool {
-    !expression.any(&|part| match &part.kind {
-        ExprKind::Variable(_)
-        | ExprKind::Constant(_)
-        | ExprKind::Default
-        | ExprKind::Field(..)
-        | ExprKind::Address(_) => false,
-        ExprKind::Unary(operator, operand) => *operator != Unary::Not && literal_of(operand).is_none(),
-        ExprKind::Binary(Binary::Compare(_) | Binary::CompareSigned(_) | Binary::ComparePrefix(_), left, _) => {
-            left.ty.is_float()
-        }
-        ExprKind::Binary(operator, ..) => !matches!(operator, Binary::Same | Binary::And | Binary::Or | Binary::Xor),
-        ExprKind::Convert(operand) => {
-            !matches!((&operand.ty, &part.ty), (Type::Fixed(narrow), Type::Fixed(wide)) if narrow <= wide)
-        }
-        ExprKind::Runtime(call) => call.operation.effect > Effect::Reads,
-        _ => true,
-    })
-}
-
 impl Emitter<'_> {
     /// A bit string as `Bits`, also if it is a single bit.
     pub(super) fn bits(&mut self, expression: &Expr) -> Code {
@@ -67,9 +46,10 @@ impl Emitter<'_> {
         if expression.ty == Type::BOOL { Code::atom(quote!(Bits::from(#value))) } else { value }
     }
 
-    pub(super) fn unary(&mut self, operator: Unary, operand: &Expr, ty: &Type) -> Code {
+    pub(super) fn unary(&mut self, operator: Unary, operand: &Expr, ty: &Type, context: Context) -> Code {
         let is_char = *ty == Type::Chars(1);
-        let to_size = |method: &str| sized(method, size(ty), TokenStream::new());
+        let context = if *ty == Type::BOOL { Context::Exact } else { context };
+        let to_size = |method: &str| sized(method, size(ty), TokenStream::new(), context);
         let suffix = match operator {
             Unary::Not if *ty == Type::BOOL => match tree::negated(operand.clone()) {
                 Expr { kind: ExprKind::Unary(Unary::Not, inner), .. } => return self.negation(&inner),
@@ -112,12 +92,11 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn binary(&mut self, operator: Binary, left: &Expr, right: &Expr, ty: &Type) -> Code {
+    pub(super) fn binary(&mut self, operator: Binary, left: &Expr, right: &Expr, ty: &Type, context: Context) -> Code {
         if let Some((level, sign)) = infix_sign(operator) {
-            // PEARL evaluates both sides, so `&&` is right only where nothing can tell.
             let (level, sign) = match operator {
-                Binary::And if *ty == Type::BOOL && is_harmless(right) => (Level::And, "&&"),
-                Binary::Or if *ty == Type::BOOL && is_harmless(right) => (Level::Or, "||"),
+                Binary::And if *ty == Type::BOOL && self.is_harmless(right, Some(left)) => (Level::And, "&&"),
+                Binary::Or if *ty == Type::BOOL && self.is_harmless(right, Some(left)) => (Level::Or, "||"),
                 _ => (level, sign),
             };
             let first = if literal_of(right).is_some() && right.ty != Type::Duration {
@@ -125,7 +104,7 @@ impl Emitter<'_> {
             } else {
                 self.operand(left, right)
             };
-            let second = self.operand(right, left);
+            let second = self.right_operand(left, right);
             return first.infix(level, super::code::spelled(sign), second);
         }
         let by_count = |emitter: &mut Self, method: &str| {
@@ -147,12 +126,12 @@ impl Emitter<'_> {
             Binary::CompareSigned(how) => self.ordering(quote!(compare_signed), how, left, right),
             Binary::ComparePrefix(how) => self.ordering(quote!(compare_prefix), how, left, right),
             Binary::Same => self.identity(left, right, true),
-            _ => self.concatenation(left, right, ty),
+            _ => self.concatenation(left, right, ty, context),
         }
     }
 
     /// An operand of an arithmetic operator. A number may be bare, unless that would change its precision.
-    pub(super) fn operand(&mut self, operand: &Expr, other: &Expr) -> Code {
+    fn operand(&mut self, operand: &Expr, other: &Expr) -> Code {
         let is_bare = match literal_of(operand) {
             Some(value @ Constant::Fixed(_)) => value.converted(&operand.ty, &operand.ty).is_some(),
             Some(Constant::Float(value)) => {
@@ -163,6 +142,15 @@ impl Emitter<'_> {
             _ => false,
         };
         self.value(operand, if is_bare { Context::Converting } else { Context::Exact })
+    }
+
+    /// Rust knows its length or precision from the left operand.
+    pub(super) fn right_operand(&mut self, left: &Expr, right: &Expr) -> Code {
+        match (&right.ty, literal_of(left), literal_of(right)) {
+            (Type::Fixed(_), None, None) if left.ty == right.ty => self.value(right, Context::Converting),
+            (Type::Bits(_), ..) if left.ty == right.ty => self.value(right, Context::Inferred),
+            _ => self.operand(right, left),
+        }
     }
 
     fn comparison(&mut self, how: Comparison, left: &Expr, right: &Expr) -> Code {
@@ -179,7 +167,8 @@ impl Emitter<'_> {
         let first = self.receiver(left).plain();
         let second = match right.ty {
             Type::Chars(_) | Type::Text if literal_of(right).is_some() => self.bytes(right, false),
-            _ if literal_of(right).is_some() => self.operand(right, left),
+            _ if literal_of(right).is_some() => self.right_operand(left, right),
+            Type::Fixed(_) | Type::Bits(_) => self.right_operand(left, right),
             _ => self.receiver(right).plain(),
         };
         let sign = match how {
@@ -217,25 +206,42 @@ impl Emitter<'_> {
         self.comparison(if is_same { Comparison::Equal } else { Comparison::NotEqual }, left, right)
     }
 
-    fn concatenation(&mut self, left: &Expr, right: &Expr, ty: &Type) -> Code {
+    fn concatenation(&mut self, left: &Expr, right: &Expr, ty: &Type, context: Context) -> Code {
         if let Type::Bits(length) = *ty {
             let (left, right) = (self.bits(left), self.value(right, Context::Exact));
-            return left.then(sized("concat", length, quote!(#right)));
+            return left.then(sized("concat", length, quote!(#right), context));
+        }
+        if let Type::Chars(_) = ty {
+            return self.joined(left, right, ty, context);
         }
         let (first, second) = (self.receiver(left).code, self.bytes(right, true));
-        match (&left.ty, ty) {
-            (Type::Text, _) => first.then(quote!(.concat(#second))),
-            (_, Type::Text) => first.then(quote!(.to_text().concat(#second))),
-            _ => first.then(sized("concat", size(ty), quote!(#second))),
-        }
+        first.then(if left.ty == Type::Text { quote!(.concat(#second)) } else { quote!(.to_text().concat(#second)) })
     }
 
-    pub(super) fn conversion(&mut self, operand: &Expr, ty: &Type) -> Code {
+    /// Strings of constant lengths, joined and then padded or cut to a type.
+    fn joined(&mut self, left: &Expr, right: &Expr, ty: &Type, context: Context) -> Code {
+        let (mut waiting, mut parts) = (vec![right, left], Vec::new());
+        while let Some(part) = waiting.pop() {
+            match &part.kind {
+                ExprKind::Binary(Binary::Concatenate, left, right) => waiting.extend([&**right, &**left]),
+                _ => parts.push(self.bytes(part, true)),
+            }
+        }
+        let (joined, path) = (macro_call("cat", parts), as_path(self.value_type(ty), false));
+        if context == Context::Exact { Code::atom(quote!(#path::of(#joined))) } else { joined }
+    }
+
+    pub(super) fn conversion(&mut self, operand: &Expr, ty: &Type, context: Context) -> Code {
         if self.program.canonical_type(&operand.ty) == self.program.canonical_type(ty) {
             return self.value(operand, Context::Exact);
         }
         if let Some(whole) = exact_in_float32(operand).filter(|_| *ty == Type::Float64) {
-            return self.conversion(whole, ty);
+            return self.conversion(whole, ty, context);
+        }
+        if let (ExprKind::Binary(Binary::Concatenate, left, right), Type::Chars(_), Type::Chars(_)) =
+            (&operand.kind, &operand.ty, ty)
+        {
+            return self.joined(left, right, ty, context);
         }
         match (&operand.ty, ty) {
             (Type::Array(from), Type::Array(to)) => self.array_conversion(operand, from, to),
@@ -250,10 +256,10 @@ impl Emitter<'_> {
             (Type::Ref(target), Type::UntypedRef) if !matches!(**target, Type::Object(_)) => {
                 self.receiver(operand).code.then(quote!(.untyped()))
             }
-            (from, _) if conversion_suffix(from, ty).is_some() => {
+            (from, _) if conversion_suffix(from, ty, context).is_some() => {
                 let value =
                     if self.is_copy(from) { self.value(operand, Context::Exact) } else { self.receiver(operand).code };
-                self.fitted(value, from, ty)
+                self.fitted(value, from, ty, context)
             }
             _ => self.unsupported(operand.span, "this conversion"),
         }
@@ -263,10 +269,10 @@ impl Emitter<'_> {
         let renumbers = to.bounds.is_some() && to.bounds != from.bounds;
         let array = if self.program.canonical_type(&from.element) == self.program.canonical_type(&to.element) {
             if renumbers { self.place(operand).viewed().borrowed() } else { self.value(operand, Context::Exact) }
-        } else if conversion_suffix(&from.element, &to.element).is_some() {
+        } else if conversion_suffix(&from.element, &to.element, Context::Exact).is_some() {
             let (array, cell) =
                 (self.place(operand).viewed().code, as_path(self.storage_type(&to.element, Class::Cell), false));
-            let element = self.fitted(Code::atom(quote!(element.get())), &from.element, &to.element);
+            let element = self.fitted(Code::atom(quote!(element.get())), &from.element, &to.element, Context::Exact);
             let converted = array.then(quote!(.map(|element| #cell::new(#element))));
             if renumbers { converted.prefixed(quote!(&)) } else { converted }
         } else {
@@ -277,8 +283,8 @@ impl Emitter<'_> {
     }
 
     /// A simple value as another simple type.
-    pub(super) fn fitted(&self, value: Code, from: &Type, to: &Type) -> Code {
-        let Some(suffix) = conversion_suffix(from, to).filter(|_| from != to) else { return value };
+    pub(super) fn fitted(&self, value: Code, from: &Type, to: &Type, context: Context) -> Code {
+        let Some(suffix) = conversion_suffix(from, to, context).filter(|_| from != to) else { return value };
         let value = if *from == Type::BOOL { Code::atom(quote!(Bits::from(#value))) } else { value };
         value.then(suffix)
     }
@@ -290,8 +296,8 @@ fn exact_in_float32(converted: &Expr) -> Option<&Expr> {
     matches!((&whole.ty, &converted.ty), (Type::Fixed(..=f32::MANTISSA_DIGITS), Type::Float32)).then_some(whole)
 }
 
-fn conversion_suffix(from: &Type, to: &Type) -> Option<TokenStream> {
-    let to_size = |method: &str| sized(method, size(to), TokenStream::new());
+fn conversion_suffix(from: &Type, to: &Type, context: Context) -> Option<TokenStream> {
+    let to_size = |method: &str| sized(method, size(to), TokenStream::new(), context);
     Some(match (from, to) {
         (Type::Fixed(_), Type::Fixed(_)) | (Type::Text, Type::Chars(_)) => to_size("fit"),
         (Type::Fixed(_) | Type::Float64, Type::Float32) => quote!(.to_float32()),

@@ -40,14 +40,15 @@ pub(super) enum Pointer {
     Reference,
 }
 
-pub(super) struct Place {
+/// A place in Rust, and how it is reached.
+pub(super) struct PlaceCode {
     pub code: Code,
     pub form: Form,
     /// `Plain`, `Cell` or `Image`.
     pub access: Class,
 }
 
-impl Place {
+impl PlaceCode {
     fn is_borrowed(&self) -> bool {
         matches!(self.form.borrow, Borrow::Shared | Borrow::Mutable)
     }
@@ -81,11 +82,11 @@ impl Place {
     }
 
     /// An array as a `View`, in a place again.
-    pub(super) fn viewed(self) -> Place {
+    pub(super) fn viewed(self) -> PlaceCode {
         if self.form.is_view {
             return self;
         }
-        Place {
+        PlaceCode {
             code: self.code.then(quote!(.view())),
             form: Form { borrow: Borrow::Temporary, pointer: Pointer::None, is_view: true },
             ..self
@@ -101,7 +102,7 @@ pub(super) fn owner_form(ty: &Type, class: Class) -> Form {
 
 impl Emitter<'_> {
     /// Any expression can be taken as a place; what is none becomes a temporary.
-    pub(super) fn place(&mut self, expression: &Expr) -> Place {
+    pub(super) fn place(&mut self, expression: &Expr) -> PlaceCode {
         let access = self.analysis.storage.access(self.program, expression);
         let is_array = matches!(expression.ty, Type::Array(_));
         let temporary = Form { borrow: Borrow::Temporary, pointer: Pointer::None, is_view: is_array };
@@ -144,20 +145,24 @@ impl Emitter<'_> {
             }
             _ => (self.value(expression, Context::Exact), temporary),
         };
-        Place { code, form, access }
+        PlaceCode { code, form, access }
     }
 
-    fn no_place(&mut self, expression: &Expr) -> Place {
-        Place { code: self.unsupported(expression.span, "this component"), form: Form::default(), access: Class::Plain }
+    fn no_place(&mut self, expression: &Expr) -> PlaceCode {
+        PlaceCode {
+            code: self.unsupported(expression.span, "this component"),
+            form: Form::default(),
+            access: Class::Plain,
+        }
     }
 
     /// A value that a method is about to borrow: a plain place is not cloned for that.
-    pub(super) fn receiver(&mut self, expression: &Expr) -> Place {
+    pub(super) fn receiver(&mut self, expression: &Expr) -> PlaceCode {
         if self.analysis.storage.is_plain_place(self.program, expression) {
             return self.place(expression);
         }
         let form = Form { borrow: Borrow::Temporary, ..Form::default() };
-        Place { code: self.value(expression, Context::Exact), form, access: Class::Plain }
+        PlaceCode { code: self.value(expression, Context::Exact), form, access: Class::Plain }
     }
 
     fn subscripts(&mut self, indices: &[Expr]) -> TokenStream {
@@ -209,9 +214,9 @@ impl Emitter<'_> {
     }
 
     /// The `Ref`, `View` or `Image` for a place of this class. What is no such place is copied to a new one.
-    pub(super) fn handle(&mut self, target: &Expr, class: Class) -> Place {
+    pub(super) fn handle(&mut self, target: &Expr, class: Class) -> PlaceCode {
         let temporary = Form { borrow: Borrow::Temporary, ..Form::default() };
-        let made = |code: Code| Place { code, form: temporary, access: class };
+        let made = |code: Code| PlaceCode { code, form: temporary, access: class };
         let access = self.analysis.storage.access(self.program, target);
         if matches!(target.ty, Type::Array(_)) {
             return self.place(target).viewed();

@@ -7,7 +7,7 @@ use quote::quote;
 use super::code::number;
 use super::comments::{self, Side};
 use super::printer::{Piece, Printed, print};
-use super::source_map::count_identifiers;
+use super::words::{with_macros, words};
 use super::{Emitter, RustFile};
 use crate::ast::{Comment, Stmt, VariableId};
 use crate::diagnostic::{Diagnostics, codes};
@@ -216,8 +216,8 @@ impl<'a> Page<'a> {
                 Some(&Mark { piece: Some((number, span)), .. }) => self.add(&self.pieces[number], span),
                 Some(mark) => self.replace(mark, line.len() - code.len()),
                 None => {
-                    self.identifiers += count_identifiers(code);
-                    self.file.text.extend([line, "\n"]);
+                    self.identifiers += words(code).count();
+                    self.file.text.extend([&with_macros(line), "\n"]);
                 }
             }
         }

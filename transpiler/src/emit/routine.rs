@@ -7,6 +7,7 @@ use super::Emitter;
 use super::binding::{Binding, Passing};
 use super::code::{Code, ident};
 use super::control::Target;
+use super::harmless::Interval;
 use super::names::{Case, free_name};
 use super::place::Form;
 use crate::analysis::flow::completes;
@@ -38,6 +39,10 @@ pub(super) struct Function {
     pub implied_jumps: Vec<*const Stmt>,
     /// The locals whose first assignments are the values of their branches.
     pub values_of_branches: Vec<VariableId>,
+    /// The least and the greatest value of each counter of the loops around the code being written.
+    pub counters: Vec<(VariableId, Interval)>,
+    /// The variable that an update is changing, the name of its value, and whether that name has been used.
+    pub old_value: Option<(Expr, Ident, bool)>,
     pub uses_setup: bool,
     /// The expression at this address has been evaluated already.
     pub ready_value: Option<(usize, Code)>,
@@ -65,8 +70,15 @@ impl Function {
     }
 }
 
+pub(super) struct Parameter {
+    pub name: Ident,
+    pub ty: TokenStream,
+}
+
 pub(super) struct Heading {
     pub parameters: Vec<TokenStream>,
+    /// The same, without `mut` and without conversions.
+    pub declared: Vec<Parameter>,
     /// Moves value parameters into the storage that they need.
     prologue: TokenStream,
     pub result: Option<TokenStream>,
@@ -87,7 +99,7 @@ impl Emitter<'_> {
             true => self.own_item_mark("Calls the procedure that the value stands for."),
             false => self.item_mark(&routine.name, routine.span, comments_of, true),
         };
-        let Heading { parameters, prologue, result, borrows } = self.heading(id);
+        let Heading { parameters, prologue, result, borrows, .. } = self.heading(id);
         let name = &self.names.routines[id.index()];
         self.function.before_recursion =
             effects.recurses.then(|| after_base_cases(self.program, &routine.body)).flatten();
@@ -122,41 +134,55 @@ impl Emitter<'_> {
         };
         let value = self.value_type(&routine.result);
         let result = if effects.fails { Some(quote!(Result<#value>)) } else { has_result.then_some(value) };
-        let mut heading = Heading { parameters: Vec::new(), prologue: TokenStream::new(), result, borrows: false };
+        let mut heading = Heading {
+            parameters: Vec::new(),
+            declared: Vec::new(),
+            prologue: TokenStream::new(),
+            result,
+            borrows: false,
+        };
         let own = routine.parameters.iter().map(|&parameter| (parameter, self.parameter_passing(parameter)));
         let captured =
             self.analysis.captures.of(id).iter().map(|&variable| (variable, Some(self.capture_passing(id, variable))));
         let lifetime = effects.boxed.then(|| quote!('a));
         for (variable, passing) in own.chain(captured).collect::<Vec<_>>() {
-            let (name, ty) = match passing {
+            let mut own_storage = TokenStream::new();
+            let (mutable, name, ty) = match passing {
                 Some(passing) => {
                     let (name, ty) =
                         (self.bind(variable, self.passed_form(variable, passing)), self.passed_type(variable, passing));
                     heading.borrows |= passing != Passing::Copy;
-                    match passing {
-                        Passing::Copy => (quote!(#name), ty),
-                        Passing::Mutable => (quote!(#name), quote!(&#lifetime mut #ty)),
-                        Passing::Borrowed | Passing::Storage | Passing::Handle => {
-                            (quote!(#name), quote!(&#lifetime #ty))
-                        }
-                    }
+                    let ty = match passing {
+                        Passing::Copy => ty,
+                        Passing::Mutable => quote!(&#lifetime mut #ty),
+                        Passing::Borrowed | Passing::Storage | Passing::Handle => quote!(&#lifetime #ty),
+                    };
+                    (None, name, ty)
                 }
                 None => {
-                    (self.value_parameter(variable, &mut heading.prologue), self.value_type(&self.program[variable].ty))
+                    let (mutable, name) = self.value_parameter(variable, &mut own_storage);
+                    (mutable, name, self.value_type(&self.program[variable].ty))
                 }
             };
-            heading.parameters.push(quote!(#name: #ty));
+            if passing.is_none() && !routine.global && self.names.converting.contains(&variable) {
+                let is_used = mutable.is_some() || !own_storage.is_empty() || !name.to_string().starts_with('_');
+                heading.parameters.push(quote!(#name: impl Into<#ty>));
+                heading.prologue.extend(is_used.then(|| quote!(let #mutable #name = #name.into();)));
+            } else {
+                heading.parameters.push(quote!(#mutable #name: #ty));
+            }
+            heading.prologue.extend(own_storage);
+            heading.declared.push(Parameter { name, ty });
         }
         heading
     }
 
-    fn value_parameter(&mut self, id: VariableId, prologue: &mut TokenStream) -> TokenStream {
+    fn value_parameter(&mut self, id: VariableId, prologue: &mut TokenStream) -> (Option<TokenStream>, Ident) {
         let (ty, class) = (&self.program[id].ty, self.analysis.storage.class(id));
         let name = self.bind(id, Form { is_view: matches!(ty, Type::Array(_)), ..Form::default() });
         let storage = match (ty, class) {
             (Type::Array(_), _) | (Type::Record(_), Class::Cell) | (_, Class::Plain) => {
-                let mutable = self.mutability(id);
-                return quote!(#mutable #name);
+                return (self.mutability(id), name);
             }
             (Type::Record(_), Class::Boxed) => quote!(Shared::new(#name)),
             (_, Class::Cell) => quote!(Var::new(#name)),
@@ -165,7 +191,7 @@ impl Emitter<'_> {
         };
         self.function.scope.pop();
         prologue.extend(self.local(id, Code::atom(storage)));
-        quote!(#name)
+        (None, name)
     }
 
     /// The statements of a function or closure, up to its result.

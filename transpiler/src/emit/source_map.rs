@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use super::RustFile;
+use super::words::words;
 use crate::source::{FileId, Sources, Span};
 
 /// The contents of `pearl.map`, for files in their final layout.
@@ -69,30 +70,5 @@ impl fmt::Display for SourceMap {
 
 /// The line of each word of generated code outside its comments and strings. It has no block comments or raw strings.
 pub(super) fn identifier_lines(text: &str) -> impl Iterator<Item = u32> {
-    text.lines().zip(1..).flat_map(|(line, number)| std::iter::repeat_n(number, count_identifiers(line)))
-}
-
-pub(super) fn count_identifiers(line: &str) -> usize {
-    let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-    let (mut rest, mut count) = (line.trim_ascii_start().as_bytes(), 0);
-    while !rest.is_empty() && !rest.starts_with(b"//") {
-        let skipped = match rest {
-            [b'\'', b'"', b'\'', ..] => 3,
-            [b'\'', b'\\', ..] => 3,
-            [b'"', ..] => {
-                let mut end = 1;
-                while end < rest.len() && rest[end] != b'"' {
-                    end += if rest[end] == b'\\' { 2 } else { 1 };
-                }
-                end + 1
-            }
-            [first, ..] if is_word(first) => {
-                count += 1;
-                rest.iter().take_while(|byte| is_word(byte)).count()
-            }
-            _ => 1,
-        };
-        rest = &rest[skipped.min(rest.len())..];
-    }
-    count
+    text.lines().zip(1..).flat_map(|(line, number)| std::iter::repeat_n(number, words(line).count()))
 }

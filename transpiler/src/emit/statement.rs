@@ -6,8 +6,9 @@ use quote::{ToTokens, quote};
 use super::Emitter;
 use super::code::{Code, spelled};
 use super::expression::Context;
+use super::harmless::same;
 use super::operator::infix_sign;
-use super::place::{Borrow, Form, Place};
+use super::place::{Borrow, Form, PlaceCode};
 use crate::analysis::{Class, tree};
 use crate::ast::*;
 
@@ -73,7 +74,7 @@ impl Emitter<'_> {
             && self.analysis.storage.class(*id) <= Class::Cell
             && (self.analysis.storage.class(*id) == Class::Plain || matches!(local.ty, Type::Record(_)))
             && !matches!(local.ty, Type::Array(_))
-            && let Place { code, form: Form { borrow: Borrow::Owned, .. }, .. } = self.place(local)
+            && let PlaceCode { code, form: Form { borrow: Borrow::Owned, .. }, .. } = self.place(local)
         {
             return if self.function.fails { quote!(Ok(#code)) } else { quote!(#code) };
         }
@@ -115,10 +116,7 @@ impl Emitter<'_> {
                     quote!(#place = #value)
                 })
             }
-            _ => {
-                let value = self.value(value, Context::Converting);
-                place.code.then(quote!(.set(#value))).into_token_stream()
-            }
+            _ => self.store(place, target, value).into_token_stream(),
         }
     }
 
@@ -156,15 +154,7 @@ impl Emitter<'_> {
         let ExprKind::Binary(operator, left, right) = &value.kind else { return None };
         let ((_, sign), variable) = (infix_sign(*operator)?, tree::root(target)?);
         let is_array = matches!(self.program[variable].ty, Type::Array(_));
-        if self.function.ready_value.is_some()
-            || tree::has_effects(target)
-            || left.ty != target.ty
-            || !left.is_place()
-            || tree::root(left) != Some(variable)
-        {
-            return None;
-        }
-        if self.value(left, Context::Exact).to_token_stream().to_string() != place.to_token_stream().to_string() {
+        if self.function.ready_value.is_some() || tree::has_effects(target) || !same(left, target) {
             return None;
         }
         if tree::mentions(right, variable) && (is_array || tree::has_effects(right)) {
@@ -174,7 +164,7 @@ impl Emitter<'_> {
         if matches!(right.kind, ExprKind::Binary(inner, ..) if inner == *operator) && tree::mentions(right, variable) {
             return None;
         }
-        let (sign, right) = (spelled(&format!("{sign}=")), self.operand(right, left));
+        let (sign, right) = (spelled(&format!("{sign}=")), self.right_operand(left, right));
         Some(quote!(#place #sign #right))
     }
 

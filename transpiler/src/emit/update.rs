@@ -1,0 +1,57 @@
+//! An assignment to a cell that reads the same cell names it once: `self.rounds.add(1)`.
+
+use quote::quote;
+
+use super::Emitter;
+use super::code::{Code, ident};
+use super::expression::Context;
+use super::harmless::same;
+use super::place::PlaceCode;
+use crate::analysis::{Class, tree};
+use crate::ast::{Binary, Expr, ExprKind};
+
+impl Emitter<'_> {
+    /// Stores a value in a cell or a byte image.
+    pub(super) fn store(&mut self, place: PlaceCode, target: &Expr, value: &Expr) -> Code {
+        // An update reads the cell at another moment, which only a call could notice.
+        let is_update = target.ty.is_simple()
+            && self.function.ready_value.is_none()
+            && value.any(&|part| same(part, target))
+            && !tree::has_effects(value);
+        if is_update
+            && let ExprKind::Binary(operator, left, right) = &value.kind
+            && let Some(method) = update_method(*operator)
+            && same(left, target)
+            && !right.any(&|part| same(part, target))
+            && (place.access == Class::Cell || self.is_harmless(right, None))
+        {
+            let (method, right) = (ident(method), self.right_operand(left, right));
+            return place.code.then(quote!(.#method(#right)));
+        }
+        if is_update && place.access == Class::Cell {
+            self.function.old_value = Some((target.clone(), self.unused_name("old"), false));
+        }
+        let value = self.value(value, Context::Converting);
+        match self.function.old_value.take() {
+            Some((_, old, true)) => place.code.then(quote!(.modify(|#old| #value))),
+            _ => place.code.then(quote!(.set(#value))),
+        }
+    }
+
+    /// The name for the value of the variable that is being updated, if the expression reads that.
+    pub(super) fn old_value(&mut self, expression: &Expr) -> Option<Code> {
+        let (_, name, is_used) = self.function.old_value.as_mut().filter(|(target, ..)| same(target, expression))?;
+        *is_used = true;
+        Some(Code::atom(&*name))
+    }
+}
+
+fn update_method(operator: Binary) -> Option<&'static str> {
+    Some(match operator {
+        Binary::Add => "add",
+        Binary::Subtract => "subtract",
+        Binary::Multiply => "multiply",
+        Binary::Divide => "divide",
+        _ => return None,
+    })
+}
