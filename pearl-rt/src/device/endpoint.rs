@@ -1,19 +1,23 @@
 //! What a device is connected to while the program runs.
 
+use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use super::binding::Binding;
 use super::binding::spec::{FileSpec, Spec};
-use super::folder::Folder;
+use super::folder::{Folder, at_path};
 use super::host::HostStream;
 use super::link::fifo::Fifo;
-use super::link::serial::SerialPort;
+use super::link::serial::{SerialLine, SerialPort};
 use super::link::tcp::{TcpClient, TcpServer};
 use super::link::{Link, LinkOptions};
 use super::modbus::Point;
+use super::register::HostRegister;
 use super::stream::file::FileStream;
 use super::table::Table;
-use super::{DeviceError, DeviceResult, Direction, OpenRequest, RegisterDevice, lock};
+use super::{DeviceError, DeviceErrorKind, DeviceResult, Direction, OpenRequest};
+use crate::base::lock;
+use crate::task::instance;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Medium {
@@ -38,14 +42,14 @@ pub(super) enum Endpoint {
     Fifo(Fifo),
     Link(Arc<Link>),
     Modbus(Arc<Point>),
-    HostRegister(Arc<dyn RegisterDevice>),
+    HostRegister(HostRegister),
 }
 
 impl Endpoint {
     pub fn new(binding: &Binding, table: &Table) -> DeviceResult<Self> {
         let spec = match binding {
             Binding::Spec(spec) => spec.clone(),
-            Binding::Register(device) => return Ok(Self::HostRegister(Arc::clone(device))),
+            Binding::Register(device) => return Ok(Self::HostRegister(HostRegister::new(device))),
             Binding::Stream(device) => {
                 return Ok(Self::Link(Link::new(HostStream(Arc::clone(device)), LinkOptions::default())));
             }
@@ -55,11 +59,9 @@ impl Endpoint {
             Spec::ErrorTerminal => Self::ErrorTerminal,
             Spec::Null => Self::Null,
             Spec::Simulated => Self::Simulated,
-            Spec::File(spec) => {
-                Self::File(Arc::new(BoundFile { spec, input: Mutex::default(), output: Mutex::default() }))
-            }
+            Spec::File(spec) => Self::File(Arc::new(BoundFile::new(spec, table))),
             Spec::Folder { path, must_exist } => Self::Folder(Folder { root: table.path(&path), must_exist }),
-            Spec::Fifo { path, options } => Self::Fifo(Fifo::prepare(table.path(&path), &options)?),
+            Spec::Fifo { path, words, options } => Self::Fifo(Fifo::prepare(table.path(&path), &words, options)?),
             Spec::TcpClient { address, options } => {
                 Self::Link(Link::new(TcpClient { address, timeout: options.timeout }, options))
             }
@@ -67,9 +69,7 @@ impl Endpoint {
                 let refused = |error| DeviceError::from(error).context(format_args!("cannot listen on {address}"));
                 Self::Link(Link::new(TcpServer::listen(&address, options.timeout).map_err(refused)?, options))
             }
-            Spec::Serial { line, options } => {
-                Self::Link(Link::new(SerialPort { line, timeout: options.timeout }, options))
-            }
+            Spec::Serial { line, options } => Self::Link(table.serial_links.get(line, options)?),
             Spec::Modbus(spec) => Self::Modbus(Arc::new(Point::new(spec, &table.buses)?)),
         })
     }
@@ -86,11 +86,34 @@ impl Endpoint {
         }
     }
 
+    /// Refuses a binding whose path cannot be what it is said to be.
+    pub fn check(&self, table: &Table, folders: &[Folder]) -> DeviceResult<()> {
+        let refusal =
+            |path: &Path, cause| Err(DeviceError::new(DeviceErrorKind::BadName, cause).context(path.display()));
+        match self {
+            Self::Folder(Folder { root, .. }) if root.exists() && !root.is_dir() => refusal(root, "it is not a folder"),
+            Self::File(file) => [&file.spec.path].into_iter().chain(&file.spec.input).try_for_each(|path| {
+                let path = table.path(path);
+                // The program makes its own folders when it needs them.
+                let is_missing = |folder: &Path| {
+                    !Path::new(".").join(folder).is_dir() && !folders.iter().any(|own| own.may_hold(folder))
+                };
+                match path.parent() {
+                    _ if path.is_dir() => refusal(&path, "it is a folder, not a file"),
+                    Some(folder) if is_missing(folder) => refusal(folder, "the folder does not exist"),
+                    _ => Ok(()),
+                }
+            }),
+            _ => Ok(()),
+        }
+    }
+
     /// Sends what no statement has sent yet, without waiting.
     pub fn flush(&self) {
         match self {
             Self::Link(link) => link.send_in_background(),
-            Self::Fifo(fifo) => fifo.end(Direction::Out).send_in_background(),
+            Self::Fifo(fifo) => fifo.send_in_background(),
+            Self::File(file) => file.pipe.iter().for_each(Fifo::send_in_background),
             _ => {}
         }
     }
@@ -99,8 +122,32 @@ impl Endpoint {
         match self {
             Self::Link(link) => link.finish(),
             Self::Fifo(fifo) => fifo.finish(),
-            Self::Modbus(point) => point.hang_up(),
+            Self::File(file) => file.pipe.iter().for_each(Fifo::finish),
+            Self::HostRegister(host) => host.finish(),
             _ => {}
+        }
+    }
+}
+
+/// One link for each serial port, which its devices share.
+#[derive(Default)]
+pub(super) struct SerialLinks(Mutex<Vec<(SerialLine, LinkOptions, Arc<Link>)>>);
+
+impl SerialLinks {
+    fn get(&self, line: SerialLine, options: LinkOptions) -> DeviceResult<Arc<Link>> {
+        let mut links = lock(&self.0);
+        match links.iter().find(|(other, ..)| other.is_same_port(&line)) {
+            Some((other, others, link)) if other.has_same_settings(&line) && *others == options => Ok(Arc::clone(link)),
+            Some(_) => {
+                let message = format!("another binding gives {} other options", line.path.display());
+                Err(DeviceError::new(DeviceErrorKind::Other, message))
+            }
+            None => {
+                let port = SerialPort::open(line.clone()).map_err(|error| at_path(error, &line.path))?;
+                let link = Link::new(port, options);
+                links.push((line, options, Arc::clone(&link)));
+                Ok(link)
+            }
         }
     }
 }
@@ -109,11 +156,20 @@ impl Endpoint {
 /// share one input and one output.
 pub(super) struct BoundFile {
     pub spec: FileSpec,
+    /// Used instead, if the path leads to something that can stall.
+    pub pipe: Option<Fifo>,
     input: Mutex<Option<Arc<FileStream>>>,
     output: Mutex<Option<Arc<FileStream>>>,
 }
 
 impl BoundFile {
+    fn new(spec: FileSpec, table: &Table) -> Self {
+        // A simulated run keeps its order of tasks, however slow the other side is.
+        let may_be_pipe = !instance::is_simulated() && spec.input.is_none();
+        let pipe = may_be_pipe.then(|| Fifo::in_place_of_file(table.path(&spec.path))).flatten();
+        Self { spec, pipe, input: Mutex::default(), output: Mutex::default() }
+    }
+
     pub fn input(&self) -> DeviceResult<Arc<FileStream>> {
         shared(&self.input, |table| {
             let path = table.path(self.spec.input.as_ref().unwrap_or(&self.spec.path));
@@ -123,14 +179,14 @@ impl BoundFile {
 
     pub fn output(&self) -> DeviceResult<Arc<FileStream>> {
         shared(&self.output, |table| {
-            let request = OpenRequest { truncate: !self.spec.append, ..OpenRequest::new(Direction::Out) };
-            let file = table.files.open(&table.path(&self.spec.path), &request)?;
-            file.seek(file.len()?).map(|()| file)
+            let request =
+                OpenRequest { truncate: !self.spec.append, appends: true, ..OpenRequest::new(Direction::Out) };
+            table.files.open(&table.path(&self.spec.path), &request)
         })
     }
 
-    pub fn flush(&self) -> DeviceResult<()> {
-        lock(&self.output).as_ref().map_or(Ok(()), |file| file.flush())
+    pub fn opened_output(&self) -> Option<Arc<FileStream>> {
+        lock(&self.output).clone()
     }
 }
 

@@ -28,6 +28,10 @@ impl DeviceError {
         Self { kind, message: message.into() }
     }
 
+    pub(super) fn timed_out() -> Self {
+        Self::new(DeviceErrorKind::TimedOut, "timed out")
+    }
+
     pub(crate) fn kind(&self) -> DeviceErrorKind {
         self.kind
     }
@@ -52,7 +56,7 @@ impl From<io::Error> for DeviceError {
             Io::Unsupported => DeviceErrorKind::Unsupported,
             Io::InvalidData => DeviceErrorKind::BadValue,
             // A socket reports its time-out as "would block", which would puzzle an operator.
-            Io::TimedOut | Io::WouldBlock => return Self::new(DeviceErrorKind::TimedOut, "timed out"),
+            Io::TimedOut | Io::WouldBlock => return Self::timed_out(),
             Io::UnexpectedEof => return Self::new(DeviceErrorKind::Disconnected, "the connection was closed"),
             Io::BrokenPipe | Io::ConnectionReset | Io::ConnectionAborted | Io::ConnectionRefused | Io::NotConnected => {
                 DeviceErrorKind::Disconnected

@@ -1,9 +1,10 @@
 //! A folder of files that no name can leave.
 
 use std::fs;
+use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::stream::open_files::{Unsynced, unless_unsupported};
 use super::{DeviceError, DeviceErrorKind, DeviceResult};
 
 #[derive(Clone, Debug)]
@@ -13,7 +14,23 @@ pub(super) struct Folder {
     pub must_exist: bool,
 }
 
+/// When the new content of a replaced file is to survive a loss of power.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Durability {
+    /// Before it gets the file's name. The whole program waits for the disk.
+    AtOnce,
+    /// By the next CLOSE or SYNC.
+    Soon,
+    Never,
+}
+
 impl Folder {
+    /// Whether the program could make this folder.
+    pub fn may_hold(&self, folder: &Path) -> bool {
+        let [root, folder] = [&self.root, folder].map(|path| std::path::absolute(path).unwrap_or_default());
+        folder.starts_with(root)
+    }
+
     /// The path of `name`, which need not exist.
     pub fn resolve(&self, name: &str) -> DeviceResult<PathBuf> {
         let relative = plain_relative_path(name)?;
@@ -36,10 +53,12 @@ impl Folder {
     }
 
     /// As `resolve`, and makes the folders above the file.
-    pub fn resolve_new(&self, name: &str) -> DeviceResult<PathBuf> {
+    pub fn resolve_new(&self, name: &str, unsynced: &Unsynced) -> DeviceResult<PathBuf> {
         let path = self.resolve(name)?;
         if let Some(parent) = path.parent() {
+            let missing: Vec<_> = parent.ancestors().take_while(|folder| !folder.exists()).collect();
             fs::create_dir_all(parent).map_err(|error| at_path(error, parent))?;
+            missing.into_iter().for_each(|folder| unsynced.add_name(folder));
         }
         Ok(path)
     }
@@ -54,17 +73,33 @@ impl Folder {
         Ok(names)
     }
 
-    /// Replaces the file in one step, so that a crash leaves the old or the new content.
-    pub fn replace(&self, name: &str, content: &[u8]) -> DeviceResult<()> {
-        static DRAFTS: AtomicU64 = AtomicU64::new(0);
-        let path = self.resolve_new(name)?;
-        let number = DRAFTS.fetch_add(1, Ordering::Relaxed);
-        let draft = path.with_file_name(format!(".draft-{}-{number}", std::process::id()));
-        let written = fs::File::create_new(&draft).and_then(|mut file| std::io::Write::write_all(&mut file, content));
-        written.and_then(|()| fs::rename(&draft, &path)).map_err(|error| {
+    /// Replaces the file in one step, so that a kill leaves the old or the new content.
+    pub fn replace(&self, name: &str, content: &[u8], durability: Durability, unsynced: &Unsynced) -> DeviceResult<()> {
+        let path = self.resolve_new(name, unsynced)?;
+        let path = path.canonicalize().unwrap_or(path);
+        // The name is always the same, so that the draft which a kill has left goes with the next one.
+        let draft = path.with_file_name(format!(".{}.draft", path.file_name().unwrap_or_default().to_string_lossy()));
+        fs::remove_file(&draft).ok();
+        let write = || -> io::Result<()> {
+            let mut file = fs::File::create_new(&draft)?;
+            if let Ok(old) = fs::metadata(&path) {
+                file.set_permissions(old.permissions()).ok();
+            }
+            file.write_all(content)?;
+            if durability == Durability::AtOnce {
+                unless_unsupported(file.sync_data())?;
+            }
+            fs::rename(&draft, &path)
+        };
+        write().map_err(|error| {
             fs::remove_file(&draft).ok();
             at_path(error, &path)
-        })
+        })?;
+        if durability != Durability::Never {
+            unsynced.add_content(&path);
+            unsynced.add_name(&path);
+        }
+        Ok(())
     }
 }
 
@@ -100,12 +135,24 @@ mod tests {
         Folder { root: parent.join("disc"), must_exist: false }
     }
 
+    fn put(folder: &Folder, name: &str) -> DeviceResult<()> {
+        folder.replace(name, b"x", Durability::AtOnce, &Unsynced::default())
+    }
+
+    #[test]
+    fn a_draft_that_a_kill_has_left_is_no_obstacle_and_goes() {
+        let parent = tempfile::tempdir().unwrap();
+        let folder = folder_in(parent.path());
+        put(&folder, ".LOG.draft").and_then(|()| put(&folder, "LOG")).unwrap();
+        assert_eq!(folder.list().unwrap(), ["LOG"]);
+    }
+
     #[test]
     fn names_that_lead_out_are_refused() {
         let parent = tempfile::tempdir().unwrap();
         let absolute = parent.path().join("outside");
         for name in ["../outside", "a/../../outside", absolute.to_str().unwrap(), "", ".", "a\0b"] {
-            let error = folder_in(parent.path()).replace(name, b"x").unwrap_err();
+            let error = put(&folder_in(parent.path()), name).unwrap_err();
             assert_eq!(error.kind(), DeviceErrorKind::BadName, "{name:?}");
         }
         assert_eq!(fs::read_dir(parent.path()).unwrap().count(), 0);
@@ -117,7 +164,7 @@ mod tests {
         use std::os::unix::fs::symlink;
         let parent = tempfile::tempdir().unwrap();
         let folder = folder_in(parent.path());
-        folder.replace("logs/today", b"x").unwrap();
+        put(&folder, "logs/today").unwrap();
         symlink(parent.path(), folder.root.join("up")).unwrap();
         symlink(parent.path().join("absent"), folder.root.join("dangling")).unwrap();
         symlink("logs", folder.root.join("inside")).unwrap();
@@ -131,6 +178,6 @@ mod tests {
     fn a_folder_that_must_exist_is_not_made() {
         let parent = tempfile::tempdir().unwrap();
         let folder = Folder { must_exist: true, ..folder_in(parent.path()) };
-        assert_eq!(folder.replace("file", b"x").unwrap_err().kind(), DeviceErrorKind::NotFound);
+        assert_eq!(put(&folder, "file").unwrap_err().kind(), DeviceErrorKind::NotFound);
     }
 }

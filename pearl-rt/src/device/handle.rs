@@ -12,11 +12,13 @@ use super::link::LinkOptions;
 use super::register::{Field, Register};
 use super::table::Table;
 use super::tap::Tap;
-use super::{DeviceError, DeviceErrorKind, DeviceResult, lock};
+use super::{DeviceError, DeviceErrorKind, DeviceResult};
+use crate::base::lock;
 use crate::storage::{Shape, SharedArray};
 
 /// A device of the system part. Unless a kind is declared or bound, it is whatever its use makes it: the terminal, a
 /// folder of its name, or a simulated register.
+#[doc(hidden)]
 #[derive(Clone, Default)]
 pub struct Device(Arc<Handle>);
 
@@ -35,6 +37,8 @@ pub(super) struct Core {
     pub default_file: OnceLock<String>,
     pub endpoint: OnceLock<Arc<Endpoint>>,
     pub is_bound: AtomicBool,
+    /// Its first use as a simulated register is to be logged.
+    pub reports_simulation: AtomicBool,
     pub tap: Arc<Tap>,
     pub register: Register,
     pub attached: Mutex<Vec<Arc<dyn Any + Send + Sync>>>,
@@ -104,7 +108,7 @@ impl Device {
 
     /// By default, a named pipe with option words such as `ANY OPEN1 CAN`.
     pub fn fifo(&self, path: &str, options: &str) -> &Self {
-        self.by_default(Spec::Fifo { path: path.into(), options: options.to_owned() })
+        self.by_default(Spec::Fifo { path: path.into(), words: options.to_owned(), options: LinkOptions::default() })
     }
 
     /// By default, a TCP server on loopback.

@@ -4,8 +4,8 @@ use std::io::{self, Cursor, Read, Write};
 use std::sync::{Arc, Mutex, mpsc};
 
 use super::link::{Connection, Connector};
-use super::lock;
 use super::wait::Abandoned;
+use crate::base::lock;
 use crate::value::Datum;
 
 /// A device for text or binary data. Its reader and writer may block: only the task that uses them waits.
@@ -15,6 +15,22 @@ pub trait StreamDevice: Send + Sync + 'static {
 }
 
 /// A device for process data: MOVE, TAKE and SEND. An error becomes the dialect's I/O signal.
+///
+/// ```
+/// use pearl_rt::device::{Bindings, RegisterDevice};
+/// use pearl_rt::value::Datum;
+///
+/// struct Thermometer;
+///
+/// impl RegisterDevice for Thermometer {
+///     fn read(&self) -> std::io::Result<Datum<'static>> {
+///         Ok(Datum::Float { value: 21.5, single: false })
+///     }
+/// }
+///
+/// let mut bindings = Bindings::default();
+/// bindings.register("TEMP", Thermometer);
+/// ```
 pub trait RegisterDevice: Send + Sync + 'static {
     /// The present value, which is then converted to the type that the program asks for.
     fn read(&self) -> io::Result<Datum<'static>> {
@@ -27,6 +43,8 @@ pub trait RegisterDevice: Send + Sync + 'static {
     }
 
     /// Whether a call can take a while. Other tasks then run meanwhile; otherwise the order of tasks is kept.
+    ///
+    /// Writes that may block come one at a time, in the order in which the program made them.
     fn may_block(&self) -> bool {
         false
     }
@@ -50,6 +68,15 @@ impl Connector for HostStream {
 }
 
 /// Stands in for standard input, output and error of one instance. Clones share everything.
+///
+/// ```
+/// use pearl_rt::device::{Bindings, Capture};
+///
+/// let (terminal, mut bindings) = (Capture::with_input("42\n"), Bindings::default());
+/// bindings.terminal(terminal.clone());
+/// // Once a program has run with these bindings, this is what it wrote.
+/// assert_eq!(terminal.output(), "");
+/// ```
 #[derive(Clone)]
 pub struct Capture(Arc<Captured>);
 

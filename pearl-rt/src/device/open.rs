@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use super::binding::spec::Spec;
 use super::endpoint::{BoundFile, Endpoint};
-use super::folder::{Folder, at_path, plain_relative_path};
+use super::folder::{Durability, Folder, at_path, plain_relative_path};
 use super::link::Link;
 use super::stream::Channel;
 use super::table::Table;
-use super::{Device, DeviceError, DeviceErrorKind, DeviceResult, Direction, Existence, OpenRequest, Stream, lock};
-use crate::program::{Dialect, instance};
+use super::{Device, DeviceError, DeviceErrorKind, DeviceResult, Direction, Existence, OpenRequest, Stream};
+use crate::base::{Dialect, lock};
+use crate::task::instance;
 
 impl Device {
     pub(crate) fn open(&self, request: &OpenRequest<'_>) -> DeviceResult<Stream> {
@@ -46,7 +47,7 @@ impl Device {
             name.ok_or_else(|| DeviceError::new(DeviceErrorKind::BadName, "it is a folder, and no file is named"))?;
         let folder = self.as_folder(endpoint)?;
         let may_create = request.direction != Direction::In && request.existence != Existence::Old;
-        let path = if may_create { folder.resolve_new(name)? } else { folder.resolve(name)? };
+        let path = if may_create { folder.resolve_new(name, &table.files.unsynced)? } else { folder.resolve(name)? };
         table.files.open(&path, request).map(Channel::File)
     }
 
@@ -56,6 +57,9 @@ impl Device {
         request: &OpenRequest<'_>,
         table: &Table,
     ) -> DeviceResult<Channel> {
+        if let Some(pipe) = &file.pipe {
+            return self.open_link(pipe.end(request.direction));
+        }
         let stands_for_a_file = match &*lock(&self.core().default) {
             Some(spec) => matches!(spec, Spec::Folder { .. }),
             None if request.name.is_some() => true,
@@ -66,11 +70,11 @@ impl Device {
             }
         };
         if stands_for_a_file {
-            let stream = table.files.open(&table.path(&file.spec.path), request)?;
-            if file.spec.append && request.direction == Direction::Out {
-                stream.seek(stream.len()?)?;
-            }
-            return Ok(Channel::File(stream));
+            let request = match file.spec.append {
+                true => OpenRequest { appends: true, truncate: false, ..*request },
+                false => *request,
+            };
+            return table.files.open(&table.path(&file.spec.path), &request).map(Channel::File);
         }
         match request.direction {
             Direction::In => file.input().map(Channel::File),
@@ -90,6 +94,11 @@ impl Device {
         }
     }
 
+    /// The folder in which the program can make files through this device.
+    pub(super) fn own_folder(&self) -> Option<Folder> {
+        self.endpoint().and_then(|endpoint| self.as_folder(endpoint)).ok()
+    }
+
     /// Flushes first, since the operation goes past the open streams.
     fn in_folder<T>(&self, operation: impl FnOnce(&Folder) -> DeviceResult<T>) -> DeviceResult<T> {
         Table::current().files.flush();
@@ -103,21 +112,27 @@ impl Device {
         })
     }
 
+    /// As `on_file`, for an operation that changes the folder.
+    fn on_name(&self, name: &str, operation: impl FnOnce(&PathBuf) -> std::io::Result<()>) -> DeviceResult<()> {
+        self.on_file(name, |path| operation(path).inspect(|()| Table::current().files.unsynced.add_name(path)))
+    }
+
     pub(crate) fn exists(&self, name: &str) -> DeviceResult<bool> {
         self.on_file(name, |path| path.try_exists())
     }
 
     pub(crate) fn remove(&self, name: &str) -> DeviceResult<()> {
-        self.on_file(name, |path| if path.is_dir() { fs::remove_dir(path) } else { fs::remove_file(path) })
+        self.on_name(name, |path| if path.is_dir() { fs::remove_dir(path) } else { fs::remove_file(path) })
     }
 
     pub(crate) fn rename(&self, from: &str, to: &str) -> DeviceResult<()> {
-        let target = self.in_folder(|folder| folder.resolve_new(to))?;
-        self.on_file(from, |path| fs::rename(path, target))
+        let unsynced = &Table::current().files.unsynced;
+        let target = self.in_folder(|folder| folder.resolve_new(to, unsynced))?;
+        self.on_name(from, |path| fs::rename(path, &target)).inspect(|()| unsynced.add_name(&target))
     }
 
     pub(crate) fn make_folder(&self, name: &str) -> DeviceResult<()> {
-        self.on_file(name, |path| fs::create_dir_all(path))
+        self.on_name(name, |path| fs::create_dir_all(path))
     }
 
     pub(crate) fn list(&self) -> DeviceResult<Vec<String>> {
@@ -136,21 +151,23 @@ impl Device {
         self.on_file(name, |path| fs::read(path))
     }
 
-    pub(crate) fn write_file(&self, name: &str, content: &[u8]) -> DeviceResult<()> {
-        self.in_folder(|folder| folder.replace(name, content))
+    /// Replaces the file in one step.
+    pub(crate) fn write_file(&self, name: &str, content: &[u8], durability: Durability) -> DeviceResult<()> {
+        self.in_folder(|folder| folder.replace(name, content, durability, &Table::current().files.unsynced))
     }
 
     /// Writes into the working directory, or to the folder or file that the device is bound to.
     pub(crate) fn write_picture(&self, file_name: &str, content: &[u8]) -> DeviceResult<()> {
         let table = Table::current();
+        let write_to = |folder: &Folder| folder.replace(file_name, content, Durability::Never, &table.files.unsynced);
         self.with_endpoint(|endpoint| match endpoint {
-            Endpoint::Folder(folder) => folder.replace(file_name, content),
+            Endpoint::Folder(folder) => write_to(folder),
             Endpoint::Null => Ok(()),
             Endpoint::File(file) => {
                 let path = table.path(&file.spec.path);
                 fs::write(&path, content).map_err(|error| at_path(error, &path))
             }
-            _ => Folder { root: table.path(".".as_ref()), must_exist: true }.replace(file_name, content),
+            _ => write_to(&Folder { root: table.path(".".as_ref()), must_exist: true }),
         })
     }
 }

@@ -2,12 +2,18 @@
 
 use super::endpoint::Endpoint;
 use super::table::Table;
-use super::tap::show;
+use super::tap::{Traffic, show};
 use super::{Device, Medium};
+use crate::base::lock;
 use crate::value::Datum;
 
 pub(crate) fn exists(name: &str) -> bool {
     Device::named(name).is_some()
+}
+
+/// All names and aliases, as they were declared.
+pub(crate) fn names() -> Vec<String> {
+    lock(&Table::current().names).iter().map(|(name, _)| name.clone()).collect()
 }
 
 /// Queues values for a simulated register, or types them as lines on a terminal.
@@ -18,13 +24,15 @@ pub(crate) fn set(name: &str, values: Vec<Datum<'static>>) -> Result<(), String>
     if device.medium() == Medium::Terminal {
         register.become_keyboard(&table.terminal);
     }
-    register.set(&values, &table.terminal).map_err(|error| error.on_device(&name).to_string())
+    register.set(&values, &table.terminal).map_err(|error| error.on_device(&name).to_string())?;
+    values.first().inspect(|value| device.core().tap.tell(Traffic::Set, value));
+    Ok(())
 }
 
 /// What the next read would give, as a constant.
 pub(crate) fn print(name: &str) -> Result<String, String> {
     let (_, device) = simulated(name)?;
-    Ok(device.core().register.peek(None).map_or_else(|| "0".to_owned(), |value| show(&value)))
+    Ok(device.peek().map_or_else(|| "0".to_owned(), |value| show(&value)))
 }
 
 pub(crate) fn watch(name: &str) -> Result<(), String> {
@@ -52,10 +60,26 @@ pub(crate) fn end_console_input() {
 fn simulated(name: &str) -> Result<(String, Device), String> {
     let table = Table::current();
     let (name, device) = table.find(name).into_iter().next().ok_or_else(|| table.unknown_name(name))?;
-    match device.endpoint() {
-        Ok(Endpoint::Unspecified | Endpoint::Simulated | Endpoint::Terminal | Endpoint::Folder(_)) => {
-            Ok((name, device))
-        }
-        _ => Err(format!("the device {name} is not simulated: its values come from what it is connected to")),
+    if device.takes_values() {
+        return Ok((name, device));
+    }
+    Err(format!("the device {name} is not simulated: its values come from what it is connected to"))
+}
+
+impl Device {
+    /// Whether the operator can `set` it.
+    pub(crate) fn takes_values(&self) -> bool {
+        use Endpoint::{Folder, Simulated, Terminal, Unspecified};
+        matches!(self.endpoint(), Ok(Unspecified | Simulated | Terminal | Folder(_)))
+    }
+
+    /// What the next read of the simulated register would give.
+    pub(crate) fn peek(&self) -> Option<Datum<'static>> {
+        self.core().register.peek(None)
+    }
+
+    /// Has all traffic shown to `listener`. False if the device has one already.
+    pub(crate) fn listen(&self, listener: impl Fn(Traffic, &Datum) + Send + Sync + 'static) -> bool {
+        self.core().tap.listen(Box::new(listener))
     }
 }

@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::endpoint::Endpoint;
+use super::endpoint::{Endpoint, SerialLinks};
 use super::modbus::Buses;
 use super::register::Word;
-use super::stream::file::OpenFiles;
+use super::safety::SafeValue;
+use super::stream::open_files::OpenFiles;
 use super::stream::terminal::Terminal;
-use super::{Device, lock};
-use crate::program::{Dialect, instance};
+use super::{Device, DeviceResult};
+use crate::base::{Dialect, lock};
+use crate::task::instance;
 
 /// The most names that a message lists.
 const NAMES_SHOWN: usize = 30;
@@ -21,6 +23,8 @@ pub(super) struct Table {
     pub standard_terminal: Device,
     pub files: OpenFiles,
     pub buses: Buses,
+    pub serial_links: SerialLinks,
+    pub safe_values: Mutex<Vec<SafeValue>>,
     pub working_directory: OnceLock<PathBuf>,
     /// In the order of declaration, with an entry for each alias.
     pub names: Mutex<Vec<(String, Device)>>,
@@ -38,6 +42,8 @@ impl Default for Table {
             standard_terminal: Device::implicit("TERMINAL", Arc::new(Endpoint::Terminal)),
             files: OpenFiles::default(),
             buses: Buses::default(),
+            serial_links: SerialLinks::default(),
+            safe_values: Mutex::default(),
             working_directory: OnceLock::new(),
             names: Mutex::default(),
             endpoints: Mutex::default(),
@@ -90,14 +96,8 @@ impl Table {
         self.working_directory.get().map_or_else(|| path.to_owned(), |base| base.join(path))
     }
 
-    pub fn write_stderr(&self, line: &str) {
-        self.terminal.write_message(format!("{line}\n").as_bytes()).ok();
-    }
-
     pub fn flush(&self) {
-        if let Err(error) = self.terminal.flush() {
-            self.write_stderr(&format!("standard output was lost: {error}"));
-        }
+        self.terminal.screen.flush();
         self.files.flush();
         lock(&self.endpoints).iter().for_each(|(_, endpoint)| endpoint.flush());
     }
@@ -109,36 +109,59 @@ pub(super) fn same_name(one: &str, other: &str) -> bool {
     one.bytes().filter_map(significant).eq(other.bytes().filter_map(significant))
 }
 
-/// Shows and stores all buffered output. For when the program waits.
+/// Hands on all buffered output. For when the program waits.
 pub(crate) fn flush() {
     Table::current().flush();
 }
 
-/// Flushes and closes everything, at the end of the program.
+/// As `flush`, and waits until the disk has every file.
+pub(crate) fn sync() -> DeviceResult<()> {
+    let table = Table::current();
+    table.flush();
+    table.files.sync(table.files.all())
+}
+
+/// Waits until the disk has the files that were made, replaced, renamed or removed.
+pub(crate) fn sync_folders() -> DeviceResult<()> {
+    Table::current().files.sync(Vec::new())
+}
+
+/// From now on the end of the program waits only briefly for whoever reads its output.
+pub(crate) fn limit_last_output() {
+    Table::current().terminal.screen.limit_last_output();
+}
+
+/// Flushes and closes everything, at the end of the program. What is lost is reported as a failure.
 pub(crate) fn shutdown() {
     let table = Table::current();
     table.has_ended.store(true, Ordering::Relaxed);
-    for error in table.files.flush() {
-        table.write_stderr(&format!("output was lost: {error}"));
-    }
+    table.terminal.screen.flush();
+    table.files.finish();
+    table.buses.finish();
     let endpoints = std::mem::take(&mut *lock(&table.endpoints));
     endpoints.iter().for_each(|(_, endpoint)| endpoint.finish());
-    table.flush();
     // What a dialect attached may hold its device, and would otherwise never be freed.
     let names = lock(&table.names).clone();
     for device in names.iter().map(|(_, device)| device).chain([&table.standard_terminal]) {
         let attached = std::mem::take(&mut *lock(&device.core().attached));
         drop(attached);
     }
+    table.terminal.screen.finish();
 }
 
-/// Writes a line to standard error, in order with standard output.
+/// Writes a line to standard error, in order with standard output. In real time it never waits.
 pub(crate) fn write_stderr(line: &str) {
-    Table::current().write_stderr(line);
+    Table::current().terminal.screen.write_message(format!("{line}\n").as_bytes());
 }
 
+/// Writes the runtime's own text to standard output. In real time it never waits.
 pub(crate) fn write_stdout(text: &[u8]) {
-    Table::current().terminal.write(text).ok();
+    Table::current().terminal.screen.write_unattended(text);
+}
+
+/// Shows a line of progress, if standard error is a terminal. The next output, or an empty text, erases it.
+pub(crate) fn show_status(text: &str) {
+    Table::current().terminal.screen.show_status(text);
 }
 
 /// Whether something outside may yet trigger an interrupt.

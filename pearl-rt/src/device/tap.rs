@@ -1,9 +1,10 @@
-//! Shows a device's traffic to the operator's `watch` and to the trace.
+//! Shows a device's traffic to the operator's `watch`, to the trace and to a listener.
 
 use std::sync::OnceLock;
 
 use super::write_stderr;
-use crate::program::{constant, instance};
+use crate::constant;
+use crate::task::instance;
 use crate::value::Datum;
 
 /// The value as a constant of the program's dialect.
@@ -11,11 +12,22 @@ pub(super) fn show(value: &Datum) -> String {
     constant::show(value, instance::dialect())
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Traffic {
+    Read,
+    Written,
+    /// By the operator.
+    Set,
+}
+
+pub(super) type Listener = Box<dyn Fn(Traffic, &Datum) + Send + Sync>;
+
 #[derive(Default)]
 pub(super) struct Tap {
     name: OnceLock<String>,
     /// Of the device's names, the one that the operator used.
     watched_as: OnceLock<String>,
+    listener: OnceLock<Listener>,
 }
 
 impl Tap {
@@ -32,7 +44,20 @@ impl Tap {
     }
 
     pub fn is_watched(&self) -> bool {
-        self.watched_as.get().is_some()
+        self.watched_as.get().is_some() || self.has_listener()
+    }
+
+    /// False if there is a listener already.
+    pub fn listen(&self, listener: Listener) -> bool {
+        self.listener.set(listener).is_ok()
+    }
+
+    pub fn has_listener(&self) -> bool {
+        self.listener.get().is_some()
+    }
+
+    pub fn tell(&self, traffic: Traffic, value: &Datum) {
+        self.listener.get().inspect(|listener| listener(traffic, value));
     }
 
     pub fn wrote(&self, value: &Datum) {
@@ -40,10 +65,12 @@ impl Tap {
             let millis = instance::elapsed().micros() / 1000;
             write_stderr(&format!("@{}.{:03} {name} {}", millis / 1000, millis % 1000, show(value)));
         }
+        self.tell(Traffic::Written, value);
         self.trace("write", value);
     }
 
     pub fn read(&self, value: &Datum) {
+        self.tell(Traffic::Read, value);
         self.trace("read", value);
     }
 

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use toml::de::{DeTable, DeValue};
 
-use super::spec::Spec;
+use super::NamedBinding;
 
 const VERSION: &str = "1";
 
 /// Relative paths start at the file's folder. A message starts with the file's name.
-pub(super) fn read(path: &Path) -> Result<Vec<(String, Spec)>, String> {
+pub(super) fn read(path: &Path) -> Result<Vec<NamedBinding>, String> {
     let text = std::fs::read_to_string(path).map_err(|error| format!("{}: {error}", path.display()))?;
     let text = text.trim_start_matches('\u{FEFF}');
     let base = std::path::absolute(path).map_err(|error| format!("{}: {error}", path.display()))?;
@@ -20,7 +20,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<(String, Spec)>, String> {
 }
 
 /// An error comes with its offset in the text.
-fn parse(text: &str, base: &Path) -> Result<Vec<(String, Spec)>, (usize, String)> {
+fn parse(text: &str, base: &Path) -> Result<Vec<NamedBinding>, (usize, String)> {
     let document = DeTable::parse(text)
         .map_err(|error| (error.span().map_or(0, |span| span.start), error.message().to_owned()))?
         .into_inner();
@@ -39,17 +39,17 @@ fn parse(text: &str, base: &Path) -> Result<Vec<(String, Spec)>, (usize, String)
             }
         };
         for (name, entry) in entries {
-            let spec = spec(entry.get_ref(), base).map_err(|cause| (name.span().start, format!("{name}: {cause}")))?;
-            bindings.push((name.get_ref().to_string(), spec));
+            let parsed = binding(name.get_ref(), entry.get_ref(), base);
+            bindings.push(parsed.map_err(|cause| (name.span().start, format!("{name}: {cause}")))?);
         }
     }
     Ok(bindings)
 }
 
-fn spec(entry: &DeValue<'_>, base: &Path) -> Result<Spec, String> {
+fn binding(name: &str, entry: &DeValue<'_>, base: &Path) -> Result<NamedBinding, String> {
     const FORM: &str = "expected a spec in quotes, or a table with the key `spec`";
     let table = match entry {
-        DeValue::String(text) => return Spec::parse(text, Vec::new(), base),
+        DeValue::String(text) => return NamedBinding::parse(name, text, Vec::new(), base),
         DeValue::Table(table) => table,
         _ => return Err(FORM.to_owned()),
     };
@@ -59,7 +59,7 @@ fn spec(entry: &DeValue<'_>, base: &Path) -> Result<Spec, String> {
         options.push((key.get_ref().to_string(), value));
     }
     let (_, text) = options.remove(options.iter().position(|(key, _)| key == "spec").ok_or(FORM)?);
-    Spec::parse(&text, options, base)
+    NamedBinding::parse(name, &text, options, base)
 }
 
 fn scalar(value: &DeValue<'_>) -> Option<String> {
@@ -67,6 +67,7 @@ fn scalar(value: &DeValue<'_>) -> Option<String> {
         DeValue::String(text) => Some(text.to_string()),
         DeValue::Integer(number) => i64::from_str_radix(number.as_str(), number.radix()).ok().map(|n| n.to_string()),
         DeValue::Float(number) => Some(number.as_str().to_owned()),
+        DeValue::Boolean(is_on) => Some(u8::from(*is_on).to_string()),
         _ => None,
     }
 }
@@ -74,13 +75,21 @@ fn scalar(value: &DeValue<'_>) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::device::binding::Binding;
+    use crate::device::binding::spec::Spec;
+
+    fn spec(bound: &NamedBinding) -> &Spec {
+        let Binding::Spec(spec) = &bound.binding else { panic!("a file holds only specs") };
+        spec
+    }
 
     #[test]
     fn a_table_means_the_same_as_a_spec() {
-        let text = "version = 1\n[devices]\nA = 'modbus-tcp:localhost,holding=16,scale=0.5'\n\
-                    B = { spec = 'modbus-tcp:localhost', holding = 0x10, scale = 0.5 }";
+        let text = "version = 1\n[devices]\nA = 'modbus-tcp:localhost,holding=16,scale=0.5,safe=0'\n\
+                    B = { spec = 'modbus-tcp:localhost', holding = 0x10, scale = 0.5, safe = false }";
         let bindings = parse(text, Path::new("")).unwrap();
-        assert_eq!(bindings[0].1, bindings[1].1);
+        assert_eq!(spec(&bindings[0]), spec(&bindings[1]));
+        assert!(bindings[0].safe.is_some() && bindings[0].safe == bindings[1].safe);
     }
 
     #[test]
@@ -89,7 +98,8 @@ mod tests {
         let path = folder.path().join("devices.toml");
         std::fs::write(&path, "version = 1\ndevices.DISC = 'folder:data'").unwrap();
         let expected = Spec::Folder { path: folder.path().join("data"), must_exist: false };
-        assert_eq!(read(&path).unwrap(), [("DISC".to_owned(), expected)]);
+        let bindings = read(&path).unwrap();
+        assert_eq!((bindings[0].name.as_str(), spec(&bindings[0])), ("DISC", &expected));
     }
 
     #[test]
@@ -106,7 +116,7 @@ mod tests {
         ];
         for (text, expected) in faults {
             std::fs::write(&path, text).unwrap();
-            let message = read(&path).unwrap_err();
+            let message = read(&path).err().unwrap();
             assert!(message.contains(expected), "{message}");
         }
     }

@@ -11,19 +11,40 @@ pub(in crate::device) struct Options {
     known: Vec<&'static str>,
 }
 
+/// The end of a path that is more likely an option in a wrong form, such as `,Mode=append`, `;mode=append` or `,append`.
+pub(super) fn misspelt_option(path: &str) -> Option<&str> {
+    const WORDS: [&str; 14] = [
+        "mode", "append", "replace", "input", "safe", "timeout", "newline", "late", "baud", "parity", "flow", "unit",
+        "coil", "holding",
+    ];
+    let is_word = |text: &str| WORDS.iter().any(|word| text.trim().eq_ignore_ascii_case(word));
+    let is_option = |at: usize| {
+        let (separator, rest) = path[at..].split_at(1);
+        let key = rest.split(['=', ':', ',', ';']).next().unwrap_or_default();
+        let has_value = rest[key.len()..].starts_with('=');
+        match separator {
+            "," => has_value || rest.trim().is_empty() || is_word(key.split_whitespace().next().unwrap_or_default()),
+            ";" => is_word(key),
+            _ => has_value && is_word(key),
+        }
+    };
+    path.match_indices([',', ';', ' ', ':', '?']).map(|(at, _)| at).find(|&at| is_option(at)).map(|at| &path[at..])
+}
+
 impl Options {
     /// Takes options from the right end, so that a path may hold commas.
     pub(super) fn split_off(spec: &str, mut given: Vec<(String, String)>) -> Result<(&str, Self), String> {
         let is_key = |key: &str| !key.is_empty() && key.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'-');
         let mut head = spec.trim();
         while let Some((before, last)) = head.rsplit_once(',')
-            && let Some((key, value)) = last.trim().split_once('=').filter(|(key, _)| is_key(key))
+            && let Some((key, value)) = last.split_once('=').map(|(key, value)| (key.trim(), value.trim()))
+            && is_key(key)
         {
             if given.iter().any(|(earlier, _)| earlier == key) {
                 return Err(format!("the option `{key}` is given twice"));
             }
             given.push((key.to_owned(), value.to_owned()));
-            head = before;
+            head = before.trim_end();
         }
         Ok((head, Self { given, known: Vec::new() }))
     }
@@ -64,8 +85,8 @@ impl Options {
     pub fn duration(&mut self, key: &'static str) -> Result<Option<Duration>, String> {
         self.parsed(key, "a time such as 500ms or 2s", |text| {
             let seconds = match text.strip_suffix("ms") {
-                Some(number) => number.parse::<f64>().ok()? / 1000.0,
-                None => text.strip_suffix('s')?.parse().ok()?,
+                Some(number) => number.trim_end().parse::<f64>().ok()? / 1000.0,
+                None => text.strip_suffix('s')?.trim_end().parse().ok()?,
             };
             Duration::try_from_secs_f64(seconds).ok().filter(|time| !time.is_zero() && *time <= LONGEST_TIME)
         })

@@ -2,10 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::options::Options;
+use super::options::{Options, misspelt_option};
+use crate::constant;
 use crate::device::link::LinkOptions;
 use crate::device::link::serial::{Flow, Parity, SerialLine};
 use crate::device::modbus::ModbusSpec;
+use crate::value::Datum;
 
 const KINDS: &str = "terminal, stderr, null, simulated, file:PATH, folder:PATH, fifo:PATH, tcp:HOST:PORT, \
                      tcp-server:PORT, serial:PATH, modbus-tcp:HOST and modbus-rtu:PATH";
@@ -18,7 +20,7 @@ pub(in crate::device) enum Spec {
     Simulated,
     File(FileSpec),
     Folder { path: PathBuf, must_exist: bool },
-    Fifo { path: PathBuf, options: String },
+    Fifo { path: PathBuf, words: String, options: LinkOptions },
     TcpClient { address: String, options: LinkOptions },
     TcpServer { address: String, options: LinkOptions },
     Serial { line: SerialLine, options: LinkOptions },
@@ -34,14 +36,15 @@ pub(in crate::device) struct FileSpec {
 }
 
 impl Spec {
-    /// `more` holds the options of a TOML table. Relative paths start at `base`.
-    pub fn parse(text: &str, more: Vec<(String, String)>, base: &Path) -> Result<Self, String> {
+    /// Gives the safe value too. `more` holds the options of a TOML table. Relative paths start at `base`.
+    pub fn parse(
+        text: &str,
+        more: Vec<(String, String)>,
+        base: &Path,
+    ) -> Result<(Self, Option<Datum<'static>>), String> {
         let (head, mut options) = Options::split_off(text, more)?;
-        let (kind, target) = head.split_once(':').unwrap_or((head, ""));
-        let path = || match target {
-            "" => Err(format!("`{kind}` needs a path, as in {kind}:PATH")),
-            _ => Ok(base.join(target)),
-        };
+        let (kind, target) = head.split_once(':').map_or((head, ""), |(kind, target)| (kind.trim(), target.trim()));
+        let path = || checked_path(kind, target, base);
         let plain = |spec| if target.is_empty() { Ok(spec) } else { Err(format!("`{kind}` takes no address")) };
         let spec = match kind {
             "terminal" => plain(Self::Terminal)?,
@@ -50,19 +53,21 @@ impl Spec {
             "simulated" => plain(Self::Simulated)?,
             "file" => Self::File(FileSpec {
                 path: path()?,
-                input: options.text("input").map(|input| base.join(input)),
+                input: options.text("input").map(|input| checked_path("input", &input, base)).transpose()?,
                 append: options.choice("mode", &[("replace", false), ("append", true)])?.unwrap_or(false),
             }),
             "folder" => Self::Folder { path: path()?, must_exist: false },
-            "fifo" => Self::Fifo { path: path()?, options: String::new() },
-            "tcp" => Self::TcpClient { address: address(target, None)?, options: link_options(&mut options)? },
+            "fifo" => Self::Fifo { path: path()?, words: String::new(), options: link_options(&mut options)? },
+            "tcp" => {
+                Self::TcpClient { address: address(target, None)?, options: dialogue_options(&mut options, true)? }
+            }
             "tcp-server" => {
                 let target = if target.contains(':') { target.to_owned() } else { format!("127.0.0.1:{target}") };
-                Self::TcpServer { address: address(&target, None)?, options: link_options(&mut options)? }
+                Self::TcpServer { address: address(&target, None)?, options: dialogue_options(&mut options, false)? }
             }
             "serial" => {
                 let line = serial_line(path()?, &mut options, 9600, Parity::None)?;
-                Self::Serial { line, options: link_options(&mut options)? }
+                Self::Serial { line, options: dialogue_options(&mut options, true)? }
             }
             "modbus-tcp" => Self::Modbus(ModbusSpec::tcp(address(target, Some(502))?, &mut options)?),
             "modbus-rtu" => {
@@ -71,9 +76,28 @@ impl Spec {
             }
             _ => return Err(format!("`{kind}` is no kind of device; the kinds are {KINDS}")),
         };
+        let safe = if matches!(spec, Self::Folder { .. }) { None } else { safe_value(&mut options)? };
         options.finish(kind)?;
-        Ok(spec)
+        Ok((spec, safe))
     }
+}
+
+/// A file that exists may have any name.
+fn checked_path(kind: &str, text: &str, base: &Path) -> Result<PathBuf, String> {
+    let path = base.join(text);
+    match misspelt_option(text) {
+        _ if text.is_empty() => Err(format!("`{kind}` needs a path")),
+        Some(rest) if !path.exists() => {
+            Err(format!("`{rest}` would become part of the path; an option is written `,name=value`, in small letters"))
+        }
+        _ => Ok(path),
+    }
+}
+
+fn safe_value(options: &mut Options) -> Result<Option<Datum<'static>>, String> {
+    options.parsed("safe", "one constant such as 0, 12.5, '0'B or 'STOP'", |text| {
+        <[_; 1]>::try_from(constant::parse_list(text).ok()?).ok().map(|[value]| value)
+    })
 }
 
 fn address(target: &str, default_port: Option<u16>) -> Result<String, String> {
@@ -93,7 +117,17 @@ fn address(target: &str, default_port: Option<u16>) -> Result<String, String> {
 
 fn link_options(options: &mut Options) -> Result<LinkOptions, String> {
     let newlines: [(&str, &'static [u8]); 3] = [("lf", b"\n"), ("cr", b"\r"), ("crlf", b"\r\n")];
-    Ok(LinkOptions { timeout: options.duration("timeout")?, newline: options.choice("newline", &newlines)? })
+    let (timeout, newline) = (options.duration("timeout")?, options.choice("newline", &newlines)?);
+    Ok(LinkOptions { timeout, newline, drops_late_answers: false })
+}
+
+/// For a link that carries both directions. By default, a program that `asks` takes input for answers.
+fn dialogue_options(options: &mut Options, asks: bool) -> Result<LinkOptions, String> {
+    let link = link_options(options)?;
+    Ok(LinkOptions {
+        drops_late_answers: options.choice("late", &[("drop", true), ("keep", false)])?.unwrap_or(asks),
+        ..link
+    })
 }
 
 fn serial_line(path: PathBuf, options: &mut Options, baud: u32, parity: Parity) -> Result<SerialLine, String> {
@@ -119,7 +153,7 @@ mod tests {
     use super::*;
 
     fn parse(text: &str) -> Result<Spec, String> {
-        Spec::parse(text, Vec::new(), Path::new("base"))
+        Spec::parse(text, Vec::new(), Path::new("base")).map(|(spec, _)| spec)
     }
 
     #[test]
@@ -129,8 +163,22 @@ mod tests {
     }
 
     #[test]
+    fn blanks_around_the_parts_do_not_count() {
+        assert_eq!(parse(" file : my log.txt , mode = append "), Ok(parse("file:my log.txt,mode=append").unwrap()));
+        assert_eq!(parse("tcp: plc:1, timeout = 2 s"), Ok(parse("tcp:plc:1,timeout=2s").unwrap()));
+    }
+
+    #[test]
+    fn a_file_that_exists_may_have_a_name_like_an_option() {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("run,T=20"), "").unwrap();
+        assert!(Spec::parse("file:run,T=20", Vec::new(), folder.path()).is_ok());
+        assert!(Spec::parse("file:run,T=30", Vec::new(), folder.path()).is_err());
+    }
+
+    #[test]
     fn a_server_listens_on_loopback_unless_told_otherwise() {
-        let options = LinkOptions { timeout: Some(Duration::from_millis(1500)), newline: None };
+        let options = LinkOptions { timeout: Some(Duration::from_millis(1500)), ..LinkOptions::default() };
         let address = "127.0.0.1:7000".to_owned();
         assert_eq!(parse("tcp-server:7000,timeout=1.5s"), Ok(Spec::TcpServer { address, options }));
         assert!(
@@ -150,6 +198,17 @@ mod tests {
             ("tcp:localhost:1,timeout=1e30s", "such as 500ms"),
             ("tcp:localhost:1,baud=300", "no option `baud`; it has timeout, newline"),
             ("file:x,mode=append,mode=replace", "given twice"),
+            ("file:x,Mode=append", "`,Mode=append` would become part of the path"),
+            ("file:x,mode:append", "part of the path"),
+            ("file:x, append", "part of the path"),
+            ("file:x;mode=append", "part of the path"),
+            ("file:x mode=append", "part of the path"),
+            ("file:x,mode=append,", "part of the path"),
+            ("file:x,input=y;mode=append", "part of the path"),
+            ("fifo:x,time_out=1s", "part of the path"),
+            ("file:x, mdoe = append", "no option `mdoe`"),
+            ("folder:x,safe=0", "has no options"),
+            ("modbus-tcp:localhost,coil=1,safe=off", "`safe` must be one constant"),
             ("file:x,mode=keep", "replace, append"),
             ("modbus-tcp:localhost", "exactly one of"),
             ("modbus-tcp:localhost,coil=1,holding=2", "exactly one of"),

@@ -42,7 +42,7 @@ const KINDS: [(&str, Kind); 5] =
 
 impl Layout {
     pub fn parse(area: Area, options: &mut Options) -> Result<Self, String> {
-        if matches!(area, Area::Coil | Area::Discrete) {
+        if area.has_bits() {
             return Ok(Self::Coils { count: options.number("count", 1..=64)? });
         }
         if let Some(lowest) = options.number("bit", 0..=15)? {

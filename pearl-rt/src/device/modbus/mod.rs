@@ -4,12 +4,16 @@ mod bus;
 mod layout;
 mod point;
 mod poll;
+mod request;
+mod rtu;
+mod tcp;
 
 use std::fmt;
 use std::time::Duration;
 
+pub(super) use self::bus::Buses;
 use self::layout::Layout;
-pub(super) use self::point::{Buses, Point};
+pub(super) use self::point::Point;
 pub(super) use self::poll::Poller;
 use super::binding::options::Options;
 use super::link::serial::SerialLine;
@@ -95,6 +99,10 @@ impl ModbusSpec {
 }
 
 impl Area {
+    fn has_bits(self) -> bool {
+        matches!(self, Self::Coil | Self::Discrete)
+    }
+
     fn option(self) -> &'static str {
         match self {
             Self::Coil => "coil",

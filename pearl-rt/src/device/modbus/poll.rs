@@ -24,7 +24,7 @@ impl Poller {
 
     /// Whether the interrupt is due. The first value only sets the level.
     pub fn poll(&mut self) -> DeviceResult<bool> {
-        let value = to_number(&self.point.read(None, None)?)?;
+        let value = to_number(&self.point.poll()?)?;
         Ok(self.last.replace(value).is_some_and(|last| match self.edge {
             Edge::Change => value != last,
             Edge::Rising => value > last,

@@ -3,7 +3,8 @@
 use std::sync::{Arc, Mutex};
 
 use super::convert::{mask, to_bits};
-use crate::device::{DeviceResult, lock};
+use crate::base::lock;
+use crate::device::DeviceResult;
 use crate::value::Datum;
 
 /// The bits are left-aligned, since PEARL numbers them from the left and no length is declared.

@@ -2,16 +2,18 @@
 
 pub(super) mod convert;
 mod field;
+mod hosted;
 mod simulated;
 
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 pub(super) use self::field::{Field, Word};
-pub(super) use self::simulated::Register;
+pub(super) use self::hosted::HostRegister;
+pub(super) use self::simulated::{Register, typed_line};
 use super::endpoint::Endpoint;
-use super::{Device, DeviceError, DeviceErrorKind, DeviceResult, Direction, OpenRequest, RegisterDevice, Stream};
-use super::{lock, wait};
-use crate::program::constant;
+use super::{Device, DeviceError, DeviceErrorKind, DeviceResult, Direction, OpenRequest, Stream};
+use crate::base::lock;
+use crate::constant;
 use crate::value::Datum;
 
 /// The streams of a register that is bound to a file, link or terminal. They carry one constant a line.
@@ -39,23 +41,26 @@ impl Device {
         let (datum, core) = (datum.into_owned(), self.core());
         if self.carries_lines() {
             let stream = self.line_stream(Direction::Out)?;
-            return stream.write(&simulated::typed_line(&datum)).and_then(|()| stream.end_statement());
+            return stream.write(&typed_line(&datum)).and_then(|()| stream.end_statement());
         }
-        self.with_endpoint(|endpoint| {
-            let (sent, width) = (datum.clone(), self.width());
-            match endpoint {
-                Endpoint::Modbus(point) => {
-                    let point = Arc::clone(point);
-                    wait::for_device(self.name(), move |_| point.write(&sent, width))?;
-                }
-                Endpoint::HostRegister(host) => self.call_host(host, move |host| host.write(sent))?,
-                Endpoint::Null => {}
-                _ => core.register.write(sent)?,
+        self.with_endpoint(|endpoint| match endpoint {
+            Endpoint::Modbus(point) => point.write(self.name(), &datum, self.width()),
+            Endpoint::HostRegister(host) => host.write(self.name(), datum.clone()),
+            Endpoint::Null => Ok(()),
+            _ => {
+                self.note_simulated_use();
+                core.register.write(datum.clone())
             }
-            Ok(())
         })?;
         core.tap.wrote(&datum);
         Ok(())
+    }
+
+    /// Before the running task waits for another's statement on this device: that must not lie behind the less urgent.
+    pub(crate) fn hurry(&self) {
+        if let Ok(Endpoint::Modbus(point)) = self.endpoint() {
+            point.hurry();
+        }
     }
 
     /// The number of bits, if the device is a field of a connector.
@@ -68,25 +73,16 @@ impl Device {
             return self.read_constant(like).map(Some);
         }
         let value = self.with_endpoint(|endpoint| match endpoint {
-            Endpoint::Modbus(point) => {
-                let (point, like, width) = (Arc::clone(point), like.cloned().map(Datum::into_owned), self.width());
-                wait::for_device(self.name(), move |_| point.read(like.as_ref(), width)).map(Some)
-            }
-            Endpoint::HostRegister(host) => self.call_host(host, |host| host.read()).map(Some),
+            Endpoint::Modbus(point) => point.read(self.name(), like, self.width()).map(Some),
+            Endpoint::HostRegister(host) => host.read(self.name()).map(Some),
             Endpoint::Null => Ok(None),
-            _ => self.core().register.read(like),
+            _ => {
+                self.note_simulated_use();
+                self.core().register.read(like)
+            }
         })?;
         self.core().tap.read(value.as_ref().unwrap_or(&Datum::Fixed { value: 0, precision: 0 }));
         Ok(value)
-    }
-
-    fn call_host<T: Send + 'static>(
-        &self,
-        host: &Arc<dyn RegisterDevice>,
-        call: impl FnOnce(&dyn RegisterDevice) -> std::io::Result<T> + Send + 'static,
-    ) -> DeviceResult<T> {
-        let host = Arc::clone(host);
-        Ok(if host.may_block() { wait::for_device(self.name(), move |_| call(&*host)) } else { call(&*host) }?)
     }
 
     fn carries_lines(&self) -> bool {

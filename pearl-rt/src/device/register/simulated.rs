@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 use std::sync::{Mutex, OnceLock};
 
 use super::Field;
+use crate::base::lock;
+use crate::device::DeviceResult;
 use crate::device::stream::terminal::Terminal;
 use crate::device::tap::show;
-use crate::device::{DeviceResult, lock};
 use crate::value::Datum;
 
 #[derive(Default)]
@@ -62,6 +63,11 @@ impl Register {
         Ok(())
     }
 
+    /// Whether the value could be written.
+    pub fn check(&self, datum: &Datum) -> DeviceResult<()> {
+        self.shared_field().map_or(Ok(()), |field| field.check(datum))
+    }
+
     pub fn set(&self, values: &[Datum<'static>], terminal: &Terminal) -> DeviceResult<()> {
         let mut state = lock(&self.state);
         if state.is_keyboard {
@@ -84,7 +90,7 @@ impl Register {
 }
 
 /// A string as it is, anything else as a constant.
-pub(super) fn typed_line(value: &Datum) -> Vec<u8> {
+pub(in crate::device) fn typed_line(value: &Datum) -> Vec<u8> {
     let mut line = match value {
         Datum::Chars(text) => text.to_vec(),
         other => show(other).into_bytes(),

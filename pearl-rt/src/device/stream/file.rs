@@ -1,66 +1,27 @@
 //! An open file, buffered for reading and writing at any position.
 
-use std::fs::{File, OpenOptions};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex};
 
-use super::{Direction, Existence, OpenRequest};
+use super::open_files::{Unsynced, unless_unsupported};
+use super::{Direction, OpenRequest};
+use crate::base::lock;
+use crate::device::DeviceResult;
 use crate::device::folder::at_path;
-use crate::device::{DeviceResult, lock};
+use crate::task::instance;
 
 const BUFFER_SIZE: usize = 32 * 1024;
-
-/// The files that an instance has open.
-#[derive(Default)]
-pub(in crate::device) struct OpenFiles(Mutex<Vec<Weak<FileStream>>>);
-
-impl OpenFiles {
-    pub fn open(&self, path: &Path, request: &OpenRequest<'_>) -> DeviceResult<Arc<FileStream>> {
-        self.flush();
-        let file = open_options(request).open(path).map_err(|error| at_path(error, path))?;
-        let metadata = file.metadata().map_err(|error| at_path(error, path))?;
-        if metadata.is_dir() {
-            return Err(at_path(io::ErrorKind::IsADirectory.into(), path));
-        }
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-
-        let mut open = lock(&self.0);
-        open.retain(|stream| stream.strong_count() > 0);
-        let twin = open.iter().filter_map(Weak::upgrade).find(|stream| stream.path == path);
-        let edition = twin.map_or_else(Arc::default, |twin| Arc::clone(&twin.edition));
-        edition.fetch_add(1, Ordering::Relaxed);
-        let state = State { file, seekable: metadata.is_file(), start: 0, buffer: Vec::new(), mode: Mode::Writing };
-        let stream = Arc::new(FileStream { path, edition, state: Mutex::new(state) });
-        open.push(Arc::downgrade(&stream));
-        Ok(stream)
-    }
-
-    /// What cannot be written stays buffered, so that the task which owns it gets the error.
-    pub fn flush(&self) -> Vec<crate::device::DeviceError> {
-        let open: Vec<_> = lock(&self.0).iter().filter_map(Weak::upgrade).collect();
-        open.iter().filter_map(|stream| stream.flush().err()).collect()
-    }
-}
-
-fn open_options(request: &OpenRequest<'_>) -> OpenOptions {
-    let writes = request.direction != Direction::In;
-    let mut options = OpenOptions::new();
-    options.read(request.direction != Direction::Out).write(writes).truncate(writes && request.truncate);
-    match request.existence {
-        Existence::Old => {}
-        Existence::New => _ = options.write(true).create_new(true),
-        Existence::Any => _ = options.create(writes),
-    }
-    options
-}
 
 pub(in crate::device) struct FileStream {
     path: PathBuf,
     /// Counts the changes to the file. All streams on one file share it, and so notice each other's writes.
     edition: Arc<AtomicU64>,
     state: Mutex<State>,
+    unsynced: Arc<Unsynced>,
+    program: instance::Handle,
 }
 
 struct State {
@@ -71,6 +32,36 @@ struct State {
     start: u64,
     buffer: Vec<u8>,
     mode: Mode,
+    /// While this is there, output goes to the end of the file that has the name then.
+    tail: Option<Tail>,
+    /// The buffer could not be written.
+    has_failed: bool,
+    is_unsynced: bool,
+}
+
+struct Tail {
+    /// As it was given, since rotation may point a symbolic link to another file.
+    path: PathBuf,
+    is_readable: bool,
+    unsynced: Arc<Unsynced>,
+}
+
+impl Tail {
+    fn open(&self, appends: bool) -> io::Result<File> {
+        OpenOptions::new().read(self.is_readable).write(true).append(appends).create(appends).open(&self.path)
+    }
+
+    #[cfg(unix)]
+    fn is_rotated(&self, file: &File) -> bool {
+        use std::os::unix::fs::MetadataExt;
+        let identity = |found: io::Result<fs::Metadata>| found.ok().map(|found| (found.dev(), found.ino()));
+        identity(fs::metadata(&self.path)) != identity(file.metadata())
+    }
+
+    #[cfg(not(unix))]
+    fn is_rotated(&self, _: &File) -> bool {
+        fs::metadata(&self.path).is_err()
+    }
 }
 
 enum Mode {
@@ -93,12 +84,41 @@ impl State {
         Ok(())
     }
 
+    /// What was written leaves the buffer, so that another try does not repeat it.
+    fn write_buffer(&mut self) -> io::Result<()> {
+        match &self.tail {
+            // If no new file can be made, the old one is better than none.
+            Some(tail) if tail.is_rotated(&self.file) => {
+                if let Ok(file) = tail.open(true) {
+                    tail.unsynced.add_name(&tail.path);
+                    self.file = file;
+                }
+            }
+            Some(_) => {}
+            None => self.go_to_start()?,
+        }
+        self.is_unsynced = self.seekable;
+        while !self.buffer.is_empty() {
+            match self.file.write(&self.buffer) {
+                Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+                Ok(count) => self.start += self.buffer.drain(..count).len() as u64,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        if self.tail.is_some() {
+            self.start = self.file.stream_position()?;
+        }
+        Ok(())
+    }
+
     /// Empties the buffer and keeps the position.
     fn settle(&mut self, edition: &AtomicU64) -> io::Result<()> {
         if matches!(self.mode, Mode::Writing) && !self.buffer.is_empty() {
-            self.go_to_start()?;
-            self.file.write_all(&self.buffer)?;
+            let written = self.write_buffer();
+            self.has_failed = written.is_err();
             edition.fetch_add(1, Ordering::Relaxed);
+            written?;
         }
         self.start = self.position();
         self.buffer.clear();
@@ -127,6 +147,44 @@ impl State {
 }
 
 impl FileStream {
+    /// `others` are the open streams, some of which may be on the same file.
+    pub fn new(
+        mut file: File,
+        path: &Path,
+        request: &OpenRequest<'_>,
+        others: &[Arc<Self>],
+        unsynced: Arc<Unsynced>,
+    ) -> io::Result<Self> {
+        let found = file.metadata()?;
+        if found.is_dir() {
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
+        let (seekable, is_readable) = (found.is_file(), request.direction != Direction::Out);
+        let tail = (seekable && request.appends && request.direction != Direction::In).then(|| Tail {
+            path: path.to_owned(),
+            is_readable,
+            unsynced: Arc::clone(&unsynced),
+        });
+        if let Some(tail) = tail.as_ref().filter(|_| request.truncate) {
+            file = tail.open(true)?;
+        }
+        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let twin = others.iter().find(|stream| stream.path == path);
+        let edition = twin.map_or_else(Arc::default, |twin| Arc::clone(&twin.edition));
+        edition.fetch_add(1, Ordering::Relaxed);
+        let state = State {
+            file,
+            seekable,
+            start: if tail.is_some() && !is_readable { found.len() } else { 0 },
+            buffer: Vec::new(),
+            mode: Mode::Writing,
+            tail,
+            has_failed: false,
+            is_unsynced: seekable && request.truncate,
+        };
+        Ok(Self { path, edition, state: Mutex::new(state), unsynced, program: instance::handle() })
+    }
+
     fn with<T>(&self, action: impl FnOnce(&mut State, &AtomicU64) -> io::Result<T>) -> DeviceResult<T> {
         action(&mut lock(&self.state), &self.edition).map_err(|error| at_path(error, &self.path))
     }
@@ -147,7 +205,7 @@ impl FileStream {
 
     pub fn write(&self, bytes: &[u8]) -> DeviceResult<()> {
         self.with(|state, edition| {
-            if !matches!(state.mode, Mode::Writing) || state.buffer.len() >= BUFFER_SIZE {
+            if !matches!(state.mode, Mode::Writing) || state.buffer.len() >= BUFFER_SIZE || state.has_failed {
                 state.settle(edition)?;
             }
             state.buffer.extend_from_slice(bytes);
@@ -159,8 +217,17 @@ impl FileStream {
         self.with(|state, edition| {
             state.settle(edition)?;
             edition.fetch_add(1, Ordering::Relaxed);
+            state.is_unsynced = state.seekable;
             state.file.seek(SeekFrom::Start(offset))?;
             state.file.write_all(bytes)
+        })
+    }
+
+    pub fn read_at(&self, offset: u64, target: &mut [u8]) -> DeviceResult<()> {
+        self.with(|state, edition| {
+            state.settle(edition)?;
+            state.file.seek(SeekFrom::Start(offset))?;
+            state.file.read_exact(target)
         })
     }
 
@@ -173,12 +240,43 @@ impl FileStream {
         self.with(|state, edition| if matches!(state.mode, Mode::Writing) { state.settle(edition) } else { Ok(()) })
     }
 
+    /// For a caller who tells of the loss: what cannot be written is dropped.
+    pub fn flush_or_give_up(&self) -> DeviceResult<()> {
+        self.flush().inspect_err(|_| {
+            let mut state = lock(&self.state);
+            (state.buffer, state.has_failed) = (Vec::new(), false);
+        })
+    }
+
+    pub fn has_failed(&self) -> bool {
+        lock(&self.state).has_failed
+    }
+
+    pub fn is_unsynced(&self) -> bool {
+        lock(&self.state).is_unsynced
+    }
+
+    /// Waits until the disk has what was flushed. The stream can be used meanwhile.
+    pub fn sync_data(&self) -> DeviceResult<()> {
+        let file =
+            self.with(|state, _| std::mem::take(&mut state.is_unsynced).then(|| state.file.try_clone()).transpose())?;
+        file.map_or(Ok(()), |file| unless_unsupported(file.sync_data())).map_err(|error| at_path(error, &self.path))
+    }
+
     pub fn position(&self) -> u64 {
         lock(&self.state).position()
     }
 
+    /// A program that goes to any place but the end writes there from then on, instead of appending.
     pub fn seek(&self, position: u64) -> DeviceResult<()> {
         self.with(|state, edition| {
+            if state.tail.is_some() {
+                state.settle(edition)?;
+                let is_at_end = position == state.file.metadata()?.len();
+                if let Some(tail) = state.tail.as_ref().filter(|_| !is_at_end) {
+                    (state.file, state.tail) = (tail.open(false)?, None);
+                }
+            }
             if position == state.position() {
                 return Ok(());
             }
@@ -198,10 +296,15 @@ impl FileStream {
         self.with(|state, _| Ok(state.file.metadata()?.len()))
     }
 
+    /// A file that is appended to is never cut.
     pub fn set_len(&self, length: u64) -> DeviceResult<()> {
         self.with(|state, edition| {
             state.settle(edition)?;
+            if state.tail.is_some() && length <= state.file.metadata()?.len() {
+                return Ok(());
+            }
             edition.fetch_add(1, Ordering::Relaxed);
+            state.is_unsynced = state.seekable;
             state.file.set_len(length)
         })
     }
@@ -210,76 +313,10 @@ impl FileStream {
 impl Drop for FileStream {
     fn drop(&mut self) {
         if let Err(error) = self.flush() {
-            writeln!(io::stderr(), "output was lost: {error}").ok();
+            self.program.enter(|| instance::report_failure(&format!("output was lost: {error}")));
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-
-    #[derive(Clone, Debug)]
-    enum Step {
-        Write(Vec<u8>),
-        Read(usize),
-        Seek(u64),
-        Flush,
-    }
-
-    fn step() -> impl Strategy<Value = Step> {
-        prop_oneof![
-            prop::collection::vec(any::<u8>(), 1..20).prop_map(Step::Write),
-            (1..20_usize).prop_map(Step::Read),
-            (0..60_u64).prop_map(Step::Seek),
-            Just(Step::Flush),
-        ]
-    }
-
-    proptest! {
-        #[test]
-        fn behaves_like_a_cursor_in_memory(steps in prop::collection::vec(step(), 0..40)) {
-            let folder = tempfile::tempdir().unwrap();
-            let path = folder.path().join("file");
-            let stream = OpenFiles::default().open(&path, &OpenRequest::new(Direction::InOut)).unwrap();
-            let mut model = io::Cursor::new(Vec::new());
-            for step in steps {
-                match step {
-                    Step::Write(bytes) => {
-                        stream.write(&bytes).unwrap();
-                        model.write_all(&bytes).unwrap();
-                    }
-                    Step::Read(count) => {
-                        let (mut actual, mut expected) = (vec![0; count], vec![0; count]);
-                        prop_assert_eq!(stream.read(&mut actual).unwrap(), model.read(&mut expected).unwrap());
-                        prop_assert_eq!(actual, expected);
-                    }
-                    Step::Seek(position) => {
-                        stream.seek(position).unwrap();
-                        model.set_position(position);
-                    }
-                    Step::Flush => stream.flush().unwrap(),
-                }
-                prop_assert_eq!(stream.position(), model.position());
-            }
-            drop(stream);
-            prop_assert_eq!(std::fs::read(path).unwrap(), model.into_inner());
+        if self.is_unsynced() {
+            self.unsynced.add_content(&self.path);
         }
-    }
-
-    #[test]
-    fn a_reader_sees_what_another_stream_wrote_over() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("file");
-        std::fs::write(&path, "abc").unwrap();
-        let files = OpenFiles::default();
-        let reader = files.open(&path, &OpenRequest::new(Direction::In)).unwrap();
-        let writer = files.open(&path, &OpenRequest::new(Direction::Out)).unwrap();
-        assert_eq!(reader.next_byte(true).unwrap(), Some(b'a'));
-        writer.write(b"xyz").unwrap();
-        writer.share().unwrap();
-        assert_eq!(reader.next_byte(true).unwrap(), Some(b'y'));
     }
 }

@@ -6,8 +6,9 @@ use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Instant;
 
+use crate::base::lock;
+use crate::device::DeviceResult;
 use crate::device::wait::{Abandoned, PATIENCE};
-use crate::device::{DeviceResult, lock};
 
 /// From this many bytes on, the sender has to wait.
 const CAPACITY: usize = 64 * 1024;
@@ -31,6 +32,10 @@ pub(in crate::device) enum Arrival {
     NotYet,
 }
 
+pub(in crate::device) fn is_line_end(byte: u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
 impl Inbox {
     pub fn next(&self, consume: bool) -> Arrival {
         let mut state = lock(&self.state);
@@ -52,6 +57,31 @@ impl Inbox {
         lock(&self.state).end.is_some()
     }
 
+    /// How the input has ended, whether or not bytes are left.
+    pub fn ending(&self) -> Option<DeviceResult<()>> {
+        lock(&self.state).end.clone()
+    }
+
+    /// Drops the bytes up to the first line end, which it gives, or else all that are there.
+    pub fn drop_line(&self) -> Option<u8> {
+        let bytes = &mut lock(&self.state).bytes;
+        self.changed.notify_all();
+        std::iter::from_fn(|| bytes.pop_front()).find(|&byte| is_line_end(byte))
+    }
+
+    /// Gives the last byte that was there.
+    pub fn drop_all(&self) -> Option<u8> {
+        let last = lock(&self.state).bytes.drain(..).next_back();
+        self.changed.notify_all();
+        last
+    }
+
+    pub fn put_back(&self, taken: &[u8]) {
+        let bytes = &mut lock(&self.state).bytes;
+        taken.iter().rev().for_each(|&byte| bytes.push_front(byte));
+        self.changed.notify_all();
+    }
+
     pub fn push(&self, bytes: &[u8]) {
         lock(&self.state).bytes.extend(bytes);
         self.changed.notify_all();
@@ -68,16 +98,15 @@ impl Inbox {
         self.changed.wait_while(lock(&self.state), is_full).unwrap_or_else(PoisonError::into_inner).end.is_none()
     }
 
-    /// Blocks until something has arrived. False if the deadline passed first, or nobody waits any more.
-    pub fn wait(&self, deadline: Option<Instant>, abandoned: &Abandoned) -> bool {
+    /// Blocks until something has arrived, the deadline has passed, or nobody waits any more.
+    pub fn wait(&self, deadline: Option<Instant>, abandoned: &Abandoned) {
         let mut state = lock(&self.state);
         while state.bytes.is_empty() && state.end.is_none() {
             let left = deadline.map_or(PATIENCE, |deadline| deadline.saturating_duration_since(Instant::now()));
             if left.is_zero() || abandoned.get() {
-                return false;
+                return;
             }
             state = self.changed.wait_timeout(state, left.min(PATIENCE)).unwrap_or_else(PoisonError::into_inner).0;
         }
-        true
     }
 }

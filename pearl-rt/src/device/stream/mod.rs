@@ -3,58 +3,29 @@
 pub(super) mod decode;
 pub(super) mod file;
 pub(super) mod inbox;
+pub(super) mod open_files;
+mod outlet;
+mod request;
+mod screen;
 pub(super) mod terminal;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use self::file::FileStream;
+pub(crate) use self::request::{Direction, Existence, OpenRequest};
 use self::terminal::Terminal;
 use super::endpoint::BoundFile;
 use super::link::Link;
+use super::table::Table;
 use super::tap::Tap;
-use super::{DeviceError, DeviceErrorKind, DeviceResult, Medium, lock};
-use crate::program::instance;
+use super::{DeviceError, DeviceErrorKind, DeviceResult, Medium};
+use crate::base::lock;
+use crate::task::instance;
 use crate::value::Datum;
 
 /// The most bytes that one `watch` line or trace event shows.
 const LONGEST_SHOWN: usize = 256;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Direction {
-    In,
-    Out,
-    InOut,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Existence {
-    Old,
-    New,
-    Any,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct OpenRequest<'a> {
-    pub name: Option<&'a str>,
-    pub direction: Direction,
-    pub existence: Existence,
-    pub truncate: bool,
-}
-
-impl<'a> OpenRequest<'a> {
-    pub(crate) fn new(direction: Direction) -> Self {
-        Self { name: None, direction, existence: Existence::Any, truncate: false }
-    }
-
-    pub(crate) fn named(self, name: &'a str) -> Self {
-        Self { name: Some(name), ..self }
-    }
-
-    pub(crate) fn existence(self, existence: Existence) -> Self {
-        Self { existence, ..self }
-    }
-}
 
 pub(super) enum Channel {
     Terminal(Arc<Terminal>),
@@ -106,11 +77,11 @@ impl Stream {
         }
         self.count(bytes.len());
         self.named(match &self.0.channel {
-            Channel::Terminal(terminal) => terminal.write(bytes),
+            Channel::Terminal(terminal) => terminal.screen.write(self.name(), bytes),
             Channel::File(file) => file.write(bytes),
             Channel::FilePair(pair) => pair.output().and_then(|file| file.write(bytes)),
-            Channel::ErrorTerminal(terminal) => terminal.write_error(bytes),
-            Channel::Link(link) => link.write(bytes),
+            Channel::ErrorTerminal(terminal) => terminal.screen.write_error(self.name(), bytes),
+            Channel::Link(link) => link.write(self.name(), bytes),
             Channel::Null => Ok(()),
             Channel::Register => Err(carries_no_bytes()),
         })
@@ -121,28 +92,52 @@ impl Stream {
     pub(crate) fn end_statement(&self) -> DeviceResult<()> {
         self.show_traffic();
         self.named(match &self.0.channel {
-            Channel::Terminal(terminal) => terminal.end_statement(),
+            Channel::Terminal(terminal) => terminal.screen.end_statement(self.name()),
             Channel::File(file) => file.share(),
             Channel::Link(link) => link.send(self.name()),
             _ => Ok(()),
         })
     }
 
-    pub(crate) fn flush(&self) -> DeviceResult<()> {
+    /// Writes a line of a log. No task waits for it, so a reader who stalls costs lines instead of time.
+    pub(crate) fn write_unattended(&self, line: &[u8]) -> DeviceResult<()> {
+        match &self.0.channel {
+            Channel::Terminal(terminal) => terminal.screen.write_unattended(line),
+            Channel::ErrorTerminal(terminal) => terminal.screen.write_error_unattended(line),
+            Channel::Link(link) => link.write_unattended(line),
+            _ => return self.write(line).and_then(|()| self.end_statement()),
+        }
+        self.show_written(line);
+        Ok(())
+    }
+
+    /// Hands on all output, and for a file waits until the disk has it.
+    pub(crate) fn sync(&self) -> DeviceResult<()> {
         self.show_traffic();
         self.named(match &self.0.channel {
-            Channel::Terminal(terminal) => terminal.flush(),
-            Channel::File(file) => file.flush(),
-            Channel::FilePair(pair) => pair.flush(),
+            Channel::Terminal(terminal) => terminal.screen.sync(self.name()),
             Channel::Link(link) => link.send(self.name()),
-            _ => Ok(()),
+            _ => self.output_file().map_or(Ok(()), |file| Table::current().files.sync(vec![file])),
         })
     }
 
+    pub(crate) fn flush(&self) -> DeviceResult<()> {
+        self.sync()
+    }
+
+    /// Output that cannot be written is dropped, since the error tells of its loss.
     pub(crate) fn close(&self) -> DeviceResult<()> {
-        let flushed = self.flush();
+        let flushed = self.named(self.output_file().map_or(Ok(()), |file| file.flush_or_give_up()));
+        let synced = self.sync();
         self.0.release();
-        flushed
+        flushed.and(synced)
+    }
+
+    /// Starts an input statement. If it times out or is terminated, what it has read is not left torn.
+    pub(crate) fn begin_input(&self, is_binary: bool) {
+        if let Channel::Link(link) = &self.0.channel {
+            link.begin_input(is_binary);
+        }
     }
 
     /// `None` is the end of the input.
@@ -176,6 +171,9 @@ impl Stream {
     pub(crate) fn read_line(&self) -> DeviceResult<Option<Vec<u8>>> {
         let mut line = Vec::new();
         loop {
+            if let Channel::Link(link) = &self.0.channel {
+                self.named(link.continue_line(line.len()))?;
+            }
             match self.read_byte()? {
                 None if line.is_empty() => return Ok(None),
                 None | Some(b'\n') => return Ok(Some(line)),
@@ -211,11 +209,12 @@ impl Stream {
     /// Writes through to a file and keeps the position. After a failure, none of the bytes stay buffered.
     pub(crate) fn write_at(&self, offset: u64, bytes: &[u8]) -> DeviceResult<()> {
         self.named(self.file().and_then(|file| file.write_at(offset, bytes)))?;
-        if self.is_tapped() {
-            lock(&self.0.written).extend_from_slice(bytes);
-            self.show_traffic();
-        }
+        self.show_written(bytes);
         Ok(())
+    }
+
+    pub(crate) fn read_at(&self, offset: u64, target: &mut [u8]) -> DeviceResult<()> {
+        self.named(self.file().and_then(|file| file.read_at(offset, target)))
     }
 
     pub(crate) fn len(&self) -> DeviceResult<u64> {
@@ -231,11 +230,11 @@ impl Stream {
     }
 
     pub(crate) fn medium(&self) -> Medium {
-        match self.0.channel {
+        match &self.0.channel {
             Channel::Terminal(_) | Channel::ErrorTerminal(_) => Medium::Terminal,
             Channel::Null => Medium::Null,
             Channel::File(_) | Channel::FilePair(_) => Medium::File,
-            Channel::Link(_) => Medium::Link,
+            Channel::Link(link) => link.medium(),
             Channel::Register => Medium::Register,
         }
     }
@@ -244,6 +243,14 @@ impl Stream {
         match &self.0.channel {
             Channel::File(file) => Ok(file),
             _ => Err(DeviceError::new(DeviceErrorKind::Unsupported, "it has no positions, as it is not a file")),
+        }
+    }
+
+    fn output_file(&self) -> Option<Arc<FileStream>> {
+        match &self.0.channel {
+            Channel::File(file) => Some(Arc::clone(file)),
+            Channel::FilePair(pair) => pair.opened_output(),
+            _ => None,
         }
     }
 
@@ -288,13 +295,20 @@ impl Stream {
 
     fn note_read(&self, bytes: &[u8]) {
         self.count(bytes.len());
-        if self.0.is_traced {
+        if self.0.is_traced || self.0.tap.has_listener() {
             let mut read = lock(&self.0.read);
             read.extend_from_slice(bytes);
             if bytes.len() != 1 || matches!(bytes, [b'\n' | b'\r']) || read.len() >= LONGEST_SHOWN {
                 drop(read);
                 self.show_traffic();
             }
+        }
+    }
+
+    fn show_written(&self, bytes: &[u8]) {
+        if self.is_tapped() {
+            lock(&self.0.written).extend_from_slice(bytes);
+            self.show_traffic();
         }
     }
 

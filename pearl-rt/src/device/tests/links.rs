@@ -33,7 +33,7 @@ fn output_to_a_peer_that_has_gone_fails() {
     let (listener, address) = listener();
     run(&[("ONE", &format!("tcp:{address}"))], move |rig| {
         let stream = open(&rig.one, Direction::Out);
-        drop(listener.accept().unwrap());
+        drop((listener.accept().unwrap(), listener));
         while !stream.is_ready() {
             thread::yield_now();
         }

@@ -1,5 +1,6 @@
 //! Devices as tasks of a running program meet them. Every peer is one that the test sets up, on loopback.
 
+mod buffering;
 mod defaults;
 mod links;
 mod modbus;
@@ -11,7 +12,9 @@ use std::net::TcpListener;
 use std::sync::{Arc, Mutex};
 
 use super::*;
-use crate::program::{Dialect, Options, PearlProgram, Setup, operator};
+use crate::base::{Dialect, lock};
+use crate::operator;
+use crate::program::{Options, PearlProgram, Setup};
 use crate::task::{Interrupt, Task};
 use crate::value::Datum;
 

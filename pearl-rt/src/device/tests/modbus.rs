@@ -43,7 +43,11 @@ fn each_failure_is_named_and_the_next_transfer_works() {
     run(&[("ONE", &format!("{spec},holding=0")), ("TWO", &format!("{spec},holding=99"))], move |rig| {
         let refusal = rig.two.read_datum().unwrap_err().to_string();
         assert!(refusal.ends_with("unit 1, holding 99: Modbus exception 2 (illegal data address)"), "{refusal}");
-        for (fault, cause) in [(Fault::Silence, "timed out"), (Fault::HangUp, "closed"), (Fault::Garble, "malformed")] {
+        for (fault, cause) in [
+            (Fault::Silence, "timed out"),
+            (Fault::HangUp, "closed"),
+            (Fault::Garble, "another transaction number: timed out"),
+        ] {
             server.state().fault = Some(fault);
             let message = rig.one.read_datum().unwrap_err().to_string();
             assert!(message.ends_with(cause), "{message}");
@@ -62,7 +66,7 @@ fn a_changed_input_is_an_interrupt_for_which_the_program_stays() {
         rig.knock.enable();
         rig.start_other("WHEN KNOCK ACTIVATE other", move |_| {
             *lock(&seen) = Some(server.state().points.holdings[0]);
-            crate::program::instance::request_stop();
+            crate::task::instance::request_stop();
         });
         thread::spawn(move || {
             for (step, level) in [(1, false), (2, true)] {

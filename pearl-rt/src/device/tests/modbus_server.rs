@@ -8,7 +8,7 @@ use rmodbus::ModbusProto;
 use rmodbus::server::ModbusFrame;
 use rmodbus::server::storage::ModbusStorage;
 
-use crate::lock;
+use crate::base::lock;
 
 #[derive(Clone, Copy)]
 pub enum Fault {

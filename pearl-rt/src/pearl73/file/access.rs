@@ -5,10 +5,12 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use super::description::{Description, Kind};
 use super::stored::Stored;
 use super::{File, Place};
+use crate::base::lock;
+use crate::device::{self, DeviceResult};
 use crate::pearl73::control::Unit;
 use crate::pearl73::graphic::Beam;
 use crate::pearl73::text::{Carriage, Position};
-use crate::pearl73::{end_of_file, io_error, lock};
+use crate::pearl73::{end_of_file, io_error};
 use crate::signal::{Result, Signal};
 
 #[derive(Clone)]
@@ -24,6 +26,13 @@ pub(super) struct Opened {
 impl Opened {
     pub fn at_start(stored: Arc<Mutex<Stored>>) -> Self {
         Self { stored, line: 0, column: 0, beam: Beam::default() }
+    }
+
+    /// Waits until the disk has the data set.
+    pub fn sync(&self) -> DeviceResult<()> {
+        // More urgent tasks go on meanwhile, and may use the data set.
+        let stream = lock(&self.stored).stream();
+        stream.map_or_else(device::sync_folders, |stream| stream.sync())
     }
 }
 

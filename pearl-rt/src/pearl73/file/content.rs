@@ -20,6 +20,8 @@ pub(super) struct Content {
     may_have_wide_characters: bool,
     /// The file has other line ends or a byte order mark, so its first change rewrites all of it.
     is_foreign: bool,
+    /// What stood behind the change has another place in the file now.
+    has_moved_rest: bool,
 }
 
 /// Bytes to be written at an offset of the file.
@@ -28,6 +30,8 @@ pub(super) struct Change<'a> {
     pub bytes: Cow<'a, [u8]>,
     /// The file ends with them.
     pub is_tail: bool,
+    /// They include older data at a new place, which would be damaged if only a part of them were written.
+    pub moves_rest: bool,
 }
 
 impl Content {
@@ -47,7 +51,7 @@ impl Content {
                 content.line_ends.push(content.bytes.len());
             }
         }
-        content.is_foreign = content.encoded(0..content.bytes.len()) != file;
+        content.is_foreign = content.file() != file;
         content
     }
 
@@ -56,9 +60,15 @@ impl Content {
         if self.may_have_wide_characters { from_latin1(bytes).into_bytes().into() } else { bytes.into() }
     }
 
+    /// The whole file.
+    pub fn file(&self) -> Cow<'_, [u8]> {
+        self.encoded(0..self.bytes.len())
+    }
+
     /// What the file lacks. It counts as written from now on.
     pub fn take_change(&mut self) -> Option<Change<'_>> {
         let mut range = self.changed.take()?;
+        let moves_rest = std::mem::take(&mut self.has_moved_rest) || self.is_foreign;
         if std::mem::take(&mut self.is_foreign) {
             range = 0..self.bytes.len();
         }
@@ -67,7 +77,12 @@ impl Content {
             range.end = self.bytes.len();
             offset += self.bytes[..range.start].iter().filter(|byte| !byte.is_ascii()).count();
         }
-        Some(Change { offset: offset as u64, is_tail: range.end == self.bytes.len(), bytes: self.encoded(range) })
+        Some(Change {
+            offset: offset as u64,
+            is_tail: range.end == self.bytes.len(),
+            moves_rest,
+            bytes: self.encoded(range),
+        })
     }
 
     fn note_change(&mut self, range: Range<usize>) {
@@ -128,6 +143,8 @@ impl Content {
         }
         self.may_have_wide_characters |= self.is_utf8 && !text.is_ascii();
         let start = self.line_range(line).start + columns.start;
+        let is_followed = start + columns.len() + 1 < self.bytes.len();
+        self.has_moved_rest |= is_followed && (self.may_have_wide_characters || text.len() != columns.len());
         self.bytes.splice(start..start + columns.len(), text.iter().copied());
         if text.len() == columns.len() {
             self.note_change(start..start + text.len());

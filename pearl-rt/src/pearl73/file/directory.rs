@@ -8,10 +8,11 @@ use std::sync::{Arc, Mutex, Weak};
 
 use super::description::{Description, Kind};
 use super::stored::Stored;
-use crate::device::Device;
-use crate::pearl73::{device_fault, from_latin1, io_error, located, lock};
-use crate::program::instance;
+use crate::base::lock;
+use crate::device::{Device, Durability};
+use crate::pearl73::{device_fault, from_latin1, io_error, located};
 use crate::signal::{Result, Signal};
+use crate::task::instance;
 
 #[derive(Default)]
 struct OpenDataSets(Mutex<HashMap<String, Weak<Mutex<Stored>>>>);
@@ -63,7 +64,8 @@ impl<'a> Entry<'a> {
     }
 
     fn describe(&self, description: &Description) -> Result<()> {
-        self.device.write_file(&self.description_file(), description.to_string().as_bytes()).map_err(device_fault)
+        let (file, text) = (self.description_file(), description.to_string());
+        self.device.write_file(&file, text.as_bytes(), Durability::AtOnce).map_err(device_fault)
     }
 
     fn in_use(&self) -> Option<Arc<Mutex<Stored>>> {
@@ -96,7 +98,7 @@ impl<'a> Entry<'a> {
             return Err(self.fault("exists already"));
         }
         self.describe(description)?;
-        self.device.write_file(&self.name, &[]).map_err(device_fault)
+        self.device.write_file(&self.name, &[], Durability::Soon).map_err(device_fault)
     }
 
     fn require_deletable(&self) -> Result<()> {

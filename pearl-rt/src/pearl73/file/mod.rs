@@ -23,9 +23,11 @@ use super::graphic::{Drawing, Lettering, Seeing};
 use super::statement::{Statement, Target};
 use super::terminals::boxed;
 use super::text::{Carriage, Reader, Writer};
-use super::{io_error, located, lock};
+use super::{io_error, located};
+use crate::base::lock;
 use crate::device::Device;
 use crate::signal::Result;
+use crate::task::instance;
 use crate::value::{Chars, Fixed, Text};
 
 /// A FILE. Dropping its last handle closes it.
@@ -90,9 +92,12 @@ impl File {
         })
     }
 
-    /// Cannot fail, since every statement has been written through.
+    /// Makes the data set durable. Every statement has been written through, so only a broken disk can fail here.
     pub fn close(&self) {
-        lock(&self.0).opened = None;
+        let opened = lock(&self.0).opened.take();
+        if let Some(Err(error)) = opened.map(|opened| opened.sync()) {
+            instance::report_failure(&format!("output was lost: {error}"));
+        }
     }
 
     fn fault(&self, state: &str) -> crate::signal::Signal {

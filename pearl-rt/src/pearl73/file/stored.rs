@@ -2,9 +2,12 @@
 
 use super::content::Content;
 use super::description::{Description, Kind};
-use crate::device::{Device, DeviceResult, Direction, Existence, OpenRequest, Stream};
+use crate::device::{Device, DeviceResult, Direction, Durability, Existence, OpenRequest, Stream};
 use crate::pearl73::{device_fault, io_error};
 use crate::signal::Result;
+
+/// A kill cannot tear a write that stays within a page of this size.
+const PAGE: u64 = 4096;
 
 pub(super) struct Stored {
     pub name: String,
@@ -18,8 +21,9 @@ pub(super) struct Stored {
 
 impl Stored {
     pub fn load(device: &Device, name: &str, description: Description) -> Result<Self> {
-        let file = device.read_file(name).map_err(device_fault)?;
+        let mut file = device.read_file(name).map_err(device_fault)?;
         let length_on_disk = file.len() as u64;
+        drop_torn_end(&mut file, description.kind);
         let content = if description.kind == Kind::Bin { Content::of_bits(file) } else { Content::of_text(file) };
         Ok(Self { name: name.to_owned(), description, content, device: device.clone(), stream: None, length_on_disk })
     }
@@ -35,6 +39,11 @@ impl Stored {
             }
             _ => Ok(&mut self.content),
         }
+    }
+
+    /// None if nothing has been written to the file that has the name now.
+    pub fn stream(&self) -> Option<Stream> {
+        self.stream.clone()
     }
 
     /// If the disk refuses the changes, they are undone in memory too.
@@ -55,22 +64,44 @@ impl Stored {
                 unopened.insert(self.device.open(&request)?)
             }
         };
-        // What needs new room goes first: if the disk is full, nothing old has been touched.
-        let old_length = self.length_on_disk;
-        let (overlap, growth) =
-            change.bytes.split_at(change.bytes.len().min(old_length.saturating_sub(change.offset) as usize));
-        if !growth.is_empty() {
-            stream.write_at(old_length, growth).inspect_err(|_| _ = stream.set_len(old_length))?;
-        }
-        if !overlap.is_empty() {
-            stream.write_at(change.offset, overlap)?;
-        }
-        if change.is_tail {
-            self.length_on_disk = change.offset + change.bytes.len() as u64;
-            if self.length_on_disk < old_length {
-                stream.set_len(self.length_on_disk)?;
+        let (old_length, end) = (self.length_on_disk, change.offset + change.bytes.len() as u64);
+        let new_length = if change.is_tail { end } else { old_length };
+        let crosses_page = change.offset / PAGE != end.saturating_sub(1) / PAGE;
+        // The last byte of a BIN file holds the mark of its end, and may hold older bits too.
+        let may_lose_mark = self.description.kind == Kind::Bin && end > old_length && old_length.is_multiple_of(PAGE);
+        if new_length < old_length || crosses_page && (change.moves_rest || may_lose_mark) {
+            self.device.write_file(&self.name, &self.content.file(), Durability::Soon)?;
+            self.stream = None;
+        } else if end > old_length {
+            // If the disk is full, a part may have been written.
+            let mut overwritten = vec![0; old_length.saturating_sub(change.offset) as usize];
+            if !overwritten.is_empty() {
+                stream.read_at(change.offset, &mut overwritten)?;
             }
+            stream.write_at(change.offset, &change.bytes).inspect_err(|_| {
+                stream.set_len(old_length).and_then(|()| stream.write_at(change.offset, &overwritten)).ok();
+            })?;
+        } else {
+            stream.write_at(change.offset, &change.bytes)?;
         }
+        self.length_on_disk = new_length;
         Ok(())
     }
+}
+
+/// A kill can end a write that lengthens the file at the end of a page: within an element, or within a character.
+fn drop_torn_end(file: &mut Vec<u8>, kind: Kind) {
+    if !(file.len() as u64).is_multiple_of(PAGE) {
+        return;
+    }
+    let whole = match (kind, str::from_utf8(file)) {
+        (Kind::Graph, _) => file.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1),
+        (Kind::Char, Err(error))
+            if error.valid_up_to() + 1 == file.len() && matches!(file.last(), Some(0xC2 | 0xC3)) =>
+        {
+            error.valid_up_to()
+        }
+        _ => return,
+    };
+    file.truncate(whole);
 }
