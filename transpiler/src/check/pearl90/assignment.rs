@@ -5,7 +5,7 @@ use super::constant::precision_of;
 use super::types::Ty;
 use super::value::{Form, Value};
 use crate::ast::{Constant, Expr, ExprKind, Stmt, StmtKind, Type};
-use crate::diagnostic::codes;
+use crate::diagnostic::{Diagnostic, codes};
 use crate::source::Span;
 use crate::syntax::pearl90::Kind;
 use crate::syntax::pearl90::tree::{self, ExprKind as Written, StringKind};
@@ -107,7 +107,12 @@ impl Checker<'_> {
             }
             _ => "give a value of that type",
         };
-        self.error(codes::TYPE_MISMATCH, value.span(), format!("expected {to}, but this is {from}")).hint(hint);
+        let mut diagnostic = Diagnostic::mismatch(value.span(), &to, &from);
+        match ty {
+            Ty::Duration if value.ty.is_number() => diagnostic.lacks_unit(self.text(value.span())),
+            _ => diagnostic.hint(hint),
+        };
+        self.diagnostics.list.push(diagnostic);
         Expr::invalid(value.span())
     }
 
@@ -162,7 +167,11 @@ impl Checker<'_> {
         };
         if let Some(fault) = fault {
             let message = format!("`{}` {fault}", self.text(place.span()));
-            return (self.invalid(codes::NOT_ASSIGNABLE, place.span(), message), value.expr);
+            let declared =
+                if let ExprKind::Variable(id) = place.expr.kind { Some(self.program[id].span) } else { None };
+            let diagnostic = self.error(codes::NOT_ASSIGNABLE, place.span(), message);
+            declared.into_iter().for_each(|span| _ = diagnostic.label(span, "it is declared here"));
+            return (Value::invalid(place.span()), value.expr);
         }
         if let (true, Form::Place { depth: Some(depth), .. }) = (place.ty.is_reference(), place.form) {
             self.check_lifetime(&value, depth);

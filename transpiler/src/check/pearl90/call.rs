@@ -5,7 +5,7 @@ use super::types::{Parameter, Ty};
 use super::value::{Form, Value};
 use super::{Checker, io};
 use crate::ast::operations::op;
-use crate::ast::{Callee, Expr, ExprKind, StmtKind};
+use crate::ast::{Callee, Expr, ExprKind, Routine, StmtKind};
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl90::tree::{self, ExprKind as Written, Name};
@@ -29,12 +29,12 @@ impl Checker<'_> {
             "NOW" => (op::NOW, Ty::Clock),
             "DATE" if !self.is_rtos_uh() => (op::TODAY, Ty::Char(10)),
             "REFADD" => {
-                return self.invalid(codes::CALL, span, "REFADD is a statement with a REF and a FIXED as arguments");
+                return self.refuse(codes::CALL, span, "REFADD is a statement with a REF and a FIXED as arguments");
             }
             _ => return self.library_call(name, arguments, span),
         };
         if !arguments.is_empty() {
-            return self.invalid(codes::CALL, span, format!("{} takes no arguments", name.text));
+            return self.refuse(codes::CALL, span, format!("{} takes no arguments", name.text));
         }
         Value::computed(Expr::function(function, Vec::new(), ty.lower(), span), ty)
     }
@@ -44,9 +44,15 @@ impl Checker<'_> {
         let wanted = signature.parameters.len();
         if wanted != written.len() {
             self.check_all(written);
-            let message =
-                format!("`{}` takes {wanted} argument(s), not {}", self.text(procedure.expr.span), written.len());
-            return self.invalid(codes::CALL, span, message);
+            let declared = match procedure.expr.kind {
+                ExprKind::Procedure(routine) => {
+                    let Routine { name, span, .. } = &self.program[routine];
+                    Span { end: span.end.min(span.start + name.len() as u32), ..*span }
+                }
+                _ => signature.parameters.first().map_or(procedure.expr.span, |first| first.span),
+            };
+            self.diagnostics.argument_count(span, wanted, written.len(), declared);
+            return Value::invalid(span);
         }
         let mut arguments = Vec::with_capacity(wanted);
         for (argument, parameter) in written.iter().zip(&signature.parameters) {
@@ -61,10 +67,15 @@ impl Checker<'_> {
     }
 
     pub(super) fn argument(&mut self, value: Value, parameter: &Parameter) -> Expr {
-        match parameter.is_ident {
+        let reported = self.diagnostics.list.len();
+        let argument = match parameter.is_ident {
             true => self.identical(value, &parameter.ty, parameter.is_inv).expr,
             false => self.coerce(value, &parameter.ty),
+        };
+        for diagnostic in &mut self.diagnostics.list[reported..] {
+            diagnostic.label(parameter.span, "the parameter");
         }
+        argument
     }
 
     /// The place that an IDENT parameter or a second name of this type stands for.

@@ -1,9 +1,10 @@
 //! Literals, and expressions whose value must be known at compile time.
 
 use super::Checker;
-use super::types::{DOUBLE, LONGEST_STRING, SINGLE, Ty};
+use super::types::{DOUBLE, SINGLE, Ty};
 use super::value::{Form, Value};
 use crate::ast::{Constant, Expr, ExprKind, Role};
+use crate::check::limits::LONGEST_STRING;
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl90::Kind;
@@ -23,7 +24,7 @@ impl Checker<'_> {
     pub(super) fn literal(&mut self, literal: &Literal, span: Span) -> Value {
         let (constant, ty) = match *literal {
             Literal::Fixed(i64::MIN, _) => {
-                return self.invalid(codes::LEXICAL, span, "this number does not fit FIXED(63)");
+                return self.refuse(codes::LEXICAL, span, "this number does not fit FIXED(63)");
             }
             Literal::Fixed(value, None) => {
                 let ty = self.fixed_type_for(precision_of(value).max(1));
@@ -40,7 +41,7 @@ impl Checker<'_> {
             }
             Literal::Float(value, Some(precision)) => match self.type_of_size(Kind::Float, precision.into(), span) {
                 Ty::Float(SINGLE) if (value as f32).is_infinite() => {
-                    return self.invalid(codes::CONSTANT, span, "this number is too large for FLOAT(23)");
+                    return self.refuse(codes::CONSTANT, span, "this number is too large for FLOAT(23)");
                 }
                 ty => (Constant::Float(value), ty),
             },
@@ -50,7 +51,7 @@ impl Checker<'_> {
                 (Constant::Chars(vec![b' ']), Ty::Char(1))
             }
             Literal::Chars(ref bytes) if bytes.len() > LONGEST_STRING as usize => {
-                return self.invalid(codes::LEXICAL, span, "a string has at most 32767 characters");
+                return self.refuse(codes::LEXICAL, span, "a string has at most 32767 characters");
             }
             Literal::Chars(ref bytes) => (Constant::Chars(bytes.clone()), Ty::Char(bytes.len() as u32)),
             Literal::Clock(time) => (Constant::Clock(time), Ty::Clock),
@@ -98,7 +99,7 @@ impl Checker<'_> {
         let span = value.span();
         match (&value.ty, ty) {
             (_, Ty::Fixed(precision)) if precision_of(number) > *precision => {
-                self.invalid(codes::CONSTANT, span, format!("{number} does not fit FIXED({precision})"))
+                self.refuse(codes::CONSTANT, span, format!("{number} does not fit FIXED({precision})"))
             }
             (Ty::Fixed(old), Ty::Fixed(new)) if new < old && value.form == Form::Literal => {
                 Value::constant(Constant::Fixed(number), ty.clone(), span)

@@ -62,8 +62,8 @@ impl Checker<'_> {
 
     fn declare_label(&mut self, name: &Name, target: LabelTarget) {
         self.check_spelling(name);
-        if self.frame().labels.declare(&name.text, target).is_some() {
-            self.error(codes::DUPLICATE, name.span, format!("`{}` names two places in this block", name.text));
+        if let Some(first) = self.frame().labels.declare(name, target) {
+            self.diagnostics.declared_twice(name, first.span);
         }
     }
 
@@ -88,7 +88,9 @@ impl Checker<'_> {
             None if self.module().lost_names.contains(&name.text) => return self.lost(),
             None => "is not a label of this block or of one around it",
         };
-        self.error(codes::CONTROL_FLOW, name.span, format!("`{}` {fault}", name.text));
+        let labels = self.frame.iter().flat_map(|frame| frame.labels.visible());
+        let labels = labels.filter(|(_, target)| matches!(target, LabelTarget::Statement(..))).map(|(label, _)| label);
+        self.diagnostics.error(codes::CONTROL_FLOW, name.span, format!("`{name}` {fault}")).suggest(&name.text, labels);
         self.lost()
     }
 
@@ -182,7 +184,7 @@ impl Checker<'_> {
         if !(matches!(selector.ty, Ty::Fixed(_) | Ty::Invalid) || has_lists && matches!(selector.ty, Ty::Char(1))) {
             let wanted = if has_lists { "FIXED or CHAR(1)" } else { "FIXED" };
             let message = format!("this CASE selects by {wanted}, not by {}", self.show(&selector.ty));
-            selector = self.invalid(codes::TYPE_MISMATCH, selector.span(), message);
+            selector = self.refuse(codes::TYPE_MISMATCH, selector.span(), message);
         }
         self.frame().open_cases.push(span);
         let (mut arms, mut ranges) = (Vec::new(), Vec::new());
@@ -263,8 +265,8 @@ impl Checker<'_> {
         let mut furthest: Option<(i64, Span)> = None;
         for (first, last, span) in ranges {
             if let Some((_, other)) = furthest.filter(|(end, _)| first <= *end) {
-                let message = format!("this value is also chosen at {}", self.position(span.min(other)));
-                self.error(codes::DUPLICATE, span.max(other), message);
+                self.error(codes::DUPLICATE, span.max(other), "this value is chosen twice")
+                    .label(span.min(other), "the first choice");
             }
             furthest = furthest.max(Some((last, span)));
         }

@@ -256,7 +256,7 @@ impl Checker<'_> {
         }
         let is_fixed = self.is_static_place(&place.expr) || place.is_invalid();
         if !is_fixed && self.is_on_module_level() {
-            place = self.invalid(codes::CONSTANT, place.span(), "on module level, IDENT needs constant subscripts");
+            place = self.refuse(codes::CONSTANT, place.span(), "on module level, IDENT needs constant subscripts");
         } else if !is_fixed {
             self.note_choice(place.span(), "the subscripts of IDENT are evaluated once, at the SPC");
         }

@@ -2,9 +2,10 @@
 
 use super::Checker;
 use super::names::Symbol;
-use super::types::{ArrayTy, LONGEST_STRING, Ty};
+use super::types::{ArrayTy, Ty};
 use super::value::{Form, Value};
 use crate::ast::{Expr, ExprKind, Selection, Subscript};
+use crate::check::limits::LONGEST_STRING;
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl90::Kind;
@@ -25,7 +26,7 @@ impl Checker<'_> {
         if self.is_predefined(&name.text) {
             return self.predefined_call(name, &[], name.span);
         }
-        self.symbol(name).map_or(Value::invalid(name.span), |symbol| self.symbol_value(&symbol, name))
+        self.named_value(name)
     }
 
     pub(super) fn application(&mut self, whole: &tree::Expr, list: &[tree::Expr], span: Span) -> Value {
@@ -50,7 +51,7 @@ impl Checker<'_> {
             }
             let message =
                 format!("`{}` is {}, not an array or a procedure", self.text(whole.span), self.show(&value.ty));
-            return self.invalid(codes::SUBSCRIPT, span, message);
+            return self.refuse(codes::SUBSCRIPT, span, message);
         };
         if !self.has_rank(array, list.len(), span) {
             return Value::invalid(span);
@@ -70,8 +71,7 @@ impl Checker<'_> {
 
     fn has_rank(&mut self, array: &ArrayTy, subscripts: usize, span: Span) -> bool {
         if subscripts != array.rank {
-            let message = format!("this array takes {} subscript(s), not {subscripts}", array.rank);
-            self.error(codes::SUBSCRIPT, span, message);
+            self.diagnostics.subscript_count(span, array.rank, subscripts);
         }
         subscripts == array.rank
     }
@@ -95,14 +95,14 @@ impl Checker<'_> {
         let array = match &value.ty {
             Ty::Array(array) if self.has_rank(array, list.len(), span) => array,
             Ty::Array(_) | Ty::Invalid => return Some(Value::invalid(span)),
-            other => return Some(self.invalid(codes::SUBSCRIPT, span, format!("{} has no slices", self.show(other)))),
+            other => return Some(self.refuse(codes::SUBSCRIPT, span, format!("{} has no slices", self.show(other)))),
         };
         let index = |(dimension, index)| Subscript::Index(self.subscript(array, dimension, index));
         let mut subscripts: Vec<_> = leading.iter().enumerate().map(index).collect();
         let (first, last) = (self.subscript(array, leading.len(), first), self.subscript(array, leading.len(), last));
         let bounds = self.program.evaluate_fixed(&first).zip(self.program.evaluate_fixed(&last));
         if let Some((first, last)) = bounds.filter(|(first, last)| first > last) {
-            return Some(self.invalid(codes::SUBSCRIPT, span, format!("the slice {first}:{last} is empty")));
+            return Some(self.refuse(codes::SUBSCRIPT, span, format!("the slice {first}:{last} is empty")));
         }
         subscripts.push(Subscript::Range(first, last));
         let ty = Ty::array(array.element.clone(), 1, bounds.map(|bounds| vec![bounds]));
@@ -114,13 +114,15 @@ impl Checker<'_> {
     pub(super) fn component(&mut self, whole: &tree::Expr, name: &Name, span: Span) -> Value {
         let value = self.value(whole);
         let components = match value.ty {
-            Ty::Struct(record) => &self.structure(record).components[..],
+            Ty::Struct(record) => &self.structures[record.index()].components[..],
             Ty::Invalid => return Value::invalid(span),
             _ => &[],
         };
         let Some(index) = components.iter().position(|component| component.name == name.text) else {
-            let message = format!("{} has no component `{}`", self.show(&value.ty), name.text);
-            return self.invalid(codes::SUBSCRIPT, name.span, message);
+            let known: Vec<&str> = components.iter().map(|component| &*component.name).collect();
+            let shown = self.show(&value.ty);
+            self.diagnostics.no_component(&shown, name, &known);
+            return Value::invalid(span);
         };
         let mut form = form_of_part(value.form);
         if let Form::Place { is_inv, .. } = &mut form {
@@ -147,7 +149,7 @@ impl Checker<'_> {
             (_, Ty::Invalid) => return Value::invalid(span),
             (_, other) => {
                 let wanted = if kind == StringKind::Bit { "BIT" } else { "CHAR" };
-                return self.invalid(
+                return self.refuse(
                     codes::SUBSCRIPT,
                     span,
                     format!("`.{wanted}` does not select from {}", self.show(other)),
@@ -167,13 +169,13 @@ impl Checker<'_> {
         let (ty, last) = match (distance, kind) {
             (Some(distance), _) if !(0..whole).contains(&distance) => {
                 let fault = if distance < 0 { "ends before it begins" } else { "is longer than its string" };
-                return self.invalid(codes::SUBSCRIPT, range.span, format!("this selection {fault}"));
+                return self.refuse(codes::SUBSCRIPT, range.span, format!("this selection {fault}"));
             }
             (Some(distance), StringKind::Bit) => (Ty::Bit(distance as u32 + 1), None),
             (Some(distance), StringKind::Char) => (Ty::Char(distance as u32 + 1), None),
             (None, StringKind::Char) => (Ty::Text, last),
             (None, StringKind::Bit) => {
-                return self.invalid(
+                return self.refuse(
                     codes::SUBSCRIPT,
                     range.span,
                     "the length of a BIT selection must be constant, as in `i:i+3`",

@@ -3,9 +3,10 @@
 use super::Checker;
 use super::constant::precision_of;
 use super::operator::Match;
-use super::types::{DOUBLE, LONGEST_STRING, SINGLE, Ty};
+use super::types::{DOUBLE, SINGLE, Ty};
 use super::value::{Form, Value};
 use crate::ast::{Binary, Comparison, Expr, ExprKind, Unary};
+use crate::check::limits::LONGEST_STRING;
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl90::Kind;
@@ -147,7 +148,7 @@ impl Checker<'_> {
                     least = u32::MAX;
                 }
                 None if is_power && second < 0 => {}
-                None => return self.invalid(codes::CONSTANT, span, "this constant does not fit FIXED(63)"),
+                None => return self.refuse(codes::CONSTANT, span, "this constant does not fit FIXED(63)"),
             }
         }
         let is_literal = left.form == Form::Literal && right.form == Form::Literal && least == u32::MAX;
@@ -209,7 +210,7 @@ impl Checker<'_> {
             (Ty::Bit(one), Ty::Bit(other)) if one + other <= 64 => Ty::Bit(one + other),
             (Ty::Char(one), Ty::Char(other)) if one + other <= LONGEST_STRING => Ty::Char(one + other),
             (Ty::Text, _) | (_, Ty::Text) => Ty::Text,
-            _ => return self.invalid(codes::OPERANDS, span, "the joined string is longer than BIT(64) or CHAR(32767)"),
+            _ => return self.refuse(codes::OPERANDS, span, "the joined string is longer than BIT(64) or CHAR(32767)"),
         };
         binary(Binary::Concatenate, left.expr, right.expr, ty, span)
     }

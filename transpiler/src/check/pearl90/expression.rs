@@ -18,7 +18,7 @@ impl Checker<'_> {
             Written::Literal(literal) => self.literal(literal, span),
             Written::Name(text) => self.name(&Name { text: text.clone(), span }),
             Written::Apply(whole, list) => self.application(whole, list, span),
-            Written::Range(..) => self.invalid(
+            Written::Range(..) => self.refuse(
                 codes::SUBSCRIPT,
                 span,
                 "a slice stands only in the item list of an input or output statement",
@@ -81,7 +81,7 @@ impl Checker<'_> {
         let span = value.span();
         let value = if let Ty::Procedure(_) = value.ty { self.call(value, &[], span) } else { value };
         match value.ty {
-            Ty::Unit => self.invalid(codes::CALL, span, "this procedure has no result, so it is not an operand"),
+            Ty::Unit => self.refuse(codes::CALL, span, "this procedure has no result, so it is not an operand"),
             _ => value,
         }
     }
@@ -107,7 +107,7 @@ impl Checker<'_> {
         match value.ty {
             Ty::Fixed(_) => value,
             Ty::Invalid => Value::invalid(written.span),
-            _ => self.invalid(
+            _ => self.refuse(
                 codes::TYPE_MISMATCH,
                 written.span,
                 format!("{what} must be FIXED, not {}", self.show(&value.ty)),
@@ -122,7 +122,13 @@ impl Checker<'_> {
             return value.expr;
         }
         let message = format!("{what} must be {}, not {}", self.show(ty), self.show(&value.ty));
-        self.invalid(codes::TYPE_MISMATCH, written.span, message).expr
+        let lacks_unit =
+            (value.ty.is_number() && matches!(ty, Ty::Duration)).then(|| self.text(written.span).to_owned());
+        let diagnostic = self.error(codes::TYPE_MISMATCH, written.span, message);
+        if let Some(number) = lacks_unit {
+            diagnostic.lacks_unit(&number);
+        }
+        Expr::invalid(written.span)
     }
 
     /// A task, semaphore, bolt, interrupt or signal, perhaps through a reference.
@@ -131,6 +137,7 @@ impl Checker<'_> {
             (Some(name), Ty::Task) if let Some(task) = self.task_hidden_by_data(&name) => {
                 self.symbol_value(&task, &name)
             }
+            (Some(name), Ty::Task) if self.symbol(&name, Symbol::is_task, &[]).is_none() => Value::invalid(name.span),
             _ => self.value(written),
         };
         if self.same_type(&value.ty, kind) {
@@ -138,7 +145,7 @@ impl Checker<'_> {
         }
         let message =
             format!("expected a {}, but `{}` is {}", self.show(kind), self.text(written.span), self.show(&value.ty));
-        self.invalid(codes::WRONG_KIND, written.span, message).expr
+        self.refuse(codes::WRONG_KIND, written.span, message).expr
     }
 
     fn task_hidden_by_data(&self, name: &Name) -> Option<Symbol> {
@@ -154,7 +161,7 @@ impl Checker<'_> {
     fn size_constant(&mut self, ty: &Ty, span: Span) -> Value {
         match self.size_of(ty) {
             Some(bytes) => Value::constant(Constant::Fixed(bytes as i64), Ty::Fixed(31), span).with_form(Form::Literal),
-            None => self.invalid(codes::OPERANDS, span, format!("{} has no size", self.show(ty))),
+            None => self.refuse(codes::OPERANDS, span, format!("{} has no size", self.show(ty))),
         }
     }
 
@@ -170,7 +177,7 @@ impl Checker<'_> {
             (Measure::Length, Ty::CharRef { .. }) => measured(Unary::Length, object),
             (Measure::Max | Measure::Length, other) => {
                 let message = format!("MAX and LENGTH measure a REF CHAR(), not {}", self.show(other));
-                return self.invalid(codes::OPERANDS, span, message);
+                return self.refuse(codes::OPERANDS, span, message);
             }
             (Measure::Bytes, Ty::Text) => measured(Unary::Length, object),
             (Measure::Bytes, Ty::Array(array)) if array.bounds.is_none() => {
@@ -201,7 +208,7 @@ impl Checker<'_> {
             (one, _) => one.clone(),
         };
         if ty.is_object() || matches!(ty, Ty::Array(_) | Ty::Nil) {
-            return self.invalid(codes::OPERANDS, span, format!("an IF expression cannot give {}", self.show(&ty)));
+            return self.refuse(codes::OPERANDS, span, format!("an IF expression cannot give {}", self.show(&ty)));
         }
         if !self.same_type(&then.ty, &otherwise.ty) {
             self.note_choice(span, "an IF expression has the type of the branch to which the other is assignable");

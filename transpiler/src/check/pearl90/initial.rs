@@ -99,7 +99,7 @@ impl Checker<'_> {
         if self.is_static(&initial) {
             return initial;
         }
-        self.invalid(codes::CONSTANT, written.span, "a value of INIT must be known at compile time").expr
+        self.refuse(codes::CONSTANT, written.span, "a value of INIT must be known at compile time").expr
     }
 
     fn is_static(&self, expression: &Expr) -> bool {

@@ -52,8 +52,9 @@ pub(super) struct Linker {
 }
 
 impl Linker {
-    pub fn is_known(&self, name: &str) -> bool {
-        self.exports.contains_key(name)
+    /// Where some module makes this name global.
+    pub fn definition_of(&self, name: &str) -> Option<Span> {
+        Some(self.exports.get(name)?.first()?.span)
     }
 }
 
@@ -76,8 +77,9 @@ impl Checker<'_> {
             shares_names && is_elsewhere && other.is_explicit && is_explicit
         };
         if let Some(other) = self.linker.exports.get(&name.text).and_then(|others| others.iter().find(clashes)) {
-            let message = format!("`{}` is also declared GLOBAL at {}", name.text, self.position(other.span));
-            self.unless_lenient(codes::LINKING, name.span, message)
+            let first = other.span;
+            self.unless_lenient(codes::LINKING, name.span, format!("`{name}` is declared GLOBAL in two modules"))
+                .label(first, "the first declaration")
                 .hint("declare it in one module, and specify it in the others");
         }
         self.linker.exports.entry(name.text.clone()).or_default().push(export);
@@ -129,7 +131,7 @@ impl Checker<'_> {
                 Some(Symbol::Value(own)) => drop(self.agreed(&specification, Value::clone(&own))),
                 Some(Symbol::Specified(_)) => {
                     if let Some(value) = self.import(&specification) {
-                        self.name_space(is_task).declare(&name.text, value.into());
+                        self.name_space(is_task).declare(name, value.into());
                     }
                 }
                 _ => {
@@ -159,7 +161,7 @@ impl Checker<'_> {
                 return Some(Value::invalid(name.span));
             }
             let message = format!("`{}` is not declared in this module, so its SPC needs GLOBAL", name.text);
-            return Some(self.invalid(codes::DECLARATION, name.span, message));
+            return Some(self.refuse(codes::DECLARATION, name.span, message));
         }
         Some(match export?.target {
             Target::Value(value) | Target::System(value) => self.agreed(specification, value),
@@ -192,9 +194,16 @@ impl Checker<'_> {
             && distance(&first) == distance(&second)
             && self.modules[first.module].name != self.modules[second.module].name
         {
-            let places = [first.span, second.span].map(|span| self.position(span)).join(" or at ");
-            let message = format!("`{}` could be the one at {places}", name.text);
-            self.unless_lenient(codes::LINKING, name.span, message).hint("name its module, as in `GLOBAL(name)`");
+            let (first, second) = (first.span, second.span);
+            let hint = if self.is_rtos_uh() {
+                "define it in one module only"
+            } else {
+                "name its module, as in `GLOBAL(name)`"
+            };
+            self.unless_lenient(codes::LINKING, name.span, format!("`{name}` is defined in more than one module"))
+                .label(first, "it is taken to be this one")
+                .label(second, "but could be this one")
+                .hint(hint);
         }
         Some(best)
     }
@@ -203,13 +212,12 @@ impl Checker<'_> {
     fn agreed(&mut self, specification: &Specification, mut defined: Value) -> Value {
         let Specification { name, ty, .. } = specification;
         let defined_at = defined.span();
-        let place = |checker: &Self| checker.position(defined_at);
         if self.unify(ty, &defined.ty) {
             defined.ty = defined.ty.named_like(ty);
         } else {
             let (specified, declared) = (self.show(ty), self.show(&defined.ty));
-            let message = format!("`{}` is specified as {specified}, but is {declared} at {}", name.text, place(self));
-            self.unless_lenient(codes::LINKING, name.span, message);
+            let message = format!("`{name}` is specified as {specified}, but is {declared}");
+            self.unless_lenient(codes::LINKING, name.span, message).label(defined_at, "it is defined here");
             if !self.is_lenient() {
                 return Value::invalid(name.span);
             }
@@ -222,8 +230,8 @@ impl Checker<'_> {
         }
         if let Form::Place { is_inv, .. } = &mut defined.form {
             if *is_inv && !specification.is_inv && !ty.is_object() {
-                let message = format!("`{}` is INV at {}, so its SPC must say INV too", name.text, place(self));
-                self.unless_lenient(codes::LINKING, name.span, message);
+                let message = format!("`{name}` is INV, so its SPC must say INV too");
+                self.unless_lenient(codes::LINKING, name.span, message).label(defined_at, "it is defined here");
             }
             *is_inv |= specification.is_inv;
         }
@@ -235,7 +243,7 @@ impl Checker<'_> {
         let Specification { name, ty, .. } = specification;
         if !self.linker.has_linked {
             let message = format!("`{}` is only specified here, so its value is not known at compile time", name.text);
-            return self.invalid(codes::CONSTANT, used_at, message);
+            return self.refuse(codes::CONSTANT, used_at, message);
         }
         let key = (name.text.clone(), matches!(ty, Ty::Task));
         let value = match self.linker.externals.get(&key).cloned() {
@@ -251,7 +259,7 @@ impl Checker<'_> {
         };
         if specification.site.depth == 0 {
             let site = std::mem::replace(&mut self.site, specification.site);
-            self.name_space(matches!(ty, Ty::Task)).declare(&name.text, value.clone().into());
+            self.name_space(matches!(ty, Ty::Task)).declare(name, value.clone().into());
             self.site = site;
         }
         value
@@ -261,7 +269,7 @@ impl Checker<'_> {
         let form = Form::Place { is_inv: false, depth: Some(0) };
         let variable = match ty {
             Ty::Procedure(signature) => {
-                let routine = self.add_routine(name, name.span, RoutineKind::Procedure, None, signature, &[]);
+                let routine = self.add_routine(name, name.span, RoutineKind::Procedure, None, signature);
                 (self.program[routine].global, self.program[routine].missing) = (true, true);
                 self.add_item(Item::Procedure(routine));
                 return Value::new(ExprKind::Procedure(routine), ty.clone(), name.span);

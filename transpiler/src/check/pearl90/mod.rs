@@ -31,11 +31,11 @@ mod types;
 mod value;
 
 use super::FrontEndOptions;
-use super::scope::Scopes;
+use super::symbols::Scopes;
 use crate::ast::{Choice, Program};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::source::{Dialect, FileId, Sources, Span};
-use crate::syntax;
+use crate::syntax::pearl90::{Parsed, parse};
 use value::Value;
 
 pub fn front_end(
@@ -44,7 +44,8 @@ pub fn front_end(
     options: &FrontEndOptions,
     diagnostics: &mut Diagnostics,
 ) -> Program {
-    let (modules, comments) = syntax::pearl90::parse(sources, files, options, diagnostics);
+    let Parsed { modules, comments, expansions } =
+        parse(sources, files, options.dialect, &options.defines, diagnostics);
     let mut checker = Checker {
         program: Program { comments, follows_openpearl: options.follows_openpearl, ..Program::new(options.dialect) },
         sources,
@@ -59,6 +60,13 @@ pub fn front_end(
         is_in_constant: false,
     };
     checker.check_program(&modules);
+    for diagnostic in &mut checker.diagnostics.list {
+        if let Some(&definition) = expansions.get(&diagnostic.span) {
+            // A mend would replace the name of the macro, not its text.
+            diagnostic.mend = None;
+            diagnostic.label(definition, "the macro is defined here");
+        }
+    }
     if options.leaks_trees {
         std::mem::forget(modules);
     }
@@ -110,7 +118,7 @@ impl Checker<'_> {
     }
 
     /// Reports an error, and gives the value that causes no further one.
-    fn invalid(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> Value {
+    fn refuse(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> Value {
         self.error(code, span, message);
         Value::invalid(span)
     }
@@ -138,10 +146,5 @@ impl Checker<'_> {
 
     fn text(&self, span: Span) -> &str {
         self.sources.file(span.file).text.get(span.start as usize..span.end as usize).unwrap_or_default()
-    }
-
-    /// `file:line`, for a message about another place.
-    fn position(&self, span: Span) -> String {
-        format!("{}:{}", self.sources.file(span.file).name(), self.sources.line(span))
     }
 }

@@ -11,7 +11,7 @@ use super::operator::UserOperator;
 use super::type_spec::Lengths;
 use crate::ast::operations::op90;
 use crate::ast::{self, Binary, Comparison, ExprKind, Item, Role, Type, Variable, VariableId};
-use crate::check::scope::Scopes;
+use crate::check::symbols::{ScopeId, Scopes};
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl90::tree::{self, Name, StmtKind};
@@ -164,9 +164,9 @@ impl Checker<'_> {
 
     /// Does `work` with the local names hidden.
     pub(super) fn at_module_level<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let locals = std::mem::take(&mut self.locals);
+        let scope = self.locals.switch_to(ScopeId::default());
         let result = work(self);
-        self.locals = locals;
+        self.locals.switch_to(scope);
         result
     }
 }

@@ -135,7 +135,7 @@ impl Checker<'_> {
         if let (Some(number), Ty::Array(ty)) = (self.fixed_constant_of(&dimension), &array.ty)
             && !(1..=ty.rank as i64).contains(&number)
         {
-            return self.invalid(codes::SUBSCRIPT, span, format!("this array has no dimension {number}"));
+            return self.refuse(codes::SUBSCRIPT, span, format!("this array has no dimension {number}"));
         }
         let bound = if operator == Kind::Lwb { Bound::Lower } else { Bound::Upper };
         let value = Value::new(ExprKind::Bound(bound, array.expr.into(), dimension.expr.into()), Ty::Fixed(31), span);

@@ -6,13 +6,10 @@ use super::Checker;
 use super::link::Specification;
 use super::types::Ty;
 use super::value::Value;
-use crate::check::scope::Scopes;
+use crate::check::symbols::{Declared, Scopes};
 use crate::diagnostic::codes;
 use crate::syntax::pearl90::is_reserved;
 use crate::syntax::pearl90::tree::{FormatItem, Name};
-
-/// A search for a similar name looks at every name, which a flood of errors must not do each time.
-const MOST_SEARCHES: usize = 1000;
 
 #[derive(Clone, Debug)]
 pub(super) enum Symbol {
@@ -31,7 +28,7 @@ impl From<Value> for Symbol {
 }
 
 impl Symbol {
-    fn is_task(&self) -> bool {
+    pub fn is_task(&self) -> bool {
         match self {
             Symbol::Value(value) => matches!(value.ty, Ty::Task),
             Symbol::Specified(specification) => matches!(specification.ty, Ty::Task),
@@ -54,15 +51,9 @@ impl Checker<'_> {
         let symbol = symbol.into();
         self.check_spelling(name);
         let is_task = symbol.is_task();
-        match self.name_space(is_task).declare(&name.text, symbol) {
-            None | Some(Symbol::Specified(_)) => {}
-            Some(earlier) => {
-                let mut message = format!("`{}` is declared twice in this scope", name.text);
-                if let Symbol::Value(earlier) = earlier {
-                    message += &format!(", first at {}", self.position(earlier.span()));
-                }
-                self.error(codes::DUPLICATE, name.span, message);
-            }
+        match self.name_space(is_task).declare(name, symbol) {
+            None | Some(Declared { meaning: Symbol::Specified(_), .. }) => {}
+            Some(first) => _ = self.diagnostics.declared_twice(name, first.span),
         }
     }
 
@@ -84,29 +75,31 @@ impl Checker<'_> {
         self.locals.get(name).or_else(|| module.names.get(name)).or_else(|| module.tasks.get(name))
     }
 
-    /// Reports a name that is not declared.
-    pub(super) fn symbol(&mut self, name: &Name) -> Option<Symbol> {
+    /// Reports a name that is not declared. What was meant is sought among the symbols that `suit` and the `keywords`.
+    pub(super) fn symbol(&mut self, name: &Name, suits: fn(&Symbol) -> bool, keywords: &[&str]) -> Option<Symbol> {
         let found = self.find(&name.text).cloned();
-        if found.is_none() {
-            self.undeclared(name);
+        let module = &self.modules[self.site.module];
+        if found.is_some() || module.lost_names.contains(&name.text) {
+            return found;
         }
-        found
+        if let Some(definition) = self.linker.definition_of(&name.text) {
+            self.diagnostics
+                .undeclared(name, [])
+                .label(definition, "it is defined here")
+                .hint(format!("specify it in this module with `SPC {name} ...`"));
+        } else {
+            let visible = self.locals.visible().chain(module.names.visible()).chain(module.tasks.visible());
+            let names = visible.filter(|(_, symbol)| suits(symbol)).map(|(name, _)| name);
+            self.diagnostics.undeclared(name, names.chain(keywords.iter().copied()));
+        }
+        None
     }
 
-    pub(super) fn undeclared(&mut self, name: &Name) {
-        let text = &name.text;
-        if self.module().lost_names.contains(text) {
-            return;
-        }
-        let hint = if self.linker.is_known(text) {
-            Some(format!("specify it in this module with `SPC {text} ...`"))
-        } else if self.diagnostics.list.len() > MOST_SEARCHES {
-            None
-        } else {
-            let similar = self.locals.similar(text).or_else(|| self.module().names.similar(text));
-            similar.map(|similar| format!("did you mean `{similar}`?"))
-        };
-        self.error(codes::UNDECLARED, name.span, format!("`{text}` is not declared")).hint = hint;
+    /// What a name stands for in an expression.
+    pub(super) fn named_value(&mut self, name: &Name) -> Value {
+        let has_value = |symbol: &Symbol| matches!(symbol, Symbol::Value(_) | Symbol::Specified(_));
+        let symbol = self.symbol(name, has_value, &["NOW", "DATE", "NIL"]);
+        symbol.map_or(Value::invalid(name.span), |symbol| self.symbol_value(&symbol, name))
     }
 
     /// What a symbol stands for in an expression.
@@ -114,15 +107,15 @@ impl Checker<'_> {
         let mut value = match symbol {
             Symbol::Value(value) => Value::clone(value),
             Symbol::Specified(specification) => self.external(specification, name.span),
-            Symbol::Type(_) => self.invalid(codes::WRONG_KIND, name.span, format!("`{}` is a type", name.text)),
-            Symbol::Format(_) => self.invalid(codes::WRONG_KIND, name.span, format!("`{}` is a format", name.text)),
+            Symbol::Type(_) => self.refuse(codes::WRONG_KIND, name.span, format!("`{}` is a type", name.text)),
+            Symbol::Format(_) => self.refuse(codes::WRONG_KIND, name.span, format!("`{}` is a format", name.text)),
         };
         value.expr.span = name.span;
         value
     }
 
     pub(super) fn format_named(&mut self, name: &Name) -> Option<Rc<[FormatItem]>> {
-        let Symbol::Format(items) = self.symbol(name)? else {
+        let Symbol::Format(items) = self.symbol(name, |symbol| matches!(symbol, Symbol::Format(_)), &[])? else {
             self.error(codes::WRONG_KIND, name.span, format!("`{}` is not a FORMAT", name.text));
             return None;
         };
@@ -132,10 +125,11 @@ impl Checker<'_> {
     /// Does `work` in a scope of its own.
     pub(super) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let (site, operators) = (self.site, self.module().operators.len());
-        self.locals.enter();
+        let inner = self.locals.add();
+        let outer = self.locals.switch_to(inner);
         self.site.depth += 1;
         let result = work(self);
-        self.locals.leave();
+        self.locals.switch_to(outer);
         self.site = site;
         self.module_mut().operators.truncate(operators);
         result

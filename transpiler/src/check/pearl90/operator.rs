@@ -112,11 +112,10 @@ impl Checker<'_> {
         if operator.kind == Kind::Name && self.module().lost_names.contains(&operator.name.text) {
             return Value::invalid(span);
         }
-        let types = operands.iter().map(|operand| self.show(&operand.ty)).collect::<Vec<_>>().join(" and ");
-        let message = format!("`{}` is not defined for {types}", operator.name.text);
-        let diagnostic = self.error(codes::OPERANDS, operator.name.span, message);
+        let types: Vec<_> = operands.iter().map(|operand| self.show(&operand.ty)).collect();
+        let diagnostic = self.diagnostics.no_operator(operator.name.span, &operator.name.text, &types);
         if &*operator.name.text == "<>" {
-            diagnostic.hint("`<>` rotates a bit string; unequal is written `/=`");
+            diagnostic.hint("`<>` rotates a bit string; unequal is written `/=`").mend(operator.name.span, "/=");
         }
         Value::invalid(span)
     }

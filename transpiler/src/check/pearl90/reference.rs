@@ -33,9 +33,9 @@ impl Checker<'_> {
             Ty::CharRef { .. } => Value::new(ExprKind::Convert(reference.expr.into()), Ty::Text, span),
             Ty::Invalid => Value::invalid(span),
             Ty::UntypedRef { .. } => {
-                self.invalid(codes::REFERENCE, span, "assign a REF STRUCT[] to a typed REF to use it")
+                self.refuse(codes::REFERENCE, span, "assign a REF STRUCT[] to a typed REF to use it")
             }
-            other => self.invalid(codes::OPERANDS, span, format!("CONT needs a REF, not {}", self.show(other))),
+            other => self.refuse(codes::OPERANDS, span, format!("CONT needs a REF, not {}", self.show(other))),
         }
     }
 
@@ -96,7 +96,7 @@ impl Checker<'_> {
             (_, Some(data), Ty::UntypedRef { .. }, _) | (Ty::UntypedRef { .. }, _, _, Some(data)) => {
                 if !self.has_image(data) {
                     let message = format!("REF STRUCT[] reaches only data, not {}", self.show(data));
-                    return self.invalid(codes::UNSUPPORTED, span, message).expr;
+                    return self.refuse(codes::UNSUPPORTED, span, message).expr;
                 }
                 true
             }
@@ -121,7 +121,7 @@ impl Checker<'_> {
                 _ => address(value.expr, wanted.lower()),
             };
         };
-        self.invalid(codes::REFERENCE, span, fault).expr
+        self.refuse(codes::REFERENCE, span, fault).expr
     }
 
     fn procedure_reference(&mut self, procedure: Value, wanted: &Ty) -> Expr {
@@ -132,7 +132,7 @@ impl Checker<'_> {
             _ if self.unify(&procedure.ty, wanted) => return procedure.expr,
             _ => format!("REF {} cannot designate {}", self.show(wanted), self.show(&procedure.ty)),
         };
-        self.invalid(codes::REFERENCE, procedure.span(), fault).expr
+        self.refuse(codes::REFERENCE, procedure.span(), fault).expr
     }
 
     /// Refuses a reference, declared at this depth, to a variable of an inner scope.
@@ -150,11 +150,11 @@ impl Checker<'_> {
         if place.is_invalid() || ty.is_invalid() {
             return Value::invalid(span);
         } else if !place.is_place() {
-            return self.invalid(codes::REFERENCE, span, "only a variable can be seen as another type");
+            return self.refuse(codes::REFERENCE, span, "only a variable can be seen as another type");
         } else if self.unify(&place.ty, &ty) {
             return Value { ty: place.ty.named_like(&ty), ..place };
         } else if !self.has_image(&place.ty) || !self.has_image(&ty) {
-            return self.invalid(codes::UNSUPPORTED, span, "only data can be seen as another type");
+            return self.refuse(codes::UNSUPPORTED, span, "only data can be seen as another type");
         }
         self.note_choice(span, "data that is seen as another type is held as big-endian bytes");
         let reference = converted(address(place.expr, Type::UntypedRef), ty.lower().reference());

@@ -10,7 +10,7 @@ use super::value::{Form, Value};
 use crate::ast::{
     self, ExprKind, Item, Role, Routine, RoutineId, RoutineKind, TaskDeclaration, Type, Variable, VariableId,
 };
-use crate::check::scope::Scopes;
+use crate::check::symbols::Scopes;
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl90::tree::{self, AttributeKind, Name};
@@ -40,7 +40,6 @@ pub(super) struct Frame {
 }
 
 impl Checker<'_> {
-    /// `spans` are those of the parameters' names.
     pub(super) fn add_routine(
         &mut self,
         name: &Name,
@@ -48,16 +47,19 @@ impl Checker<'_> {
         kind: RoutineKind,
         parent: Option<RoutineId>,
         signature: &Signature,
-        spans: &[Span],
     ) -> RoutineId {
         let routine = Routine { result: signature.result.lower(), ..Routine::new(&*name.text, span, kind, parent) };
         let routine = self.program.add_routine(routine);
         for (index, parameter) in signature.parameters.iter().enumerate() {
             let text = parameter.name.as_deref().map_or_else(|| Variable::parameter_name(index), str::to_owned);
             let role = if parameter.is_by_reference() { Role::ReferenceParameter } else { Role::ValueParameter };
-            let span = spans.get(index).copied().unwrap_or(name.span);
-            let variable =
-                self.program.add_variable(Variable::new(text, span, parameter.ty.lower(), role, Some(routine)));
+            let variable = self.program.add_variable(Variable::new(
+                text,
+                parameter.span,
+                parameter.ty.lower(),
+                role,
+                Some(routine),
+            ));
             self.program[routine].parameters.push(variable);
         }
         routine
@@ -73,8 +75,7 @@ impl Checker<'_> {
             tree::RoutineKind::Operator(_) => RoutineKind::Operator,
         };
         let parent = self.frame.as_ref().map(|frame| frame.routine);
-        let spans: Vec<_> = parameter_names(written).map(|name| name.span).collect();
-        let routine = self.add_routine(name, span, kind, parent, &signature, &spans);
+        let routine = self.add_routine(name, span, kind, parent, &signature);
         if self.frame.as_ref().is_some_and(|frame| kind == RoutineKind::Task || !frame.enclosing.is_empty()) {
             let place = if kind == RoutineKind::Task { "on module level" } else { "outside blocks and loops" };
             self.error(codes::DECLARATION, name.span, format!("`{}` must be declared {place}", name.text))

@@ -74,7 +74,7 @@ impl Checker<'_> {
             Ty::Fixed(15..) if value.is_writable() => value.expr,
             Ty::Invalid => Expr::invalid(written.span),
             _ => {
-                self.invalid(
+                self.refuse(
                     codes::SIGNAL,
                     written.span,
                     "RST needs a variable of FIXED(15) or wider that can be changed",

@@ -39,7 +39,8 @@ impl Checker<'_> {
             self.complete(work, &mut out);
         }
         self.site = site;
-        self.frame().labels.enter();
+        let labels = self.frame().labels.add();
+        let outer_labels = self.frame().labels.switch_to(labels);
         self.declare_labels(statements, None);
         for statement in statements {
             match statement.kind {
@@ -47,7 +48,7 @@ impl Checker<'_> {
                 _ => self.statement(statement, &mut out),
             }
         }
-        self.frame().labels.leave();
+        self.frame().labels.switch_to(outer_labels);
         let temporaries = std::mem::replace(&mut self.frame().temporaries, outer_temporaries);
         let declare = |variable| Stmt::new(StmtKind::Declare(variable), self.program[variable].span);
         out.splice(declarations..declarations, temporaries.into_iter().map(declare));

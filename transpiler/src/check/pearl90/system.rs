@@ -61,16 +61,16 @@ impl Checker<'_> {
         let signals = specified_as(modules, |kind| matches!(kind, TypeKind::Signal));
         let mut sources = HashMap::new();
         for (index, module) in modules.iter().enumerate() {
-            let mut user_names = HashSet::new();
+            let mut user_names = HashMap::new();
             for (position, entry) in module.system.iter().enumerate() {
                 self.site = Site { module: index, position, depth: 0, lengths: self.default_lengths() };
                 let Some(name) = &entry.name else {
                     self.declare_device(entry);
                     continue;
                 };
-                if !user_names.insert(&name.text) {
+                if let Some(first) = user_names.insert(&name.text, name.span) {
                     let message = format!("the system part names `{}` twice", name.text);
-                    self.unless_lenient(codes::DUPLICATE, name.span, message);
+                    self.unless_lenient(codes::DUPLICATE, name.span, message).label(first, "the first entry");
                     continue;
                 }
                 let element = entry.elements.first();
@@ -124,7 +124,7 @@ impl Checker<'_> {
             self.error(codes::SYSTEM, source.name.span, "SoftInt takes one number from 1 to 32");
         } else if let Some(other) = taken.insert((source.name.text.clone(), number), name.clone()) {
             let message = format!("{}({number}) already has the name `{}`", source.name.text, other.text);
-            self.error(codes::SYSTEM, source.name.span, message);
+            self.error(codes::SYSTEM, source.name.span, message).label(other.span, "the first entry");
         }
         self.interrupt(name, is_unix.then_some(number))
     }

@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use super::Checker;
 use super::names::Symbol;
-use super::types::{Component, DOUBLE, LONGEST_STRING, Parameter, SINGLE, Signature, Structure, Ty};
+use super::types::{Component, DOUBLE, Parameter, SINGLE, Signature, Structure, Ty};
 use crate::ast::{Field, Item, Record, RecordId};
+use crate::check::limits::{LONGEST_STRING, MOST_DIMENSIONS};
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl90::Kind;
@@ -14,7 +15,8 @@ use crate::syntax::pearl90::tree::{
 };
 
 const MOST_BYTES: u64 = 1 << 30;
-const MOST_DIMENSIONS: usize = 16;
+const TYPE_WORDS: &[&str] =
+    &["FIXED", "FLOAT", "BIT", "CHAR", "CLOCK", "DUR", "DURATION", "SEMA", "BOLT", "TASK", "SIGNAL", "INTERRUPT"];
 
 /// The sizes of types that have none written.
 #[derive(Clone, Copy, Debug, Default)]
@@ -102,14 +104,14 @@ impl Checker<'_> {
         let needs_bounds = matches!(usage, Usage::Variable | Usage::Component);
         let (rank, bounds) = match dimensions {
             _ if usage == Usage::Result => {
-                return self.invalid(codes::DECLARATION, span, "an array cannot be a result").ty;
+                return self.refuse(codes::DECLARATION, span, "an array cannot be a result").ty;
             }
             _ if element.is_object() && !matches!(element, Ty::Sema | Ty::Bolt) => {
                 let message = format!("there are no arrays of {}; declare an array of REFs", self.show(&element));
-                return self.invalid(codes::DECLARATION, span, message).ty;
+                return self.refuse(codes::DECLARATION, span, message).ty;
             }
             Dimensions::Rank(_) if needs_bounds => {
-                return self.invalid(codes::DECLARATION, span, "an array that is declared needs its bounds").ty;
+                return self.refuse(codes::DECLARATION, span, "an array that is declared needs its bounds").ty;
             }
             Dimensions::Rank(rank) => (*rank, None),
             Dimensions::Bounds(written) => {
@@ -125,7 +127,8 @@ impl Checker<'_> {
         let array = Ty::array(element, rank, bounds);
         let bytes = self.size_of(&array).or(array.count().map(|count| count.saturating_mul(64)));
         if rank > MOST_DIMENSIONS || bytes.is_some_and(|bytes| bytes > MOST_BYTES) {
-            return self.invalid(codes::LIMIT, span, "an array has at most 16 dimensions and 1 GiB of data").ty;
+            let message = format!("an array may have {MOST_DIMENSIONS} dimensions and 1 GiB of data at most");
+            return self.refuse(codes::LIMIT, span, message).ty;
         }
         if array.is_invalid() { Ty::Invalid } else { array }
     }
@@ -149,7 +152,7 @@ impl Checker<'_> {
         let span = spec.span;
         let ty = match &spec.kind {
             TypeKind::Sized(kind, size) => self.sized_type(*kind, size.as_deref()),
-            TypeKind::AnyChars => self.invalid(codes::DECLARATION, span, "`CHAR()` stands only after REF").ty,
+            TypeKind::AnyChars => self.refuse(codes::DECLARATION, span, "`CHAR()` stands only after REF").ty,
             TypeKind::Clock => Ty::Clock,
             TypeKind::Duration => Ty::Duration,
             TypeKind::Struct(components) => {
@@ -176,7 +179,7 @@ impl Checker<'_> {
             (Usage::Target, _) if ty.is_reference() => "the target of a REF",
             _ => return ty,
         };
-        self.invalid(codes::DECLARATION, span, format!("{} cannot be {barred}", self.show(&ty))).ty
+        self.refuse(codes::DECLARATION, span, format!("{} cannot be {barred}", self.show(&ty))).ty
     }
 
     fn sized_type(&mut self, kind: Kind, size: Option<&tree::Expr>) -> Ty {
@@ -205,14 +208,14 @@ impl Checker<'_> {
             (Kind::Bit, _) => "the length of BIT is 1 to 64",
             _ => "the length of CHAR is 1 to 32767",
         };
-        self.invalid(codes::CONSTANT, span, format!("{range}, not {size}")).ty
+        self.refuse(codes::CONSTANT, span, format!("{range}, not {size}")).ty
     }
 
     fn named_type(&mut self, name: &Name, usage: Usage) -> Ty {
         let needs_size = !matches!(usage, Usage::Target | Usage::Parameter | Usage::Result);
         // A variable may be named like its own type.
         let hidden = self.module().names.get(&name.text).filter(|symbol| matches!(symbol, Symbol::Type(_))).cloned();
-        let fault = match (self.symbol(name), hidden) {
+        let fault = match (self.symbol(name, |symbol| matches!(symbol, Symbol::Type(_)), TYPE_WORDS), hidden) {
             (Some(Symbol::Type(ty)), _) | (_, Some(Symbol::Type(ty))) => match ty {
                 Ty::Struct(record) if needs_size && !self.structure(record).is_complete => {
                     "is not complete here: a TYPE comes before its use, and contains itself only through a REF"
@@ -222,7 +225,7 @@ impl Checker<'_> {
             (Some(_), _) => "is not a type",
             (None, _) => return Ty::Invalid,
         };
-        self.invalid(codes::WRONG_KIND, name.span, format!("`{}` {fault}", name.text)).ty
+        self.refuse(codes::WRONG_KIND, name.span, format!("`{}` {fault}", name.text)).ty
     }
 
     fn reference_type(&mut self, target: &QualifiedType, owner: Option<&Name>) -> Ty {
@@ -249,7 +252,7 @@ impl Checker<'_> {
         let type_name = self.structure(record).type_name.clone();
         let is_padded = self.module().modes.pads_structures;
         let mut structure = Structure { type_name, is_padded, alignment: 1, is_complete: true, ..Structure::default() };
-        let (mut fields, mut end) = (Vec::new(), 0_u64);
+        let (mut fields, mut end) = (Vec::<Field>::new(), 0_u64);
         for definition in definitions {
             let ty = self.qualified_type(&definition.ty, Usage::Component, definition.names.first());
             let is_padded = structure.is_padded && matches!(ty.element(), Ty::Float(_) | Ty::Struct(_));
@@ -260,8 +263,8 @@ impl Checker<'_> {
             structure.holds_inv |= definition.ty.is_inv || self.holds_inv(&ty);
             for name in &definition.names {
                 self.check_spelling(name);
-                if structure.components.iter().any(|other| other.name == name.text) {
-                    self.error(codes::DUPLICATE, name.span, format!("this STRUCT has two components `{}`", name.text));
+                if let Some(first) = fields.iter().find(|other| other.name == *name.text) {
+                    self.diagnostics.declared_twice(name, first.span);
                 }
                 let offset = end.next_multiple_of(alignment);
                 end = (offset + size).min(2 * MOST_BYTES);
@@ -306,9 +309,10 @@ impl Checker<'_> {
                 self.unless_lenient(codes::DECLARATION, definition.span, message);
             }
             let is_ident = needs_ident || !definition.attributes.is_empty();
-            let parameter = |name| Parameter { name, ty: ty.clone(), is_inv: definition.ty.is_inv, is_ident };
-            parameters.extend(definition.names.iter().map(|name| parameter(Some(name.text.clone()))));
-            parameters.extend(definition.names.is_empty().then(|| parameter(None)));
+            let parameter =
+                |name, span| Parameter { name, span, ty: ty.clone(), is_inv: definition.ty.is_inv, is_ident };
+            parameters.extend(definition.names.iter().map(|name| parameter(Some(name.text.clone()), name.span)));
+            parameters.extend(definition.names.is_empty().then(|| parameter(None, definition.span)));
         }
         let result =
             heading.result.as_ref().map_or(Ty::Unit, |result| self.qualified_type(result, Usage::Result, None));

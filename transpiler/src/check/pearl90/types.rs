@@ -5,10 +5,10 @@ use std::rc::Rc;
 use super::Checker;
 use super::io::DationType;
 use crate::ast::{self, RecordId, Type};
+use crate::source::Span;
 
 pub(super) const SINGLE: u32 = 23;
 pub(super) const DOUBLE: u32 = 52;
-pub(super) const LONGEST_STRING: u32 = 32767;
 
 #[derive(Clone, Debug)]
 pub(super) enum Ty {
@@ -63,6 +63,8 @@ pub(super) struct Signature {
 #[derive(Clone, Debug)]
 pub(super) struct Parameter {
     pub name: Option<Rc<str>>,
+    /// Of its name, or else of its type.
+    pub span: Span,
     pub ty: Ty,
     pub is_inv: bool,
     pub is_ident: bool,

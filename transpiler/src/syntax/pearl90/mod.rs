@@ -7,31 +7,40 @@ mod preprocessor;
 mod token;
 pub mod tree;
 
+use foldhash::HashMap;
 pub use token::{Kind, is_reserved};
 
 use crate::ast::Comment;
-use crate::check::FrontEndOptions;
 use crate::diagnostic::Diagnostics;
-use crate::source::{Dialect, FileId, Sources};
+use crate::source::{Dialect, FileId, Sources, Span};
+use crate::syntax::kit;
 
-/// The modules in these files, and the comments of every file that was read.
+pub struct Parsed {
+    pub modules: Vec<tree::Module>,
+    /// Of every file that was read.
+    pub comments: Vec<Comment>,
+    /// Each use of a macro, with the directive that defines it.
+    pub expansions: HashMap<Span, Span>,
+}
+
 pub fn parse(
     sources: &mut Sources,
     files: &[FileId],
-    options: &FrontEndOptions,
+    dialect: Dialect,
+    defines: &[(String, Option<String>)],
     diagnostics: &mut Diagnostics,
-) -> (Vec<tree::Module>, Vec<Comment>) {
-    let mut shared = lexer::Shared::new(sources, diagnostics, options.dialect);
+) -> Parsed {
+    let mut shared = lexer::Shared::new(sources, diagnostics, dialect);
     let mut modules = Vec::new();
     for &file in files {
-        let mut tokens = preprocessor::run(&mut shared, file, &options.defines);
+        let mut tokens = preprocessor::run(&mut shared, file, defines);
         operators::mark(&mut tokens);
-        modules.extend(parser::parse(&tokens, shared.sources, shared.diagnostics));
+        modules.extend(kit::parse(&tokens, shared.sources, shared.diagnostics));
     }
-    if options.dialect == Dialect::RtosUh {
+    if dialect == Dialect::RtosUh {
         modules.iter_mut().flat_map(|module| &mut module.system).for_each(name_after_device);
     }
-    (modules, shared.comments)
+    Parsed { modules, comments: shared.comments, expansions: shared.expansions }
 }
 
 /// In RTOS-UH, a device that stands alone in the system part is its own user name.

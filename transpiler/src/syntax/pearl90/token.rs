@@ -1,66 +1,9 @@
-//! Tokens. A keyword keeps its text, since a program may use it as a name.
+//! The tokens, and the ranks of the operators.
 
-use std::rc::Rc;
+use crate::syntax::kit::{self, kinds};
 
-use crate::source::Span;
-
-#[derive(Clone, Debug)]
-pub(super) struct Token {
-    pub kind: Kind,
-    /// From 1 (tightest) to 7 for a dyadic operator, else 0.
-    pub rank: u8,
-    pub is_monadic: bool,
-    pub is_word: bool,
-    pub span: Span,
-    /// As written. A string has one character for each of its bytes, and a bit string one binary digit for each bit.
-    pub text: Rc<str>,
-}
-
-impl Token {
-    pub fn new(kind: Kind, text: Rc<str>, span: Span) -> Self {
-        let is_word = !kind.is_class() && text.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_');
-        Self {
-            kind,
-            rank: kind.rank(),
-            is_monadic: kind.is_monadic(),
-            is_word: is_word || kind == Kind::Name,
-            span,
-            text,
-        }
-    }
-
-    pub fn is_keyword(&self) -> bool {
-        self.is_word && self.kind != Kind::Name
-    }
-}
-
-macro_rules! kinds {
-    (classes { $($class:ident $description:literal)* } spelled { $($kind:ident $text:literal $(| $synonym:literal)*)* }) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum Kind { $($class,)* $($kind,)* }
-
-        impl Kind {
-            pub(super) fn of(text: &str) -> Option<Kind> {
-                match text {
-                    $($text $(| $synonym)* => Some(Kind::$kind),)*
-                    _ => None,
-                }
-            }
-
-            /// How a message names it.
-            pub fn description(self) -> &'static str {
-                match self {
-                    $(Kind::$class => $description,)*
-                    $(Kind::$kind => concat!("`", $text, "`"),)*
-                }
-            }
-
-            pub(super) fn is_class(self) -> bool {
-                matches!(self, $(Kind::$class)|*)
-            }
-        }
-    };
-}
+/// The text of a string has one character for each of its bytes, and that of a bit string one digit for each bit.
+pub(super) type Token = kit::Token<Kind>;
 
 kinds! {
     classes {
@@ -102,7 +45,10 @@ kinds! {
 
 impl Kind {
     pub fn rank(self) -> u8 {
-        use Kind::*;
+        use Kind::{
+            And, Cat, Equal, Exor, Fit, Greater, GreaterOrEqual, Is, Isnt, Less, LessOrEqual, Lwb, Minus, NotEqual, Or,
+            Plus, Power, Quotient, Rem, Rotate, Shift, Slash, Star, Upb,
+        };
         match self {
             Power | Fit | Lwb | Upb => 1,
             Star | Slash | Quotient | Rem | Cat => 2,
@@ -115,15 +61,21 @@ impl Kind {
         }
     }
 
-    fn is_monadic(self) -> bool {
-        use Kind::*;
+    pub(super) fn is_monadic(self) -> bool {
+        use Kind::{
+            Abs, Atan, Cont, Cos, Entier, Exp, Ln, Lwb, Minus, Not, Plus, Round, Sign, Sin, Sqrt, Tan, Tanh, Tobit,
+            Tochar, Tofixed, Tofloat, Upb,
+        };
         matches!(self, Plus | Minus | Abs | Cont | Entier | Lwb | Not | Round | Sign | Upb)
             || matches!(self, Atan | Cos | Exp | Ln | Sin | Sqrt | Tan | Tanh | Tobit | Tochar | Tofixed | Tofloat)
     }
 
     /// Whether it gives statements their shape, and so is a name in an expression only where it was declared as one.
     pub(super) fn is_structural(self) -> bool {
-        use Kind::*;
+        use Kind::{
+            Activate, Alt, Begin, By, Call, Case, Continue, Declare, Else, End, Fin, For, From, Get, Goto, If, Modend,
+            Module, Out, Problem, Put, Repeat, Resume, Return, Specify, Then, To, While,
+        };
         matches!(self, Begin | End | If | Then | Else | Fin | Case | Alt | Out | For | From | By | To | While | Repeat)
             || matches!(self, Module | Problem | Modend | Declare | Specify | Call | Goto | Return | Put | Get)
             || matches!(self, Activate | Continue | Resume)

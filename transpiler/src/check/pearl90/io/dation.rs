@@ -182,7 +182,7 @@ impl Checker<'_> {
             return Value::computed(dation, ty.clone());
         };
         let Some(device) = self.io.devices.get_mut(&entry.span) else {
-            return self.invalid(codes::SYSTEM, name.span, format!("`{}` is a connection, not a dation", name.text));
+            return self.refuse(codes::SYSTEM, name.span, format!("`{}` is a connection, not a dation", name.text));
         };
         // Without the word SYSTEM, statements may use the device directly, and its SPC is all that describes it.
         let describes = !specified.is_system && !std::mem::replace(&mut device.has_attributes, true);
@@ -268,7 +268,7 @@ impl Checker<'_> {
     /// An old module may name a device that only its inline C++ defines. It becomes one that the user has to bind.
     fn declare_if_made_in_cpp(&mut self, created: &tree::Expr, user: &DationType) {
         let tree::ExprKind::Name(text) = &created.kind else { return };
-        if !self.module().is_old_openpearl || self.find(text).is_some() || self.linker.is_known(text) {
+        if !self.module().is_old_openpearl || self.find(text).is_some() || self.linker.definition_of(text).is_some() {
             return;
         }
         let class = if let Class::Basic(_) = user.class { Class::Basic(None) } else { Class::Binary(None) };
@@ -284,7 +284,7 @@ impl Checker<'_> {
         self.warning(codes::EXTERNAL, name.span, format!("`{text}` is used, but no module defines it"))
             .hint(format!("bind it with `--device {text}=SPEC`"));
         let device = self.specify_device(&name, &Ty::Dation(device.into()), None);
-        self.module_mut().names.declare(text, device.into());
+        self.module_mut().names.declare(&name, device.into());
     }
 
     fn fault_of_creation(&self, own: &DationType, below: &DationType) -> Option<String> {

@@ -93,6 +93,10 @@ static DEVICES: &[Device] = &[
     on("PCA9685", process("PCA9685Channel", Out, &[Number("channel", 0..=15)])),
 ];
 
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    DEVICES.iter().map(|device| device.name)
+}
+
 pub(super) fn named(name: &str) -> Option<&'static Device> {
     DEVICES.iter().find(|device| device.name == name)
 }

@@ -259,7 +259,11 @@ impl Checker<'_> {
             (name, _) if field.is_some() || position.is_some() || matches!(name, "RST" | "R" | "S") => {
                 self.error(codes::FORMAT, span, format!("these are not the parameters that {name} takes"));
             }
-            (name, _) => _ = self.error(codes::FORMAT, span, format!("`{name}` is neither a format nor a position")),
+            (name, _) => {
+                let known = FIELDS.iter().map(|field| field.0).chain(POSITIONS.iter().map(|position| position.0));
+                self.error(codes::FORMAT, word.span, format!("`{name}` is neither a format nor a position"))
+                    .suggest(name, known.chain(["RST", "R", "S"]));
+            }
         }
         entries
     }

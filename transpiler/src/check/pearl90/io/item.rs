@@ -29,7 +29,7 @@ impl Checker<'_> {
             return value.expr;
         }
         let message = format!("{user} needs a character string, and this is {}", self.show(&value.ty));
-        self.invalid(codes::TYPE_MISMATCH, given.span, message).expr
+        self.refuse(codes::TYPE_MISMATCH, given.span, message).expr
     }
 
     pub(super) fn output_item(&mut self, item: &tree::Expr) -> Value {
@@ -43,7 +43,7 @@ impl Checker<'_> {
         if is_data && !self.holds_ref(element) {
             return value;
         }
-        self.invalid(codes::TRANSFER, value.span(), format!("{} cannot be transferred", self.show(&value.ty)))
+        self.refuse(codes::TRANSFER, value.span(), format!("{} cannot be transferred", self.show(&value.ty)))
     }
 
     /// A variable that a statement changes. A `REF CHAR()` keeps its type; any other REF is followed.
@@ -63,7 +63,7 @@ impl Checker<'_> {
         let span = value.span();
         match value.ty {
             Ty::CharRef { is_inv: false } if value.is_place() => return value,
-            Ty::CharRef { .. } => return self.invalid(codes::NOT_ASSIGNABLE, span, "this string cannot be changed"),
+            Ty::CharRef { .. } => return self.refuse(codes::NOT_ASSIGNABLE, span, "this string cannot be changed"),
             _ => {}
         }
         let value = self.follow(value);
@@ -79,9 +79,9 @@ impl Checker<'_> {
                 Value::computed(part, value.ty)
             }
             (Form::Selection { .. }, _) => {
-                self.invalid(codes::NOT_ASSIGNABLE, span, "input cannot go into a part of a string")
+                self.refuse(codes::NOT_ASSIGNABLE, span, "input cannot go into a part of a string")
             }
-            _ => self.invalid(codes::NOT_ASSIGNABLE, span, "input needs a variable that may be changed"),
+            _ => self.refuse(codes::NOT_ASSIGNABLE, span, "input needs a variable that may be changed"),
         }
     }
 
@@ -109,7 +109,7 @@ impl Checker<'_> {
         if value.is_invalid() || value.is_writable() && matches!(value.ty, Ty::Fixed(_)) {
             return value.expr;
         }
-        self.invalid(codes::NOT_ASSIGNABLE, given.span, format!("{user} needs a FIXED variable that may be changed"))
+        self.refuse(codes::NOT_ASSIGNABLE, given.span, format!("{user} needs a FIXED variable that may be changed"))
             .expr
     }
 

@@ -192,7 +192,7 @@ impl Checker<'_> {
             if value.is_invalid() || value.is_writable() && suits(&value.ty) {
                 return value.expr;
             }
-            self.invalid(codes::CALL, given.span, format!("`{name}` needs a {wanted} variable here")).expr
+            self.refuse(codes::CALL, given.span, format!("`{name}` needs a {wanted} variable here")).expr
         };
         Some(match parameter {
             FixedVariable => Argument::Sink(variable(|ty| matches!(ty, Ty::Fixed(_)), "FIXED")),

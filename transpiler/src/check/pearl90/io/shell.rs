@@ -26,8 +26,7 @@ impl Checker<'_> {
             if word.is_empty() || !word.bytes().all(|byte| byte.is_ascii_graphic() && byte != b';') {
                 self.error(codes::DECLARATION, command.span, "a command is one word");
             } else if let Some(first) = self.io.commands.insert(word.clone(), command.span) {
-                let message = format!("`{word}` is a command already, at {}", self.position(first));
-                self.error(codes::DUPLICATE, command.span, message);
+                self.diagnostics.declared_twice(command, first);
             } else if let Some(routine) = self.shell_procedure(procedure) {
                 self.command_task(&Name { text: word.into(), span: command.span }, routine, &terminal);
             }
@@ -43,8 +42,7 @@ impl Checker<'_> {
     }
 
     fn shell_procedure(&mut self, name: &Name) -> Option<RoutineId> {
-        let symbol = self.symbol(name)?;
-        let value = self.symbol_value(&symbol, name);
+        let value = self.named_value(name);
         match (&value.expr.kind, &value.ty) {
             (ExprKind::Procedure(routine), Ty::Procedure(signature)) if suits_the_shell(signature) => Some(*routine),
             (_, Ty::Invalid) => None,

@@ -155,7 +155,7 @@ impl Checker<'_> {
         let Some(element) = entry.elements.first() else { return dation };
         let message = format!("`{}` is not a known system name, so `{}` is simulated", element.name.text, name.text);
         let hint = format!("bind it with `--device {}=SPEC`, or give it values with the operator's `set`", name.text);
-        self.warning(codes::SYSTEM, element.name.span, message).hint(hint);
+        self.warning(codes::SYSTEM, element.name.span, message).hint(hint).suggest(&element.name.text, device::names());
         if element.name.text == name.text {
             return dation;
         }

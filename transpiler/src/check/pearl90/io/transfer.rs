@@ -196,7 +196,7 @@ impl Checker<'_> {
             _ => {}
         }
         let message = format!("the dation carries {}, and this is {}", self.show(data), self.show(&element));
-        self.invalid(codes::TYPE_MISMATCH, item.span(), message)
+        self.refuse(codes::TYPE_MISMATCH, item.span(), message)
     }
 
     fn convert_statement(

@@ -17,6 +17,7 @@ pub(super) struct Shared<'a> {
     pub sources: &'a mut Sources,
     pub diagnostics: &'a mut Diagnostics,
     pub comments: Vec<Comment>,
+    pub expansions: HashMap<Span, Span>,
     /// Set in text that a conditional leaves out, where nothing is an error.
     pub is_skipping: bool,
     pub dialect: Dialect,
@@ -32,6 +33,7 @@ impl<'a> Shared<'a> {
             sources,
             diagnostics,
             comments: Vec::new(),
+            expansions: HashMap::default(),
             is_skipping: false,
             dialect,
             known: HashMap::default(),

@@ -1,7 +1,12 @@
 //! Constants. Several of them are made of more than one token.
 
-use super::*;
+use chumsky::prelude::*;
+
+use super::{Cursor, Rule, Tokens};
 use crate::diagnostic::codes;
+use crate::syntax::kit::{Fault, advance, ahead, kind_at, note, span_of_tokens};
+use crate::syntax::pearl90::token::{Kind, Token};
+use crate::syntax::pearl90::tree::{Expr, ExprKind, Literal};
 
 const SECOND: i64 = 1_000_000;
 const UNITS: [(Kind, i64); 3] = [(Kind::Hours, 3600 * SECOND), (Kind::Minutes, 60 * SECOND), (Kind::Seconds, SECOND)];
@@ -13,11 +18,9 @@ pub(super) fn constant<'a>() -> Rule<'a, Expr> {
     custom(|input: &mut Cursor<'a, '_>| {
         let tokens = ahead(input);
         let (literal, length) = read(tokens).ok_or(Fault::expected("a constant", tokens))?;
-        for _ in 0..length {
-            input.next_ref();
-        }
+        advance(input, length);
         let kind = literal.map(ExprKind::Literal).unwrap_or_else(|message| {
-            input.state().0.faults.push(Fault::stated(codes::LEXICAL, message, tokens));
+            note(input, Fault::stated(codes::LEXICAL, message, tokens));
             ExprKind::Invalid
         });
         Ok(Expr::new(kind, span_of_tokens(&tokens[..length])))

@@ -1,7 +1,17 @@
 //! Types, declarations and the headings of routines.
 
+use chumsky::prelude::*;
+
 use super::expression::Expressions;
-use super::*;
+use super::{Extra, Rule, Tokens, expression, io, token_map, when};
+use crate::syntax::kit::{
+    after, flag, kind_at, list, name, name_of, nested, new_name, optional, parenthesized, span_of, token, trimmed,
+};
+use crate::syntax::pearl90::token::Kind;
+use crate::syntax::pearl90::tree::{
+    Attribute, AttributeKind, Declaration, Definition, Dimensions, Expr, ExprKind, Heading, Name, Operator,
+    QualifiedType, TypeKind, TypeSpec,
+};
 
 /// The rules for types, which refer to each other.
 #[derive(Clone)]
@@ -11,19 +21,19 @@ pub(super) struct Types<'a> {
 }
 
 pub(super) fn starts_data_type(kind: Kind) -> bool {
-    use Kind::*;
+    use Kind::{Bit, Char, Clock, Duration, Fixed, Float, Ref, Struct};
     matches!(kind, Fixed | Float | Bit | Char | Clock | Duration | Struct | Ref)
 }
 
 fn starts_type(kind: Kind) -> bool {
-    use Kind::*;
+    use Kind::{Bolt, Dation, Entry, Interrupt, Inv, Procedure, Sema, Signal, Task};
     starts_data_type(kind) || matches!(kind, Inv | Procedure | Entry | Task | Sema | Bolt | Interrupt | Signal | Dation)
 }
 
 /// Types hold expressions and expressions hold types, so both are made together.
 pub(super) fn types_and_expressions<'a>() -> (Types<'a>, Expressions<'a>) {
     let base = recursive(|inner| {
-        let inner = recovery::nested(inner);
+        let inner = nested(inner);
         let expressions = expression::expressions(&inner);
         base_type(&Types { qualified: qualified(&inner, &expressions), base: inner }, &expressions)
     });

@@ -1,12 +1,18 @@
-//! Expressions. Operands and operators are read as a flat chain, and then bound by their ranks.
+//! Expressions.
 
-use std::iter::Peekable;
+use chumsky::prelude::*;
 
-use super::*;
-use crate::diagnostic::codes;
+use super::{Cursor, Extra, Rule, Tokens, constant, declaration, when};
+use crate::source::Span;
+use crate::syntax::kit::{
+    self, Fault, after, ahead, dispatch, kind_at, list, name, name_of, nested, one_of, optional, parenthesized,
+    span_of, token, trimmed,
+};
+use crate::syntax::pearl90::token::{Kind, Token};
+use crate::syntax::pearl90::tree::{Expr, ExprKind, Measure, Name, Operator, StringKind, TypeSpec};
 
-/// Later stages walk the tree by recursion.
-const TALLEST_EXPRESSION: usize = 500;
+/// The most subscripts, components and selections behind one name.
+const MOST_SUFFIXES: usize = 500;
 
 #[derive(Clone)]
 pub(super) struct Expressions<'a> {
@@ -25,11 +31,33 @@ enum Suffix {
     Select(StringKind, Expr),
 }
 
-/// An operand with the monadic operators in front of it.
-type Term<'a> = (Vec<&'a Token>, Expr);
+impl kit::Expression<Kind> for Expr {
+    fn monadic(prefix: &Token, operand: Expr) -> Expr {
+        let span = prefix.span.to(operand.span);
+        Expr::new(ExprKind::Monadic(operator(prefix), operand.into()), span)
+    }
+
+    fn dyadic(infix: &Token, left: Expr, right: Expr) -> Expr {
+        join(left, right, |left, right| ExprKind::Dyadic(operator(infix), (left, right).into()))
+    }
+
+    fn assignment(target: Expr, value: Expr) -> Expr {
+        join(target, value, |target, value| ExprKind::Assign(target.into(), value.into()))
+    }
+
+    fn invalid(span: Span) -> Expr {
+        Expr::new(ExprKind::Invalid, span)
+    }
+
+    fn height(&self) -> usize {
+        let mut tallest = 0;
+        self.each_operand(&mut |operand| tallest = tallest.max(operand.height()));
+        tallest + 1
+    }
+}
 
 pub(super) fn expressions<'a>(data_type: &Rule<'a, TypeSpec>) -> Expressions<'a> {
-    let expression = recursive(|inner| rules(recovery::nested(inner), data_type).expression);
+    let expression = recursive(|inner| rules(nested(inner), data_type).expression);
     rules(expression.boxed(), data_type)
 }
 
@@ -42,22 +70,9 @@ fn rules<'a>(inner: Rule<'a, Expr>, data_type: &Rule<'a, TypeSpec>) -> Expressio
     let range = range.boxed();
     let arguments = parenthesized(range.clone().separated_by(token(Kind::Comma)).collect().map(trimmed));
     let designator = designator(range, arguments.clone());
-    let sides = inner.clone().separated_by(token(Kind::Becomes)).at_least(1).collect().boxed();
-    let assignment = limited(sides, Vec::len, |sides: Vec<Expr>| {
-        let assign = |value, target| join(target, value, |target, value| ExprKind::Assign(target.into(), value.into()));
-        sides.into_iter().rev().reduce(assign).unwrap_or(Expr::new(ExprKind::Invalid, Span::default()))
-    });
-
-    let primary = primary(&inner, &assignment, &designator, data_type);
-    let term = monadic().repeated().collect::<Vec<_>>().then(primary);
-    let dyadic = token_map("an operator", |next| (next.rank > 0).then_some(next));
-    let chain = term.clone().then(dyadic.then(term).repeated().collect::<Vec<_>>()).boxed();
-    let expression = limited(
-        chain,
-        |(first, rest)| first.0.len() + rest.iter().map(|(_, term)| 1 + term.0.len()).sum::<usize>(),
-        |(first, rest)| bind(first, &mut rest.into_iter().peekable(), u8::MAX),
-    );
-    Expressions { expression: unless_alone(shallow(expression)), assignment, designator, arguments }
+    let assignment = kit::assignments(inner.clone());
+    let expression = kit::operations(monadic(), primary(&inner, &assignment, &designator, data_type));
+    Expressions { expression: unless_alone(expression), assignment, designator, arguments }
 }
 
 /// Half of all expressions are one name or number, which need not pass through every rule.
@@ -76,40 +91,6 @@ fn unless_alone<'a>(expression: Rule<'a, Expr>) -> Rule<'a, Expr> {
     )
 }
 
-/// Notes the fault and goes on. As an error of the rule it would give way to one at the end of the expression.
-fn too_long<'a>(input: &mut Cursor<'a, '_>, tokens: Tokens<'a>) -> Expr {
-    let message = "this expression has more than 500 operations that build on each other";
-    input.state().0.faults.push(Fault::stated(codes::LIMIT, message, tokens));
-    Expr::new(ExprKind::Invalid, span_of_tokens(&tokens[..1]))
-}
-
-/// Refuses a flat list before a tall tree is made of it.
-fn limited<'a, List: 'a>(list: Rule<'a, List>, length: fn(&List) -> usize, tree: fn(List) -> Expr) -> Rule<'a, Expr> {
-    custom(move |input: &mut Cursor<'a, '_>| {
-        let tokens = ahead(input);
-        let list = input.parse(&list)?;
-        Ok(if length(&list) > TALLEST_EXPRESSION { too_long(input, tokens) } else { tree(list) })
-    })
-    .boxed()
-}
-
-/// Refuses a tree that is too tall as a whole. Only one with many tokens can be.
-fn shallow<'a>(expression: Rule<'a, Expr>) -> Rule<'a, Expr> {
-    custom(move |input: &mut Cursor<'a, '_>| {
-        let tokens = ahead(input);
-        let expression = input.parse(&expression)?;
-        let is_long = tokens.len() - ahead(input).len() > TALLEST_EXPRESSION;
-        Ok(if is_long && height(&expression) > TALLEST_EXPRESSION { too_long(input, tokens) } else { expression })
-    })
-    .boxed()
-}
-
-fn height(expression: &Expr) -> usize {
-    let mut tallest = 0;
-    expression.each_operand(&mut |operand| tallest = tallest.max(height(operand)));
-    tallest + 1
-}
-
 fn join(left: Expr, right: Expr, make: impl FnOnce(Expr, Expr) -> ExprKind) -> Expr {
     let span = left.span.to(right.span);
     Expr::new(make(left, right), span)
@@ -119,26 +100,8 @@ fn operator(token: &Token) -> Operator {
     Operator { kind: token.kind, name: name_of(token) }
 }
 
-/// Binds the operators that are tighter than `rank`. Those of rank 1, the monadic ones among them, group from the right.
-fn bind<'a>(term: Term<'a>, rest: &mut Peekable<impl Iterator<Item = (&'a Token, Term<'a>)>>, rank: u8) -> Expr {
-    let dyadic =
-        |token, left, right| join(left, right, |left, right| ExprKind::Dyadic(operator(token), (left, right).into()));
-    let (prefixes, mut left) = term;
-    if let Some((token, next)) = rest.next_if(|(token, _)| token.rank == 1) {
-        left = dyadic(token, left, bind(next, rest, 2));
-    }
-    for prefix in prefixes.into_iter().rev() {
-        let span = prefix.span.to(left.span);
-        left = Expr::new(ExprKind::Monadic(operator(prefix), left.into()), span);
-    }
-    while let Some((token, next)) = rest.next_if(|(token, _)| token.rank < rank) {
-        left = dyadic(token, left, bind(next, rest, token.rank));
-    }
-    left
-}
-
 fn starts_operand(token: &Token) -> bool {
-    use Kind::*;
+    use Kind::{BitString, If, Integer, LeftParen, Real, String};
     token.is_monadic
         || matches!(token.kind, Integer | Real | String | BitString | LeftParen | If)
         || (token.is_word && token.rank == 0 && !token.kind.is_structural())
@@ -174,7 +137,7 @@ fn designator<'a>(range: Rule<'a, Expr>, arguments: Rule<'a, Vec<Expr>>) -> Rule
             _ => None,
         }
     });
-    let suffixes = suffix.map_with(|suffix, extra| (suffix, span_of(extra))).repeated().at_most(TALLEST_EXPRESSION);
+    let suffixes = suffix.map_with(|suffix, extra| (suffix, span_of(extra))).repeated().at_most(MOST_SUFFIXES);
     let apply = |whole: Expr, (suffix, last): (Suffix, Span)| {
         let (span, whole) = (whole.span.to(last), Box::new(whole));
         let kind = match suffix {
@@ -228,7 +191,7 @@ fn primary<'a>(
     let special = special.map_with(|kind, extra| Expr::new(kind, span_of(extra)));
     let rules = [named.boxed(), constant::constant(), special.boxed()];
     dispatch("an expression", rules, |[named, constant, special], tokens, state| {
-        use Kind::*;
+        use Kind::{BitString, If, Integer, LeftParen, Malformed, Nil, Priority, Real, Sizeof, String, Task, Try};
         let next = tokens.first()?;
         match next.kind {
             _ if state.is_name(next) => Some(named),

@@ -1,7 +1,17 @@
 //! Dation types, input and output statements, and formats.
 
+use chumsky::prelude::*;
+
 use super::expression::Expressions;
-use super::*;
+use super::{Rule, declaration, token_map, when};
+use crate::syntax::kit::{
+    after, behind_parentheses, flag, kind_at, list, name_of, nested, one_of, optional, parenthesized, span_of, token,
+};
+use crate::syntax::pearl90::token::Kind;
+use crate::syntax::pearl90::tree::{
+    Access, DationClass, DationSpec, Direction, Expr, ExprKind, Extent, FormatItem, FormatKind, IoOperation,
+    IoStatement, Literal, Name, StmtKind, TypeSpec,
+};
 
 /// What may follow the class of a dation.
 #[derive(Clone)]
@@ -91,7 +101,7 @@ pub(super) fn formats<'a>(expressions: &Expressions<'a>) -> Rule<'a, Vec<FormatI
     recursive(|formats| {
         let word = token_map("a format or a position", |next| next.is_word.then(|| name_of(next)));
         let word = word.then(arguments.clone()).map(|(name, arguments)| FormatKind::Word(name, arguments));
-        let group = parenthesized(recovery::nested(formats)).map(FormatKind::Group);
+        let group = parenthesized(nested(formats)).map(FormatKind::Group);
         let joined =
             joined.then(arguments).map(|((factor, name), arguments)| (factor, FormatKind::Word(name, arguments)));
         let item = joined.or(factor.or_not().then(group.or(word)));
@@ -101,7 +111,7 @@ pub(super) fn formats<'a>(expressions: &Expressions<'a>) -> Rule<'a, Vec<FormatI
 }
 
 pub(super) fn statement<'a>(expressions: &Expressions<'a>) -> Rule<'a, StmtKind> {
-    use IoOperation::*;
+    use IoOperation::{Close, ConvertFrom, ConvertTo, Get, Open, Put, Read, Send, Take, Write};
     const OPENING: &[(Kind, IoOperation)] = &[(Kind::Open, Open), (Kind::Close, Close)];
     const OUTPUT: &[(Kind, IoOperation)] = &[(Kind::Put, Put), (Kind::Write, Write), (Kind::Send, Send)];
     const INPUT: &[(Kind, IoOperation)] = &[(Kind::Get, Get), (Kind::Read, Read), (Kind::Take, Take)];

@@ -1,7 +1,16 @@
 //! Files, modules, the control lines of RTOS-UH, and the system part.
 
-use super::recovery::{closer, recovering, statements, take_or_report};
-use super::*;
+use chumsky::prelude::*;
+
+use super::{Cursor, Extra, Rule, Tokens, closer, constant, statement, token_map, when};
+use crate::syntax::kit::{
+    Fault, advance, ahead, kind_at, name, name_of, parenthesized, recovering, scope, span_of, span_of_tokens,
+    statements, take_or_report, token,
+};
+use crate::syntax::pearl90::token::{Kind, Token};
+use crate::syntax::pearl90::tree::{
+    Direction, Modes, Module, Name, ShellCommand, Stmt, SystemArgument, SystemElement, SystemEntry,
+};
 
 pub(super) fn file<'a>() -> Rule<'a, Vec<Module>> {
     let module = module();
@@ -16,7 +25,7 @@ pub(super) fn file<'a>() -> Rule<'a, Vec<Module>> {
                 _ => {
                     take_or_report(input, Kind::Module);
                     let skipped = tokens.iter().position(|next| matches!(next.kind, Kind::Module | Kind::EndOfFile));
-                    skip(input, skipped.unwrap_or_default());
+                    advance(input, skipped.unwrap_or_default());
                     if kind_at(ahead(input), 0) == Kind::EndOfFile {
                         break;
                     }
@@ -27,12 +36,6 @@ pub(super) fn file<'a>() -> Rule<'a, Vec<Module>> {
         Ok(modules)
     })
     .boxed()
-}
-
-fn skip(input: &mut Cursor, count: usize) {
-    for _ in 0..count {
-        input.next_ref();
-    }
 }
 
 /// Skips empty statements and lines such as `SC=1C000;`, and gives the modes that they set.
@@ -53,7 +56,7 @@ fn control_lines(input: &mut Cursor) -> Modes {
                 _ => {}
             }
         }
-        skip(input, line.len());
+        advance(input, line.len());
         take_or_report(input, Kind::Semicolon);
     }
 }
@@ -117,7 +120,7 @@ fn module<'a>() -> Rule<'a, Module> {
             lost_names: std::mem::take(&mut extra.state().0.lost_names),
         }
     });
-    recovery::scope(module)
+    scope(module)
 }
 
 /// Inline C++ between apostrophes, FLOAT(24) or FLOAT(53).
@@ -164,7 +167,7 @@ fn run<'a>(
     custom(move |input: &mut Cursor<'a, '_>| {
         let tokens = ahead(input);
         let length = (0..tokens.len()).find(|&index| !goes_on(&tokens[..index], &tokens[index..])).unwrap_or_default();
-        skip(input, length);
+        advance(input, length);
         if length == 0 { Err(Fault::expected(expected, tokens)) } else { Ok(&tokens[..length]) }
     })
 }
@@ -188,7 +191,7 @@ fn device_name<'a>() -> impl Parser<'a, Tokens<'a>, Name, Extra> + Copy {
 }
 
 fn system_argument<'a>() -> impl Parser<'a, Tokens<'a>, SystemArgument, Extra> + Copy {
-    use Kind::*;
+    use Kind::{Comma, EndOfFile, LeftParen, RightParen, Semicolon};
     let goes_on =
         |_: Tokens, ahead: Tokens| !matches!(ahead[0].kind, Comma | LeftParen | RightParen | Semicolon | EndOfFile);
     run("an argument", goes_on).map(|tokens| {

@@ -1,9 +1,20 @@
 //! Statements. One that holds others never fails once it has begun, so that an error in its head spares its body.
 
+use chumsky::prelude::*;
+
 use super::declaration::Types;
 use super::expression::Expressions;
-use super::recovery::{closer, recovering, scope, statements};
-use super::*;
+use super::{Cursor, Extra, Rule, State, Tokens, closer, declaration, io, task, token_map, when};
+use crate::source::Span;
+use crate::syntax::kit::{
+    self, after, ahead, behind_parentheses, dispatch, ends_list, flag, kind_at, name, nested, new_name, optional,
+    parenthesized, recovering, scope, span_of_tokens, statements, take_or_report, token, trimmed,
+};
+use crate::syntax::pearl90::token::Kind;
+use crate::syntax::pearl90::tree::{
+    Alternative, Block, Case, Declaration, Expr, ExprKind, Loop, LoopHead, Name, Reaction, Routine, RoutineKind, Stmt,
+    StmtKind,
+};
 
 struct Rules<'a> {
     empty: Rule<'a, StmtKind>,
@@ -25,7 +36,7 @@ pub(super) fn statement<'a>() -> Rule<'a, Stmt> {
     let (types, expressions) = declaration::types_and_expressions();
     recursive(|statement| {
         let kind = dispatch("a statement", rules(&statement.boxed(), &types, &expressions), choose);
-        let kind = recovering(kind, &[Kind::Repeat, Kind::Begin]).map(|kind| kind.unwrap_or(StmtKind::Invalid));
+        let kind = kit::statement(kind, &[Kind::Repeat, Kind::Begin]).map(|kind| kind.unwrap_or(StmtKind::Invalid));
         let label = name().then_ignore(token(Kind::Colon));
         custom(move |input: &mut Cursor<'a, '_>| {
             let mut labels: Vec<Name> = Vec::new();
@@ -34,7 +45,7 @@ pub(super) fn statement<'a>() -> Rule<'a, Stmt> {
             }
             let tokens = ahead(input);
             // A label may stand directly before the word that ends its list.
-            if let Some(last) = labels.last().filter(|_| recovery::ends_list(&input.state().0, tokens)) {
+            if let Some(last) = labels.last().filter(|_| ends_list(&input.state().0, tokens)) {
                 return Ok(Stmt { span: Span { start: last.span.end, ..last.span }, labels, kind: StmtKind::Empty });
             }
             let kind = input.parse(&kind)?;
@@ -79,7 +90,12 @@ pub(super) fn begins_with_name(state: &State, tokens: Tokens) -> bool {
 }
 
 fn choose<'rules, 'a>(rules: &'rules Rules<'a>, tokens: Tokens, state: &State) -> Option<&'rules Rule<'a, StmtKind>> {
-    use Kind::*;
+    use Kind::{
+        Activate, After, All, At, Begin, By, Call, Case, Close, Colon, Cont, Continue, Convert, Cpp, Declare, Disable,
+        Enable, Enter, Every, Exit, For, Format, Free, From, Get, Goto, If, Induce, Leave, Length, On, Open, Operator,
+        Precedence, Prevent, Put, Read, Release, Repeat, Request, Reserve, Resume, Return, Semaset, Semicolon, Send,
+        Specify, Suspend, Take, Terminate, To, Trigger, Type, When, While, Write,
+    };
     Some(match kind_at(tokens, 0) {
         _ if kind_at(tokens, 1) == Colon && tokens[0].is_word => match kind_at(tokens, 2) {
             Format => &rules.declaration,
@@ -136,8 +152,7 @@ fn rules<'a>(statement: &Rule<'a, Stmt>, types: &Types<'a>, expressions: &Expres
         token(Kind::Return).ignore_then(expression.clone().or_not()).map(|value| StmtKind::Return(value.map(bare))),
         inline_code(),
     ));
-    let reaction_body =
-        token(Kind::Semicolon).to(None).or(after(Kind::Colon, &recovery::nested(statement.clone())).map(Some));
+    let reaction_body = token(Kind::Semicolon).to(None).or(after(Kind::Colon, &nested(statement.clone())).map(Some));
     let reaction = after(Kind::On, designator).then(task::status(expression)).then(reaction_body);
     let declaration = declaration::declaration(types, expressions);
     Rules {
@@ -173,7 +188,7 @@ fn head<'a>(keyword: Kind, expression: &Rule<'a, Expr>, following: &'static [Kin
 fn conditional<'a>(statement: &Rule<'a, Stmt>, expression: &Rule<'a, Expr>) -> Rule<'a, StmtKind> {
     let condition = head(Kind::If, expression, &[Kind::Then, Kind::Else]).then_ignore(custom(|input: &mut Cursor| {
         if matches!(kind_at(ahead(input), 0), Kind::Then | Kind::Else) {
-            recovery::take_or_report(input, Kind::Then);
+            take_or_report(input, Kind::Then);
         }
         Ok(())
     }));

@@ -1,11 +1,16 @@
 //! Statements on tasks, semaphores, bolts, interrupts and signals, without their `;`.
 
+use chumsky::prelude::*;
+
 use super::expression::Expressions;
-use super::*;
+use super::{Rule, when, word};
 use crate::ast::{InterruptOperation, Synchronization};
+use crate::syntax::kit::{after, kind_at, list, one_of, optional, parenthesized, token};
+use crate::syntax::pearl90::token::Kind;
+use crate::syntax::pearl90::tree::{Expr, Schedule, StmtKind, TaskOperation, TaskStatement};
 
 pub(super) fn tasking<'a>(expressions: &Expressions<'a>) -> Rule<'a, StmtKind> {
-    use TaskOperation::*;
+    use TaskOperation::{Activate, Continue, Prevent, Resume, Suspend, Terminate};
     const OPERATIONS: &[(Kind, TaskOperation)] = &[
         (Kind::Activate, Activate),
         (Kind::Continue, Continue),

@@ -19,6 +19,8 @@ struct Macro {
     /// As written, for the path of an include.
     text: String,
     tokens: Rc<[Token]>,
+    /// Empty for one from the command line.
+    span: Span,
 }
 
 struct Conditional {
@@ -108,6 +110,10 @@ impl Preprocessor<'_, '_> {
                 format!("macros expand to more than {MOST_EXPANDED_TOKENS} tokens or {DEEPEST_EXPANSION} levels here");
             self.shared.diagnostics.error(codes::LIMIT, token.span, message);
             return out.push(Token::new(Kind::Malformed, "".into(), token.span));
+        }
+        if let Some(defined) = self.macros.get(&token.text).map(|found| found.span).filter(|span| span.end > span.start)
+        {
+            self.shared.expansions.entry(token.span).or_insert(defined);
         }
         self.expanding.push(token.text);
         for inner in tokens.iter() {
@@ -267,7 +273,7 @@ impl Preprocessor<'_, '_> {
     fn define(&mut self, name: Rc<str>, text: &str, span: Span) {
         self.has_comment_marks |= text.contains("/*");
         let tokens = self.tokens_of(text, span).into();
-        self.macros.insert(name, Macro { text: text.to_owned(), tokens });
+        self.macros.insert(name, Macro { text: text.to_owned(), tokens, span });
     }
 
     /// The text may be part of a path, so what is malformed in it is an error only where it is used as PEARL.

@@ -1,6 +1,7 @@
 //! Declarations, specifications and types.
 
-use super::*;
+use super::{Block, DationSpec, Expr, FormatItem, Name, Operator};
+use crate::source::Span;
 use crate::syntax::pearl90::Kind;
 
 #[derive(Clone, Debug)]

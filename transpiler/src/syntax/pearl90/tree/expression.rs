@@ -1,6 +1,9 @@
 //! Expressions and constants.
 
-use super::*;
+use std::rc::Rc;
+
+use super::{Name, TypeSpec};
+use crate::source::Span;
 use crate::syntax::pearl90::Kind;
 
 #[derive(Clone, Debug)]

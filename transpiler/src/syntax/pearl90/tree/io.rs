@@ -1,6 +1,7 @@
 //! Dations, input and output statements, and formats.
 
-use super::*;
+use super::{Expr, Name, TypeSpec};
+use crate::source::Span;
 
 /// `DATION ...` as a type.
 #[derive(Clone, Debug)]

@@ -7,18 +7,18 @@ mod statement;
 
 use std::rc::Rc;
 
-pub use declaration::*;
-pub use expression::*;
-pub use io::*;
-pub use statement::*;
+pub use declaration::{
+    Attribute, AttributeKind, Declaration, Definition, Dimensions, Heading, QualifiedType, Routine, RoutineKind,
+    TypeKind, TypeSpec,
+};
+pub use expression::{Expr, ExprKind, Literal, Measure, Operator, StringKind};
+pub use io::{Access, DationClass, DationSpec, Direction, Extent, FormatItem, FormatKind, IoOperation, IoStatement};
+pub use statement::{
+    Alternative, Block, Case, Loop, LoopHead, Reaction, Schedule, Stmt, StmtKind, TaskOperation, TaskStatement,
+};
 
 use crate::source::Span;
-
-#[derive(Clone, Debug)]
-pub struct Name {
-    pub text: Rc<str>,
-    pub span: Span,
-}
+pub use crate::syntax::Name;
 
 #[derive(Debug)]
 pub struct Module {

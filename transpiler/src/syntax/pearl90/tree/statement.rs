@@ -1,7 +1,8 @@
 //! Statements. A declaration is one too, so that a misplaced one is an error of the checker's, with a clear message.
 
-use super::*;
+use super::{Declaration, Expr, IoStatement, Name};
 use crate::ast::{InterruptOperation, Synchronization};
+use crate::source::Span;
 
 #[derive(Clone, Debug)]
 pub struct Stmt {
