@@ -19,6 +19,7 @@ pub mod signal;
 pub mod storage;
 pub mod task;
 pub mod value;
+pub mod wait;
 
 pub use program::{Options, Running, main, run, start};
 

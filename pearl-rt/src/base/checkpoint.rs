@@ -19,6 +19,19 @@ thread_local! {
     static STACK_FLOOR: Cell<usize> = const { Cell::new(0) };
 }
 
+/// What a task is passing. It tells a loop that may go on for ever from a computation that will end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Passage {
+    /// A round of a loop that does not count to a last value.
+    OpenLoop,
+    /// A round of a loop that does.
+    CountedLoop,
+    /// The start of a counting loop, or a recursive call.
+    Entry,
+    /// A tasking or synchronising statement.
+    Statement,
+}
+
 /// One more instance wants its checkpoints to look closer, or one fewer.
 #[inline]
 pub(crate) fn want_attention(is_wanted: bool) {
@@ -34,8 +47,14 @@ pub(crate) fn is_attention_wanted() -> bool {
 #[inline(always)]
 #[track_caller]
 pub fn checkpoint() {
+    checkpoint_of(Passage::OpenLoop);
+}
+
+#[inline(always)]
+#[track_caller]
+pub(crate) fn checkpoint_of(passage: Passage) {
     if is_attention_wanted() {
-        attend();
+        attend(passage);
     }
 }
 
@@ -46,15 +65,15 @@ pub fn recursion_checkpoint() {
     if stack_position() < STACK_FLOOR.get() {
         overflow();
     }
-    checkpoint();
+    checkpoint_of(Passage::Entry);
 }
 
 #[cold]
 #[inline(never)]
 #[track_caller]
-fn attend() {
+fn attend(passage: Passage) {
     if let Some(environment) = environment::installed() {
-        environment.attend(Location::caller());
+        environment.attend(Location::caller(), passage);
     }
 }
 

@@ -3,12 +3,12 @@
 use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
-use super::{Absence, CallSite, Signal, SignalKind};
+use super::{Absence, CallSite, Passage, Signal, SignalKind};
 
 /// Each method is about the instance and the task that the calling thread works for, if there are any.
 pub(crate) trait Environment: Sync {
     /// A checkpoint was passed while some instance wanted attention.
-    fn attend(&self, site: CallSite);
+    fn attend(&self, site: CallSite, passage: Passage);
 
     /// From now on the program goes on after faults in arithmetic.
     fn tolerate_arithmetic_faults(&self);

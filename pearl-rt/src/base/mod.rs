@@ -11,7 +11,7 @@ use std::panic::Location;
 use std::pin::Pin;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub(crate) use checkpoint::{STACK_SIZE, is_attention_wanted, mark_stack, want_attention};
+pub(crate) use checkpoint::{Passage, STACK_SIZE, checkpoint_of, is_attention_wanted, mark_stack, want_attention};
 pub use checkpoint::{checkpoint, recursion_checkpoint};
 pub use dialect::Dialect;
 pub(crate) use missing::{Absence, missing_data};

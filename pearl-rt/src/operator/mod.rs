@@ -3,7 +3,7 @@
 mod parse;
 mod variable;
 
-use variable::Part;
+pub(crate) use variable::Part;
 
 use crate::base::lock;
 use crate::device;
@@ -21,8 +21,9 @@ Operator commands:
   trigger INTERRUPT        Also: enable, disable
   set NAME VALUE, ...      A global variable, or the next values that a simulated device gives
   print NAME               Show a global variable or a device
+  expect NAME VALUE, ...   In a script: a difference makes the exit status 5
   watch DEVICE             Show each write to a device
-  tasks                    Show the state of each task
+  tasks                    Show each task: its state, runs, overruns and worst lateness
   stop                     End the program in order
   help                     Show this list
   >TEXT                    At the console: type TEXT on the program's terminal";
@@ -68,7 +69,7 @@ impl Command {
     /// Writes the answer, if there is one, to standard error.
     pub(crate) fn execute_and_show(self, instance: &Instance, text: &str) -> Result<(), String> {
         let answer = self.execute(instance, text)?;
-        answer.into_iter().for_each(|answer| instance.report(&answer));
+        answer.into_iter().for_each(|answer| instance.answer(&answer));
         Ok(())
     }
 
@@ -103,7 +104,7 @@ fn order(task: TaskId, verb: Verb, priority: Option<i64>, timing: Option<Timing>
             Verb::Activate => machine
                 .code(task)
                 .ok_or(Fault::NoCode)
-                .map(|(job, block)| Action::Activate(Activation { job, block, urgency, using: None })),
+                .map(|(job, block)| Action::Activate(Activation::new(job, block, urgency, None))),
             Verb::Suspend => Ok(Action::Suspend { except }),
             Verb::Continue => Ok(Action::Continue { urgency, except }),
             Verb::Terminate => Ok(Action::Terminate { except }),
@@ -131,9 +132,10 @@ fn list_tasks(instance: &Instance) -> String {
         let place = baton.location(task).filter(|_| !is_running && machine.is_active(task));
         let place = place.map(|place| format!(" ({})", instance.source_map.describe(place))).unwrap_or_default();
         list += &format!(
-            "\n  {:width$}  priority {:<4} {state}{place}",
+            "\n  {:width$}  priority {:<4} {state}{place}; {}",
             machine.task_name(task),
-            machine.priority_text(task)
+            machine.priority_text(task),
+            machine.record(task)
         );
     }
     list

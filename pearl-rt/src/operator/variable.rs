@@ -12,13 +12,13 @@ use crate::value::Datum;
 
 /// Some of the simple values of a variable, in the order of its elements and components.
 pub(crate) struct Part {
-    pub(super) name: String,
+    pub(crate) name: String,
     variable: Arc<dyn Variable>,
     positions: Range<usize>,
 }
 
 impl Part {
-    pub(super) fn find(instance: &Instance, text: &str) -> Result<Self, String> {
+    pub(crate) fn find(instance: &Instance, text: &str) -> Result<Self, String> {
         let (name, subscripts) = text.split_once('(').map_or((text, None), |(name, rest)| (name, Some(rest)));
         let (name, variable) =
             lock(&instance.names).variables.only(name).map(|(name, it)| (name.to_owned(), it.clone()))?;
@@ -34,11 +34,20 @@ impl Part {
         Ok(Self { name: format!("{name}({subscripts})"), variable, positions: element * size..(element + 1) * size })
     }
 
-    fn storage<'a>(&self, instance: &'a Instance) -> &'a dyn Storage {
+    pub(crate) fn positions(&self) -> Range<usize> {
+        self.positions.clone()
+    }
+
+    /// Other values of the same variable.
+    pub(crate) fn narrowed(&self, name: String, positions: Range<usize>) -> Self {
+        Self { name, variable: self.variable.clone(), positions }
+    }
+
+    pub(crate) fn storage<'a>(&self, instance: &'a Instance) -> &'a dyn Storage {
         self.variable.storage(&*instance.program)
     }
 
-    pub(super) fn values(&self, instance: &Instance) -> Vec<Datum<'static>> {
+    pub(crate) fn values(&self, instance: &Instance) -> Vec<Datum<'static>> {
         let (mut values, mut position) = (Vec::new(), 0);
         self.storage(instance).read(&mut |value| {
             if self.positions.contains(&position) {
@@ -49,12 +58,12 @@ impl Part {
         values
     }
 
-    pub(super) fn show(&self, instance: &Instance) -> String {
+    pub(crate) fn show(&self, instance: &Instance) -> String {
         self.values(instance).iter().map(|value| constant::show(value, instance.dialect)).collect::<Vec<_>>().join(", ")
     }
 
     /// Refuses what `set` could only store in part, or changed.
-    pub(super) fn check(&self, instance: &Instance, values: &[Datum]) -> Result<(), String> {
+    pub(crate) fn check(&self, instance: &Instance, values: &[Datum]) -> Result<(), String> {
         if values.len() > self.positions.len() {
             return Err(format!(
                 "{} values are too many for {}, which holds {}",
@@ -71,7 +80,7 @@ impl Part {
     }
 
     /// Fewer values than it holds replace the first ones.
-    pub(super) fn set(&self, instance: &Instance, values: Vec<Datum<'static>>) -> Result<(), String> {
+    pub(crate) fn set(&self, instance: &Instance, values: Vec<Datum<'static>>) -> Result<(), String> {
         let mut values = std::iter::repeat_n(None, self.positions.start).chain(values.into_iter().map(Some));
         self.storage(instance).write(&mut |_| values.next().flatten()).map_err(|signal| signal.cause().to_owned())
     }

@@ -17,19 +17,26 @@ const HELP: &str = "\
 Options:
   --simulate               Virtual time from 2000-01-01 00:00:00, which jumps ahead whenever all tasks wait
   --clock HH:MM:SS         The time of day at the start
+  --date YYYY-MM-DD        The day at the start
   --start TASK             The task to start; may be repeated
   --script FILE            Operator commands, one a line: SECONDS COMMAND
   --console                Read operator commands from standard input while the program runs
+  --console-socket PATH    Take them on a Unix socket, for `pearl2rs attach`
+  --log-time               Start each message with the date and time
   --trace FILE             Write a trace that Perfetto opens
   --device NAME=SPEC       Bind a device to a file, folder, socket, serial port or Modbus register
   --devices FILE           The same, from a TOML file
   --stub-externals         Procedures that nobody supplied do nothing
   --skip-hooks             Unfilled hooks for inline C++ do nothing
+  --strict                 Refuse to start with simulated devices, stubs or simulated time
+  --idle-after SECONDS     A loop that has not waited for so long is taken to idle; default 1
+  --rest-when-idle         In real time, such a loop sleeps between its rounds instead of keeping a core busy
   --realtime-priority N    Ask for the real-time priority N, from 1 to 98
   --core N                 Ask to run on core N, counted from 0
   -h, --help               Show this text
 
-Exit status: 0 at the end or after `stop`, 2 wrong usage, 3 deadlock, 4 a signal without a handler ended a task";
+Exit status: 0 at the end or after `stop`, 2 wrong usage, 3 deadlock,
+4 a signal without a handler ended a task, or output was lost, 5 a difference from what was expected";
 
 /// Runs a program with the options of the command line.
 pub fn main<P: PearlProgram>(program: P) -> ExitCode {
@@ -66,6 +73,20 @@ fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Option<Options
                 let wrong = || format!("--clock needs a time of day such as 08:30:00, not `{text}`");
                 options.settings.clock = Some(constant::parse_time_of_day(&text).ok_or_else(wrong)?);
             }
+            Arg::Long("date") => {
+                let text = parser.value()?.string()?;
+                let wrong = || format!("--date needs a day such as 2024-02-29, not `{text}`");
+                options.date = Some(parse_date(&text).ok_or_else(wrong)?);
+            }
+            Arg::Long("idle-after") => {
+                let text = parser.value()?.string()?;
+                let wrong = || format!("--idle-after needs seconds such as 0.5 or 60, not `{text}`");
+                options.settings.idle_after = constant::parse_seconds(&text).ok_or_else(wrong)?;
+            }
+            Arg::Long("rest-when-idle") => options.settings.rests_when_idle = true,
+            Arg::Long("strict") => options.is_strict = true,
+            Arg::Long("log-time") => options.settings.logs_time = true,
+            Arg::Long("console-socket") => options.console_socket = Some(parser.value()?.into()),
             Arg::Long("start") => options.start_tasks.push(parser.value()?.string()?),
             Arg::Long("script") if options.script.is_some() => return Err("--script is given twice".into()),
             Arg::Long("script") => options.script = Some(read_script(parser.value()?.as_ref())?),
@@ -84,6 +105,12 @@ fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Option<Options
         }
     }
     Ok(Some(options))
+}
+
+fn parse_date(text: &str) -> Option<(i32, u32, u32)> {
+    let [year, month, day] = text.split('-').collect::<Vec<_>>()[..] else { return None };
+    // A short year would be a day of antiquity, or a date that starts with the day.
+    Some((year.parse().ok().filter(|_| year.len() == 4)?, month.parse().ok()?, day.parse().ok()?))
 }
 
 fn as_text(error: impl ToString) -> String {
@@ -124,6 +151,8 @@ mod tests {
         for (line, cause) in [
             ("--clock 25:00:00", "`25:00:00`"),
             ("--clock", "--clock"),
+            ("--date 24-12-2026", "`24-12-2026`"),
+            ("--idle-after soon", "`soon`"),
             ("--fast", "--fast"),
             ("--core many", "`many`"),
             ("--script no-such-file.txt", "no-such-file.txt"),

@@ -7,8 +7,9 @@ use std::time::{Duration, Instant};
 use tokio::sync::oneshot::error::TryRecvError;
 
 use super::script::{decode, without_comment};
+use crate::operator::Command;
 use crate::task::{Instance, context};
-use crate::{device, operator};
+use crate::{constant, device};
 
 const LONGEST_LINE: u64 = 1 << 20;
 const LONGEST_SETTLING: Duration = Duration::from_millis(200);
@@ -23,7 +24,7 @@ pub(super) fn open(instance: &Arc<Instance>) {
                 lines
                     .trim_start_matches('\u{feff}')
                     .split_terminator(['\r', '\n'])
-                    .for_each(|line| obey(&instance, line));
+                    .for_each(|line| obey_and_show(&instance, line));
             }
             device::end_console_input();
             instance.scheduler.update(|baton| baton.attendance.has_console = false);
@@ -46,14 +47,20 @@ fn let_settle(instance: &Instance) {
     }
 }
 
-fn obey(instance: &Instance, line: &str) {
+fn obey_and_show(instance: &Instance, line: &str) {
     let_settle(instance);
+    let answer = obey(instance, line).unwrap_or_else(|cause| Some(format!("error: {cause}")));
+    answer.into_iter().for_each(|answer| instance.answer(&answer));
+}
+
+/// Executes one line of a console, and gives its answer.
+pub(super) fn obey(instance: &Instance, line: &str) -> Result<Option<String>, String> {
     if let Some(input) = line.strip_prefix('>') {
-        match crate::constant::encode(input.as_bytes(), instance.dialect) {
-            Ok(input) => device::type_console_line(&input),
-            Err(cause) => instance.report(&format!("error: {cause}")),
-        }
-    } else if let Some(Err(cause)) = Some(without_comment(line)).filter(|it| !it.is_empty()).map(operator::execute) {
-        instance.report(&format!("error: {cause}"));
+        device::type_console_line(&constant::encode(input.as_bytes(), instance.dialect)?);
+        return Ok(None);
+    }
+    match without_comment(line) {
+        "" => Ok(None),
+        command => Command::parse(instance, command)?.execute(instance, command),
     }
 }

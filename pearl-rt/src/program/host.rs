@@ -132,7 +132,7 @@ impl<P: PearlProgram> Running<P> {
     }
 
     fn activate(&self, job: Job, priority: i64) -> Result<(), CallError> {
-        let activation = Activation { job, block: None, urgency: Some(Urgency::System(priority)), using: None };
+        let activation = Activation::new(job, None, Some(Urgency::System(priority)), None);
         let mut activation = Some(activation);
         self.instance.scheduler.update(|baton| {
             baton.attendance.calls += 1;

@@ -1,7 +1,7 @@
 //! What a program does while no task is ready: wait, jump ahead in simulated time, or end.
 
 use std::future::poll_fn;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
@@ -10,9 +10,6 @@ use crate::base::lock;
 use crate::device;
 use crate::task::machine::Time;
 use crate::task::{Baton, Instance, context};
-
-/// Simulated time stands still for so long after a task has begun to wait for a real device, to let it answer.
-const DEVICE_GRACE: Duration = Duration::from_millis(250);
 
 enum Move {
     PassBaton,
@@ -60,7 +57,7 @@ impl Instance {
     /// Pending once the baton is passed on, ready when the program is over.
     fn rest(self: &Arc<Self>) -> Poll<()> {
         self.services.run_idle_hooks();
-        self.scheduler.attention.restart_count();
+        self.note_rest();
         loop {
             if !self.clock.is_simulated {
                 self.advance(self.clock.elapsed());
@@ -92,8 +89,8 @@ impl Instance {
             return Move::End;
         }
         let (revision, now) = (baton.revision, baton.machine.now());
-        let grace = baton.last_device_wait.filter(|_| self.clock.is_simulated && baton.machine.has_device_waits());
-        if let Some(grace) = grace.and_then(|since| DEVICE_GRACE.checked_sub(since.elapsed())) {
+        baton.has_rested = true;
+        if let Some(grace) = self.clock.is_simulated.then(|| baton.device_grace()).flatten() {
             return Move::Sleep { revision, limit: Some(grace) };
         }
         baton.attendance.release_until(now);
@@ -107,7 +104,7 @@ impl Instance {
             };
         }
 
-        let appointment = baton.attendance.waiting.iter().map(|(time, _)| *time).chain(script.next_time()).min();
+        let appointment = baton.attendance.next_appointment().into_iter().chain(script.next_time()).min();
         let next = appointment.into_iter().chain(baton.machine.next_timer()).min();
         match next {
             Some(time) if !self.clock.is_simulated => {
@@ -132,23 +129,16 @@ impl Instance {
             || baton.attendance.has_host
             || machine.has_device_waits()
             || can_signal_wake()
-            || baton.attendance.has_pollers && machine.can_any_interrupt_wake()
+            || baton.attendance.has_interrupt_sources && machine.can_any_interrupt_wake()
     }
 
     fn sleep(&self, revision: u64, limit: Option<Duration>) {
         let began = std::time::Instant::now();
         device::flush();
-        let mut baton = self.scheduler.lock();
-        if baton.revision != revision {
-            return;
+        let baton = self.scheduler.lock();
+        if baton.revision == revision {
+            self.scheduler.sleep(baton, limit.map(|limit| limit.saturating_sub(began.elapsed())));
         }
-        baton.is_idle_asleep = true;
-        let bell = &self.scheduler.idle_bell;
-        let mut baton = match limit.map(|limit| limit.saturating_sub(began.elapsed())) {
-            Some(limit) => bell.wait_timeout(baton, limit).unwrap_or_else(PoisonError::into_inner).0,
-            None => bell.wait(baton).unwrap_or_else(PoisonError::into_inner),
-        };
-        baton.is_idle_asleep = false;
     }
 
     fn describe_deadlock(&self, baton: &Baton) -> String {

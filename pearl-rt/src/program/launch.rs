@@ -1,18 +1,23 @@
 //! Everything between a program with its options and its first task. Whatever can be refused is refused here.
 
 use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
+#[cfg(unix)]
+use super::console_socket::ConsoleSocket;
 use super::script::Script;
 use super::system::{self, Placement};
+use super::systemd::Notifier;
 use super::{Options, Outcome, PearlProgram, Setup, UsageError, console, supervisor};
 use crate::base::{Dialect, lock};
 use crate::device;
 use crate::pearl90::write_log;
 use crate::signal::catch;
-use crate::task::instance::Outlets;
 use crate::task::instance::names::{DeclaredTask, listed};
+use crate::task::instance::{Outlets, day_number};
 use crate::task::machine::{Action, Activation, TaskId};
 use crate::task::{Instance, context, describe_fault};
 
@@ -28,14 +33,21 @@ pub(super) struct Launch<P> {
     start_tasks: Vec<TaskId>,
     placement: Placement,
     has_console: bool,
+    #[cfg(unix)]
+    console_socket: Option<ConsoleSocket>,
+    notifier: Option<Notifier>,
 }
 
 impl<P: PearlProgram> Launch<P> {
-    pub(super) fn prepare(program: P, options: Options, has_host: bool) -> Result<Self, UsageError> {
+    pub(super) fn prepare(program: P, mut options: Options, has_host: bool) -> Result<Self, UsageError> {
         if let Some(priority) = options.placement.realtime_priority.filter(|priority| !(1..=98).contains(priority)) {
             return Err(UsageError(format!("the real-time priority must be from 1 to 98, not {priority}")));
         }
-        let create = |path: &std::path::PathBuf| {
+        if let Some((year, month, day)) = options.date {
+            let no_such_day = || UsageError(format!("there is no day {year:04}-{month:02}-{day:02}"));
+            options.settings.first_day = Some(day_number(year, month, day).ok_or_else(no_such_day)?);
+        }
+        let create = |path: &PathBuf| {
             File::create(path)
                 .map_err(|error| UsageError(format!("cannot write the trace {}: {error}", path.display())))
         };
@@ -51,18 +63,55 @@ impl<P: PearlProgram> Launch<P> {
             OUTLETS,
         );
         let (placement, has_console) = (options.placement, options.has_console);
-        let start_tasks = context::enter(instance.clone(), || {
-            let prepared = declare(&*program, &instance).and_then(|()| instance.prepare(options, has_host));
-            prepared.inspect_err(|_| instance.shut_down()).map_err(UsageError)
-        })?;
-        Ok(Self { program, instance, start_tasks, placement, has_console })
+        let mut launch = Self {
+            program,
+            instance: instance.clone(),
+            start_tasks: Vec::new(),
+            placement,
+            has_console,
+            #[cfg(unix)]
+            console_socket: None,
+            notifier: None,
+        };
+        context::enter(instance.clone(), || {
+            launch.declare_and_connect(options, has_host).inspect_err(|_| instance.shut_down())
+        })
+        .map_err(UsageError)?;
+        Ok(launch)
     }
 
-    /// Also takes the signals of the process, and its standard input if there is a console.
-    pub(super) fn run_as_process(self) -> Result<Outcome, UsageError> {
+    fn declare_and_connect(&mut self, options: Options, has_host: bool) -> Result<(), String> {
+        declare(&*self.program, &self.instance)?;
+        // First, so that a second start of a running service touches none of its devices.
+        if let Some(path) = &options.console_socket {
+            let bound = self.bind_console_socket(path);
+            bound.map_err(|error| format!("cannot open the console socket {}: {error}", path.display()))?;
+        }
+        self.start_tasks = self.instance.prepare(options, has_host)?;
+        Ok(())
+    }
+
+    #[cfg(unix)]
+    fn bind_console_socket(&mut self, path: &Path) -> io::Result<()> {
+        self.console_socket = Some(ConsoleSocket::bind(path)?);
+        Ok(())
+    }
+
+    #[cfg(not(unix))]
+    fn bind_console_socket(&mut self, _: &Path) -> io::Result<()> {
+        Err(io::Error::other("this system has no Unix sockets"))
+    }
+
+    /// Also takes the signals of the process, its standard input if there is a console, and its service manager.
+    pub(super) fn run_as_process(mut self) -> Result<Outcome, UsageError> {
         if let Err(error) = system::listen_for_signals(&self.instance) {
             return Err(UsageError(format!("cannot listen for signals: {error}")));
         }
+        self.notifier = Notifier::from_environment().unwrap_or_else(|error| {
+            let warning = format!("warning: the service manager in NOTIFY_SOCKET cannot be reached: {error}");
+            context::enter(self.instance.clone(), || self.instance.report(&warning));
+            None
+        });
         self.run()
     }
 
@@ -75,17 +124,21 @@ impl<P: PearlProgram> Launch<P> {
         self,
         conclude: impl FnOnce(Outcome) -> T + Send + 'static,
     ) -> Result<JoinHandle<T>, UsageError> {
-        let Self { instance, start_tasks, placement, has_console, .. } = self;
+        let Self { instance, start_tasks, placement, has_console, notifier, .. } = self;
         context::enter(instance.clone(), || {
             instance.advance(0);
-            instance.activate_first(&start_tasks)?;
-            instance.clock.start();
+            instance.activate_first(&start_tasks).inspect_err(|_| instance.shut_down())?;
+            instance.scheduler.update(|baton| instance.change_clock(baton, |clock| clock.start()));
             if has_console {
                 console::open(&instance);
             }
+            #[cfg(unix)]
+            if let Some(Err(error)) = self.console_socket.map(ConsoleSocket::serve) {
+                return Err(UsageError(format!("cannot serve the console socket: {error}")));
+            }
             Ok(())
         })?;
-        let run = move || conclude(supervisor::supervise(&instance, placement));
+        let run = move || conclude(supervisor::supervise(&instance, placement, notifier));
         let spawned = thread::Builder::new().name("pearl-supervisor".into()).spawn(run);
         spawned.map_err(|error| UsageError(format!("cannot start the program's thread: {error}")))
     }
@@ -112,10 +165,11 @@ impl Instance {
         };
         *lock(&self.agenda) = Box::new(script);
         device::start(options.bindings)?;
-        let has_pollers = device::has_interrupt_sources();
+        self.check_stand_ins(options.is_strict)?;
+        let has_sources = device::has_interrupt_sources() || options.console_socket.is_some();
         let attendance = &mut self.scheduler.lock().attendance;
-        (attendance.has_host, attendance.has_console, attendance.has_pollers) =
-            (has_host, options.has_console, has_pollers);
+        (attendance.has_host, attendance.has_console, attendance.has_interrupt_sources) =
+            (has_host, options.has_console, has_sources);
         Ok(start_tasks)
     }
 
@@ -154,7 +208,7 @@ impl Instance {
                     continue;
                 }
                 let code = baton.machine.code(task).ok_or(crate::task::machine::Fault::NoCode);
-                let activation = code.map(|(job, block)| Activation { job, block, urgency: None, using: None });
+                let activation = code.map(|(job, block)| Activation::new(job, block, None, None));
                 activation
                     .and_then(|activation| baton.machine.order(task, Action::Activate(activation), &[]))
                     .map_err(|fault| {

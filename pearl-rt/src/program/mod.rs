@@ -2,14 +2,19 @@
 
 mod command_line;
 mod console;
+#[cfg(unix)]
+mod console_socket;
 mod host;
 mod idle;
 mod launch;
 mod options;
+mod patrol;
 mod script;
 mod setup;
+mod stand_ins;
 mod supervisor;
 mod system;
+mod systemd;
 
 pub use command_line::main;
 pub use host::{CallError, Running, run, start};

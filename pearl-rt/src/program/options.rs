@@ -5,17 +5,21 @@ use std::path::PathBuf;
 use super::system::Placement;
 use crate::device::Bindings;
 use crate::task::instance::Settings;
-use crate::value::Clock;
+use crate::value::{Clock, Duration};
 
 /// The program options of the command line, for a host to build in code.
 #[derive(Default)]
 #[must_use]
 pub struct Options {
     pub(super) settings: Settings,
+    /// Year, month and day.
+    pub(super) date: Option<(i32, u32, u32)>,
     pub(super) start_tasks: Vec<String>,
     /// What messages call it, and its text.
     pub(super) script: Option<(String, String)>,
     pub(super) has_console: bool,
+    pub(super) console_socket: Option<PathBuf>,
+    pub(super) is_strict: bool,
     pub(super) trace: Option<PathBuf>,
     pub(super) bindings: Bindings,
     pub(super) placement: Placement,
@@ -36,6 +40,42 @@ impl Options {
     /// `--clock`: the time of day at the start.
     pub fn clock(mut self, time_of_day: Clock) -> Self {
         self.settings.clock = Some(time_of_day);
+        self
+    }
+
+    /// `--date`: the day on which the program starts.
+    pub fn date(mut self, year: i32, month: u32, day: u32) -> Self {
+        self.date = Some((year, month, day));
+        self
+    }
+
+    /// `--idle-after`: how long a task may compute without waiting before its loop is taken to idle.
+    pub fn idle_after(mut self, limit: Duration) -> Self {
+        self.settings.idle_after = limit.micros();
+        self
+    }
+
+    /// `--rest-when-idle`: in real time, a loop that idles sleeps between its rounds.
+    pub fn rest_when_idle(mut self) -> Self {
+        self.settings.rests_when_idle = true;
+        self
+    }
+
+    /// `--strict`: refuses to start with simulated devices, stubs or simulated time.
+    pub fn strict(mut self) -> Self {
+        self.is_strict = true;
+        self
+    }
+
+    /// `--log-time`: each message starts with the program's date and time.
+    pub fn log_time(mut self) -> Self {
+        self.settings.logs_time = true;
+        self
+    }
+
+    /// `--console-socket`: a Unix socket for operator commands, which only its owner can open.
+    pub fn console_socket(mut self, path: impl Into<PathBuf>) -> Self {
+        self.console_socket = Some(path.into());
         self
     }
 

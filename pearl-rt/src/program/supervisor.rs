@@ -2,17 +2,18 @@
 
 use std::io;
 use std::sync::{Arc, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use tokio::runtime::{Builder, Runtime};
 
 use super::Outcome;
 use super::idle::idle_loop;
+use super::patrol::Patrol;
 use super::system::Placement;
+use super::systemd::Notifier;
 use crate::base::{STACK_SIZE, lock, mark_stack};
-use crate::task::instance::TIME_SLICE;
 use crate::task::machine::Time;
-use crate::task::{Baton, Instance, context};
+use crate::task::{Baton, Instance, TIME_SLICE, context};
 
 /// Each task that waits in the middle of an ordinary `fn` takes a thread.
 const MOST_THREADS: usize = 1 << 20;
@@ -24,21 +25,21 @@ const STOP_PATIENCE: Duration = Duration::from_secs(2);
 const IDLE_HEAD_START: Time = 200;
 
 /// Runs the program to its end on the calling thread.
-pub(super) fn supervise(instance: &Arc<Instance>, placement: Placement) -> Outcome {
+pub(super) fn supervise(instance: &Arc<Instance>, placement: Placement, mut notifier: Option<Notifier>) -> Outcome {
     context::enter(instance.clone(), || {
         placement.apply_to_supervisor().iter().for_each(|refusal| instance.report(&format!("warning: {refusal}")));
         match runtime(placement) {
             Ok(runtime) => {
                 runtime.spawn(idle_loop(instance.clone()));
-                instance.keep_time();
+                notifier.iter().for_each(Notifier::ready);
+                instance.keep_time(notifier.as_mut());
+                notifier.iter().for_each(Notifier::stopping);
                 instance.await_unwinding();
                 instance.close();
                 runtime.shutdown_background();
             }
             Err(error) => {
-                let message = format!("the program's threads cannot be started: {error}");
-                instance.report(&format!("error: {message}"));
-                lock(&instance.outcome).add_failure(message);
+                instance.fail(format!("the program's threads cannot be started: {error}"));
                 instance.close();
             }
         }
@@ -61,38 +62,49 @@ fn runtime(placement: Placement) -> io::Result<Runtime> {
 }
 
 impl Instance {
-    fn keep_time(&self) {
+    /// Until the program stops. Under simulated time the timers are not its business.
+    fn keep_time(&self, mut notifier: Option<&mut Notifier>) {
+        let (began, mut patrol) = (Instant::now(), Patrol::default());
+        let is_real = !self.clock.is_simulated;
+        let now = || if is_real { self.clock.elapsed() } else { began.elapsed().as_micros() as Time };
         let mut next_slice = TIME_SLICE;
         loop {
-            let next_command = if self.clock.is_simulated { None } else { lock(&self.agenda).next_time() };
+            let next_command = is_real.then(|| lock(&self.agenda).next_time()).flatten();
             let mut baton = self.scheduler.lock();
             if baton.is_stopping || baton.is_over {
                 return;
-            } else if self.clock.is_simulated {
-                drop(self.scheduler.supervisor_bell.wait(baton));
-                continue;
             }
             let head_start = if baton.is_idle_asleep { IDLE_HEAD_START } else { 0 };
-            let event = next_command.into_iter().chain(baton.machine.next_timer()).min();
-            let (due, now) = (event.map_or(Time::MAX, |due| due.saturating_add(head_start)), self.clock.elapsed());
+            let event = next_command.into_iter().chain(baton.machine.next_timer()).min().filter(|_| is_real);
+            let (due, now) = (event.map_or(Time::MAX, |due| due.saturating_add(head_start)), now());
             if due <= now {
                 drop(baton);
                 self.advance(now);
             } else if next_slice <= now {
-                let has_turns = self.dialect.has_standard_tasking() && baton.holder().is_some();
-                // A program that is never idle must not keep its host waiting for ever.
-                baton.attendance.release_until(now - TIME_SLICE);
                 drop(baton);
                 next_slice = now + TIME_SLICE;
-                self.clock.follow_system();
-                if has_turns {
-                    self.scheduler.update(|baton| baton.machine.slice_time());
+                if patrol.look(self) {
+                    notifier.iter_mut().for_each(|notifier| notifier.feed_watchdog());
+                }
+                if is_real {
+                    self.end_time_slice(now);
                 }
             } else {
-                baton.supervisor_due = due.min(next_slice);
-                let limit = Duration::from_micros((baton.supervisor_due - now).unsigned_abs());
-                self.doze(baton, limit).0.supervisor_due = Time::MIN;
+                let wake_at = due.min(next_slice);
+                baton.supervisor_due = if is_real { wake_at } else { Time::MIN };
+                self.doze(baton, Duration::from_micros((wake_at - now).unsigned_abs())).0.supervisor_due = Time::MIN;
             }
+        }
+    }
+
+    fn end_time_slice(&self, now: Time) {
+        self.follow_system_clock();
+        let mut baton = self.scheduler.lock();
+        // A program that is never idle must not keep its host waiting for ever.
+        baton.attendance.release_until(now - TIME_SLICE);
+        if baton.holder().is_some() && baton.machine.has_turns_to_take() {
+            drop(baton);
+            self.scheduler.update(|baton| baton.machine.slice_time());
         }
     }
 
@@ -119,7 +131,7 @@ impl Instance {
 
     fn close(&self) {
         self.shut_down();
-        self.scheduler.attention.stop_counting();
+        self.scheduler.attention.set_counting(false);
         let mut baton = self.scheduler.lock();
         (baton.is_stopping, baton.is_over) = (true, true);
         let (tracer, remains) = (baton.tracer.take(), baton.clear());

@@ -81,11 +81,11 @@ mod threads {
     }
 }
 
-/// Triggers the interrupts that the program declared for signals. Ctrl-C and SIGTERM otherwise stop it in order, and
-/// end it at once when they come a second time.
+/// Triggers the interrupts that the program declared for signals. Ctrl-C, SIGTERM and SIGHUP otherwise stop it in
+/// order, and the first two end it at once when they come a second time.
 #[cfg(unix)]
 pub(super) fn listen_for_signals(instance: &Arc<Instance>) -> std::io::Result<()> {
-    use signal_hook::consts::{FORBIDDEN, SIGINT, SIGTERM, SIGUSR1, SIGUSR2};
+    use signal_hook::consts::{FORBIDDEN, SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
 
     // OpenPEARL's manual means these two by 16 and 17.
     let native = |number| match number {
@@ -95,7 +95,8 @@ pub(super) fn listen_for_signals(instance: &Arc<Instance>) -> std::io::Result<()
     };
     let declared = crate::base::lock(&instance.names).unix_signals.clone();
     let declared: Vec<_> = declared.into_iter().filter_map(|(number, id)| Some((native(number)?, id))).collect();
-    let mut signals = signal_hook::iterator::Signals::new(declared.iter().map(|&(it, _)| it).chain([SIGINT, SIGTERM]))?;
+    let own = [SIGINT, SIGTERM, SIGXFSZ].into_iter().chain((!is_ignored(SIGHUP)).then_some(SIGHUP));
+    let mut signals = signal_hook::iterator::Signals::new(declared.iter().map(|&(it, _)| it).chain(own))?;
     instance.scheduler.lock().attendance.unix_signals = declared.iter().map(|&(_, interrupt)| interrupt).collect();
 
     let instance = instance.clone();
@@ -104,7 +105,9 @@ pub(super) fn listen_for_signals(instance: &Arc<Instance>) -> std::io::Result<()
         let mut interrupts = declared.iter().filter(|(number, _)| *number == signal).peekable();
         if interrupts.peek().is_some() {
             interrupts.for_each(|&(_, id)| instance.scheduler.update(|baton| baton.trigger(&instance, None, id)));
-        } else if std::mem::replace(&mut is_stopping, true) {
+        } else if signal == SIGXFSZ {
+            // The write that passed the limit on a file's size fails, and raises a signal of PEARL.
+        } else if signal != SIGHUP && std::mem::replace(&mut is_stopping, true) {
             signal_hook::low_level::emulate_default_handler(signal).ok();
         } else {
             crate::task::context::enter(instance.clone(), || instance.stop(super::Ending::Stopped));
@@ -112,6 +115,14 @@ pub(super) fn listen_for_signals(instance: &Arc<Instance>) -> std::io::Result<()
     };
     std::thread::Builder::new().name("pearl-signals".into()).spawn(move || signals.forever().for_each(&mut react))?;
     Ok(())
+}
+
+/// Whether the process was started with this signal ignored, as by `nohup`. Only Linux tells that to safe code.
+#[cfg(unix)]
+fn is_ignored(signal: i32) -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| u128::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    mask.is_some_and(|mask| mask >> (signal - 1) & 1 == 1)
 }
 
 #[cfg(not(unix))]

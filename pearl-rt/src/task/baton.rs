@@ -4,25 +4,28 @@
 //! should no longer run, raises the attention flag that checkpoints read. With no task ready, the idle loop holds it.
 
 use std::collections::VecDeque;
-use std::panic::Location;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::task::Waker;
 use std::thread::Thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use slotmap::SecondaryMap;
 
 use super::instance::{Attendance, Tracer};
 use super::machine::{Machine, TaskId, Time};
+use super::pace::Starvation;
 use super::runner::{self, Order, Runner};
 use super::{Attention, Instance, Job};
-use crate::base::{Dialect, lock};
+use crate::base::{CallSite, Dialect, lock};
+
+/// Simulated time stands still for so long after a task has begun to wait for a real device, to let it answer.
+const DEVICE_GRACE: Duration = Duration::from_millis(250);
 
 pub(crate) struct Scheduler {
     baton: Mutex<Baton>,
     pub(crate) attention: Attention,
-    /// Wakes the idle loop while it sleeps.
-    pub(crate) idle_bell: Condvar,
+    /// Wakes the holder of the baton while it sleeps: the idle loop, or a task that idles.
+    idle_bell: Condvar,
     /// Wakes the supervisor, which fires timers while a task is running.
     pub(crate) supervisor_bell: Condvar,
 }
@@ -42,7 +45,12 @@ pub(crate) struct Baton {
     pub(crate) revision: u64,
     pub(crate) is_stopping: bool,
     pub(crate) is_over: bool,
-    pub(crate) last_device_wait: Option<Instant>,
+    pub(super) last_device_wait: Option<Instant>,
+    /// Counts the tasks' statements and the passes of the baton.
+    pub(crate) signs_of_life: u64,
+    /// Whether the idle loop has had the baton since the supervisor last looked.
+    pub(crate) has_rested: bool,
+    pub(super) starvation: Starvation,
     pub(crate) attendance: Attendance,
     pub(crate) tracer: Option<Box<Tracer>>,
 }
@@ -54,8 +62,8 @@ pub(super) struct Seat {
     /// Its thread, while it waits in the middle of an ordinary `fn`.
     pub(super) parked: Option<Thread>,
     pub(super) progress: Progress,
-    /// Where it last gave up the baton.
-    location: Option<&'static Location<'static>>,
+    /// Where it was last seen.
+    pub(super) location: Option<CallSite>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,6 +89,9 @@ impl Scheduler {
             is_stopping: false,
             is_over: false,
             last_device_wait: None,
+            signs_of_life: 0,
+            has_rested: false,
+            starvation: Starvation::default(),
             attendance: Attendance::default(),
             tracer: tracer.map(Box::new),
         };
@@ -122,6 +133,17 @@ impl Scheduler {
         }
     }
 
+    /// For the holder of the baton, when it has nothing to do. Any update wakes it.
+    pub(crate) fn sleep(&self, mut baton: MutexGuard<Baton>, limit: Option<Duration>) {
+        baton.is_idle_asleep = true;
+        let mut baton = match limit {
+            Some(limit) => self.idle_bell.wait_timeout(baton, limit).unwrap_or_else(PoisonError::into_inner).0,
+            None => self.idle_bell.wait(baton).unwrap_or_else(PoisonError::into_inner),
+        };
+        baton.is_idle_asleep = false;
+        baton.signs_of_life += 1;
+    }
+
     /// Ends every task. The program is over once they have unwound.
     pub(crate) fn stop(&self) {
         self.update(|baton| {
@@ -135,6 +157,19 @@ impl Scheduler {
 impl Baton {
     pub(crate) fn holder(&self) -> Option<TaskId> {
         self.holder
+    }
+
+    pub(crate) fn holding_runner(&self) -> Option<Arc<Runner>> {
+        Some(self.seats.get(self.holder?)?.runner.clone())
+    }
+
+    /// How much longer simulated time should stand still for a real device.
+    #[inline]
+    pub(crate) fn device_grace(&mut self) -> Option<Duration> {
+        let since = self.last_device_wait.filter(|_| self.machine.has_device_waits())?;
+        let grace = DEVICE_GRACE.checked_sub(since.elapsed());
+        self.last_device_wait = grace.map(|_| since);
+        grace
     }
 
     /// Who should hold the baton.
@@ -153,7 +188,7 @@ impl Baton {
         self.may_run(holder) || !self.dying.is_empty() && self.seats[holder].runner.order() == Order::Unwind
     }
 
-    pub(crate) fn location(&self, task: TaskId) -> Option<&'static Location<'static>> {
+    pub(crate) fn location(&self, task: TaskId) -> Option<CallSite> {
         self.seats.get(task).filter(|seat| seat.progress == Progress::InCode)?.location
     }
 
@@ -163,7 +198,7 @@ impl Baton {
 
     /// For the holder, when it has to wait at `location`.
     #[inline]
-    pub(super) fn pass_from(&mut self, instance: &Arc<Instance>, location: &'static Location<'static>) {
+    pub(super) fn pass_from(&mut self, instance: &Arc<Instance>, location: CallSite) {
         if let Some(seat) = self.holder.and_then(|holder| self.seats.get_mut(holder)) {
             seat.location = Some(location);
         }
@@ -175,14 +210,20 @@ impl Baton {
         self.absorb_effects();
         let (previous, next) = (self.holder, self.next());
         self.holder = next;
+        self.signs_of_life += 1;
         if let Some(previous) = previous.filter(|&previous| Some(previous) != next) {
-            self.seats[previous].runner.give(Order::Wait);
+            let runner = &self.seats[previous].runner;
+            if self.machine.count_wait(previous) {
+                runner.note_wait();
+            }
+            runner.give(Order::Wait);
             self.retire_if_removed(previous);
         }
         if let Some(tracer) = &mut self.tracer {
             [previous, next].into_iter().flatten().for_each(|task| tracer.show_state(&self.machine, task, next));
         }
         let Some(next) = next else { return self.idle_waker.iter().for_each(Waker::wake_by_ref) };
+        self.starvation.note_running(next);
         let Some(seat) = self.seats.get_mut(next) else {
             let runner = runner::spawn(instance, next);
             let seat =

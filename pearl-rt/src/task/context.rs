@@ -53,13 +53,24 @@ pub(crate) fn runner<T>(look: impl FnOnce(&Arc<Runner>) -> T) -> Option<T> {
 }
 
 #[inline]
+pub(crate) fn task<T>(look: impl FnOnce(&Arc<Instance>, &Arc<Runner>) -> T) -> Option<T> {
+    current(|context| Some(look(&context.instance, context.runner.as_ref()?)))
+}
+
+/// For the running task: whatever `work` calls finds the instance, but no task.
+pub(super) fn outside_task<T>(work: impl FnOnce(&Instance, &Runner) -> T) -> T {
+    let (instance, runner) = with_task(|instance, runner| (instance.clone(), runner.clone()));
+    enter(instance.clone(), || work(&instance, &runner))
+}
+
+#[inline]
 pub(crate) fn with_instance<T>(work: impl FnOnce(&Arc<Instance>) -> T) -> T {
     instance(work).unwrap_or_else(|| outside_a_task())
 }
 
 #[inline]
 pub(crate) fn with_task<T>(work: impl FnOnce(&Arc<Instance>, &Arc<Runner>) -> T) -> T {
-    current(|context| Some(work(&context.instance, context.runner.as_ref()?))).unwrap_or_else(|| outside_a_task())
+    task(work).unwrap_or_else(|| outside_a_task())
 }
 
 pub(crate) fn current_instance() -> Arc<Instance> {

@@ -6,8 +6,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
 
-use super::attention::preemption_point;
-use super::machine::TaskId;
+use super::machine::{TaskId, Time};
+use super::pace::{count_transfer, preemption_point};
 use super::step::{can_wait, step_now};
 use super::{Instance, context, instance};
 use crate::base::lock;
@@ -58,14 +58,31 @@ pub(crate) fn wait_for_wakeup(name: &str, register: impl FnOnce(Wakeup)) {
 
 #[track_caller]
 fn wait_without_baton(name: &str, is_external: bool, register: impl FnOnce(Wakeup)) {
+    let awaited = if is_external { Awaited::Device } else { Awaited::Task };
+    wait_at_most(name, awaited, None, register);
+}
+
+/// Who will end a wait.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Awaited {
+    Task,
+    /// Simulated time waits a little for it.
+    Device,
+    /// It decides itself when simulated time passes.
+    Host,
+}
+
+/// As `wait_for_wakeup`, but it also ends at the program's time `deadline`. Only for a task that can wait.
+#[track_caller]
+pub(super) fn wait_at_most(name: &str, awaited: Awaited, deadline: Option<Time>, register: impl FnOnce(Wakeup)) {
     let task = context::with_task(|_, runner| runner.task);
     let wait = Arc::new(Wait { instance: Arc::downgrade(&context::current_instance()), task, state: Mutex::default() });
     register(Wakeup::Task(Arc::downgrade(&wait)));
     step_now(|_, baton, _| {
         let mut state = lock(&wait.state);
         if !state.has_woken {
-            state.ticket = Some(baton.machine.wait_for_device(task, name.into(), is_external));
-            if is_external {
+            state.ticket = Some(baton.machine.wait_for_device(task, name.into(), awaited != Awaited::Task, deadline));
+            if awaited == Awaited::Device {
                 baton.last_device_wait = Some(Instant::now());
             }
         }
@@ -139,6 +156,7 @@ impl IoLock {
     #[inline]
     #[track_caller]
     pub(crate) fn lock(&self, name: &str) -> IoGuard<'_> {
+        count_transfer();
         preemption_point();
         match self.try_lock() {
             Some(guard) => guard,

@@ -2,12 +2,13 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::machine::{Delay, TaskId};
+use super::machine::{Action, Delay, TaskId, Time};
 use super::operation::{TaskOperation, Verb};
 use super::registration::{Entry, Registration};
 use super::runner::unwind_terminated;
-use super::step::{refusal, step};
+use super::step::{refusal, step, step_now_at};
 use super::{Schedule, context, step_now};
+use crate::base::CallSite;
 use crate::storage::{Shape, SharedArray, View};
 use crate::value::{Clock, Duration, Fixed, Value};
 
@@ -128,9 +129,17 @@ pub fn delay_until(clock: Clock) -> impl Future<Output = ()> + Send {
 fn delay_self(delay: Delay) -> impl Future<Output = ()> + Send {
     step(move |instance, baton, task| {
         instance.clock.inform(&mut baton.machine);
-        let ordered = baton.machine.order(task, super::machine::Action::Delay(delay), &[]);
+        let ordered = baton.machine.order(task, Action::Delay(delay), &[]);
         ordered.map_err(|fault| refusal(fault, baton.machine.task_name(task).to_string()))
     })
+}
+
+/// A delay of the running task, in an ordinary `fn`.
+pub(crate) fn sleep_at(site: CallSite, duration: Time) {
+    step_now_at(site, |instance, baton, task| {
+        instance.clock.inform(&mut baton.machine);
+        task.map(|task| baton.machine.order(task, Action::Delay(Delay::For(duration)), &[]))
+    });
 }
 
 /// `condition RESUME`.

@@ -76,6 +76,9 @@ impl Baton {
 
     pub(crate) fn trigger(&mut self, instance: &Instance, by: Option<TaskId>, interrupt: InterruptId) {
         instance.clock.inform(&mut self.machine);
+        if let (None, Some(noted)) = (by, &mut self.attendance.outside_triggers) {
+            noted.push((interrupt, self.machine.now()));
+        }
         let remark = if self.machine.trigger(interrupt) { "" } else { " (lost: disabled)" };
         self.trace(by, "interrupt", |machine| format!("TRIGGER {}{remark}", machine.interrupt_name(interrupt)));
     }

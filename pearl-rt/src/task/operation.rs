@@ -89,7 +89,7 @@ impl<'a> TaskOperation<'a> {
                 let (job, block) = brought.or_else(|| baton.machine.code(task)).ok_or(Fault::NoCode)?;
                 let using = self.using.as_ref().map(Sema::id);
                 let job = job.keeping(self.using.take());
-                ("ACTIVATE", Action::Activate(Activation { job, block, urgency: self.urgency, using }))
+                ("ACTIVATE", Action::Activate(Activation::new(job, block, self.urgency, using)))
             }
             Verb::Suspend => ("SUSPEND", Action::Suspend { except }),
             Verb::Continue => ("CONTINUE", Action::Continue { urgency: self.urgency, except }),

@@ -3,12 +3,13 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::pin::Pin;
-use std::sync::atomic::{AtomicU8, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::{AtomicI64, AtomicU8, AtomicU32, Ordering};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::task::{Context, Poll, Waker};
 
 use super::baton::Progress;
-use super::machine::TaskId;
+use super::machine::{TaskId, Time};
+use super::pace::StubCalls;
 use super::{Instance, context};
 use crate::base::{BoxFuture, Result, Signal};
 
@@ -17,6 +18,10 @@ pub(crate) struct Runner {
     pub(crate) task: TaskId,
     order: AtomicU8,
     pub(crate) responses: OnceLock<Arc<dyn Any + Send + Sync>>,
+    /// How often it has given up the processor by waiting or ending, and how long it has had it since.
+    waits: AtomicU32,
+    busy_time: AtomicI64,
+    pub(super) stub_calls: Mutex<StubCalls>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,11 +50,39 @@ impl Runner {
     pub(super) fn give(&self, order: Order) {
         self.order.store(order as u8, Ordering::Release);
     }
+
+    #[inline]
+    pub(super) fn waits(&self) -> u32 {
+        self.waits.load(Ordering::Relaxed)
+    }
+
+    #[inline]
+    pub(super) fn note_wait(&self) {
+        self.waits.store(self.waits().wrapping_add(1), Ordering::Relaxed);
+        self.clear_busy_time();
+    }
+
+    /// Gives the sum.
+    pub(crate) fn add_busy_time(&self, time: Time) -> Time {
+        self.busy_time.fetch_add(time, Ordering::Relaxed) + time
+    }
+
+    #[inline]
+    pub(crate) fn clear_busy_time(&self) {
+        self.busy_time.store(0, Ordering::Relaxed);
+    }
 }
 
 /// Starts the tokio task, holding the baton.
 pub(super) fn spawn(instance: &Arc<Instance>, task: TaskId) -> Arc<Runner> {
-    let runner = Arc::new(Runner { task, order: AtomicU8::new(Order::Run as u8), responses: OnceLock::new() });
+    let runner = Arc::new(Runner {
+        task,
+        order: AtomicU8::new(Order::Run as u8),
+        responses: OnceLock::new(),
+        waits: 0.into(),
+        busy_time: 0.into(),
+        stub_calls: Mutex::default(),
+    });
     let context = Some(context::Context { instance: instance.clone(), runner: Some(runner.clone()) });
     tokio::spawn(Activations {
         context,
@@ -118,7 +151,7 @@ impl Code {
             return instance.scheduler.update(|baton| baton.pass(instance));
         }
         baton.seat(task).progress = Progress::InCode;
-        let job = baton.machine.take_job(task);
+        let job = baton.machine.take_job(task, || instance.clock.elapsed());
         drop(baton);
         self.body = job.map(|job| job.start(&instance.program));
     }
@@ -134,6 +167,7 @@ impl Code {
             Ending::Signal(signal) => instance.report_signal(task, signal),
             Ending::Panic(message) => instance.report_panic(task, message),
         }
+        self.runner.note_wait();
         instance.scheduler.update(|baton| {
             match (baton.leave_code(task), ending) {
                 (false, _) => {}

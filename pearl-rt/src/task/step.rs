@@ -6,6 +6,7 @@ use std::task::{Context, Poll, Waker};
 use std::thread;
 
 use super::machine::{Fault, TaskId};
+use super::pace::count_statement;
 use super::runner::{Order, unwind_terminated};
 use super::{Baton, Instance, context};
 use crate::base::{CallSite, Dialect, Signal, SignalKind};
@@ -62,10 +63,28 @@ pub(super) fn poll_step(
     site: CallSite,
     action: impl FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal>,
 ) -> Poll<()> {
+    count_statement(site);
     match attempt(site, false, action) {
         Ok(true) => Poll::Ready(()),
         Ok(false) => Poll::Pending,
         Err(refusal) => raise(*refusal, site),
+    }
+}
+
+/// Lets a more urgent task run, if one is ready.
+pub(super) fn poll_giving_way(site: CallSite) -> Poll<()> {
+    let has_baton = attempt(site, false, |_, baton, task| {
+        baton.seat(task).location = Some(site);
+        Ok(())
+    });
+    if has_baton == Ok(false) { Poll::Pending } else { Poll::Ready(()) }
+}
+
+/// The same in an ordinary `fn`.
+#[inline(never)]
+pub(super) fn give_way(site: CallSite) {
+    if can_wait() {
+        step_now_at(site, |_, baton, task| task.map(|task| baton.seat(task).location = Some(site)));
     }
 }
 
@@ -78,6 +97,7 @@ fn attempt(
 ) -> Result<bool, Refusal> {
     context::with_task(|instance, runner| {
         instance.scheduler.update(|baton| {
+            baton.signs_of_life += 1;
             if baton.may_run(runner.task) {
                 action(instance, baton, runner.task)?;
                 baton.absorb_effects();
@@ -102,6 +122,7 @@ pub(crate) fn can_wait() -> bool {
 /// A statement in an ordinary `fn`: while the task waits, its thread does. Outside a task, nothing waits.
 #[track_caller]
 pub(crate) fn step_now<T>(action: impl FnOnce(&Instance, &mut Baton, Option<TaskId>) -> T) -> T {
+    count_statement(Location::caller());
     step_now_at(Location::caller(), action)
 }
 
@@ -178,6 +199,9 @@ pub(crate) fn describe_fault(fault: Fault, operands: &str, dialect: Dialect) -> 
         Fault::NoCode => (SignalKind::REF_NOT_INITIALIZED, format!("{operands} has no code of its own to run")),
         Fault::DurationNotPositive => {
             (SignalKind::ILLEGAL_SCHEDULING, format!("a duration in the schedule for {operands} is not positive"))
+        }
+        Fault::TimePassed => {
+            (SignalKind::ILLEGAL_SCHEDULING, format!("the time in the schedule for {operands} has passed today"))
         }
         Fault::SemaOverflow => (SignalKind::SEMA_OVERFLOW, format!("the count of {operands} leaves its range")),
         Fault::NotReserved => (SignalKind::BOLT_STATE, format!("FREE {operands} without RESERVE")),

@@ -38,7 +38,7 @@ fn set_and_print_reach_variables_and_elements() {
 #[test]
 fn tasks_shows_what_each_task_waits_for() {
     let run = plant::<PEARL_90>().script("1 activate a\n1 at 0:1:0 activate main\n2 tasks\n3 stop");
-    let lines: Vec<&str> = run.errors.lines().map(|line| line.split(" (").next().unwrap()).collect();
+    let lines: Vec<&str> = run.errors.lines().map(|line| line.split(['(', ';']).next().unwrap().trim_end()).collect();
     let expected = [
         "tasks at @2.000:",
         "  main  priority 10   scheduled at @60.000",

@@ -107,7 +107,7 @@ fn one_firing_is_buffered_and_prevent_discards_it() {
         }
         a: 20 => { p.say("a"); resume_after(millis(3500)).await; }
     });
-    assert_eq!(program.simulate().log(), "0 a, 3.5 a");
+    assert_eq!(program.simulate().remarked("a: 5 overruns in 2 runs"), "0 a, 3.5 a");
 }
 
 #[test]

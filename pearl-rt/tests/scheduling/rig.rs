@@ -9,6 +9,7 @@ use pearl_rt::program::{Options, Outcome};
 pub const PEARL_73: usize = 0;
 pub const PEARL_90: usize = 1;
 pub const RTOS_UH: usize = 2;
+pub const OPENPEARL: usize = 3;
 
 pub type Body<const D: usize> = for<'a> fn(&'a Rig<D>) -> BoxFuture<'a, Result<()>>;
 
@@ -78,7 +79,7 @@ impl<const D: usize> Rig<D> {
 }
 
 impl<const D: usize> PearlProgram for Rig<D> {
-    const DIALECT: Dialect = [Dialect::Pearl73, Dialect::Pearl90, Dialect::RtosUh][D];
+    const DIALECT: Dialect = [Dialect::Pearl73, Dialect::Pearl90, Dialect::RtosUh, Dialect::OpenPearl][D];
     const SOURCE_MAP: &'static str = "pearl2rs-map 1\nsource 0 plant.prl\nrust tests/scheduling/pearl73.rs\n1 0 7\n";
 
     fn declare(&self, setup: &mut Setup<Self>) {
@@ -111,6 +112,13 @@ pub struct Run {
 }
 
 impl Run {
+    /// The log of a run that ended well, whatever it had to remark.
+    #[track_caller]
+    pub fn remarked(&self, remark: &str) -> &str {
+        assert_eq!((self.outcome.exit_status(), self.errors.matches(remark).count()), (0, 1), "{}", self.errors);
+        &self.log
+    }
+
     /// The log of a run that ended well.
     #[track_caller]
     pub fn log(self) -> String {
@@ -152,3 +160,13 @@ macro_rules! segment {
     };
 }
 pub(crate) use segment;
+
+/// Polls without a limit on speed: only a fault makes it give up.
+#[track_caller]
+pub fn wait_for(condition: impl Fn() -> bool) {
+    let began = std::time::Instant::now();
+    while !condition() {
+        assert!(began.elapsed().as_secs() < 120, "it never happened");
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+}

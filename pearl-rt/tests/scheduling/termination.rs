@@ -85,7 +85,8 @@ fn stop_unwinds_a_task_wherever_it_is() {
             }
         });
         let run = program.script(&format!("0 set levels(1) {place}\n0.003 stop"));
-        assert_eq!(run.log(), "0.003 unwound", "at place {place}");
+        assert_eq!((run.log.as_str(), run.outcome.exit_status()), ("0.003 unwound", 0), "at place {place}");
+        assert!(run.errors.lines().all(|line| line.contains("overr")), "{}", run.errors);
     }
 }
 

@@ -12,8 +12,10 @@ pub(crate) struct Attendance {
     pub(crate) has_host: bool,
     /// The interrupts that signals of the operating system trigger.
     pub(crate) unix_signals: Vec<InterruptId>,
-    /// Whether a device is polled for interrupts.
-    pub(crate) has_pollers: bool,
+    /// Whether a polled device, or an operator at the socket, can trigger interrupts.
+    pub(crate) has_interrupt_sources: bool,
+    /// The interrupts that came from outside and their times, if anybody wants to know.
+    pub(crate) outside_triggers: Option<Vec<(InterruptId, Time)>>,
     /// Calls of the host that have not returned.
     pub(crate) calls: usize,
     /// Each is dropped when its time has come and no task is ready.
@@ -28,6 +30,12 @@ impl Attendance {
         reached
     }
 
+    #[inline]
+    pub(crate) fn next_appointment(&self) -> Option<Time> {
+        self.waiting.iter().map(|(time, _)| *time).min()
+    }
+
+    #[inline]
     pub(crate) fn release_until(&mut self, now: Time) {
         self.waiting.retain(|(time, _)| *time > now);
     }

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use chrono::{DateTime, Datelike, Local, NaiveDate};
 
+use super::Settings;
 use crate::task::machine::{DAY, Machine, Time};
 use crate::task::{Job, context};
 use crate::value::{Chars, Clock};
@@ -20,28 +21,44 @@ pub(crate) struct ProgramClock {
     pub(crate) is_simulated: bool,
     /// Until the time of day is set by `--clock` or by the program.
     follows_system: AtomicBool,
+    /// The days by which `--date` or the program has moved the date away from the system's.
+    days_ahead: AtomicI64,
     started: OnceLock<Instant>,
     /// The time that has passed by jumps: under simulation, all of it.
     jumped: AtomicI64,
     /// The local date and time at the start, in microseconds since 1970.
     origin: AtomicI64,
+    /// A loop that reads the clock needs time to pass in small steps.
+    was_read: AtomicBool,
 }
 
 impl ProgramClock {
-    pub(crate) fn new(is_simulated: bool, first_time_of_day: Option<Clock>) -> Self {
-        let now = if is_simulated { FIRST_SIMULATED_DAY * DAY } else { system_time() };
-        let origin = first_time_of_day.map_or(now, |clock| now - now.rem_euclid(DAY) + clock.micros());
-        let follows_system = (!is_simulated && first_time_of_day.is_none()).into();
-        Self { is_simulated, follows_system, started: OnceLock::new(), jumped: 0.into(), origin: origin.into() }
+    pub(crate) fn new(settings: &Settings) -> Self {
+        let now = if settings.is_simulated { FIRST_SIMULATED_DAY * DAY } else { system_time() };
+        let day = settings.first_day.unwrap_or(now.div_euclid(DAY));
+        let origin = day * DAY + settings.clock.map_or(now.rem_euclid(DAY), |clock| clock.micros());
+        Self {
+            is_simulated: settings.is_simulated,
+            follows_system: (!settings.is_simulated && settings.clock.is_none()).into(),
+            days_ahead: (day - now.div_euclid(DAY)).into(),
+            started: OnceLock::new(),
+            jumped: 0.into(),
+            origin: origin.into(),
+            was_read: false.into(),
+        }
     }
 
     pub(crate) fn start(&self) {
         if !self.is_simulated {
             if self.follows_system.load(Relaxed) {
-                self.origin.store(system_time(), Relaxed);
+                self.origin.store(self.time_by_system(), Relaxed);
             }
             self.started.get_or_init(Instant::now);
         }
+    }
+
+    fn time_by_system(&self) -> i64 {
+        system_time() + self.days_ahead.load(Relaxed) * DAY
     }
 
     #[inline]
@@ -57,19 +74,22 @@ impl ProgramClock {
         }
     }
 
-    /// Follows the system clock when that is set, as for summer time. Timers keep their distance from now.
-    pub(crate) fn follow_system(&self) {
-        if self.follows_system.load(Relaxed) {
-            let before = self.elapsed();
-            let origin = system_time() - self.elapsed();
-            let is_reliable = self.elapsed() - before < CLOCK_TOLERANCE / 2;
-            if is_reliable && (origin - self.origin.load(Relaxed)).abs() > CLOCK_TOLERANCE {
-                self.origin.store(origin, Relaxed);
-            }
+    /// By how much the system's clock has been set since it was last followed, as for summer time.
+    pub(crate) fn system_change(&self) -> Option<i64> {
+        if !self.follows_system.load(Relaxed) {
+            return None;
         }
+        let before = self.elapsed();
+        let (system, after) = (self.time_by_system(), self.elapsed());
+        let change = system - after - self.origin.load(Relaxed);
+        (after - before < CLOCK_TOLERANCE / 2 && change.abs() > CLOCK_TOLERANCE).then_some(change)
     }
 
-    /// Keeps the date. Timers keep their distance from now.
+    pub(crate) fn follow_system(&self) {
+        self.origin.fetch_add(self.system_change().unwrap_or(0), Relaxed);
+    }
+
+    /// Keeps the date.
     pub(crate) fn set_time_of_day(&self, clock: Clock) {
         self.follows_system.store(false, Relaxed);
         self.origin.fetch_add(clock.micros() - self.local_time().rem_euclid(DAY), Relaxed);
@@ -77,15 +97,39 @@ impl ProgramClock {
 
     /// Keeps the time of day.
     pub(crate) fn set_day(&self, day: i64) {
-        self.follows_system.store(false, Relaxed);
-        self.origin.fetch_add((day - self.local_time().div_euclid(DAY)) * DAY, Relaxed);
+        let days = day - self.local_time().div_euclid(DAY);
+        self.days_ahead.fetch_add(days, Relaxed);
+        self.origin.fetch_add(days * DAY, Relaxed);
+    }
+
+    /// The time of day at the start.
+    #[inline]
+    pub(crate) fn offset(&self) -> i64 {
+        self.origin.load(Relaxed).rem_euclid(DAY)
+    }
+
+    /// Whether the program has read the time or the date since this was last asked.
+    #[inline]
+    pub(crate) fn take_reading(&self) -> bool {
+        let was_read = self.was_read.load(Relaxed);
+        self.was_read.store(false, Relaxed);
+        was_read
+    }
+
+    /// The date and the time, as in `2000-01-01 08:30:00.000`.
+    pub(crate) fn stamp(&self) -> String {
+        let time = self.local_time();
+        let millis = time.rem_euclid(DAY) / 1000;
+        let ((year, month, day), minutes) = (date_of(time), millis / 60_000);
+        let (hour, minute, second) = (minutes / 60, minutes % 60, millis / 1000 % 60);
+        format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{:03}", millis % 1000)
     }
 
     /// Before an operation that counts from now.
     #[inline]
     pub(crate) fn inform(&self, machine: &mut Machine<Job>) {
         machine.set_time(self.elapsed());
-        machine.set_clock_offset(self.origin.load(Relaxed) % DAY);
+        machine.set_clock_offset(self.offset());
     }
 
     fn local_time(&self) -> i64 {
@@ -104,7 +148,11 @@ fn system_time() -> i64 {
 }
 
 fn local_time() -> i64 {
-    context::instance(|instance| instance.clock.local_time()).unwrap_or_else(system_time)
+    let time = context::instance(|instance| {
+        instance.clock.was_read.store(true, Relaxed);
+        instance.clock.local_time()
+    });
+    time.unwrap_or_else(system_time)
 }
 
 /// The time of day.
@@ -120,6 +168,10 @@ pub fn today() -> Chars<10> {
 
 /// Year, month and day.
 pub(crate) fn date() -> (i32, u32, u32) {
-    let date = DateTime::from_timestamp_micros(local_time()).unwrap_or(DateTime::<chrono::Utc>::MAX_UTC);
+    date_of(local_time())
+}
+
+fn date_of(time: i64) -> (i32, u32, u32) {
+    let date = DateTime::from_timestamp_micros(time).unwrap_or(DateTime::<chrono::Utc>::MAX_UTC);
     (date.year(), date.month(), date.day())
 }

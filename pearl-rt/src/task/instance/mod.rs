@@ -2,6 +2,7 @@
 
 mod attendance;
 mod clock;
+mod messages;
 pub(crate) mod names;
 mod outcome;
 mod services;
@@ -13,11 +14,11 @@ use std::panic::Location;
 use std::sync::{Arc, Weak};
 
 pub(crate) use attendance::Attendance;
-pub(crate) use clock::date;
+pub(crate) use clock::{date, day_number};
 pub use clock::{now, today};
 pub use outcome::{Ending, Outcome, UsageError};
 use services::{IdleHook, Services};
-pub(crate) use state::{Agenda, Instance, Outlets, Settings, TIME_SLICE};
+pub(crate) use state::{Agenda, Instance, Outlets, Settings};
 pub(crate) use trace::Tracer;
 
 use super::machine::InterruptId;
@@ -69,12 +70,12 @@ pub(crate) fn elapsed() -> Duration {
 
 /// Sets the program's clock, not the system's.
 pub(crate) fn set_time_of_day(clock: Clock) {
-    context::with_instance(|instance| instance.clock.set_time_of_day(clock));
+    step_now(|instance, baton, _| instance.change_clock(baton, |it| it.set_time_of_day(clock)));
 }
 
 /// Sets the program's date and keeps its time of day. Gives false if there is no such day.
 pub(crate) fn set_date(year: i32, month: u32, day: u32) -> bool {
-    let day = clock::day_number(year, month, day);
+    let day = day_number(year, month, day);
     day.inspect(|&day| context::with_instance(|instance| instance.clock.set_day(day))).is_some()
 }
 
@@ -108,7 +109,12 @@ pub(crate) fn trace_event(category: &str, name: &str, detail: &str) {
     }
 }
 
-/// Writes a line to standard error.
+/// Writes a line to standard error each time, as for a change of state.
+pub(crate) fn log_each(message: &str) {
+    context::with_instance(|instance| instance.report_each(message));
+}
+
+/// Writes a line to standard error. If it comes again, it is only counted.
 pub(crate) fn log(message: &str) {
     context::with_instance(|instance| instance.report(message));
 }

@@ -75,6 +75,11 @@ impl<T> Directory<T> {
         self.entries.entry(key(&name)).or_default().push((name, entry));
     }
 
+    /// As they were declared.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.values().flatten().map(|(name, _)| name.as_str())
+    }
+
     fn in_any_case(&self, name: &str) -> &[(String, T)] {
         self.entries.get(&key(name)).map_or(&[], Vec::as_slice)
     }
@@ -105,7 +110,7 @@ impl<T> Directory<T> {
         let hint = match self.in_any_case(name).first() {
             Some((declared, _)) => format!("; letter case matters: it has {declared}"),
             None if self.entries.is_empty() => String::new(),
-            None => format!("; it has {}", listed(self.entries.values().flatten().map(|(name, _)| name.as_str()))),
+            None => format!("; it has {}", listed(self.names())),
         };
         format!("the program has no {} {shown}{hint}", self.kind)
     }

@@ -10,6 +10,7 @@ const FAILURES_KEPT: usize = 100;
 pub struct Outcome {
     ending: Option<Ending>,
     failures: Vec<String>,
+    differences: Vec<String>,
 }
 
 /// Why a program ended.
@@ -25,22 +26,33 @@ pub enum Ending {
 }
 
 impl Outcome {
+    /// Why it ended.
     pub fn ending(&self) -> &Ending {
         self.ending.as_ref().unwrap_or(&Ending::Stopped)
     }
 
-    /// The messages of the first 100 signals that ended a task for want of a handler.
+    /// The messages of the first 100 failures: signals that ended a task for want of a handler, and lost output.
     pub fn failures(&self) -> &[String] {
         &self.failures
     }
 
-    /// 3 after a deadlock, else 4 after a failure, else 0.
+    /// The first differences from what a table or a script expected.
+    pub fn differences(&self) -> &[String] {
+        &self.differences
+    }
+
+    /// 5 after a difference, else 3 after a deadlock, else 4 after a failure, else 0.
     pub fn exit_status(&self) -> u8 {
         match self.ending() {
+            _ if !self.differences.is_empty() => 5,
             Ending::Deadlock(_) => 3,
             _ if self.failures.is_empty() => 0,
             _ => 4,
         }
+    }
+
+    pub(crate) fn set_differences(&mut self, differences: Vec<String>) {
+        self.differences = differences;
     }
 
     pub(crate) fn end_by(&mut self, ending: Ending) {

@@ -21,7 +21,7 @@ impl Services {
     }
 
     /// Shows and stores all output, and closes the devices.
-    pub(crate) fn shut_down(&self, close_devices: fn()) {
+    pub(crate) fn shut_down(&self, close_devices: impl FnOnce()) {
         self.run_idle_hooks();
         let hooks = std::mem::take(&mut *lock(&self.exit_hooks));
         hooks.into_iter().for_each(|hook| hook());

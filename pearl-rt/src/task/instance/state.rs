@@ -2,31 +2,51 @@
 
 use std::any::Any;
 use std::fs::File;
-use std::sync::{Arc, Mutex};
+use std::hash::Hash;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::clock::ProgramClock;
+use super::messages::Messages;
 use super::names::Names;
 use super::services::Services;
 use super::source_map::SourceMap;
 use super::{Ending, Outcome, Tracer};
 use crate::base::{Dialect, Signal, environment, lock};
 use crate::task::environment::CurrentInstance;
-use crate::task::machine::{Machine, TaskId, Time};
-use crate::task::{Graveyard, Job, Scheduler};
+use crate::task::machine::{Machine, Record, TaskId, Time};
+use crate::task::pace::{IdleLoops, Stubs};
+use crate::task::{Baton, Graveyard, Job, Scheduler};
 use crate::value::Clock;
 
-const SIMULATED_TICK: Time = 1000;
-
-/// Busy tasks of equal priority take turns in PEARL 90: each has between one and two of these.
-pub(crate) const TIME_SLICE: Time = 50_000;
-
 /// The options of a run that the scheduler and the clock need.
-#[derive(Default)]
+#[derive(Clone)]
 pub(crate) struct Settings {
     pub(crate) is_simulated: bool,
     pub(crate) clock: Option<Clock>,
+    /// In days since 1970.
+    pub(crate) first_day: Option<i64>,
     pub(crate) stubs_externals: bool,
     pub(crate) skips_hooks: bool,
+    /// For so long a task may compute before its loop is taken to idle.
+    pub(crate) idle_after: Time,
+    pub(crate) rests_when_idle: bool,
+    pub(crate) logs_time: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            is_simulated: false,
+            clock: None,
+            first_day: None,
+            stubs_externals: false,
+            skips_hooks: false,
+            idle_after: 1_000_000,
+            rests_when_idle: false,
+            logs_time: false,
+        }
+    }
 }
 
 /// Where an instance sends what it has to say. Devices and dialects lie above it.
@@ -43,6 +63,14 @@ pub(crate) trait Agenda: Send {
     fn next_time(&self) -> Option<Time>;
 
     fn execute_next(&mut self, instance: &Instance);
+
+    /// Time is about to move to `until`. This looks at the program without being an event.
+    fn observe(&mut self, _instance: &Instance, _until: Time) {}
+
+    /// Whether `observe` has to see every step of time.
+    fn is_observing(&self) -> bool {
+        false
+    }
 
     /// Whether, with no task ready, a command that is still to come can lead to one that is.
     fn can_wake(&self, machine: &Machine<Job>) -> bool;
@@ -62,8 +90,13 @@ pub(crate) struct Instance {
     pub(crate) services: Services,
     pub(crate) outcome: Mutex<Outcome>,
     pub(crate) is_tracing: bool,
-    pub(crate) stubs_externals: bool,
-    pub(crate) skips_hooks: bool,
+    pub(crate) settings: Settings,
+    /// How often each statement has run, if the program counts that.
+    pub(crate) statement_counts: OnceLock<Box<[AtomicU64]>>,
+    pub(super) messages: Mutex<Messages>,
+    pub(in crate::task) idle_loops: Mutex<IdleLoops>,
+    pub(in crate::task) stubs: Mutex<Stubs>,
+    pub(in crate::task) tolerates_arithmetic_faults: AtomicBool,
 }
 
 impl Instance {
@@ -77,7 +110,7 @@ impl Instance {
         outlets: Outlets,
     ) -> Arc<Self> {
         environment::install(&CurrentInstance);
-        let clock = Arc::new(ProgramClock::new(settings.is_simulated, settings.clock));
+        let clock = Arc::new(ProgramClock::new(settings));
         let tracer = trace.map(|file| Tracer::new(file, clock.clone()));
         Arc::new(Self {
             dialect,
@@ -92,13 +125,20 @@ impl Instance {
             outlets,
             services: Services::default(),
             outcome: Mutex::default(),
-            stubs_externals: settings.stubs_externals,
-            skips_hooks: settings.skips_hooks,
+            settings: settings.clone(),
+            statement_counts: OnceLock::new(),
+            messages: Mutex::default(),
+            idle_loops: Mutex::default(),
+            stubs: Mutex::default(),
+            tolerates_arithmetic_faults: false.into(),
         })
     }
 
     /// Executes the commands and fires the timers that are due by `target`. At one instant, commands come first.
     pub(crate) fn advance(&self, target: Time) {
+        if !self.clock.is_simulated && self.scheduler.lock().machine.is_time_of_day_due(target) {
+            self.follow_system_clock();
+        }
         let mut agenda = lock(&self.agenda);
         while let Some(time) = agenda.next_time().filter(|&time| time <= target) {
             self.scheduler.update(|baton| {
@@ -108,22 +148,43 @@ impl Instance {
             self.clock.jump_to(time);
             agenda.execute_next(self);
         }
+        agenda.observe(self, target);
         self.clock.jump_to(target);
-        self.scheduler.update(|baton| baton.machine.advance(target));
+        let overrun = self.scheduler.update(|baton| {
+            baton.machine.advance(target);
+            baton.machine.take_first_overruns()
+        });
+        drop(agenda);
+        for name in overrun {
+            self.report(&format!("warning: task {name} overruns: it is still active when its next period begins"));
+        }
     }
 
-    /// A busy task has passed enough checkpoints for simulated time to move.
-    pub(crate) fn spend_simulated_tick(&self) {
-        let target = self.scheduler.update(|baton| {
-            let now = baton.machine.now();
-            baton.attendance.release_until(now);
-            let target = baton.attendance.may_time_pass().then_some(now + SIMULATED_TICK)?;
-            if self.dialect.has_standard_tasking() && target % TIME_SLICE < SIMULATED_TICK {
-                baton.machine.slice_time();
-            }
-            Some(target)
-        });
-        target.into_iter().for_each(|target| self.advance(target));
+    /// Notices summer time, and a system clock that was set.
+    pub(crate) fn follow_system_clock(&self) {
+        if self.clock.system_change().is_some() {
+            self.scheduler.update(|baton| self.change_clock(baton, ProgramClock::follow_system));
+        }
+    }
+
+    /// Sets the clock by `change`, and lets the schedules that name a time of day follow it.
+    pub(crate) fn change_clock(&self, baton: &mut Baton, change: impl FnOnce(&ProgramClock)) {
+        self.clock.inform(&mut baton.machine);
+        change(&self.clock);
+        baton.machine.follow_clock(self.clock.offset());
+    }
+
+    fn report_overruns(&self) {
+        let baton = self.scheduler.lock();
+        let line = |task| {
+            let Record { runs, overruns, .. } = baton.machine.record(task);
+            (overruns > 1).then(|| format!("\n  {}: {overruns} overruns in {runs} runs", baton.machine.task_name(task)))
+        };
+        let list: String = baton.machine.task_ids().filter_map(line).collect();
+        drop(baton);
+        if !list.is_empty() {
+            self.report_each(&format!("note: these cyclic tasks overran more than once:{list}"));
+        }
     }
 
     /// Ends the program in order. The first reason stands.
@@ -134,11 +195,11 @@ impl Instance {
 
     pub(crate) fn report_signal(&self, task: TaskId, signal: &Signal) {
         (self.outlets.log_signal)(signal);
-        self.report_failure(task, &self.describe(signal));
+        self.report_loss(task, (signal.location(), signal.number()), &self.describe(signal));
     }
 
     pub(crate) fn report_panic(&self, task: TaskId, message: &str) {
-        self.report_failure(task, &format!("a panic in Rust code: {message}"));
+        self.report_loss(task, message, &format!("a panic in Rust code: {message}"));
     }
 
     pub(crate) fn describe(&self, signal: &Signal) -> String {
@@ -153,12 +214,14 @@ impl Instance {
         format!("{name} at {}: {}", self.source_map.describe(signal.location()), signal.cause())
     }
 
-    fn report_failure(&self, task: TaskId, cause: &str) {
+    fn report_loss(&self, task: TaskId, identity: impl Hash, cause: &str) {
         let mut baton = self.scheduler.lock();
-        let message = format!("task {} was ended by {cause}", baton.machine.task_name(task));
+        let name = baton.machine.task_name(task);
         baton.trace(Some(task), "signal", |_| cause.to_owned());
         drop(baton);
-        self.fail(message);
+        let message = format!("task {name} was ended by {cause}");
+        self.report_as((name, identity), || format!("error: {message}"));
+        lock(&self.outcome).add_failure(message);
     }
 
     pub(crate) fn fail(&self, message: String) {
@@ -166,12 +229,11 @@ impl Instance {
         lock(&self.outcome).add_failure(message);
     }
 
-    /// Writes a line to standard error, after what the program has written so far.
-    pub(crate) fn report(&self, message: &str) {
-        (self.outlets.write_message)(message);
-    }
-
     pub(crate) fn shut_down(&self) {
-        self.services.shut_down(self.outlets.close_devices);
+        self.services.shut_down(|| {
+            self.report_overruns();
+            self.report_repeats();
+            (self.outlets.close_devices)();
+        });
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::sync::Arc;
 
 use slotmap::SecondaryMap;
@@ -14,8 +14,12 @@ use crate::task::machine::{Machine, TaskId};
 /// The track of what no task does: commands, and interrupts from outside.
 const OUTSIDE: u64 = 1;
 
+const BUFFER_SIZE: usize = 64 * 1024;
+
 pub(crate) struct Tracer {
-    out: BufWriter<File>,
+    file: File,
+    /// Whole records, so that a kill does not leave half of one.
+    pending: Vec<u8>,
     clock: Arc<ProgramClock>,
     tracks: SecondaryMap<TaskId, Track>,
     last_track: u64,
@@ -31,11 +35,11 @@ struct Track {
 
 impl Tracer {
     pub(crate) fn new(file: File, clock: Arc<ProgramClock>) -> Self {
-        let mut out = BufWriter::new(file);
-        let status =
-            write!(out, "[\n{{\"ph\":\"M\",\"pid\":1,\"name\":\"process_name\",\"args\":{{\"name\":\"PEARL\"}}}}");
-        let mut tracer = Self { out, clock, tracks: SecondaryMap::new(), last_track: OUTSIDE, status };
+        let pending = b"[\n{\"ph\":\"M\",\"pid\":1,\"name\":\"process_name\",\"args\":{\"name\":\"PEARL\"}}".to_vec();
+        let mut tracer =
+            Self { file, pending, clock, tracks: SecondaryMap::new(), last_track: OUTSIDE, status: Ok(()) };
         tracer.name_track(OUTSIDE, "operator and interrupts");
+        tracer.flush();
         tracer
     }
 
@@ -77,9 +81,17 @@ impl Tracer {
     pub(crate) fn finish(mut self) -> io::Result<()> {
         let open: Vec<u64> = self.tracks.values().filter(|track| track.state.is_some()).map(|it| it.number).collect();
         open.into_iter().for_each(|track| self.record('E', track, format_args!("")));
-        self.status?;
-        self.out.write_all(b"\n]\n")?;
-        self.out.flush()
+        self.pending.extend(b"\n]\n");
+        self.flush();
+        self.status
+    }
+
+    /// The format allows for a missing `]`, so the file is a trace after each of these.
+    pub(crate) fn flush(&mut self) {
+        if self.status.is_ok() && !self.pending.is_empty() {
+            self.status = self.file.write_all(&self.pending);
+        }
+        self.pending.clear();
     }
 
     fn track(&mut self, machine: &Machine<Job>, task: TaskId) -> u64 {
@@ -99,7 +111,11 @@ impl Tracer {
     fn record(&mut self, phase: char, track: u64, fields: fmt::Arguments) {
         if self.status.is_ok() {
             let time = self.clock.elapsed();
-            self.status = write!(self.out, ",\n{{\"ph\":\"{phase}\",\"pid\":1,\"tid\":{track},\"ts\":{time}{fields}}}");
+            self.status =
+                write!(self.pending, ",\n{{\"ph\":\"{phase}\",\"pid\":1,\"tid\":{track},\"ts\":{time}{fields}}}");
+            if self.pending.len() >= BUFFER_SIZE {
+                self.flush();
+            }
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use super::queue::{Priority, Rank};
 use super::schedule::Timer;
-use super::{BlockId, Claim, Fault, GateId, Gates, Machine, Run, TaskId, Timing, Wait};
+use super::{BlockId, Claim, Fault, GateId, Gates, Machine, Run, TaskId, Time, Timing, Wait};
+use crate::base::Dialect;
 
 /// The priority that a statement asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +18,14 @@ pub(crate) struct Activation<Job> {
     pub(crate) block: Option<BlockId>,
     pub(crate) urgency: Option<Urgency>,
     pub(crate) using: Option<GateId>,
+    /// When the schedule that causes it fired.
+    pub(super) due: Option<Time>,
+}
+
+impl<Job> Activation<Job> {
+    pub(crate) fn new(job: Job, block: Option<BlockId>, urgency: Option<Urgency>, using: Option<GateId>) -> Self {
+        Self { job, block, urgency, using, due: None }
+    }
 }
 
 /// In microseconds; `Until` counts from midnight.
@@ -70,10 +79,13 @@ impl<Job: Clone> Machine<Job> {
             }
             return verdict;
         }
-        self.cancel(task, action.kind());
         if timings.is_empty() {
+            self.cancel(task, action.kind());
             self.perform(task, action);
+        } else if self.dialect == Dialect::OpenPearl {
+            self.arrange_as_openpearl(task, action, timings);
         } else {
+            self.cancel(task, action.kind());
             self.arrange(task, action, timings);
         }
         self.settle();
@@ -84,7 +96,11 @@ impl<Job: Clone> Machine<Job> {
     /// PEARL 90's `condition RESUME`: a scheduled CONTINUE and a SUSPEND in one step.
     pub(crate) fn resume(&mut self, task: TaskId, timing: Timing) -> Result<(), Fault> {
         self.check_timing(&timing)?;
+        let returns_at_once = self.dialect == Dialect::OpenPearl && self.check_openpearl_resume(task, &timing)?;
         self.cancel(task, Kind::Continue);
+        if returns_at_once {
+            return Ok(());
+        }
         self.set_suspended(task, true);
         self.arrange(task, Action::Continue { urgency: None, except: Vec::new() }, &[timing]);
         self.settle();
@@ -163,6 +179,7 @@ impl<Job: Clone> Machine<Job> {
                 self.set_family_suspended(task, &except, false);
             }
             Action::Terminate { except } => self.terminate(task, &except),
+            Action::Prevent if self.dialect == Dialect::OpenPearl => self.cancel_schedules(task),
             Action::Prevent => self.cancel_all(task),
             Action::Delay(delay) => self.delay(task, delay),
         }
@@ -180,7 +197,7 @@ impl<Job: Clone> Machine<Job> {
         }
     }
 
-    fn start(&mut self, id: TaskId, Activation { job, block, urgency, using }: Activation<Job>) {
+    fn start(&mut self, id: TaskId, Activation { job, block, urgency, using, due }: Activation<Job>) {
         let urgency = urgency.or(self.tasks[id].declared_priority.map(Urgency::System)).unwrap_or(match block {
             Some(_) => Urgency::Relative(0),
             None => Urgency::System(self.dialect.default_priority()),
@@ -188,6 +205,7 @@ impl<Job: Clone> Machine<Job> {
         let rank = Rank { priority: self.resolve(urgency, block), arrival: 0 };
         self.tasks[id].run = Some(Run {
             job: Some(job),
+            due,
             urgency,
             using,
             attached_to: block,
@@ -330,9 +348,7 @@ impl<Job: Clone> Machine<Job> {
         if let Some(timer) = run.delay {
             self.timers.remove(&timer);
         }
-        if let Wait::Device { external: true, .. } = run.wait {
-            self.device_waits -= 1;
-        }
+        self.forget_wait(&run.wait);
         self.detach(id, run.attached_to);
         let task = &mut self.tasks[id];
         match task.arrears.pop_front().or_else(|| task.buffered.take().map(|activation| *activation)) {

@@ -44,13 +44,21 @@ impl Gate {
         if claim == Claim::Reserve { &mut self.reservers } else { &mut self.waiters }
     }
 
+    pub(super) fn has_waiters(&self, claim: Claim) -> bool {
+        self.queue(claim).first().is_some()
+    }
+
     #[inline]
     fn admits(&self, dialect: Dialect, claim: Claim, times: u64, priority: &Priority) -> bool {
         match claim {
             Claim::Request => self.count >= times,
             Claim::Reserve => !self.reserved && self.count == 0,
             Claim::Enter => {
-                let yields_to = |(writer, _): (&Rank, _)| dialect != Dialect::Pearl73 || writer.priority < *priority;
+                let yields_to = |(writer, _): (&Rank, _)| match dialect {
+                    Dialect::Pearl73 => writer.priority < *priority,
+                    Dialect::OpenPearl => false,
+                    Dialect::Pearl90 | Dialect::RtosUh => true,
+                };
                 !self.reserved
                     && self.count + times <= self.sharing_limit
                     && !self.reservers.after(None).is_some_and(yields_to)
@@ -205,6 +213,8 @@ impl<Job: Clone> Machine<Job> {
     pub(super) fn serve_waiters(&mut self, bolts: &[GateId]) {
         if self.dialect == Dialect::Pearl73 {
             self.serve(bolts, &[Claim::Reserve, Claim::Enter]);
+        } else if self.dialect == Dialect::OpenPearl {
+            self.serve_as_openpearl(bolts);
         } else {
             self.serve(bolts, &[Claim::Reserve]);
             self.serve(bolts, &[Claim::Enter]);
@@ -213,7 +223,7 @@ impl<Job: Clone> Machine<Job> {
 
     /// Lets the waiters try again by rank. One whose list is not to be had does not hold up the next.
     #[inline]
-    fn serve(&mut self, gates: &[GateId], claims: &[Claim]) {
+    pub(super) fn serve(&mut self, gates: &[GateId], claims: &[Claim]) {
         let mut tried = None;
         while let Some((rank, task)) = self.next_candidate(gates, claims, tried.as_ref()) {
             tried = Some(rank);

@@ -4,9 +4,12 @@
 //! costs time logarithmic in the number of tasks for each task that it affects.
 
 mod block;
+mod clock_change;
 mod control;
 mod gate;
+mod openpearl;
 mod queue;
+mod record;
 mod schedule;
 mod series;
 mod status;
@@ -24,9 +27,10 @@ use gate::Gate;
 pub(crate) use gate::{Claim, Gates};
 pub(crate) use queue::Priority;
 use queue::{Queue, Rank};
+pub(crate) use record::Record;
 use schedule::{Listeners, SeriesAt, Standing, Timer, TimerKey};
 pub(crate) use series::{DAY, End, Start, Timing};
-pub(crate) use status::{TaskStatus, seconds};
+pub(crate) use status::{TaskStatus, in_seconds, seconds};
 
 /// Microseconds since the start of the program.
 pub(crate) type Time = i64;
@@ -48,6 +52,7 @@ pub(crate) enum Fault {
     Dormant,
     NoCode,
     DurationNotPositive,
+    TimePassed,
     SemaOverflow,
     NotReserved,
     NotEntered,
@@ -77,6 +82,7 @@ pub(crate) struct Machine<Job> {
     /// The task that was running when time slices were last looked at.
     sliced: Option<(TaskId, i64)>,
     unsettled: Unsettled,
+    first_overruns: Vec<Arc<str>>,
     pub(crate) effects: Effects<Job>,
 }
 
@@ -111,6 +117,7 @@ struct Task<Job> {
     schedules: Vec<Standing<Job>>,
     /// When it last was served by the clock: for this task, that time of day has passed.
     served_at: Option<Time>,
+    record: Record,
     /// Nobody can name it any more, so it goes as soon as it is neither active nor arranged.
     forgotten: bool,
     /// It has gone, but its key must not be used again before the driver says so.
@@ -121,6 +128,8 @@ struct Task<Job> {
 struct Run<Job> {
     /// Until the driver takes it.
     job: Option<Job>,
+    /// When the schedule that caused it fired.
+    due: Option<Time>,
     urgency: Urgency,
     using: Option<GateId>,
     attached_to: Option<BlockId>,
@@ -134,6 +143,13 @@ struct Run<Job> {
     innermost_block: Option<BlockId>,
 }
 
+impl<Job> Run<Job> {
+    #[inline]
+    fn is_ready(&self) -> bool {
+        self.queued && matches!(self.wait, Wait::Nothing)
+    }
+}
+
 enum Wait {
     Nothing,
     Gates(Claim, Gates),
@@ -145,6 +161,7 @@ enum Wait {
         name: Arc<str>,
         ticket: i64,
         external: bool,
+        deadline: Option<TimerKey>,
     },
 }
 
@@ -167,6 +184,7 @@ impl<Job: Clone> Machine<Job> {
             witness: None,
             sliced: None,
             unsettled: Unsettled::default(),
+            first_overruns: Vec::new(),
             effects: Effects { killed: Vec::new(), removed: Vec::new(), discarded: Vec::new(), changed: None },
         }
     }
@@ -181,6 +199,7 @@ impl<Job: Clone> Machine<Job> {
             arrears: VecDeque::new(),
             schedules: Vec::new(),
             served_at: None,
+            record: Record::default(),
             forgotten: false,
             removed: false,
         })
@@ -231,11 +250,6 @@ impl<Job: Clone> Machine<Job> {
         self.ready.first()
     }
 
-    /// The job of an activation that has not begun to run.
-    pub(crate) fn take_job(&mut self, task: TaskId) -> Option<Job> {
-        self.run_mut(task)?.job.take()
-    }
-
     pub(crate) fn now(&self) -> Time {
         self.now
     }
@@ -249,11 +263,18 @@ impl<Job: Clone> Machine<Job> {
         self.clock_offset = offset;
     }
 
-    /// Makes a task wait for `device_ready` with the ticket that this gives.
-    pub(crate) fn wait_for_device(&mut self, task: TaskId, name: Arc<str>, external: bool) -> i64 {
+    /// Makes a task wait for `device_ready` with the ticket that this gives, but no longer than to `deadline`.
+    pub(crate) fn wait_for_device(
+        &mut self,
+        task: TaskId,
+        name: Arc<str>,
+        external: bool,
+        deadline: Option<Time>,
+    ) -> i64 {
         let ticket = self.next_in_sequence();
+        let deadline = deadline.map(|deadline| self.add_timer(deadline, Timer::WaitEnd { task, ticket }));
         self.device_waits += usize::from(external);
-        self.set_wait(task, Wait::Device { name, ticket, external });
+        self.set_wait(task, Wait::Device { name, ticket, external, deadline });
         ticket
     }
 
@@ -303,10 +324,17 @@ impl<Job: Clone> Machine<Job> {
     fn set_wait(&mut self, task: TaskId, wait: Wait) {
         self.withdraw(task);
         let Some(run) = self.run_mut(task) else { return };
-        if let Wait::Device { external: true, .. } = std::mem::replace(&mut run.wait, wait) {
-            self.device_waits -= 1;
-        }
+        let earlier = std::mem::replace(&mut run.wait, wait);
+        self.forget_wait(&earlier);
         self.place(task);
+    }
+
+    #[inline]
+    fn forget_wait(&mut self, wait: &Wait) {
+        if let Wait::Device { external, deadline, .. } = wait {
+            self.device_waits -= usize::from(*external);
+            deadline.inspect(|deadline| _ = self.timers.remove(deadline));
+        }
     }
 
     /// Takes a task out of the queues in which it stands.
@@ -368,7 +396,7 @@ impl<Job: Clone> Machine<Job> {
             } else if let Some(block) = self.unsettled.blocks.pop_front() {
                 self.remove_if_over(block);
             } else if let Some(series) = self.unsettled.firings.pop_front() {
-                self.fire(series, self.now);
+                self.fire(series, None);
             } else {
                 return;
             }

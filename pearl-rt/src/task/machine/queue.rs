@@ -96,6 +96,15 @@ impl Queue {
         self.front.last().map(|&(_, task)| task)
     }
 
+    #[inline]
+    pub(super) fn last(&self) -> Option<TaskId> {
+        self.rest.values().next_back().or(self.front.first().map(|(_, task)| task)).copied()
+    }
+
+    pub(super) fn tasks(&self) -> impl Iterator<Item = TaskId> {
+        self.front.iter().rev().map(|(_, task)| task).chain(self.rest.values()).copied()
+    }
+
     /// The first entry behind `rank`, or the very first.
     pub(super) fn after(&self, rank: Option<&Rank>) -> Option<(&Rank, TaskId)> {
         let in_front = self.front.iter().rev().find(|(other, _)| Some(other) > rank).map(|(rank, task)| (rank, task));

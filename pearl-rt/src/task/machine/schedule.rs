@@ -16,6 +16,7 @@ pub(super) type TimerKey = (Time, i64);
 #[derive(Clone, Copy)]
 pub(super) enum Timer {
     DelayEnd { task: TaskId, is_by_clock: bool },
+    WaitEnd { task: TaskId, ticket: i64 },
     Series(SeriesAt),
 }
 
@@ -48,7 +49,7 @@ impl<Job> Task<Job> {
         self.standing(Kind::Activate).is_some()
     }
 
-    fn series_mut(&mut self, at: SeriesAt) -> Option<&mut Series> {
+    pub(super) fn series_mut(&mut self, at: SeriesAt) -> Option<&mut Series> {
         let standing = self.schedules.iter_mut().find(|standing| standing.action.kind() == at.kind)?;
         standing.series.get_mut(at.index as usize)
     }
@@ -90,7 +91,8 @@ impl<Job: Clone> Machine<Job> {
             self.set_time(due);
             match timer {
                 Timer::DelayEnd { task, is_by_clock } => self.end_delay(task, is_by_clock),
-                Timer::Series(at) => self.fire(at, target),
+                Timer::WaitEnd { task, ticket } => self.device_ready(task, ticket),
+                Timer::Series(at) => self.fire(at, Some(target)),
             }
             self.settle();
         }
@@ -143,18 +145,28 @@ impl<Job: Clone> Machine<Job> {
         self.set_next(at, first, timer, window);
     }
 
-    fn set_next(&mut self, at: SeriesAt, next: Option<Time>, timer: Option<TimerKey>, window: Window) {
+    pub(super) fn set_next(&mut self, at: SeriesAt, next: Option<Time>, timer: Option<TimerKey>, window: Window) {
         if let Some(series) = self.tasks[at.task].series_mut(at) {
             (series.next, series.timer, series.window) = (next, timer, window);
         }
     }
 
-    pub(super) fn fire(&mut self, at: SeriesAt, now: Time) {
+    /// A timer gives the present time, which is later than `self.now` if it is served late.
+    pub(super) fn fire(&mut self, at: SeriesAt, by_timer: Option<Time>) {
+        let now = by_timer.unwrap_or(self.now);
         let Some(standing) = self.tasks.get(at.task).and_then(|task| task.standing(at.kind)) else { return };
         let series = &standing.series[at.index as usize];
         let Some(due) = series.next else { return };
         let ((next, window), period) = (self.next_firing(series, due, now), series.timing.period);
-        let (action, is_by_clock) = (standing.action.clone(), matches!(series.timing.start, Start::At(_)));
+        let (mut action, start) = (standing.action.clone(), series.timing.start);
+        let is_by_clock = matches!(start, Start::At(_));
+        match &mut action {
+            Action::Activate(activation) => activation.due = Some(due),
+            Action::Continue { urgency, .. } if self.dialect == Dialect::OpenPearl && by_timer.is_some() => {
+                urgency.take_if(|_| self.status(at.task).on_semaphore);
+            }
+            _ => {}
+        }
         if is_by_clock {
             self.tasks[at.task].served_at = Some(due);
         }
@@ -171,7 +183,12 @@ impl<Job: Clone> Machine<Job> {
                 self.attach(at.task, activation.block);
                 self.tasks[at.task].arrears.push_back(activation);
             }
-            action => self.perform(at.task, action),
+            action => {
+                if at.kind == Kind::Activate && by_timer.and(period).is_some() && self.is_active(at.task) {
+                    self.count_overrun(at.task);
+                }
+                self.perform(at.task, action);
+            }
         }
         self.remove_if_unused(at.task);
     }
@@ -185,7 +202,7 @@ impl<Job: Clone> Machine<Job> {
         has_stalled && task.buffered.is_none() && (task.arrears.len() as i64) < self.periods_made_up_for(period)
     }
 
-    fn cancel_if_worked_off(&mut self, task: TaskId, kind: Kind) {
+    pub(super) fn cancel_if_worked_off(&mut self, task: TaskId, kind: Kind) {
         let is_over = |series: &Series| series.next.is_none() && series.listening.is_none();
         if self.tasks[task].standing(kind).is_some_and(|standing| standing.series.iter().all(is_over)) {
             self.cancel(task, kind);
@@ -204,10 +221,14 @@ impl<Job: Clone> Machine<Job> {
 
     /// Destroys every schedule of a task, and its buffered activation.
     pub(super) fn cancel_all(&mut self, id: TaskId) {
+        self.cancel_schedules(id);
+        self.drop_buffered(id);
+    }
+
+    pub(super) fn cancel_schedules(&mut self, id: TaskId) {
         while let Some(standing) = self.tasks.get_mut(id).and_then(|task| task.schedules.pop()) {
             self.destroy(id, standing);
         }
-        self.drop_buffered(id);
     }
 
     pub(super) fn drop_buffered(&mut self, id: TaskId) {
@@ -246,7 +267,7 @@ mod tests {
     fn cyclic_task() -> (Machine<()>, TaskId) {
         let mut machine = Machine::new(Dialect::Pearl90, true);
         let task = machine.add_task("tick".into());
-        let activation = Activation { job: (), block: None, urgency: None, using: None };
+        let activation = Activation::new((), None, None, None);
         machine.order(task, Action::Activate(activation), &[Timing { period: Some(PERIOD), ..Timing::NOW }]).unwrap();
         (machine, task)
     }
@@ -275,7 +296,7 @@ mod tests {
     #[test]
     fn periods_that_a_task_overruns_are_lost_but_one() {
         let (mut machine, task) = cyclic_task();
-        machine.take_job(task);
+        machine.take_job(task, || 0);
         (1..=7).for_each(|periods| machine.advance(periods * PERIOD));
         assert_eq!(run_until_idle(&mut machine), 2);
     }

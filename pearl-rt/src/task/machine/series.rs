@@ -54,8 +54,8 @@ pub(super) struct Series {
 /// From where the end of a series is counted, and that end. Both are included.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Window {
-    origin: Time,
-    last: Time,
+    pub(super) origin: Time,
+    pub(super) last: Time,
 }
 
 impl<Job: Clone> Machine<Job> {
@@ -63,7 +63,8 @@ impl<Job: Clone> Machine<Job> {
         let during = if let End::During(duration) = timing.end { Some(duration) } else { None };
         let must_be_positive: &[Option<i64>] = match self.dialect {
             Dialect::Pearl73 => &[timing.period],
-            Dialect::Pearl90 | Dialect::OpenPearl => &[timing.after, timing.period, during],
+            Dialect::Pearl90 => &[timing.after, timing.period, during],
+            Dialect::OpenPearl => &[timing.after.filter(|&after| after != 0), timing.period, during],
             Dialect::RtosUh => &[],
         };
         if must_be_positive.iter().flatten().all(|&duration| duration > 0) {
@@ -79,8 +80,9 @@ impl<Job: Clone> Machine<Job> {
     }
 
     /// Under simulated time a task that the clock has just served would else find the same time of day still to come.
+    /// So would one whose clock has been put back since.
     pub(super) fn earliest_by_clock(&self, task: TaskId) -> Time {
-        self.now + i64::from(self.tasks[task].served_at == Some(self.now))
+        self.tasks[task].served_at.map_or(self.now, |served_at| self.now.max(served_at + 1))
     }
 
     /// The first firing of a series that begins now.
@@ -92,6 +94,12 @@ impl<Job: Clone> Machine<Job> {
             after => start.saturating_add(after.unwrap_or(0).max(0)),
         };
         let window = self.window(timing, if self.dialect == Dialect::Pearl73 { start } else { first });
+        if let (Dialect::OpenPearl, Start::Now, None, Some(period)) =
+            (self.dialect, timing.start, timing.after, timing.period)
+        {
+            let first = first.saturating_add(period);
+            return (Some(first), Window { origin: first, last: window.last.saturating_add(period) });
+        }
         if let Some(period) = timing.period.filter(|_| self.is_daily(timing)) {
             let yesterday = self.window(timing, start - DAY);
             let periods = (earliest - yesterday.origin - 1) / period + 1;
@@ -129,11 +137,11 @@ impl<Job: Clone> Machine<Job> {
     }
 
     /// In the 1973 dialect, a series between two times of day holds for every day.
-    fn is_daily(&self, timing: &Timing) -> bool {
+    pub(super) fn is_daily(&self, timing: &Timing) -> bool {
         self.dialect == Dialect::Pearl73 && matches!(timing.start, Start::At(_)) && !matches!(timing.end, End::Never)
     }
 
-    fn window(&self, timing: &Timing, origin: Time) -> Window {
+    pub(super) fn window(&self, timing: &Timing, origin: Time) -> Window {
         let last = match timing.end {
             End::Never => Time::MAX,
             End::Until(clock) => self.next_time_of_day(clock, origin),

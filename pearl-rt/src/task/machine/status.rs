@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::control::Kind;
 use super::schedule::{SeriesAt, Standing, Timer};
-use super::{BlockId, Claim, GateId, InterruptId, Machine, Priority, Start, TaskId, Wait};
+use super::{BlockId, Claim, GateId, InterruptId, Machine, Priority, Run, Start, TaskId, Wait};
 
 /// The state of a task, as the procedures of RTOS-UH ask for it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,6 +39,31 @@ impl<Job: Clone> Machine<Job> {
 
     pub(crate) fn is_active(&self, task: TaskId) -> bool {
         self.run(task).is_some()
+    }
+
+    #[inline]
+    pub(crate) fn is_ready(&self, task: TaskId) -> bool {
+        self.run(task).is_some_and(Run::is_ready)
+    }
+
+    /// The running task first.
+    pub(crate) fn ready_tasks(&self) -> impl Iterator<Item = TaskId> {
+        self.ready.tasks()
+    }
+
+    #[inline]
+    pub(crate) fn last_ready(&self) -> Option<TaskId> {
+        self.ready.last()
+    }
+
+    /// Whether time slices will give the processor to this task, while the first one stays busy.
+    pub(crate) fn takes_turns_with_first(&self, task: TaskId) -> bool {
+        self.dialect.has_standard_tasking()
+            && self.priority(task) == self.first().and_then(|first| self.priority(first))
+    }
+
+    pub(crate) fn has_turns_to_take(&self) -> bool {
+        self.ready.tasks().nth(1).is_some_and(|second| self.takes_turns_with_first(second))
     }
 
     pub(crate) fn has_active_tasks(&self) -> bool {
@@ -128,7 +153,7 @@ impl<Job: Clone> Machine<Job> {
     /// Whether, with no task ready, some timer can still lead to one that is.
     pub(crate) fn can_timers_wake(&mut self) -> bool {
         let matters = |timer: &Timer| match *timer {
-            Timer::DelayEnd { .. } => true,
+            Timer::DelayEnd { .. } | Timer::WaitEnd { .. } => true,
             Timer::Series(at) => self.can_wake(at),
         };
         if !self.witness.and_then(|key| self.timers.get(&key)).is_some_and(matters) {
@@ -186,6 +211,11 @@ impl Claim {
             Claim::Enter => "LEAVE",
         }
     }
+}
+
+/// A duration, as in `0.25 s`.
+pub(crate) fn in_seconds(duration: i64) -> String {
+    format!("{} s", duration as f64 / 1e6)
 }
 
 /// A time since the start, as in `@130.000`.

@@ -1,0 +1,44 @@
+//! What a run has in place of the real plant. `--strict` refuses it, and any other run in real time lists it.
+
+use crate::base::lock;
+use crate::task::Instance;
+use crate::task::instance::names::listed;
+
+impl Instance {
+    /// After the devices have been connected.
+    pub(super) fn check_stand_ins(&self, is_strict: bool) -> Result<(), String> {
+        let stand_ins = self.stand_ins(is_strict);
+        if is_strict && !stand_ins.is_empty() {
+            return Err(format!("--strict refuses to start with these:{stand_ins}"));
+        } else if !self.clock.is_simulated && !stand_ins.is_empty() {
+            self.report(&format!("note: the program runs with stand-ins, which --strict would refuse:{stand_ins}"));
+        }
+        Ok(())
+    }
+
+    /// One line for each kind.
+    fn stand_ins(&self, is_strict: bool) -> String {
+        let (settings, unsupplied) = (&self.settings, lock(&self.names).unsupplied.clone());
+        let names = |names: &[String]| listed(names.iter().map(String::as_str));
+        let mut lines = Vec::new();
+        if settings.is_simulated {
+            lines.push("simulated time (--simulate)".to_owned());
+        }
+        // DEVICES
+        let options = [(settings.stubs_externals, "--stub-externals"), (settings.skips_hooks, "--skip-hooks")];
+        let options: Vec<&str> =
+            options.into_iter().filter_map(|(is_given, option)| is_given.then_some(option)).collect();
+        match (options.join(", "), names(&unsupplied)) {
+            (options, names) if options.is_empty() => {
+                lines.extend(
+                    (is_strict && !names.is_empty()).then(|| format!("externals that nobody supplied: {names}")),
+                );
+            }
+            (options, names) if names.is_empty() => {
+                lines.push(format!("stubs for whatever is not supplied ({options})"))
+            }
+            (options, names) => lines.push(format!("stubs ({options}): {names}")),
+        }
+        lines.iter().map(|line| format!("\n  {line}")).collect()
+    }
+}
