@@ -22,5 +22,3 @@ pub mod value;
 pub mod wait;
 
 pub use program::{Options, Running, main, run, start};
-
-use base::lock;

@@ -24,6 +24,7 @@ use crate::task::{Instance, context, describe_fault};
 const OUTLETS: Outlets = Outlets {
     write_message: device::write_stderr,
     log_signal: |signal| write_log('E', signal),
+    make_safe: device::write_safe_values,
     close_devices: device::shutdown,
 };
 

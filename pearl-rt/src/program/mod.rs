@@ -25,7 +25,6 @@ pub use setup::{Setup, TaskBody, TaskDeclaration};
 
 pub use crate::base::{BoxFuture, Dialect, missing, unfilled_hook};
 pub use crate::task::instance::{Ending, Outcome, UsageError, now, today};
-pub(crate) use crate::{constant, operator};
 
 pub(crate) mod instance {
     #[cfg(test)]

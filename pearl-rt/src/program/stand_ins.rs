@@ -1,6 +1,7 @@
 //! What a run has in place of the real plant. `--strict` refuses it, and any other run in real time lists it.
 
 use crate::base::lock;
+use crate::device;
 use crate::task::Instance;
 use crate::task::instance::names::listed;
 
@@ -13,6 +14,9 @@ impl Instance {
         } else if !self.clock.is_simulated && !stand_ins.is_empty() {
             self.report(&format!("note: the program runs with stand-ins, which --strict would refuse:{stand_ins}"));
         }
+        if !self.clock.is_simulated {
+            device::report_simulated_use();
+        }
         Ok(())
     }
 
@@ -24,7 +28,13 @@ impl Instance {
         if settings.is_simulated {
             lines.push("simulated time (--simulate)".to_owned());
         }
-        // DEVICES
+        let (simulated, undecided) = (device::simulated(), device::undecided());
+        if !simulated.is_empty() {
+            lines.push(format!("simulated devices: {}", names(&simulated)));
+        }
+        if is_strict && !undecided.is_empty() {
+            lines.push(format!("devices without a binding (bind each, if only to `terminal`): {}", names(&undecided)));
+        }
         let options = [(settings.stubs_externals, "--stub-externals"), (settings.skips_hooks, "--skip-hooks")];
         let options: Vec<&str> =
             options.into_iter().filter_map(|(is_given, option)| is_given.then_some(option)).collect();

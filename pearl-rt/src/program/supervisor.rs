@@ -6,12 +6,13 @@ use std::time::{Duration, Instant};
 
 use tokio::runtime::{Builder, Runtime};
 
-use super::Outcome;
 use super::idle::idle_loop;
 use super::patrol::Patrol;
 use super::system::Placement;
 use super::systemd::Notifier;
+use super::{Ending, Outcome};
 use crate::base::{STACK_SIZE, lock, mark_stack};
+use crate::device;
 use crate::task::machine::Time;
 use crate::task::{Baton, Instance, TIME_SLICE, context};
 
@@ -35,6 +36,10 @@ pub(super) fn supervise(instance: &Arc<Instance>, placement: Placement, mut noti
                 instance.keep_time(notifier.as_mut());
                 notifier.iter().for_each(Notifier::stopping);
                 instance.await_unwinding();
+                device::write_safe_values();
+                if !instance.clock.is_simulated && *lock(&instance.outcome).ending() == Ending::Stopped {
+                    device::limit_last_output();
+                }
                 instance.close();
                 runtime.shutdown_background();
             }

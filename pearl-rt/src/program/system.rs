@@ -85,6 +85,9 @@ mod threads {
 /// order, and the first two end it at once when they come a second time.
 #[cfg(unix)]
 pub(super) fn listen_for_signals(instance: &Arc<Instance>) -> std::io::Result<()> {
+    use super::Ending;
+    use crate::device;
+    use crate::task::context;
     use signal_hook::consts::{FORBIDDEN, SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
 
     // OpenPEARL's manual means these two by 16 and 17.
@@ -110,7 +113,10 @@ pub(super) fn listen_for_signals(instance: &Arc<Instance>) -> std::io::Result<()
         } else if signal != SIGHUP && std::mem::replace(&mut is_stopping, true) {
             signal_hook::low_level::emulate_default_handler(signal).ok();
         } else {
-            crate::task::context::enter(instance.clone(), || instance.stop(super::Ending::Stopped));
+            context::enter(instance.clone(), || {
+                device::limit_last_output();
+                instance.stop(Ending::Stopped);
+            });
         }
     };
     std::thread::Builder::new().name("pearl-signals".into()).spawn(move || signals.forever().for_each(&mut react))?;

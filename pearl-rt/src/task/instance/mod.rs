@@ -159,8 +159,4 @@ impl Handle {
     pub(crate) fn trigger(&self, interrupt: &str) {
         self.enter(|| trigger(interrupt));
     }
-
-    pub(crate) fn request_stop(&self) {
-        self.enter(request_stop);
-    }
 }

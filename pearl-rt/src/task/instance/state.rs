@@ -55,6 +55,8 @@ pub(crate) struct Outlets {
     pub(crate) write_message: fn(&str),
     /// Adds a signal to the program's own log, if it has one.
     pub(crate) log_signal: fn(&Signal),
+    /// A task was lost, or a program that has run is ending.
+    pub(crate) make_safe: fn(),
     pub(crate) close_devices: fn(),
 }
 
@@ -219,6 +221,7 @@ impl Instance {
         let name = baton.machine.task_name(task);
         baton.trace(Some(task), "signal", |_| cause.to_owned());
         drop(baton);
+        (self.outlets.make_safe)();
         let message = format!("task {name} was ended by {cause}");
         self.report_as((name, identity), || format!("error: {message}"));
         lock(&self.outcome).add_failure(message);
