@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::panic::Location;
 
 use super::Fixed;
-use crate::base::{Signal, SignalKind, checkpoint};
+use crate::base::{Passage, Signal, SignalKind, checkpoint_of};
 
 const MOST_SHORT_STEPS: u64 = 1024;
 
@@ -63,7 +63,7 @@ impl<const P: u32> Ascent<P> {
     #[inline]
     #[track_caller]
     pub(super) fn new(first: i64, last: i64) -> Self {
-        checkpoint();
+        checkpoint_of(Passage::Entry);
         Self { first, steps: 0..if last < first { 0 } else { last.abs_diff(first).saturating_add(1) } }
     }
 }
@@ -75,7 +75,7 @@ impl<const P: u32> Iterator for Ascent<P> {
     #[track_caller]
     fn next(&mut self) -> Option<Fixed<P>> {
         if self.steps.end > MOST_SHORT_STEPS {
-            checkpoint();
+            checkpoint_of(Passage::CountedLoop);
         }
         self.steps.next().map(|step| Fixed(self.first.wrapping_add_unsigned(step)))
     }
@@ -97,7 +97,7 @@ impl<const P: u32> Counter<P> {
     #[inline]
     #[track_caller]
     pub(super) fn new(first: i64, step: i64, last: Option<i64>) -> Self {
-        checkpoint();
+        checkpoint_of(Passage::Entry);
         let is_short = step != 0 && last.is_some_and(|last| last.abs_diff(first) < MOST_SHORT_STEPS);
         Self { next: first, step, last, exhausted: false, is_short, location: Location::caller() }
     }
@@ -115,7 +115,7 @@ impl<const P: u32> Iterator for Counter<P> {
     #[track_caller]
     fn next(&mut self) -> Option<Fixed<P>> {
         if !self.is_short {
-            checkpoint();
+            checkpoint_of(if self.last.is_some() && self.step != 0 { Passage::CountedLoop } else { Passage::OpenLoop });
         }
         let value = self.next;
         match self.last {
