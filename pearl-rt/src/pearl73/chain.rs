@@ -27,19 +27,23 @@ pub struct Row<'a> {
 /// Defines a method for each element that takes data, in terms of `self.mapping(mapping, item)`.
 macro_rules! mappings {
     ($($item:ident: $bound:ident)?) => {
+        #[track_caller]
         pub fn free(self $(, $item: impl $bound)?) -> Self {
             self.mapping(Mapping::Free $(, $item)?)
         }
 
+        #[track_caller]
         pub fn i(self, $($item: impl $bound,)? length: impl Into<Number>) -> Self {
             self.mapping(Mapping::Numeric(Numeric::i(length)) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn f(self, $($item: impl $bound,)? whole: impl Into<Number>, fraction: impl Into<Number>) -> Self {
             self.mapping(Mapping::Numeric(Numeric::f(whole, fraction)) $(, $item)?)
         }
 
         /// An omitted `fraction` is 0.
+        #[track_caller]
         pub fn e(
             self,
             $($item: impl $bound,)?
@@ -50,11 +54,13 @@ macro_rules! mappings {
             self.mapping(Mapping::Numeric(Numeric::e(whole, fraction, exponent)) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn r(self, $($item: impl $bound,)? whole: impl Into<Number>, fraction: impl Into<Number>) -> Self {
             self.mapping(Mapping::Numeric(Numeric::r(whole, fraction)) $(, $item)?)
         }
 
         /// R with three lengths.
+        #[track_caller]
         pub fn re(
             self,
             $($item: impl $bound,)?
@@ -65,58 +71,72 @@ macro_rules! mappings {
             self.mapping(Mapping::Numeric(Numeric::re(whole, fraction, exponent)) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn s(self, $($item: impl $bound,)? length: impl Into<Number>) -> Self {
             self.mapping(Mapping::Chars(length.into()) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn b(self, $($item: impl $bound,)? length: impl Into<Number>) -> Self {
             self.mapping(Mapping::Bits(length.into(), 1) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn o(self, $($item: impl $bound,)? length: impl Into<Number>) -> Self {
             self.mapping(Mapping::Bits(length.into(), 3) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn h(self, $($item: impl $bound,)? length: impl Into<Number>) -> Self {
             self.mapping(Mapping::Bits(length.into(), 4) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn t(self, $($item: impl $bound,)? field: TimeField) -> Self {
             self.mapping(Mapping::Time(field) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn xa(self $(, $item: impl $bound)?) -> Self {
             self.mapping(Mapping::Absolute(Channel::X) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn ya(self $(, $item: impl $bound)?) -> Self {
             self.mapping(Mapping::Absolute(Channel::Y) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn za(self $(, $item: impl $bound)?) -> Self {
             self.mapping(Mapping::Absolute(Channel::Z) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn xr(self $(, $item: impl $bound)?) -> Self {
             self.mapping(Mapping::Relative(Channel::X) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn yr(self $(, $item: impl $bound)?) -> Self {
             self.mapping(Mapping::Relative(Channel::Y) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn zr(self $(, $item: impl $bound)?) -> Self {
             self.mapping(Mapping::Relative(Channel::Z) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn br(self $(, $item: impl $bound)?) -> Self {
             self.mapping(Mapping::Absolute(Channel::Brightness) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn clr(self $(, $item: impl $bound)?) -> Self {
             self.mapping(Mapping::Absolute(Channel::Colour) $(, $item)?)
         }
 
+        #[track_caller]
         pub fn skip(self $(, $item: impl $bound)?) -> Self {
             self.mapping(Mapping::Skip $(, $item)?)
         }
@@ -232,11 +252,13 @@ impl Input {
     mappings!(item: Sink);
     statement!();
 
+    #[track_caller]
     fn mapping(mut self, mapping: Mapping, item: impl Sink) -> Self {
         self.0.read(Some(&mapping), item);
         self
     }
 
+    #[track_caller]
     pub fn item(mut self, item: impl Sink) -> Self {
         self.0.read(None, item);
         self

@@ -64,7 +64,7 @@ fn device_fault(error: DeviceError) -> Signal {
 #[track_caller]
 fn located<T>(work: impl FnOnce() -> Result<T, Signal>) -> Result<T, Signal> {
     let place = std::panic::Location::caller();
-    work().map_err(|signal| signal.at(place))
+    crate::storage::watch::as_statement(work).map_err(|signal| signal.at(place))
 }
 
 /// Strings of this dialect are in Latin-1.

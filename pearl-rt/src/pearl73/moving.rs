@@ -10,13 +10,15 @@ impl Device {
     /// `MOVE source TO` this device, one simple value after the other.
     #[track_caller]
     pub fn move_out(&self, source: impl Source) -> Result<()> {
-        let mut outcome = Ok(());
-        source.each(&mut |datum| {
-            if outcome.is_ok() {
-                outcome = self.write_datum(datum);
-            }
-        });
-        located(|| outcome.map_err(device_fault))
+        located(|| {
+            let mut outcome = Ok(());
+            source.each(&mut |datum| {
+                if outcome.is_ok() {
+                    outcome = self.write_datum(datum);
+                }
+            });
+            outcome.map_err(device_fault)
+        })
     }
 
     /// `MOVE` this device `TO sink`, which reads it once for each simple value.
@@ -26,6 +28,7 @@ impl Device {
     }
 }
 
+#[track_caller]
 fn fill(sink: impl Sink, mut next: impl FnMut(&Datum) -> Result<Datum<'static>>) -> Result<()> {
     let mut outcome = Ok(());
     let stored = sink.update(&mut |present| {
@@ -75,6 +78,7 @@ impl Move {
         self
     }
 
+    #[track_caller]
     pub fn to(mut self, sink: impl Sink) -> Self {
         if self.outcome.is_ok() {
             self.outcome = fill(sink, |present| {
@@ -102,6 +106,7 @@ impl Move {
     }
 
     /// Sets a BIN(1) to whether all sinks so far have been filled.
+    #[track_caller]
     pub fn note_success(mut self, flag: impl Sink) -> Self {
         let value = self.outcome.is_ok().into();
         self.outcome = self.outcome.and(fill(flag, |_| Ok(Datum::Bits { value, length: 1 })));

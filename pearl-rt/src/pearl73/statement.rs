@@ -82,6 +82,7 @@ impl Statement {
         self.end_item();
     }
 
+    #[track_caller]
     pub(super) fn read(&mut self, mapping: Option<&Mapping>, item: impl Sink) {
         let stored = item.update(&mut |present| self.map(mapping, &present));
         self.note_stored(stored);

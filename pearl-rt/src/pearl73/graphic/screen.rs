@@ -9,7 +9,7 @@ use crate::device::Device;
 use crate::pearl73::control::{Channel, as_number};
 use crate::pearl73::turn::{Turn, Turns};
 use crate::pearl73::{device_fault, io_error};
-use crate::program::instance;
+use crate::task::instance;
 use crate::signal::Result;
 use crate::value::Datum;
 

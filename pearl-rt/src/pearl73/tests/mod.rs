@@ -7,14 +7,15 @@ mod round_trip;
 
 use std::path::Path;
 
+use crate::base::Dialect;
 use crate::device::{self, Bindings, Capture, Device};
-use crate::program::{Dialect, instance};
 use crate::signal::{Result, SignalKind};
+use crate::task::instance;
 
 /// Runs `program` in `folder` with a declared device `D`, and gives what it wrote to the terminal.
 fn run_in(folder: &Path, input: &str, program: impl FnOnce(&Device)) -> String {
     let capture = Capture::with_input(input);
-    instance::detached(Dialect::Pearl73, || {
+    crate::program::detached(Dialect::Pearl73, || {
         let (device, mut bindings) = (Device::default(), Bindings::default());
         device.declare("D");
         bindings.terminal(capture.clone());

@@ -7,7 +7,7 @@ use super::printer::OutputLine;
 use crate::device::{Device, Direction, Medium, OpenRequest, Stream};
 use crate::pearl73::turn::Turns;
 use crate::pearl73::{device_fault, lock};
-use crate::program::instance;
+use crate::task::instance;
 use crate::signal::Result;
 
 /// The present lines of input and output. All devices that stand for the terminal share them.

@@ -3,16 +3,18 @@
 // Values, and the predefined signals.
 operations! {
     Pure {
-        LEFTMOST_ONE = "leftmost_one", OVERFLOW = "OVERFLOW", ZERODIVIDE = "ZERODIVIDE", BOUNDS = "BOUNDS",
+        LEFTMOST_ONE = "leftmost_one", GATHERED = "gathered",
+        OVERFLOW = "OVERFLOW", ZERODIVIDE = "ZERODIVIDE", BOUNDS = "BOUNDS",
         NILREFERENCE = "NILREFERENCE", CONVERSION = "CONVERSION", ENDOFFILE = "ENDOFFILE", IOERROR = "IOERROR",
     }
     Signals {
         COPIED = "copied", RENUMBERED = "renumbered", STRING_REFERENCES = "string_references",
-        REFERENCED_STRINGS = "referenced_strings", BLANKS = "CharRef::blanks",
+        REFERENCED_STRINGS = "referenced_strings", BLANKS = "CharRef::blanks", STACKED = "stacked",
+        HANDLE_REFERENCES = "handle_references",
     }
     Writes {
         MAKE_BLANK_STRINGS = "make_blank_strings", SET_PADDED = "set_padded", WITH_PADDED = "with_padded",
-        SET_PADDED_STRINGS = "set_padded_strings",
+        SET_PADDED_STRINGS = "set_padded_strings", WITH_PADDED_STRINGS = "with_padded_strings",
     }
 }
 
@@ -53,7 +55,7 @@ operations! {
 
 // Declarations, and enquiries about files.
 operations! {
-    Pure { NAMED_FILE = "File::named", NAMED_FILE_FOR = "File::named_for" }
+    Pure { NAMED_FILE = "File::named", NAMED_FILE_FOR = "File::named_for", NAMED_FILES = "named_files" }
     Signals {
         DATA_SET_NAME = "data_set_name", DATA_SET_TYPE = "data_set_type", FILE_PAGES = "pages",
         LINES_PER_PAGE = "lines_per_page", CHARS_PER_LINE = "chars_per_line", PRESENT_PAGE = "present_page",
@@ -62,6 +64,7 @@ operations! {
     }
     Writes {
         DECLARE_FOR = "declare_for", DECLARE_DEVICES = "Device::declare_all", SAME_AS = "same_as",
-        FIELD_OF = "field_of", WORD_OF = "word_of", GRAPHIC = "graphic",
+        FIELD_OF = "field_of", WORD_OF = "word_of", GRAPHIC = "graphic", DECLARE_SEMAPHORES = "declare_semaphores",
+        RESPONSES_OF_SETTING_BLOCK = "Responses::of_setting_block",
     }
 }
