@@ -3,10 +3,12 @@
 use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
-use super::{Absence, CallSite, Passage, Signal, SignalKind};
+use super::{Absence, CallSite, Dialect, Passage, Signal, SignalKind};
 
 /// Each method is about the instance and the task that the calling thread works for, if there are any.
 pub(crate) trait Environment: Sync {
+    fn dialect(&self) -> Option<Dialect>;
+
     /// A checkpoint was passed while some instance wanted attention.
     fn attend(&self, site: CallSite, passage: Passage);
 

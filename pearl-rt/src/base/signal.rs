@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::SignalKind;
 
+/// The result of what can raise a signal.
 pub type Result<T, E = Signal> = std::result::Result<T, E>;
 
 /// One occurrence of a signal, with its cause and the place in generated code where it arose.
@@ -32,6 +33,7 @@ pub(crate) struct Jump {
 }
 
 impl Signal {
+    /// A signal whose message gives `cause`, and the line of the caller.
     #[cold]
     #[track_caller]
     pub fn new(kind: SignalKind, cause: impl Into<String>) -> Self {
@@ -56,6 +58,7 @@ impl Signal {
         self
     }
 
+    /// Which signal it is.
     pub fn kind(&self) -> SignalKind {
         self.0.kind
     }

@@ -10,7 +10,7 @@ pub struct SignalKind {
 macro_rules! kinds {
     ($($constant:ident = $number:literal, $name:literal;)*) => {
         impl SignalKind {
-            $(pub const $constant: Self = Self { number: $number, name: $name };)*
+            $(#[doc = concat!("`", $name, "`, number ", $number, ".")] pub const $constant: Self = Self { number: $number, name: $name };)*
         }
     };
 }
@@ -98,14 +98,17 @@ kinds! {
 
 impl SignalKind {
     /// A signal of the system part that only INDUCE raises. Signals with one `index` are the same signal.
+    #[doc(hidden)]
     pub const fn user(name: &'static str, index: i32) -> Self {
         Self { number: 4000 + index, name }
     }
 
+    /// The number that RST receives for it.
     pub fn number(self) -> i64 {
         self.number.into()
     }
 
+    /// The name that messages call it by.
     pub fn name(self) -> &'static str {
         self.name
     }

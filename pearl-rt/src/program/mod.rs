@@ -21,9 +21,12 @@ pub use host::{CallError, Running, run, start};
 #[cfg(test)]
 pub(crate) use launch::detached;
 pub use options::Options;
+#[doc(hidden)]
 pub use setup::{Setup, TaskBody, TaskDeclaration};
 
-pub use crate::base::{BoxFuture, Dialect, missing, unfilled_hook};
+pub use crate::base::Dialect;
+#[doc(hidden)]
+pub use crate::base::{BoxFuture, missing, unfilled_hook};
 pub use crate::task::instance::{Ending, Outcome, UsageError, now, today};
 
 pub(crate) mod instance {
@@ -33,6 +36,7 @@ pub(crate) mod instance {
 }
 
 /// What generated code uses.
+#[doc(hidden)]
 pub mod prelude {
     pub use std::sync::Arc;
 
@@ -41,11 +45,14 @@ pub mod prelude {
 
 /// The struct that holds the global variables of a converted program.
 pub trait PearlProgram: Send + Sync + Sized + 'static {
+    /// The rules that it runs under.
     const DIALECT: Dialect;
 
     /// The text of `pearl.map`, which leads from lines of Rust back to lines of PEARL.
+    #[doc(hidden)]
     const SOURCE_MAP: &'static str;
 
     /// Names the tasks, devices and variables. It runs once, before any task.
+    #[doc(hidden)]
     fn declare(&self, setup: &mut Setup<Self>);
 }

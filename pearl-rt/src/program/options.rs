@@ -8,6 +8,15 @@ use crate::task::instance::Settings;
 use crate::value::{Clock, Duration};
 
 /// The program options of the command line, for a host to build in code.
+///
+/// ```
+/// use pearl_rt::Options;
+/// use pearl_rt::value::Clock;
+///
+/// // As `--simulate --date 2024-02-29 --clock 06:00:00 --script FILE`.
+/// let options = Options::new().simulate().date(2024, 2, 29).clock(Clock::from_hms(6, 0, 0)).script("3600 stop");
+/// # drop(options);
+/// ```
 #[derive(Default)]
 #[must_use]
 pub struct Options {

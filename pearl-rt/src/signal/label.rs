@@ -8,10 +8,12 @@ use crate::value::Value;
 
 /// One activation of a routine whose labels are used as values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct Frame(u64);
 
 /// A label of one activation. The default is no label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct LabelValue<L>(Option<(Frame, L)>);
 
 impl Frame {
@@ -58,6 +60,7 @@ impl<L: Copy + Send + Sync + 'static> Value for LabelValue<L> {
 
 impl Signal {
     /// Whether this is a jump to a label of another routine, and no fault.
+    #[doc(hidden)]
     pub fn is_jump(&self) -> bool {
         self.jump().is_some()
     }

@@ -20,6 +20,7 @@ struct Response {
 }
 
 /// The responses of one entry of a block. Dropping it puts those of the enclosing blocks back in force.
+#[doc(hidden)]
 pub struct Responses {
     stack: Arc<ResponseStack>,
     depth: usize,

@@ -8,11 +8,15 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::context;
 use super::pace::{Stubs, attend};
 use crate::base::environment::Environment;
-use crate::base::{Absence, CallSite, Passage, Signal, SignalKind};
+use crate::base::{Absence, CallSite, Dialect, Passage, Signal, SignalKind};
 
 pub(super) struct CurrentInstance;
 
 impl Environment for CurrentInstance {
+    fn dialect(&self) -> Option<Dialect> {
+        context::instance(|instance| instance.dialect)
+    }
+
     fn attend(&self, site: CallSite, passage: Passage) {
         attend(site, passage);
     }

@@ -3,7 +3,7 @@
 use std::fmt::Arguments;
 use std::panic::Location;
 
-use crate::base::{Signal, SignalKind, environment};
+use crate::base::{Dialect, Signal, SignalKind, environment};
 
 /// From now on, a fault in arithmetic is reported once for its place, and the result is what a processor would give.
 pub(crate) fn go_on_after_arithmetic_faults() {
@@ -27,4 +27,10 @@ pub(super) fn arithmetic_fault(kind: SignalKind, cause: Arguments) {
     if !environment::installed().is_some_and(|environment| environment.tolerates(site, kind, cause)) {
         fail(kind, cause);
     }
+}
+
+/// The kind of an overflow that leaves 64 bits, which OpenPEARL has a signal of its own for.
+pub(super) fn beyond_64_bits(kind: SignalKind) -> SignalKind {
+    let dialect = environment::installed().and_then(|environment| environment.dialect());
+    if dialect == Some(Dialect::OpenPearl) { SignalKind::ARITHMETIC_OVERFLOW } else { kind }
 }

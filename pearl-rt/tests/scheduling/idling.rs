@@ -178,3 +178,18 @@ async fn in_real_time_an_idle_loop_rests_if_it_may_and_still_sees_a_change() {
     running.program().count.set(1);
     assert_eq!(running.finish().await.exit_status(), 0);
 }
+
+#[test]
+fn a_loop_that_counts_to_an_end_computes_however_long_it_takes() {
+    let program = rig!(PEARL_90, |p| {
+        main: 20 => {
+            p.a.activate().when(Schedule::after(secs(60))).await;
+            for _ in Fixed::<31>::range(1, 100_000) {
+                (0..4).for_each(|_| checkpoint());
+            }
+            p.say("main");
+        }
+        a: 10 => { p.say("a"); }
+    });
+    assert_eq!(program.run(impatient()).log(), "0.005 main, 60 a");
+}

@@ -10,6 +10,7 @@ mod source_map;
 mod state;
 mod trace;
 
+use std::hash::Hash;
 use std::panic::Location;
 use std::sync::{Arc, Weak};
 
@@ -117,6 +118,11 @@ pub(crate) fn log_each(message: &str) {
 /// Writes a line to standard error. If it comes again, it is only counted.
 pub(crate) fn log(message: &str) {
     context::with_instance(|instance| instance.report(message));
+}
+
+/// The same for a message that repeats any earlier one with this `identity`, whatever values it names.
+pub(crate) fn log_as(identity: impl Hash, message: impl FnOnce() -> String) {
+    context::with_instance(|instance| instance.report_as(identity, message));
 }
 
 pub(crate) fn has_interrupt(name: &str) -> bool {
