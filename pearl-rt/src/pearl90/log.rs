@@ -40,12 +40,7 @@ impl Dation {
 
 impl Settings {
     fn open(&self) -> DeviceResult<Stream> {
-        let stream =
-            self.device.open(&OpenRequest { name: self.file.as_deref(), ..OpenRequest::new(Direction::Out) })?;
-        if stream.is_seekable() {
-            stream.seek(stream.len()?)?;
-        }
-        Ok(stream)
+        self.device.open(&OpenRequest { name: self.file.as_deref(), appends: true, ..OpenRequest::new(Direction::Out) })
     }
 }
 
@@ -58,6 +53,6 @@ pub(crate) fn write_log(level: char, message: impl Display) {
         let (seconds, task) = (now().micros() / 1_000_000, instance::task_name().unwrap_or_default());
         let line =
             format!("{:2}:{:02}:{:02} {level} {task}: {message}\n", seconds / 3600, seconds / 60 % 60, seconds % 60);
-        stream.write(line.as_bytes()).and_then(|()| stream.end_statement()).unwrap_or_else(complain);
+        stream.write_unattended(line.as_bytes()).unwrap_or_else(complain);
     }
 }

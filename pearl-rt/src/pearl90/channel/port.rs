@@ -67,14 +67,21 @@ impl Port {
         stream.end_statement().map_err(failure(SignalKind::WRITING_FAILED))
     }
 
-    pub fn flush(&self) -> Result<()> {
+    pub fn sync(&self) -> Result<()> {
         let Port::Stream(stream) = self else { return Ok(()) };
-        stream.flush().map_err(failure(SignalKind::WRITING_FAILED))
+        stream.sync().map_err(failure(SignalKind::WRITING_FAILED))
     }
 
     pub fn close(&self) -> Result<()> {
         let Port::Stream(stream) = self else { return Ok(()) };
         stream.close().map_err(failure(SignalKind::CLOSE_FAILED))
+    }
+
+    /// Lets a link drop what an input statement that was cut short has left of its line.
+    pub fn begin_input(&self, is_binary: bool) {
+        if let Port::Stream(stream) = self {
+            stream.begin_input(is_binary);
+        }
     }
 
     /// `None` is the end of the input.

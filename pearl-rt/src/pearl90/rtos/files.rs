@@ -72,11 +72,11 @@ impl Dation {
         }
     }
 
-    /// `SYNC`: hands all output to the operating system.
+    /// `SYNC`: makes the output durable.
     #[track_caller]
     pub fn sync(&self) {
-        let flushed = self.hold().opened.as_ref().map_or(Ok(()), |opened| opened.channel.port.flush());
-        self.note(flushed.err().as_ref());
+        let synced = self.hold().opened.as_ref().map_or(Ok(()), |opened| opened.channel.port.sync());
+        self.note(synced.err().as_ref());
     }
 
     /// `SET_DATION`: as OPEN with this IDF.
@@ -163,7 +163,7 @@ impl Dation {
     /// CLOSE. The dation keeps its path.
     pub(in crate::pearl90) fn release(&self, opened: Option<Opened>, deletes: Option<bool>) -> Result<()> {
         let deletes = deletes.unwrap_or_else(|| opened.as_ref().is_some_and(Opened::is_temporary));
-        opened.map_or(Ok(()), |opened| opened.channel.port.flush())?;
+        opened.map_or(Ok(()), |opened| opened.channel.port.sync())?;
         if deletes && !self.place().file.is_empty() { self.place().remove() } else { Ok(()) }
     }
 

@@ -88,10 +88,7 @@ impl Shell {
                 let target = target.first().map(|path| Place::parse(path)).or_else(|| self.output.clone());
                 append(&target.unwrap_or_else(|| Place::parse("/TY")), &list(&file(folder)?)?)
             }
-            ("SYNC", _) => {
-                device::flush();
-                Ok(())
-            }
+            ("SYNC", _) => Ok(device::sync()?),
             ("CLOCKSET", [_, ..]) => set_clock(&paths.concat()),
             ("DATESET", [_, ..]) => set_date(&paths.concat()),
             ("ECHO", _) => append(&self.output.clone().unwrap_or_else(|| Place::parse("/TY")), &[text.to_owned()]),
@@ -233,5 +230,5 @@ fn append(place: &Place, lines: &[String]) -> Done {
 
 fn write(port: &mut Port, bytes: &[u8]) -> Done {
     port.write(bytes)?;
-    Ok(port.flush()?)
+    Ok(port.sync()?)
 }

@@ -47,11 +47,13 @@ impl Dation {
 
     #[track_caller]
     pub fn send<'list>(&self) -> Writing<'_, 'list> {
+        self.system().0.device.hurry();
         Writing(Transfer::on(self, Flow::Out, Data::Process))
     }
 
     #[track_caller]
     pub fn take<'list>(&self) -> Reading<'_, 'list> {
+        self.system().0.device.hurry();
         Reading(Transfer::on(self, Flow::In, Data::Process))
     }
 }
@@ -72,7 +74,7 @@ impl Writing<'_, '_> {
     #[track_caller]
     pub fn item(&mut self, item: impl Source) -> &mut Self {
         item.each(&mut |datum| self.0.write_next(datum));
-        self.0.end_item();
+        crate::storage::watch::as_statement(|| self.0.end_item());
         self
     }
 

@@ -84,6 +84,8 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
         }
         if self.flow == Flow::In && self.data != Data::Process {
             self.read_apart_if_slow(dation);
+            let is_binary = self.data == Data::Binary;
+            self.session.channel().inspect(|channel| channel.port.begin_input(is_binary));
         }
     }
 
