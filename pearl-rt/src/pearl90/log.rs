@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::dation::Dation;
 use crate::device::{Device, DeviceResult, Direction, OpenRequest, Stream};
-use crate::program::{instance, now};
+use crate::task::instance::{self, now};
 
 #[derive(Default)]
 struct Log {

@@ -6,7 +6,6 @@ use std::net::{TcpListener, TcpStream};
 use super::Dation;
 use crate::base::Dialect;
 use crate::device::{self, Bindings};
-use crate::task::instance;
 use crate::value::{Chars, Fixed};
 
 #[test]

@@ -2,7 +2,6 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::files::rest;
 use crate::base::lock;
 use crate::operator;
 use crate::task::instance;
@@ -72,17 +71,26 @@ pub(super) fn run(task: &str, text: &[u8]) -> Result<(), String> {
         return Err("a command cannot send itself".into());
     }
     let is_active = || operator::task_status(task).is_some_and(|status| status.active);
-    while is_active() && rest(PATIENCE) {}
+    while is_active() && rest() {}
     with_command(task, |command| {
         (command.text, command.sender, command.has_succeeded) =
             (text[..text.len().min(LONGEST_TEXT)].into(), sender, None);
     });
     operator::execute(&format!("ACTIVATE {task} PRIO {}", (operator::own_priority() - 1).max(1)))?;
     let outcome = || with_command(task, |command| command.has_succeeded).flatten();
-    while outcome().is_none() && is_active() && rest(PATIENCE) {}
+    while outcome().is_none() && is_active() && rest() {}
     match outcome() {
         Some(true) => Ok(()),
         Some(false) => Err("its procedure gave '0'B".into()),
         None => Err("its procedure ended without a result".into()),
     }
+}
+
+/// Lets the running task wait until a command continues it, or its patience ends. False if no task is running.
+fn rest() -> bool {
+    instance::task_name().is_some_and(|task| {
+        [format!("AFTER {PATIENCE} CONTINUE {task}"), format!("SUSPEND {task}")]
+            .iter()
+            .all(|command| operator::execute(command).is_ok())
+    })
 }

@@ -4,14 +4,14 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::place::{Place, Station};
 use crate::device::{Direction, Existence};
-use crate::operator;
 use crate::pearl90::channel::{Access, Channel, Class, Flow, Port};
 use crate::pearl90::dation::{Dation, Kind, is_end_of_input};
 use crate::pearl90::field::Manner;
 use crate::pearl90::open::{Opened, Parameters, file_name, text_of};
 use crate::signal::{Result, Signal, SignalKind};
-use crate::task::instance;
+use crate::value::Duration;
 use crate::value::{Datum, Fixed, Sink, Source};
+use crate::wait;
 
 impl Dation {
     /// Makes a system dation the RTOS-UH device or file with this path, such as `A1.` or `H0.DIARY`.
@@ -99,10 +99,11 @@ impl Dation {
     }
 
     /// A real port has no end, so programs read it in endless loops. Such a loop must not starve the other tasks.
+    #[track_caller]
     pub(in crate::pearl90) fn rest_if_exhausted(&self, failure: Option<&Signal>) {
         let is_exhausted = failure.is_some_and(is_end_of_input);
         if self.0.is_exhausted.swap(is_exhausted, Relaxed) && is_exhausted {
-            rest("1 SEC");
+            wait::sleep(Duration::from_millis(1000));
         }
     }
 
@@ -184,13 +185,4 @@ impl Dation {
         }
         Ok(channel)
     }
-}
-
-/// Lets the running task wait for so long, or until it is continued. False if no task is running.
-pub(super) fn rest(duration: &str) -> bool {
-    instance::task_name().is_some_and(|task| {
-        [format!("AFTER {duration} CONTINUE {task}"), format!("SUSPEND {task}")]
-            .iter()
-            .all(|command| operator::execute(command).is_ok())
-    })
 }
