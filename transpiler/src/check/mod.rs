@@ -4,7 +4,6 @@ mod limits;
 mod messages;
 pub mod pearl73;
 pub mod pearl90;
-pub mod scope;
 mod symbols;
 pub mod translatable;
 

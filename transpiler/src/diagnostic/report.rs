@@ -8,8 +8,8 @@ use crate::source::{Dialect, Sources};
 
 /// Of each severity. Input that is not PEARL at all could otherwise give millions.
 pub(super) const MOST_SHOWN: usize = 1000;
-/// Of a name that is not declared, besides the first.
-const MOST_USES_SHOWN: usize = 3;
+/// Of the further uses of a name that is not declared, and of the directives that lead to an included file.
+const MOST_PLACES_SHOWN: usize = 3;
 
 /// The errors and warnings about a program. `Display` shows each with its source line.
 #[derive(Debug)]
@@ -34,7 +34,13 @@ impl Report {
         diagnostics.dedup_by(|one, other| {
             (place(one), &one.message, one.severity) == (place(other), &other.message, other.severity)
         });
-        let diagnostics = with_each_name_missed_once(diagnostics);
+        let mut diagnostics = with_each_name_missed_once(diagnostics);
+        for diagnostic in &mut diagnostics {
+            let first = sources.included_at(diagnostic.span.file);
+            for directive in std::iter::successors(first, |at| sources.included_at(at.file)).take(MOST_PLACES_SHOWN) {
+                diagnostic.label(directive, "the file is included here");
+            }
+        }
         Report { sources, diagnostics, dialect, is_dialect_detected, has_denied_warnings: false }
     }
 
@@ -75,7 +81,7 @@ fn with_each_name_missed_once(diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
                 Entry::Vacant(place) => _ = place.insert(kept.len()),
                 Entry::Occupied(place) => {
                     let first = &mut kept[*place.get()];
-                    if first.labels.len() < MOST_USES_SHOWN {
+                    if first.labels.len() < MOST_PLACES_SHOWN {
                         first.label(diagnostic.span, "it is used here too");
                     }
                     continue;

@@ -172,13 +172,16 @@ impl<'a, K: Grammar> Site<'a, K> {
         error(self.found().span, format!("expected {}, found {}", self.fault.text, self.found().shown()))
     }
 
+    /// It marks the token at which the closer was missed. `end` is where the closer seems to belong.
     fn never_closed(&self, opening: usize, closer: K, end: usize) -> Diagnostic {
         let (opening, closer) = (&self.tokens[opening], closer.description());
-        let this = if opening.is_keyword() { "this " } else { "" };
-        let mut diagnostic = error(opening.span, format!("{this}{} lacks its {closer}", opening.shown()));
-        diagnostic
-            .label(self.tokens[end].span, "it should be closed before this")
-            .hint(format!("close it with {closer}"));
+        let (article, line) = (if opening.is_keyword() { "the " } else { "" }, self.layout.sources.line(opening.span));
+        let message = format!("{article}{} in line {line} lacks its {closer}", opening.shown());
+        let mut diagnostic = error(self.found().span, message);
+        diagnostic.label(opening.span, "this is not closed").hint(format!("close it with {closer}"));
+        if end != self.index {
+            diagnostic.label(self.tokens[end].span, "by the layout, it ends before this");
+        }
         diagnostic
     }
 
