@@ -4,11 +4,12 @@
 //! one statement gets seldom hides what another lacks.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 
-use crate::batch::{Batch, Inputs};
+use crate::bundle::Bundle;
 use crate::support::{finish, pearl2rs, scratch, write};
 use crate::{report, seeds};
 
@@ -82,19 +83,17 @@ const GRAMMAR: [(&str, &str); 15] = [
 fn short_procedures_are_clean() {
     let mut faults = Vec::new();
     for seeds in seeds() {
-        let mut inputs = Inputs::new();
-        let mut paths = Vec::new();
-        for (slot, seed) in seeds.into_iter().enumerate() {
+        let input = |seed: u64| {
             let (path, dialect) =
                 (scratch(&format!("generated/idioms-{seed}.prl")), ["90", "rtos-uh"][seed as usize % 2]);
             write_accepted(&path, dialect, &mut Rng::with_seed(seed));
-            inputs.insert(format!("idioms_{slot}"), vec![path.clone().into(), "--dialect".into(), dialect.into()]);
-            paths.push((format!("idioms_{slot}"), path));
-        }
-        let batch = Batch::build("differential_idioms", &inputs);
-        let mut lints = batch.messages_by_crate("clippy");
-        for (name, path) in paths {
-            faults.extend(batch.folder(&name).err().or(lints.remove(&name)).map(|fault| (path, fault)));
+            vec![path.into(), "--dialect".into(), dialect.into()]
+        };
+        let inputs: Vec<Vec<OsString>> = seeds.into_iter().map(input).collect();
+        let bundle = Bundle::build("differential_idioms", &inputs);
+        for (slot, arguments) in inputs.iter().enumerate() {
+            let fault = bundle.program(slot).and(bundle.has_no_warning(slot)).err();
+            faults.extend(fault.map(|fault| (PathBuf::from(&arguments[0]), fault)));
         }
     }
     report(faults);

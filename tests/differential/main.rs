@@ -1,29 +1,28 @@
-//! Converts, builds, lints and runs generated programs, and compares their output with an evaluator's.
+//! Converts, builds, lints and runs generated programs, and compares what they do with an evaluator's results.
 //!
-//! `PEARL_SEEDS=FIRST..END` chooses the programs, for each dialect.
+//! `PEARL_SEEDS=FIRST..END` chooses the programs, for each dialect. `PEARL_REDUCE=1` cuts down each that fails.
 
-mod arithmetic;
-#[path = "../support/batch.rs"]
-mod batch;
+mod bundle;
 mod evaluate;
 mod generate;
 mod idioms;
 mod model;
 mod mutants;
 mod print;
-mod print_expression;
+mod reduce;
 #[path = "../support/mod.rs"]
 mod support;
+mod trial;
 
 use std::path::PathBuf;
-use std::time::Duration;
 use std::{env, fs};
 
-use batch::{Batch, Inputs};
-use model::{Dialect, Program};
-use support::{finish_within, scratch, write};
+use evaluate::{Run, Stop};
+use model::Dialect;
+use support::scratch;
+use trial::Trial;
 
-const PROGRAMS_PER_BUILD: usize = 100;
+const PROGRAMS_PER_BUILD: usize = 50;
 
 #[test]
 fn pearl73_agrees() {
@@ -42,12 +41,20 @@ fn rtos_uh_agrees() {
 
 /// Agreement means little if the programs do little.
 #[test]
-fn generated_programs_print_and_handle_signals() {
-    for dialect in [Dialect::Pearl73, Dialect::Pearl90] {
-        let programs: Vec<_> = (0..100).map(|seed| generate::program(dialect, seed)).collect();
+fn generated_programs_do_much() {
+    for dialect in [Dialect::Pearl73, Dialect::Pearl90, Dialect::RtosUh] {
+        let programs: Vec<_> = (0..50).map(|seed| generate::program(dialect, seed)).collect();
         let runs: Vec<_> = programs.iter().map(evaluate::run).collect();
-        assert!(runs.iter().map(|run| run.output.len()).sum::<usize>() > 2000);
-        assert!(runs.iter().filter(|run| run.handled_signals > 0).count() > 10);
+        let count = |holds: fn(&Run) -> bool| runs.iter().filter(|run| holds(run)).count();
+        let counts = [
+            count(|run| run.output.lines().count() > 20),
+            count(|run| !run.input.is_empty()),
+            count(|run| run.switches > 10),
+            count(|run| run.failures.iter().any(|failure| matches!(failure.stop, Stop::Signal(_)))),
+            programs.iter().filter(|program| !program.second_module.is_empty()).count(),
+        ];
+        assert!(counts.iter().all(|&count| count >= 10), "{dialect:?}: {counts:?}");
+        assert!(dialect == Dialect::RtosUh || count(|run| run.handled_signals > 0) >= 3, "{dialect:?}");
     }
 }
 
@@ -60,40 +67,22 @@ fn seeds() -> Vec<Vec<u64>> {
 }
 
 fn agrees(dialect: Dialect, name: &str) {
+    let bundle_name = format!("differential_{name}");
     let mut faults = Vec::new();
     for seeds in seeds() {
-        let mut programs = Vec::new();
-        let mut inputs = Inputs::new();
-        for (slot, seed) in seeds.into_iter().enumerate() {
-            let (program, path) = (generate::program(dialect, seed), scratch(&format!("generated/{name}-{seed}.prl")));
-            write(&path, print::source(&program));
-            inputs.insert(format!("{name}_{slot}"), vec![path.clone().into()]);
-            programs.push((format!("{name}_{slot}"), program, path));
-        }
-        let batch = Batch::build(&format!("differential_{name}"), &inputs);
-        let mut lints = batch.messages_by_crate("clippy");
-        for (crate_name, program, path) in programs {
-            let fault = compare(&batch, &crate_name, &program).err().or(lints.remove(&crate_name));
-            faults.extend(fault.map(|fault| (path, fault)));
+        let programs: Vec<_> = seeds.iter().map(|&seed| generate::program(dialect, seed)).collect();
+        let trial = |(program, seed)| Trial::write(program, scratch(&format!("generated/{name}-{seed}.prl"))).unwrap();
+        let trials: Vec<_> = programs.iter().zip(seeds).map(trial).collect();
+        for ((program, trial), fault) in programs.into_iter().zip(&trials).zip(trial::faults(&bundle_name, &trials)) {
+            let Some(fault) = fault else { continue };
+            let reduced_path = trial.path.with_extension("reduced.prl");
+            let reduced = env::var_os("PEARL_REDUCE")
+                .and_then(|_| reduce::reduce(program, &bundle_name, &fault, reduced_path.clone()));
+            let (path, fault) = reduced.map_or((trial.path.clone(), fault), |reduced| (reduced_path, reduced));
+            faults.push((path, format!("{:?}: {}", fault.kind, fault.text)));
         }
     }
     report(faults);
-}
-
-fn compare(batch: &Batch, crate_name: &str, program: &Program) -> Result<(), String> {
-    let expected = evaluate::run(program);
-    let outcome = finish_within(Duration::from_mins(1), batch.program(crate_name)?.arg("--simulate"), b"");
-    let actual: Vec<_> = outcome.stdout.lines().map(|line| line.trim().to_string()).collect();
-    let length = actual.len().max(expected.output.len());
-    if let Some(at) = (0..length).find(|&at| actual.get(at) != expected.output.get(at)) {
-        let (actual, expected) = (actual.get(at), expected.output.get(at));
-        return Err(format!("line {} of the output is {actual:?}, expected {expected:?}\n{}", at + 1, outcome.stderr));
-    }
-    let status = if expected.failure.is_some() { 4 } else { 0 };
-    if outcome.status != Some(status) {
-        return Err(format!("status {:?}, expected {status}\n{}", outcome.status, outcome.stderr));
-    }
-    batch.has_no_warning(crate_name)
 }
 
 /// Shows the shortest programs first, as they are the easiest to understand.

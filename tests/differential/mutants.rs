@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use fastrand::Rng;
 
-use crate::batch::{Batch, Inputs};
+use crate::bundle::Bundle;
 use crate::support::{Outcome, finish, pearl2rs, repository, scratch, write};
 use crate::{report, seeds};
 
@@ -36,8 +36,8 @@ fn an_accepted_mutant_builds() {
     let originals: Vec<PathBuf> = glob::glob(&pattern).unwrap().flatten().collect();
     let mut faults = Vec::new();
     for seeds in seeds() {
-        let mut inputs = Inputs::new();
-        for (slot, &seed) in seeds.iter().enumerate() {
+        let mut inputs = Vec::new();
+        for seed in seeds {
             let path = scratch(&format!("generated/mutant-{seed}.prl"));
             let mut rng = Rng::with_seed(seed);
             // Most mutants are refused, which is quick, so each seed tries until one is not.
@@ -47,16 +47,16 @@ fn an_accepted_mutant_builds() {
                 let arguments = vec![path.clone().into(), "-I".into(), original.with_file_name("").into()];
                 match verdict(&finish(pearl2rs().args(["check", "--message-format", "json"]).args(&arguments))) {
                     Verdict::Rejected => continue,
-                    Verdict::Accepted => _ = inputs.insert(format!("mutant_{slot}"), arguments),
+                    Verdict::Accepted => inputs.push(arguments),
                     Verdict::Broken(fault) => faults.push((path, fault)),
                 }
                 break;
             }
         }
         assert!(!inputs.is_empty());
-        let batch = Batch::build("mutants", &inputs);
-        for (name, arguments) in &inputs {
-            faults.extend(batch.folder(name).err().map(|fault| (PathBuf::from(&arguments[0]), fault)));
+        let bundle = Bundle::build("mutants", &inputs);
+        for (slot, arguments) in inputs.iter().enumerate() {
+            faults.extend(bundle.program(slot).err().map(|fault| (PathBuf::from(&arguments[0]), fault)));
         }
     }
     report(faults);

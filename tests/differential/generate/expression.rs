@@ -1,7 +1,7 @@
 //! Makes expressions. None is constant as a whole, because the dialects treat those apart.
 
 use super::Generator;
-use crate::model::*;
+use crate::model::{Argument, DAY, Dialect, Expr, Operator, Place, Prefix, SECOND, Shape, Type, Value, Variable};
 
 /// How much an expression may hold.
 #[derive(Clone, Copy)]
@@ -12,7 +12,7 @@ pub(super) struct Budget {
 
 impl Budget {
     pub const FULL: Budget = Budget { depth: 2, may_call: true };
-    pub const PURE: Budget = Budget { depth: 2, may_call: false };
+    pub const SMALL: Budget = Budget { depth: 1, may_call: true };
     pub const LEAF: Budget = Budget { depth: 0, may_call: false };
 
     fn less(self) -> Budget {
@@ -37,7 +37,13 @@ impl Generator {
             Type::Chars(length) => {
                 Value::Chars((0..length).map(|_| self.pick(&['a', 'B', '"', '{', '\'', '7'])).collect())
             }
-            Type::Record => unreachable!("structures have no constants"),
+            Type::Clock if self.one_in(4) => Value::Clock(DAY - self.rng.i128(1..20) * SECOND / 4),
+            Type::Clock => Value::Clock(self.rng.i128(..).rem_euclid(4 * DAY / SECOND) * SECOND / 4),
+            Type::Duration => {
+                let quarters = if self.one_in(6) { self.rng.i128(0..50_000) } else { self.rng.i128(-8..40) };
+                Value::Duration(quarters * SECOND / 4)
+            }
+            Type::Record | Type::Function => unreachable!("{of:?} has no constants"),
         }
     }
 
@@ -50,10 +56,12 @@ impl Generator {
             has_type && suits(variable) && (budget.depth > 0 || variable.shape == Shape::Single)
         });
         // The later of two draws favours local variables.
-        let variable = self.rng.choice(candidates.clone()).max(self.rng.choice(candidates))?;
+        let focus = self.focus.filter(|focus| candidates.contains(focus) && self.rng.bool());
+        let variable = focus.or(self.rng.choice(candidates.clone()).max(self.rng.choice(candidates)))?;
         let field = (self.program.variables[variable].element != of).then(|| self.pick(&fields));
-        let index = match self.program.variables[variable].shape {
-            Shape::Array(low, high) if self.rng.bool() => Some(Expr::integer(self.rng.i128(low..=high))),
+        let shape = self.program.variables[variable].shape;
+        let index = match shape {
+            Shape::Array(low, high) if self.one_in(3) => Some(Expr::integer(self.rng.i128(low..=high))),
             Shape::Array(low, high) => Some(self.subscript(Expr::integer(low), high - low + 1, budget)),
             Shape::OpenArray if self.dialect() == Dialect::RtosUh => Some(self.subscript(Expr::integer(1), 3, budget)),
             Shape::OpenArray => Some(self.subscript(Expr::LowerBound(variable), 3, budget)),
@@ -62,8 +70,11 @@ impl Generator {
         Some(Place { variable, index: index.map(Box::new), field })
     }
 
-    fn subscript(&mut self, low: Expr, length: i128, budget: Budget) -> Expr {
-        let length = if self.one_in(6) { length + 2 } else { length };
+    pub(super) fn subscript(&mut self, low: Expr, length: i128, budget: Budget) -> Expr {
+        if self.visible.is_reckless && self.rng.bool() {
+            return self.exact(self.plain(), budget.less());
+        }
+        let length = if self.one_in(8) { length + 2 } else { length };
         Expr::binary(Operator::Add, self.plain(), low, self.below(length, budget.less()))
     }
 
@@ -74,9 +85,15 @@ impl Generator {
         Expr::Unary(Prefix::Absolute, self.plain(), Box::new(remainder))
     }
 
+    /// A plain integer from `least` on, with `count` possible values.
+    pub(super) fn between(&mut self, least: i128, count: i128, budget: Budget) -> Expr {
+        Expr::binary(Operator::Add, self.plain(), self.below(count, budget), Expr::integer(least))
+    }
+
     /// A value that can be assigned to this type.
     pub(super) fn fitting(&mut self, of: Type, budget: Budget) -> Expr {
         match of {
+            Type::Function => self.function_value(),
             _ if of != Type::Record && self.one_in(4) => Expr::Constant(self.constant(of)),
             Type::Integer(precision) if self.one_in(3) => {
                 let narrower = self.pick(self.precisions()).min(precision);
@@ -90,13 +107,16 @@ impl Generator {
 
     pub(super) fn exact(&mut self, of: Type, budget: Budget) -> Expr {
         let compound = match (self.rng.u8(..12), of) {
+            _ if budget.may_call && of == self.plain() && self.one_in(5) => self.meddling_call(),
             _ if budget.depth == 0 => None,
             (0..3, _) if budget.may_call => self.function_call(of, budget.less()),
-            (0..5, _) | (_, Type::Record | Type::Chars(2)) => None,
+            (0..5, _) | (_, Type::Record | Type::Function | Type::Chars(2)) => None,
             (5, _) if self.dialect() != Dialect::RtosUh => {
                 Some(Expr::Choose(Box::new([Type::Bits(1), of, of].map(|part| self.exact(part, budget.less())))))
             }
             (_, Type::Integer(_)) => Some(self.arithmetic(of, budget.less())),
+            (_, Type::Clock) => Some(self.clock(budget.less())),
+            (_, Type::Duration) => Some(self.duration(budget.less())),
             (_, Type::Real) => Some(self.real_arithmetic(budget.less())),
             (_, Type::Bits(1)) => Some(self.condition(budget.less())),
             (_, Type::Bits(_)) => Some(self.logic(of, budget.less())),
@@ -120,7 +140,7 @@ impl Generator {
     }
 
     fn arithmetic(&mut self, of: Type, budget: Budget) -> Expr {
-        use Operator::*;
+        use Operator::{Add, Divide, Multiply, Power, Remainder, Subtract};
         match self.rng.u8(..12) {
             0 => Expr::Unary(self.pick(&[Prefix::Negate, Prefix::Absolute]), of, Box::new(self.exact(of, budget))),
             1 => {
@@ -151,11 +171,41 @@ impl Generator {
         self.operation(operator, Type::Real, Type::Real, budget)
     }
 
+    fn clock(&mut self, budget: Budget) -> Expr {
+        if self.one_in(3) {
+            return Expr::Now;
+        }
+        let mut sides = [self.exact(Type::Clock, budget), self.fitting(Type::Duration, budget)];
+        let operator = self.pick(&[Operator::Add, Operator::Subtract]);
+        if operator == Operator::Add {
+            self.rng.shuffle(&mut sides);
+        }
+        Expr::Binary(operator, Type::Clock, Box::new(sides))
+    }
+
+    fn duration(&mut self, budget: Budget) -> Expr {
+        const SPAN: Type = Type::Duration;
+        match self.rng.u8(..6) {
+            0 => Expr::Unary(self.pick(&[Prefix::Negate, Prefix::Absolute]), SPAN, Box::new(self.exact(SPAN, budget))),
+            1 => self.operation(Operator::Subtract, Type::Clock, SPAN, budget),
+            2 => {
+                let mut sides = [self.fitting(SPAN, budget), self.exact(self.plain(), budget)];
+                self.rng.shuffle(&mut sides);
+                Expr::Binary(Operator::Multiply, SPAN, Box::new(sides))
+            }
+            3 => Expr::binary(Operator::Divide, SPAN, self.fitting(SPAN, budget), self.between(1, 2, budget)),
+            _ => {
+                let operator = self.pick(&[Operator::Add, Operator::Subtract]);
+                self.operation(operator, SPAN, SPAN, budget)
+            }
+        }
+    }
+
     pub(super) fn condition(&mut self, budget: Budget) -> Expr {
-        use Operator::*;
+        use Operator::{Equal, GreaterOrEqual, Less, Unequal};
         const TRUTH: Type = Type::Bits(1);
         let references = self.variables_with(|variable| variable.shape == Shape::Reference);
-        match (self.rng.u8(..12), self.rng.choice(references)) {
+        match (self.rng.u8(..14), self.rng.choice(references)) {
             (0, Some(reference)) => {
                 let element = self.program.variables[reference].element;
                 let alike = self.variables_with(|other| other.shape == Shape::Reference && other.element == element);
@@ -164,7 +214,7 @@ impl Generator {
             (1, _) => {
                 let bytes = self
                     .variables_with(|variable| variable.shape == Shape::Single && variable.element == Type::Bits(8));
-                let position = Expr::binary(Add, self.plain(), self.below(8, Budget::LEAF), Expr::integer(1));
+                let position = self.between(1, 8, budget);
                 Expr::Bit(self.pick(&bytes), Box::new(position))
             }
             (2, _) => {
@@ -173,6 +223,13 @@ impl Generator {
             }
             (3, _) => self.operation(Less, Type::Real, TRUTH, budget),
             (4..7, _) => self.logic(TRUTH, budget),
+            (7, _) => {
+                let (operator, operands) = (self.pick(&[Less, Equal]), self.pick(&[Type::Clock, Type::Duration]));
+                self.operation(operator, operands, TRUTH, budget)
+            }
+            (8, _) if budget.may_call && self.program.has_tasking && self.dialect() != Dialect::Pearl73 => {
+                Expr::Try(Box::new(self.semaphore(budget)))
+            }
             _ => {
                 let (operator, operands) = (self.pick(&[Less, GreaterOrEqual, Equal, Unequal]), self.integer_type());
                 self.operation(operator, operands, TRUTH, budget)
@@ -197,7 +254,37 @@ impl Generator {
         }
     }
 
+    /// A variable that holds a procedure, or a procedure. Only the 1973 language takes a nested one.
+    fn function_value(&mut self) -> Expr {
+        if let Some(place) = self.place(Type::Function, Budget::LEAF, |_| true).filter(|_| self.one_in(3)) {
+            return Expr::Load(place);
+        }
+        let suits = |id: &usize| {
+            let procedure = &self.program.procedures[*id];
+            let takes_integer = matches!(procedure.parameters[..], [parameter] if {
+                let Variable { element, is_alias, .. } = self.program.variables[parameter];
+                element == self.plain() && !is_alias
+            });
+            let is_in_reach = self.dialect() == Dialect::Pearl73 || self.outermost.contains(id);
+            takes_integer && is_in_reach && procedure.result == Some(self.plain())
+        };
+        let functions: Vec<_> = self.visible.procedures.iter().copied().filter(suits).collect();
+        Expr::Function(self.pick(&functions).max(self.pick(&functions)))
+    }
+
+    /// Calls the procedure in a variable, if one is in sight.
+    pub(super) fn application(&mut self, budget: Budget) -> Option<Expr> {
+        let holder = self.place(Type::Function, Budget::LEAF, |_| true)?;
+        Some(Expr::Apply(holder.variable, Box::new(self.fitting(self.plain(), budget))))
+    }
+
     fn function_call(&mut self, of: Type, budget: Budget) -> Option<Expr> {
+        if of == self.plain()
+            && self.rng.bool()
+            && let Some(application) = self.application(budget)
+        {
+            return Some(application);
+        }
         let functions =
             self.visible.procedures.iter().copied().filter(|&id| self.program.procedures[id].result == Some(of));
         let function = self.rng.choice(functions.collect::<Vec<_>>())?;

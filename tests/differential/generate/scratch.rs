@@ -1,7 +1,7 @@
 //! Adds a local without an initial value, which branches assign and print. Chance alone would seldom do that.
 
 use super::Generator;
-use crate::model::*;
+use crate::model::{Action, Expr, Place, Scope, Shape, Statement};
 
 impl Generator {
     /// The statements exist already, so they use the variable only where this puts it.
@@ -14,10 +14,10 @@ impl Generator {
     }
 
     fn use_scratch(&mut self, variable: usize, list: &mut Vec<Statement>) {
-        let first_branching = list.iter_mut().position(|statement| !bodies(&mut statement.action).is_empty());
+        let first_branching = list.iter_mut().position(|statement| !statement.action.bodies().is_empty());
         let end_of_assignment = match first_branching.filter(|_| !self.one_in(4)) {
             Some(at) => {
-                bodies(&mut list[at].action).into_iter().for_each(|body| self.use_scratch(variable, body));
+                list[at].action.bodies().into_iter().for_each(|body| self.use_scratch(variable, body));
                 at + 1
             }
             None if self.one_in(8) => 0,
@@ -29,18 +29,8 @@ impl Generator {
             }
         };
         if !self.one_in(3) && (end_of_assignment < list.len() || self.one_in(3)) {
-            let print = Action::Print(self.plain(), Expr::Load(Place::whole(variable)));
+            let print = self.print(self.plain(), Expr::variable(variable));
             list.insert(self.rng.usize(end_of_assignment..=list.len()), self.number(print));
         }
-    }
-}
-
-fn bodies(action: &mut Action) -> Vec<&mut Vec<Statement>> {
-    match action {
-        Action::If(_, then, otherwise) => vec![then, otherwise],
-        Action::Case(_, arms) => arms.iter_mut().collect(),
-        Action::Loop(repetition) => vec![&mut repetition.body.statements],
-        Action::Block(scope) => vec![&mut scope.statements],
-        _ => Vec::new(),
     }
 }

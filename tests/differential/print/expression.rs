@@ -1,8 +1,10 @@
 //! Writes expressions as PEARL, with few parentheses, so that the ranks of operators are tested too.
 
-use crate::model::*;
-use crate::print::{Printer, in_parentheses, join};
+use super::{Printer, in_parentheses, join};
+use crate::model::{Argument, Dialect, Expr, Operator, Place, Prefix, SECOND, Semaphore, Type, Value};
 
+const MINUTE: i128 = 60 * SECOND;
+const HOUR: i128 = 60 * MINUTE;
 const LOOSEST_RANK: u8 = 7;
 
 impl Printer<'_> {
@@ -16,15 +18,27 @@ impl Printer<'_> {
                 format!("{value}(31)")
             }
             Value::Real(value) => self.either(format!("{value:?}"), format!("{value:?}({})", self.double_precision())),
-            Value::Bits(..) => self.either(format!("B'{}'", value.printed()), format!("'{}'B", value.printed())),
+            Value::Bits(..) => self.either(format!("B'{}'", value.bare()), format!("'{}'B", value.bare())),
+            Value::Clock(time) => {
+                format!("{}:{}:{}", time / HOUR, time / MINUTE % 60, (time % MINUTE) as f64 / SECOND as f64)
+            }
+            Value::Duration(time) => {
+                let (sign, time) = (if *time < 0 { "-" } else { "" }, time.abs());
+                let larger = if time < MINUTE {
+                    String::new()
+                } else {
+                    format!("{} HRS {} MIN ", time / HOUR, time / MINUTE % 60)
+                };
+                format!("{sign}{larger}{} SEC", (time % MINUTE) as f64 / SECOND as f64)
+            }
             Value::Chars(text) => format!("'{}'", text.replace('\'', "''")),
-            other => other.printed(),
+            other => other.bare(),
         }
     }
 
     pub fn place(&self, Place { variable, index, field }: &Place) -> String {
         let index = in_parentheses(join(index.as_slice(), |index| self.expr(index)));
-        let field = field.map(|field| format!(".{}", self.program.fields[field].0)).unwrap_or_default();
+        let field = field.map(|field| format!(".{}", self.field_name(field))).unwrap_or_default();
         format!("{}{index}{field}", self.name(*variable))
     }
 
@@ -34,6 +48,13 @@ impl Printer<'_> {
             Argument::Alias(place) => self.place(place),
         });
         format!("{}{}", self.program.procedures[procedure].name, in_parentheses(arguments))
+    }
+
+    pub fn semaphore(&self, semaphore: &Semaphore) -> String {
+        match semaphore {
+            Semaphore::Single(number) => format!("GATE{number}"),
+            Semaphore::Element(index) => format!("GATES({})", self.expr(index)),
+        }
     }
 
     pub fn expr(&self, expr: &Expr) -> String {
@@ -54,6 +75,10 @@ impl Printer<'_> {
             }
             Expr::Load(place) => (0, self.place(place)),
             Expr::Call(procedure, arguments) => (0, self.call(*procedure, arguments)),
+            Expr::Function(procedure) => (0, self.program.procedures[*procedure].name.clone()),
+            Expr::Apply(holder, argument) => (0, format!("{}({})", self.name(*holder), self.expr(argument))),
+            Expr::Now => (0, self.either("TIME", "NOW").into()),
+            Expr::Try(semaphore) => (0, format!("(TRY {})", self.semaphore(semaphore))),
             Expr::LowerBound(array) => (1, format!("LWB {}", self.name(*array))),
             Expr::Unary(prefix, result, operand) => (1, self.unary(*prefix, *result, self.operand(operand, 0))),
             Expr::Binary(operator, result, sides) => {
@@ -94,7 +119,7 @@ impl Printer<'_> {
         match operator {
             Operator::Power => (1, "**"),
             Operator::Multiply => (2, "*"),
-            Operator::Divide if result == Type::Real => (2, "/"),
+            Operator::Divide if matches!(result, Type::Real | Type::Duration) => (2, "/"),
             Operator::Divide => (2, self.either("./.", "//")),
             Operator::Remainder => (2, self.either("MOD", "REM")),
             Operator::Concatenate => self.either((3, "//"), (2, "CAT")),

@@ -1,7 +1,7 @@
 //! What the evaluator's operators do, worked out in 128 bits.
 
-use crate::evaluate::Stop;
-use crate::model::{Dialect, Operator, Prefix, Signal, Type, Value};
+use super::Stop;
+use crate::model::{DAY, Dialect, Operator, Prefix, Signal, Type, Value};
 
 impl Value {
     pub fn zero(of: Type, fields: &[(String, Type)]) -> Value {
@@ -10,6 +10,9 @@ impl Value {
             Type::Real => Value::Real(0.0),
             Type::Bits(length) => Value::Bits(0, length),
             Type::Chars(length) => Value::Chars(" ".repeat(length as usize)),
+            Type::Clock => Value::Clock(0),
+            Type::Duration => Value::Duration(0),
+            Type::Function => Value::Function(None),
             Type::Record => Value::Record(fields.iter().map(|(_, field)| Value::zero(*field, fields)).collect()),
         }
     }
@@ -20,13 +23,13 @@ impl Value {
 
     pub fn integer(&self) -> i128 {
         match *self {
-            Value::Integer(value) => value,
+            Value::Integer(value) | Value::Clock(value) | Value::Duration(value) => value,
             Value::Bits(value, _) => value.into(),
             _ => panic!("{self:?} is not whole"),
         }
     }
 
-    fn real(&self) -> f64 {
+    pub fn real(&self) -> f64 {
         if let Value::Real(value) = *self { value } else { self.integer() as f64 }
     }
 
@@ -39,10 +42,11 @@ impl Value {
         }
     }
 
-    pub fn printed(&self) -> String {
+    /// The digits or characters alone.
+    pub fn bare(&self) -> String {
         match self {
             Value::Bits(value, length) => format!("{value:00$b}", *length as usize),
-            Value::Chars(text) => text.trim().into(),
+            Value::Chars(text) => text.clone(),
             other => other.integer().to_string(),
         }
     }
@@ -59,6 +63,8 @@ pub fn unary(prefix: Prefix, result: Type, operand: Value) -> Result<Value, Stop
         (Prefix::Not, Value::Bits(value, length)) => Ok(Value::Bits(!value & ((1 << length) - 1), length)),
         (Prefix::Negate, Value::Real(value)) => Ok(Value::Real(-value)),
         (Prefix::Absolute, Value::Real(value)) => Ok(Value::Real(value.abs())),
+        (Prefix::Negate, Value::Duration(value)) => Ok(Value::Duration(-value)),
+        (Prefix::Absolute, Value::Duration(value)) => Ok(Value::Duration(value.abs())),
         // The dialects give the result different precisions.
         (_, Value::Real(value)) if value.abs() > 30_000.0 => Err(Stop::Unspecified),
         (Prefix::Round, Value::Real(value)) => in_range(Some(value.round() as i128), result),
@@ -79,6 +85,7 @@ pub fn binary(dialect: Dialect, operator: Operator, result: Type, left: Value, r
         (Operator::GreaterOrEqual, ..) => Ok(Value::truth(!is_less())),
         (_, Value::Chars(left), Value::Chars(right)) => Ok(Value::Chars(format!("{left}{right}"))),
         (_, &Value::Bits(bits, length), _) => Ok(Value::Bits(on_bits(operator, bits, length, right.integer()), length)),
+        _ if matches!(result, Type::Clock | Type::Duration) => on_times(dialect, operator, result, &left, &right),
         _ if is_real => on_reals(operator, left.real(), right.real()),
         _ => on_integers(dialect, operator, result, left.integer(), right.integer()),
     }
@@ -94,6 +101,23 @@ fn on_bits(operator: Operator, bits: u32, length: u32, right: i128) -> u32 {
         _ => bits << turn | bits >> (length - turn),
     };
     unmasked & ((1 << length) - 1)
+}
+
+fn on_times(dialect: Dialect, operator: Operator, result: Type, left: &Value, right: &Value) -> Result<Value, Stop> {
+    let (one, other) = (left.integer(), right.integer());
+    let value = match operator {
+        Operator::Add => one + other,
+        Operator::Subtract => one - other,
+        Operator::Multiply => one * other,
+        _ if other != 0 && one % other == 0 => one / other,
+        _ => return Err(Stop::Unspecified),
+    };
+    let is_earlier_clock = matches!(right, Value::Clock(_)) && value < 0;
+    match result {
+        Type::Clock => Ok(Value::Clock(value.rem_euclid(DAY))),
+        _ if value.abs() > 20 * DAY || (is_earlier_clock && dialect != Dialect::Pearl90) => Err(Stop::Unspecified),
+        _ => Ok(Value::Duration(value)),
+    }
 }
 
 fn on_reals(operator: Operator, left: f64, right: f64) -> Result<Value, Stop> {
