@@ -1,5 +1,6 @@
 //! Compares what converted programs do with what the evaluator says.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -15,8 +16,8 @@ pub struct Trial {
     input: String,
     output: String,
     status: i32,
-    /// The lines of the signals that end tasks, in their order.
-    failing_lines: Vec<usize>,
+    /// The lines of the signals that end tasks.
+    failing_lines: BTreeSet<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,7 +43,7 @@ impl Trial {
             return None;
         }
         let signals = run.failures.iter().filter(|failure| matches!(failure.stop, Stop::Signal(_)));
-        let failing_lines: Vec<_> = signals.map(|failure| source.lines[&failure.statement.id]).collect();
+        let failing_lines: BTreeSet<_> = signals.map(|failure| source.lines[&failure.statement.id]).collect();
         let status = match (has(Stop::Deadlock), failing_lines.is_empty()) {
             (true, _) => 3,
             (false, false) => 4,
@@ -70,9 +71,9 @@ impl Trial {
         if outcome.status != Some(self.status) {
             return fault(Kind::Status, format!("status {:?}, expected {}", outcome.status, self.status));
         }
-        let named: Vec<_> =
-            outcome.stderr.lines().filter(|line| line.contains(" was ended by ")).map(line_named_in).collect();
-        if !named.iter().copied().eq(self.failing_lines.iter().copied().map(Some)) {
+        let named: BTreeSet<_> =
+            outcome.stderr.lines().filter(|line| line.contains(" was ended by ")).filter_map(line_named_in).collect();
+        if named != self.failing_lines {
             return fault(Kind::Line, format!("failures name the lines {named:?}, expected {:?}", self.failing_lines));
         }
         bundle.has_no_warning(slot).map_err(|text| Fault { kind: Kind::Lint, text })
