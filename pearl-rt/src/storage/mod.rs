@@ -45,6 +45,7 @@ pub mod prelude {
 /// A cell, or an array or record of cells.
 pub trait Storage: Send + Sync {
     /// Shows each simple value, in the order of elements and components.
+    #[track_caller]
     fn read(&self, visit: &mut dyn FnMut(Datum));
 
     /// Shows `next` each simple value, and stores what it gives back. Stops at the first datum that does not fit.

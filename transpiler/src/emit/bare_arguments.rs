@@ -20,7 +20,8 @@ pub(super) fn converting_parameters(program: &Program, analysis: &Analysis) -> f
         let ExprKind::Call(Callee::Routine(id), arguments) = &expression.kind else { return };
         let (routine, effects) = (&program[*id], analysis.calls[*id]);
         // Rust would compile a whole recursion once more for each type of argument.
-        let is_simple = !(routine.missing || effects.recurses || effects.boxed);
+        let is_simple =
+            !(routine.missing || effects.recurses || effects.boxed || analysis.dispatchers.is_dispatcher(*id));
         if is_simple && matches!(routine.kind, RoutineKind::Procedure | RoutineKind::Operator) {
             let takes_literal = |&(&parameter, argument): &(&VariableId, &Expr)| {
                 program[parameter].role == Role::ValueParameter && can_be_bare(argument)

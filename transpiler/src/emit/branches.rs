@@ -5,44 +5,88 @@ use quote::quote;
 
 use super::Emitter;
 use super::code::{Code, Level, number};
+use super::comments::Side;
 use super::expression::Context;
 use crate::ast::*;
+use crate::source::Span;
+
+/// The condition of each IF of the source with its statement, in the order of the text.
+pub(super) struct Tests(Vec<(Span, Span)>);
+
+impl Tests {
+    pub(super) fn of(program: &crate::ast::Program) -> Self {
+        let mut tests = Vec::new();
+        for statement in program.routines.iter().flat_map(|routine| &routine.body) {
+            statement.walk(&mut |inner| {
+                if let crate::ast::StmtKind::If(condition, ..) = &inner.kind {
+                    tests.push((condition.span, inner.span));
+                }
+            });
+        }
+        tests.sort_unstable();
+        Self(tests)
+    }
+
+    fn statement_of(&self, condition: &Expr) -> Option<Span> {
+        let Span { file, start, .. } = condition.span;
+        let (test, statement) =
+            self.0[..self.0.partition_point(|(test, _)| (test.file, test.start) <= (file, start))].last()?;
+        (test.file == file && start < test.end).then_some(*statement)
+    }
+}
 
 impl Emitter<'_> {
     /// A branch without a RETURN where the function ends anyway, unless a comment stands there.
     fn visible<'list>(&self, branch: &'list [Stmt], is_tail: bool) -> &'list [Stmt] {
         match branch {
-            [before @ .., last] if is_tail && self.is_idle_return(last) && !self.comments.has_any(last.span) => before,
+            [before @ .., last]
+                if is_tail
+                    && self.is_idle_return(last)
+                    && !self.comments.has(last.span, &[Side::Before, Side::Trailing, Side::After]) =>
+            {
+                before
+            }
             _ => branch,
         }
     }
 
-    /// `marks` go at the head of the first branch.
+    /// The condition of a loop, which may have been that of an IF in it.
+    pub(super) fn loop_condition(&mut self, condition: &Expr) -> Code {
+        let code = self.condition(condition);
+        match self.tests.statement_of(condition) {
+            Some(statement) => self.standing_for(code, statement),
+            None => code,
+        }
+    }
+
+    /// `after_else` is the statement, if it is all of an ELSE and so has no mark before it.
     pub(super) fn branches(
         &mut self,
-        mut marks: TokenStream,
+        after_else: Option<Span>,
         condition: &Expr,
         then: &[Stmt],
         otherwise: &[Stmt],
         is_tail: bool,
     ) -> TokenStream {
         let (mut then, otherwise) = (self.visible(then, is_tail), self.visible(otherwise, is_tail));
-        let mut test = self.condition(condition);
+        let (mut test, mut marks) = (self.condition(condition), TokenStream::new());
+        if let Some(span) = after_else {
+            (test, marks) = (self.standing_for(test, span), self.leading_comments(span));
+        }
         // `if a { if b { .. } }` is `if a && b { .. }`.
         while let ([Stmt { kind: StmtKind::If(inner, inner_then, inner_otherwise), span }], []) = (then, otherwise)
             && self.visible(inner_otherwise, is_tail).is_empty()
         {
             marks.extend(self.leading_comments(*span));
-            (test, then) =
-                (test.infix(Level::And, quote!(&&), self.condition(inner)), self.visible(inner_then, is_tail));
+            let inner = self.condition(inner);
+            test = test.infix(Level::And, quote!(&&), self.standing_for(inner, *span));
+            then = self.visible(inner_then, is_tail);
         }
-        let (test, mut first) = (test.into_condition(), self.statements(then, is_tail));
+        let (test, first) = (test.into_condition(), self.statements(then, is_tail));
         let second = match otherwise {
             [] => TokenStream::new(),
             [Stmt { kind: StmtKind::If(condition, then, otherwise), span }] => {
-                let comments = self.leading_comments(*span);
-                first = self.with_position_at_end(first, *span);
-                let chain = self.branches(comments, condition, then, otherwise, is_tail);
+                let chain = self.branches(Some(*span), condition, then, otherwise, is_tail);
                 quote!(else #chain)
             }
             _ => {
@@ -68,7 +112,13 @@ impl Emitter<'_> {
         let mut arms = TokenStream::new();
         for arm in case.arms.iter().filter(|arm| !arm.choices.is_empty()) {
             let pattern = self.pattern(arm);
-            arms.extend(self.arm(pattern, &arm.body, is_tail));
+            if arm.body.is_empty() {
+                let comments = self.comments.take_around(arm.choices[0].0.span);
+                let comments = self.comment_mark(&comments);
+                arms.extend(quote!(#pattern => { #comments }));
+            } else {
+                arms.extend(self.arm(pattern, &arm.body, is_tail));
+            }
             self.function.scope.truncate(outer);
         }
         arms.extend(self.arm(quote!(_), &case.otherwise, is_tail));
@@ -91,7 +141,7 @@ impl Emitter<'_> {
             }
         };
         match self.function.without_implied_jump(body) {
-            [only] if is_expression(only) => {
+            [only] if is_expression(only) && !self.comments.has(only.span, &[Side::Trailing, Side::After]) => {
                 let (mark, value) = (self.arm_mark(only.span), self.simple_statement(only, is_tail));
                 quote!(#mark #pattern => #value,)
             }

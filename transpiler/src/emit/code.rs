@@ -35,6 +35,10 @@ impl Code {
         Self::new(Level::Atom, tokens.into_token_stream())
     }
 
+    pub(super) fn map_tokens(self, change: impl FnOnce(TokenStream) -> TokenStream) -> Self {
+        Self { tokens: change(self.tokens), ..self }
+    }
+
     /// The tokens, for a place that needs at least this level.
     pub(super) fn at(self, level: Level) -> TokenStream {
         let tokens = self.tokens;

@@ -55,7 +55,9 @@ impl Emitter<'_> {
             if self.function.before_recursion.take_if(|span| *span == statement.span).is_some() {
                 tokens.extend(quote!(recursion_checkpoint();));
             }
-            tokens.extend(self.statement_mark(statement.span));
+            // What a statement of the source has become stays together.
+            let may_part = list[..index].last().is_none_or(|before| before.span.start != statement.span.start);
+            tokens.extend(self.statement_mark(statement.span, may_part));
             if let StmtKind::InlineCode(code) = &statement.kind {
                 tokens.extend(self.inline_code(code, statement));
             }
@@ -69,17 +71,15 @@ impl Emitter<'_> {
     pub(super) fn statement(&mut self, statement: &Stmt, following: &[Stmt], is_tail: bool) -> TokenStream {
         match &statement.kind {
             StmtKind::Declare(variable) => {
-                [self.comments_of_moved(*variable), self.declaration(*variable)].into_iter().collect()
+                [self.comments_of_moved(*variable, statement.span), self.declaration(*variable)].into_iter().collect()
             }
-            StmtKind::Define(locals, body) => self.definition(locals, body),
+            StmtKind::Define(locals, body) => self.definition(locals, body, statement.span),
             StmtKind::Block(body) => self.block(body, leading_labels(following.iter()), is_tail),
             StmtKind::Loop(head) => {
                 let exits = leading_labels(following.iter());
                 self.retry(head, &exits, is_tail).unwrap_or_else(|| self.repetition(head, exits))
             }
-            StmtKind::If(condition, then, otherwise) => {
-                self.branches(TokenStream::new(), condition, then, otherwise, is_tail)
-            }
+            StmtKind::If(condition, then, otherwise) => self.branches(None, condition, then, otherwise, is_tail),
             StmtKind::Case(case) => self.choice(case, is_tail),
             StmtKind::Catch(catch) => self.catch(catch, is_tail),
             StmtKind::Return(_) | StmtKind::Induce(..) => self.closed_statement(statement, is_tail),
@@ -88,10 +88,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn inline_code(&mut self, code: &str, statement: &Stmt) -> TokenStream {
-        self.comment_mark(
-            &[Comment { span: statement.span, text: format!("Inline C++, not translated: {code}") }],
-            false,
-        )
+        self.comment_mark(&[Comment { span: statement.span, text: format!("Inline C++, not translated: {code}") }])
     }
 
     /// Writes a body that jumps may leave, and gives its label if one of them needs it.
@@ -178,7 +175,9 @@ impl Emitter<'_> {
         } else {
             self.function.repeats += 1;
             let opening = match &head.condition {
-                Some(condition) => [quote!(while), self.condition(condition).into_condition()].into_iter().collect(),
+                Some(condition) => {
+                    [quote!(while), self.loop_condition(condition).into_condition()].into_iter().collect()
+                }
                 None => quote!(loop),
             };
             let may_await =

@@ -8,14 +8,15 @@ use super::expression::Context;
 use super::place::Form;
 use crate::analysis::tree;
 use crate::ast::*;
+use crate::source::Span;
 
 impl Emitter<'_> {
-    pub(super) fn definition(&mut self, locals: &[VariableId], body: &[Stmt]) -> TokenStream {
+    pub(super) fn definition(&mut self, locals: &[VariableId], body: &[Stmt], span: Span) -> TokenStream {
         let given = locals.first().copied().filter(|&local| locals.len() == 1 && ends_with_value(body, local));
         let (mut unset, mut binding) = (TokenStream::new(), None);
         for &local in locals {
             let (ty, name) = (self.value_type(&self.program[local].ty), self.bind(local, Form::default()));
-            let (comments, mutable) = (self.comments_of_moved(local), self.mutability(local));
+            let (comments, mutable) = (self.comments_of_moved(local, span), self.mutability(local));
             let head = quote!(#comments let #mutable #name: #ty);
             if given == Some(local) {
                 binding = Some(head);

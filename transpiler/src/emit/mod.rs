@@ -14,9 +14,11 @@ mod externals;
 mod guard;
 mod harmless;
 mod literal;
+mod marks;
 mod module;
 mod names;
 mod operator;
+mod operator_names;
 mod output;
 mod place;
 mod printer;
@@ -45,12 +47,13 @@ pub struct RustFile {
     /// Relative to the root of the crate, with `/`.
     pub path: String,
     pub text: String,
-    /// Which identifier of the text, by its ordinal, starts the code for which source. Formatting keeps ordinals.
+    /// Which word of the text, by its number, starts the code for which source. Of two for one word, the last holds.
     anchors: Vec<(usize, Span)>,
 }
 
 /// The Rust files for a program that has passed its checks.
 pub fn generate(mut program: Program, sources: &Sources, diagnostics: &mut Diagnostics) -> Vec<RustFile> {
+    let tests = branches::Tests::of(&program);
     let analysis = analysis::analyse(&mut program, sources);
     let mut emitter = Emitter {
         program: &program,
@@ -61,6 +64,8 @@ pub fn generate(mut program: Program, sources: &Sources, diagnostics: &mut Diagn
         comments: comments::Comments::new(&program, sources),
         vocabulary: vocabulary::Vocabulary::of(&program),
         marks: Vec::new(),
+        insets: Vec::new(),
+        tests,
         printer: printer::Printer::start(),
         function: routine::Function::default(),
     };
@@ -76,7 +81,9 @@ struct Emitter<'a> {
     names: &'a names::Names,
     comments: comments::Comments,
     vocabulary: vocabulary::Vocabulary,
-    marks: Vec<render::Mark>,
+    marks: Vec<marks::Mark>,
+    insets: Vec<marks::Inset>,
+    tests: branches::Tests,
     printer: printer::Printer,
     /// The function that is being written.
     function: routine::Function,

@@ -7,9 +7,9 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::code::ident;
-use super::comments::Side;
+use super::operator_names::OperatorNames;
 use super::printer::Piece;
-use super::render::{Draft, documentation_lines};
+use super::render::Draft;
 use super::routine::Function;
 use super::{Emitter, allowed_lints};
 use crate::ast::*;
@@ -32,6 +32,7 @@ struct Parts {
     /// The statements of `drop`.
     unlinks: TokenStream,
     last_comments: TokenStream,
+    operator_names: Option<OperatorNames>,
 }
 
 /// What code outside its own module names.
@@ -44,18 +45,35 @@ struct Crossing {
 impl Emitter<'_> {
     pub(super) fn files(&mut self) -> Vec<Draft> {
         let (crossing, is_single) = (self.crossing(), self.program.modules.len() == 1);
-        let mut files = Vec::new();
+        let (mut files, mut registers) = (Vec::new(), Vec::new());
+        // First, or a module would take the comments of what is missing for loose ones of its own.
+        let externals = self.has_externals().then(|| self.externals());
         let mut root = Parts::default();
         let (mut declarations, mut exports) = (TokenStream::new(), TokenStream::new());
         for (index, (module, names)) in self.program.modules.iter().zip(&self.names.modules).enumerate() {
-            let parts = self.module(index, &crossing);
+            let mut parts = self.module(index, &crossing);
+            let names_module = parts.operator_names.take().map(|OperatorNames { file, declaration }| {
+                registers.push(file);
+                declaration
+            });
             if is_single {
                 root = parts;
+                declarations.extend(names_module);
                 break;
             }
             let (name, data, declare) = (&names.name, &names.data, &names.declare);
-            let Parts { header, items, exports: public, fields, methods, setup, uses_setup, unlinks, last_comments } =
-                parts;
+            let Parts {
+                header,
+                items,
+                exports: public,
+                fields,
+                methods,
+                setup,
+                uses_setup,
+                unlinks,
+                last_comments,
+                ..
+            } = parts;
             let marks = ["", &format!("The data of module `{name}`."), "", ""].map(|text| self.own_item_mark(text));
             let ([import, data_mark, methods_mark, declare_mark], parameter) = (&marks, setup_parameter(uses_setup));
             let unlinks = self.drop_impl(data, unlinks);
@@ -64,6 +82,7 @@ impl Emitter<'_> {
             let setup = has_setup
                 .then(|| quote!(#declare_mark pub(super) fn #declare(&self, #parameter: &mut Setup<Self>) { #setup }));
             let tokens = quote! {
+                #names_module
                 #import use super::*;
                 #items
                 #data_mark #[derive(Default)] pub struct #data { #(#fields),* }
@@ -79,8 +98,8 @@ impl Emitter<'_> {
             root.uses_setup |= has_setup;
             root.header = vec!["//! A PEARL program, converted by pearl2rs.".to_owned()];
         }
-        if self.has_externals() {
-            let (import, externals) = (self.own_item_mark(""), self.externals());
+        if let Some(externals) = externals {
+            let import = self.own_item_mark("");
             let header = vec!["//! What the program needs from its user.".to_owned()];
             files.push(Draft::new(
                 "src/externals.rs".to_owned(),
@@ -97,6 +116,7 @@ impl Emitter<'_> {
             root.fields.push(quote!(externals: Box<dyn Externals>));
         }
         files.insert(0, self.root(root, declarations, exports));
+        files.append(&mut registers);
         files
     }
 
@@ -112,11 +132,11 @@ impl Emitter<'_> {
             (self.procedure_enums(), self.label_enum(), self.drop_impl(&ident("Program"), unlinks));
         let marks = ["", "One instance of the program.", "", "", ""].map(|text| self.own_item_mark(text));
         let ([import, program_mark, methods_mark, trait_mark, declare_mark], parameter) =
-            (&marks, setup_parameter(uses_setup));
+            (&marks, setup_parameter(uses_setup || self.has_externals()));
         let methods = (!methods.is_empty()).then(|| quote!(#methods_mark impl Program { #methods }));
-        let links = self.link_missing_data();
+        let (unsupplied, links) = (self.declare_unsupplied(), self.link_missing_data());
         let rest = self.comments.take_all();
-        let rest = self.comment_mark(&rest, false);
+        let rest = self.loose_comments(&rest);
         let allowed_lints = allowed_lints::attributes();
         let tokens = quote! {
             #![forbid(unsafe_code)]
@@ -129,7 +149,7 @@ impl Emitter<'_> {
             #trait_mark impl PearlProgram for Program {
                 const DIALECT: Dialect = Dialect::#dialect;
                 const SOURCE_MAP: &'static str = include_str!("../pearl.map");
-                #declare_mark fn declare(&self, #parameter: &mut Setup<Self>) { #links #setup }
+                #declare_mark fn declare(&self, #parameter: &mut Setup<Self>) { #unsupplied #links #setup }
             }
             #last_comments #rest
         };
@@ -144,12 +164,7 @@ impl Emitter<'_> {
 
     fn module(&mut self, index: usize, crossing: &Crossing) -> Parts {
         let module = &self.program.modules[index];
-        let mut parts = Parts {
-            header: documentation_lines("//!", &self.comments.take(module.span, Side::Before)),
-            ..Parts::default()
-        };
-        parts.header.extend((!parts.header.is_empty()).then(|| "//!".to_owned()));
-        parts.header.push(format!("//! Converted by pearl2rs. PEARL: {}", self.origin(&module.name, module.span)));
+        let mut parts = Parts { header: self.module_header(&module.name, module.span), ..Parts::default() };
         let mut items: Vec<(Span, TokenStream)> = Vec::new();
         for id in (0..self.program.records.len() as u32).map(RecordId) {
             if self.program[id].merged_into.is_none() && self.module_of_record(id) == index {
@@ -194,9 +209,11 @@ impl Emitter<'_> {
                 parts.setup.extend(self.printed(Piece::Statements, &statements, module.span));
             }
         }
-        parts.uses_setup = self.function.uses_setup;
+        parts.operator_names = self.operator_names(module, &self.names.modules[index].name.to_string());
+        parts.setup.extend(parts.operator_names.is_some().then(|| quote!(operator_names::register(setup);)));
+        parts.uses_setup = self.function.uses_setup || parts.operator_names.is_some();
         let rest = self.comments.take_rest(module.span);
-        parts.last_comments = self.comment_mark(&rest, false);
+        parts.last_comments = self.loose_comments(&rest);
         parts
     }
 
@@ -226,8 +243,7 @@ impl Emitter<'_> {
         let outer_methods = std::mem::take(&mut parts.methods);
         nested[id.index()].iter().for_each(|&inner| self.routine_with_nested(inner, &[], nested, crossing, parts));
         let inner_methods = std::mem::replace(&mut parts.methods, outer_methods);
-        let rest = self.comments.take_rest(routine.span);
-        parts.methods.extend([own, self.comment_mark(&rest, true), self.forwarder(id), inner_methods]);
+        parts.methods.extend([own, self.routine_end_marks(routine.span), self.forwarder(id), inner_methods]);
     }
 
     fn constant(&mut self, id: VariableId, parts: &mut Parts) -> TokenStream {

@@ -17,6 +17,8 @@ pub(super) enum Piece {
     Method,
     /// At least one, on the outermost level of a method.
     Statements,
+    /// The same in a function.
+    FunctionStatements,
 }
 
 struct Job {
@@ -72,6 +74,7 @@ fn work(jobs: &Jobs) -> Vec<(usize, Printed)> {
 fn print_piece(piece: Piece, text: &str) -> Printed {
     let (before, after) = match piece {
         Piece::Method => ("impl Program {\n", "}\n"),
+        Piece::FunctionStatements => ("fn function() {\n", "}\n"),
         Piece::Statements => ("impl Program {\n    fn method() {\n", "    }\n}\n"),
     };
     let whole = print(syn::parse_str(&[before, text, after].concat()))?;

@@ -7,6 +7,7 @@ use super::Emitter;
 use super::binding::{Binding, Passing};
 use super::code::{Code, ident};
 use super::control::Target;
+use super::expression::Context;
 use super::harmless::Interval;
 use super::names::{Case, free_name};
 use super::place::Form;
@@ -108,15 +109,31 @@ impl Emitter<'_> {
         let body = if routine.missing { quote!(self.externals.#name()) } else { self.body(&routine.body) };
         let body = quote!(#checkpoint #prologue #body);
 
-        let function = if effects.boxed {
+        let function = if self.is_boxed(id) {
             let (lifetime, generics) = if borrows { (quote!('a), Some(quote!(<'a>))) } else { (quote!('_), None) };
             let (result, own) = (result.unwrap_or(quote!(())), borrows.then_some(&lifetime));
-            quote!(fn #name #generics(&#own self, #(#parameters),*) -> BoxFuture<#lifetime, #result> { Box::pin(async move { #body }) })
+            let nil_check = is_dispatcher.then(|| self.nil_check(&routine.body));
+            quote!(fn #name #generics(&#own self, #(#parameters),*) -> BoxFuture<#lifetime, #result> { #nil_check Box::pin(async move { #body }) })
         } else {
             let (waits, result) = (effects.waits.then(|| quote!(async)), result.into_iter());
             quote!(#waits fn #name(&self, #(#parameters),*) #(-> #result)* { #body })
         };
-        quote!(#mark #visibility #function)
+        let tracking = is_dispatcher.then(|| quote!(#[track_caller]));
+        quote!(#mark #tracking #visibility #function)
+    }
+
+    /// A dispatcher that waits is no `async fn`, which could not name its caller's line.
+    fn is_boxed(&self, id: RoutineId) -> bool {
+        let effects = self.analysis.calls[id];
+        effects.boxed || effects.waits && self.analysis.dispatchers.is_dispatcher(id)
+    }
+
+    /// What a dispatcher does about NIL, for the time when its caller is still known.
+    fn nil_check(&mut self, body: &[Stmt]) -> TokenStream {
+        let [Stmt { kind: StmtKind::Case(case), .. }] = body else { return TokenStream::new() };
+        let (nil, procedure) = (self.default_value(&case.selector.ty, Context::Exact), self.place(&case.selector).code);
+        let failure = self.statements(&case.otherwise, false);
+        quote!(if let #nil = #procedure { #failure })
     }
 
     /// Starts the function for a routine, with its parameters and its captured variables in scope.
@@ -144,7 +161,7 @@ impl Emitter<'_> {
         let own = routine.parameters.iter().map(|&parameter| (parameter, self.parameter_passing(parameter)));
         let captured =
             self.analysis.captures.of(id).iter().map(|&variable| (variable, Some(self.capture_passing(id, variable))));
-        let lifetime = effects.boxed.then(|| quote!('a));
+        let lifetime = self.is_boxed(id).then(|| quote!('a));
         for (variable, passing) in own.chain(captured).collect::<Vec<_>>() {
             let mut own_storage = TokenStream::new();
             let (mutable, name, ty) = match passing {

@@ -18,13 +18,6 @@ impl Emitter<'_> {
         }
     }
 
-    /// Whether `set` and `print` can name it.
-    pub(super) fn is_known_to_operator(&self, id: VariableId) -> bool {
-        let variable = &self.program[id];
-        let is_data = variable.ty.element().is_simple() || matches!(variable.ty.element(), Type::Record(_));
-        is_data && !variable.missing && variable.span.end > variable.span.start
-    }
-
     /// Asks the user for the missing data. It comes first, since initial values may refer to it.
     pub(super) fn link_missing_data(&self) -> TokenStream {
         let link = |id: VariableId| {
@@ -46,20 +39,13 @@ impl Emitter<'_> {
     }
 
     fn setup_variable(&mut self, id: VariableId) -> TokenStream {
-        let (variable, mut tokens) = (&self.program[id], TokenStream::new());
-        let (place, name) = (self.program.variable(id, variable.span), &variable.name);
-        if let Some(initial) = variable.initial.as_ref().filter(|value| !matches!(value.kind, ExprKind::Default)) {
-            let (mark, assignment) = (self.statement_mark(variable.span), self.assignment(&place, initial));
-            tokens.extend(quote!(#mark #assignment;));
-        }
-        if self.is_known_to_operator(id) {
-            (self.function.is_in_segment, self.function.uses_setup) = (true, true);
-            let storage = self.place(&place);
-            self.function.is_in_segment = false;
-            let storage = if storage.access == Class::Image { storage.borrowed_exactly() } else { storage.borrowed() };
-            tokens.extend(quote!(setup.variable(#name, |program| #storage);));
-        }
-        tokens
+        let variable = &self.program[id];
+        let Some(initial) = variable.initial.as_ref().filter(|value| !matches!(value.kind, ExprKind::Default)) else {
+            return TokenStream::new();
+        };
+        let place = self.program.variable(id, variable.span);
+        let (mark, assignment) = (self.statement_mark(variable.span, false), self.assignment(&place, initial));
+        quote!(#mark #assignment;)
     }
 
     fn setup_task(&mut self, task: &TaskDeclaration) -> TokenStream {
@@ -76,7 +62,7 @@ impl Emitter<'_> {
         let body = task.body.map(|routine| &self.names.routines[routine.index()]).into_iter();
         let priority = task.priority.as_ref().map(|priority| self.count(priority)).into_iter();
         let (main, global) = (task.main.then(|| quote!(.main())), variable.global.then(|| quote!(.global())));
-        let mark = self.statement_mark(variable.span);
+        let mark = self.statement_mark(variable.span, false);
         quote!(#mark setup.#method(#handle, #name #(, Self::#body)*) #(.priority(#priority))* #main #global;)
     }
 }

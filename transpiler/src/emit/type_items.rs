@@ -5,7 +5,6 @@ use quote::quote;
 
 use super::Emitter;
 use super::code::{ident, number};
-use super::comments::Side;
 use super::routine::Function;
 use crate::analysis::Class;
 use crate::ast::*;
@@ -23,8 +22,7 @@ impl Emitter<'_> {
         let (mut fields, mut defaults) = (Vec::new(), Vec::new());
         for (index, (field, name)) in record.fields.iter().zip(field_names).enumerate() {
             let class = storage.field_class(self.program, id, index);
-            let comments = self.comments.take(field.span, Side::Before);
-            let (mark, ty) = (self.documentation_mark(&comments), self.storage_type(&field.ty, class));
+            let (mark, ty) = (self.component_mark(field.span), self.storage_type(&field.ty, class));
             fields.push(quote!(#mark pub #name: #ty));
             let value = self.initial_storage(&field.ty, class, field.default.as_ref());
             defaults.push(quote!(#name: #value));

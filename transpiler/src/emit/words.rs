@@ -6,10 +6,14 @@ use std::ops::Range;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
-use super::code::{Code, ident};
+use super::code::{Code, ident, spelled};
 
 /// Starts the name of a function that is a macro in the finished text.
 const MACRO: &str = "__macro_";
+/// Starts a name that carries the number of an inset.
+const INSET: &str = "__inset";
+/// Those of an expression that no name can stand for.
+const KEYWORDS: [&str; 10] = ["async", "await", "else", "for", "if", "in", "let", "match", "move", "mut"];
 
 /// Prettyplease lays out the arguments of a function, but not those of a macro that it does not know.
 pub(super) fn macro_call(name: &str, arguments: impl IntoIterator<Item = impl ToTokens>) -> Code {
@@ -18,19 +22,42 @@ pub(super) fn macro_call(name: &str, arguments: impl IntoIterator<Item = impl To
     Code::atom(quote!(#name(#(#arguments),*)))
 }
 
+/// The tokens with the number of an inset in one of their names, the words before that name, and all their words.
+pub(super) fn with_inset(tokens: &TokenStream, number: usize) -> Option<(TokenStream, usize, usize)> {
+    let text = tokens.to_string();
+    let is_name = |word: &str| !word.starts_with(|first: char| first.is_ascii_digit()) && !KEYWORDS.contains(&word);
+    let is_prefix = |word: &Range<usize>| text[word.end..].starts_with(['"', '\'']);
+    let (before, name) = words(&text).enumerate().find(|(_, word)| is_name(&text[word.clone()]) && !is_prefix(word))?;
+    let marked = format!("{}{INSET}{number}_{}", &text[..name.start], &text[name.start..]);
+    Some((spelled(&marked), before, words(&text).count()))
+}
+
 /// A printed line as it is meant.
-pub(super) fn with_macros(line: &str) -> Cow<'_, str> {
-    if !line.contains(MACRO) {
-        return line.into();
-    }
-    let (mut text, mut copied) = (String::new(), 0);
-    for word in words(line) {
-        if let Some(name) = line[word.clone()].strip_prefix(MACRO) {
-            text.extend([&line[copied..word.start], name, "!"]);
-            copied = word.end;
+pub(super) struct Finished<'a> {
+    pub text: Cow<'a, str>,
+    pub words: usize,
+    /// Which word has carried the number of which inset.
+    pub insets: Vec<(usize, usize)>,
+}
+
+impl<'a> Finished<'a> {
+    pub(super) fn of(line: &'a str) -> Self {
+        let (mut text, mut copied, mut count, mut insets) = (String::new(), 0, 0, Vec::new());
+        for word in words(line) {
+            let mut name = &line[word.clone()];
+            if let Some((number, rest)) = name.strip_prefix(INSET).and_then(|rest| rest.split_once('_')) {
+                insets.extend(number.parse().ok().map(|number| (count, number)));
+                name = rest;
+            }
+            let (name, sign) = name.strip_prefix(MACRO).map_or((name, ""), |name| (name, "!"));
+            if name.len() < word.len() {
+                text.extend([&line[copied..word.start], name, sign]);
+                copied = word.end;
+            }
+            count += 1;
         }
+        Self { text: if copied == 0 { line.into() } else { (text + &line[copied..]).into() }, words: count, insets }
     }
-    (text + &line[copied..]).into()
 }
 
 /// The names, keywords and numbers outside a line's comment and strings. There are no block comments or raw strings.
