@@ -18,6 +18,7 @@ mod var;
 mod view;
 pub(crate) mod watch;
 
+pub(crate) use any_length::set_padded_strings;
 pub use array::{Array, SharedArray};
 pub use char_ref::CharRef;
 pub use external::External;

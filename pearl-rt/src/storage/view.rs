@@ -1,11 +1,12 @@
 //! Arrays whose bounds travel with them: parameters, references, slices and dynamic arrays.
 
+mod cells;
 mod renumber;
 
 use std::ops::Index;
 use std::sync::{Arc, Mutex};
 
-use super::reference::nil;
+use self::cells::Cells;
 use super::shape::{dimension, distance, repeating_last};
 use super::{Accepts, Ref, Storage, Subscripts, Unlink};
 use crate::base::{Result, SignalKind};
@@ -16,7 +17,7 @@ const MOST_ELEMENTS: usize = 1 << 28;
 
 /// NIL, or a window on the elements of an array. A clone shows the same elements, and `==` compares identity.
 pub struct View<S, const N: usize = 1> {
-    cells: Option<Arc<[S]>>,
+    cells: Cells<S>,
     start: usize,
     axes: [Axis; N],
 }
@@ -70,7 +71,7 @@ pub(super) fn label(mut position: usize, bounds: &[(i64, i64)]) -> String {
 }
 
 impl<S, const N: usize> View<S, N> {
-    pub const NIL: Self = Self { cells: None, start: 0, axes: [Axis::EMPTY; N] };
+    pub const NIL: Self = Self { cells: Cells::Nil, start: 0, axes: [Axis::EMPTY; N] };
 
     /// A new array. A dimension whose upper bound is below its lower one makes it empty.
     #[track_caller]
@@ -90,11 +91,21 @@ impl<S, const N: usize> View<S, N> {
 
     #[inline]
     pub(super) fn over(cells: Arc<[S]>, bounds: [(i64, i64); N]) -> Self {
+        Self::laid_out(Cells::Own(cells), bounds)
+    }
+
+    /// An array whose elements are these variables, last index fastest.
+    pub(crate) fn gathering(members: Arc<[Ref<S>]>, bounds: [(i64, i64); N]) -> Self {
+        Self::laid_out(Cells::Gathered(members), bounds)
+    }
+
+    #[inline]
+    fn laid_out(cells: Cells<S>, bounds: [(i64, i64); N]) -> Self {
         let mut axes = bounds.map(|bounds| Axis { bounds, stride: 1 });
         for inner in (1..N).rev() {
             axes[inner - 1].stride = axes[inner].stride.saturating_mul(axes[inner].extent());
         }
-        Self { cells: Some(cells), start: 0, axes }
+        Self { cells, start: 0, axes }
     }
 
     /// One element that answers to every subscript: the stand-in for an array whose bounds nobody knows.
@@ -103,7 +114,7 @@ impl<S, const N: usize> View<S, N> {
         S: Default,
     {
         let axis = Axis { bounds: (i32::MIN.into(), i32::MAX.into()), stride: 0 };
-        Self { cells: Some(Arc::new([S::default()])), start: 0, axes: [axis; N] }
+        Self { cells: Cells::Own(Arc::new([S::default()])), start: 0, axes: [axis; N] }
     }
 
     /// Sets the elements in order; the last value fills the rest.
@@ -147,7 +158,7 @@ impl<S, const N: usize> View<S, N> {
     }
 
     pub fn is_nil(&self) -> bool {
-        self.cells.is_none()
+        matches!(self.cells, Cells::Nil)
     }
 
     #[inline]
@@ -174,7 +185,7 @@ impl<S, const N: usize> View<S, N> {
     #[track_caller]
     pub fn iter(&self) -> impl Iterator<Item = &S> {
         let cells = self.cells();
-        self.offsets().map(move |offset| &cells[offset])
+        self.offsets().map(move |offset| cells.get(offset))
     }
 
     /// Where the elements lie among the cells, last index fastest.
@@ -200,13 +211,13 @@ impl<S, const N: usize> View<S, N> {
     #[inline]
     #[track_caller]
     pub fn ref_at(&self, at: impl Subscripts) -> Ref<S> {
-        Ref::element(self.cells().clone(), self.offset(at.values().as_ref()))
+        self.cells().reference(self.offset(at.values().as_ref()))
     }
 
     /// A window on part of the elements, which keep their subscripts. `M` counts the cuts that are not [`Cut::At`].
     #[track_caller]
     pub fn slice<const M: usize>(&self, cuts: [Cut; N]) -> View<S, M> {
-        let mut slice = View { cells: Some(self.cells().clone()), start: self.start, axes: [Axis::EMPTY; M] };
+        let mut slice = View { cells: self.cells().clone(), start: self.start, axes: [Axis::EMPTY; M] };
         let mut kept = slice.axes.iter_mut();
         for (cut, axis) in cuts.into_iter().zip(self.axes) {
             let bounds = match cut {
@@ -252,11 +263,8 @@ impl<S, const N: usize> View<S, N> {
 
     #[inline]
     #[track_caller]
-    fn cells(&self) -> &Arc<[S]> {
-        match &self.cells {
-            Some(cells) => cells,
-            None => nil(),
-        }
+    fn cells(&self) -> &Cells<S> {
+        self.cells.unless_nil()
     }
 
     #[inline]
@@ -275,7 +283,7 @@ impl<S, At: Subscripts, const N: usize> Index<At> for View<S, N> {
     #[inline]
     #[track_caller]
     fn index(&self, at: At) -> &S {
-        &self.cells()[self.offset(at.values().as_ref())]
+        self.cells().get(self.offset(at.values().as_ref()))
     }
 }
 
@@ -293,8 +301,7 @@ impl<S, const N: usize> Default for View<S, N> {
 
 impl<S, const N: usize> PartialEq for View<S, N> {
     fn eq(&self, other: &Self) -> bool {
-        let address = |view: &Self| view.cells.as_ref().map(|cells| cells.as_ptr());
-        address(self) == address(other) && self.start == other.start && self.axes == other.axes
+        self.cells.address() == other.cells.address() && self.start == other.start && self.axes == other.axes
     }
 }
 
@@ -317,7 +324,7 @@ impl<S: Storage + Clone, const N: usize> Storage for View<S, N> {
 
     /// Needs equal extents, and reads all of the source first.
     fn assign(&self, source: &Self) {
-        let overlaps = Arc::ptr_eq(self.cells(), source.cells());
+        let overlaps = self.cells().may_overlap(source.cells());
         let (wanted, given) = (self.axes.map(|axis| axis.extent()), source.axes.map(|axis| axis.extent()));
         if wanted != given {
             fail(SignalKind::ARRAY_INDEX_OUT_OF_BOUNDS, format_args!("the extents {given:?} differ from {wanted:?}"));

@@ -21,8 +21,8 @@ impl<S, const N: usize> View<S, N> {
 
     /// Last index fastest.
     #[track_caller]
-    pub(in crate::storage) fn references(&self) -> impl Iterator<Item = Ref<S>> {
+    pub(crate) fn references(&self) -> impl Iterator<Item = Ref<S>> {
         let cells = self.cells();
-        self.offsets().map(move |offset| Ref::element(cells.clone(), offset))
+        self.offsets().map(move |offset| cells.reference(offset))
     }
 }
