@@ -8,6 +8,8 @@ mod generate;
 mod idioms;
 mod model;
 mod mutants;
+#[path = "../support/mutation.rs"]
+mod mutation;
 mod print;
 mod reduce;
 #[path = "../support/mod.rs"]
