@@ -21,6 +21,7 @@ pub mod cli;
 mod diagnostic;
 mod emit;
 mod error;
+mod lowered;
 mod pipeline;
 mod project;
 mod source;

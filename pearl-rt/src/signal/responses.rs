@@ -16,7 +16,8 @@ struct ResponseStack(Mutex<Vec<Vec<Response>>>);
 struct Response {
     signal: i64,
     code: ResponseCode,
-    is_running: bool,
+    /// While it runs, the number of responses that were running before it.
+    running_within: Option<usize>,
 }
 
 /// The responses of one entry of a block. Dropping it puts those of the enclosing blocks back in force.
@@ -24,6 +25,7 @@ struct Response {
 pub struct Responses {
     stack: Arc<ResponseStack>,
     depth: usize,
+    ends_block: bool,
 }
 
 impl Responses {
@@ -33,13 +35,21 @@ impl Responses {
         blocks.push(Vec::new());
         let depth = blocks.len() - 1;
         drop(blocks);
-        Self { stack, depth }
+        Self { stack, depth, ends_block: true }
+    }
+
+    /// Those of the block that set the response which is running, for a RESPONSE inside that response.
+    pub fn of_running() -> Self {
+        let stack = ResponseStack::current();
+        let latest = |(_, block): &(usize, &Vec<Response>)| block.iter().filter_map(|one| one.running_within).max();
+        let depth = lock(&stack.0).iter().enumerate().max_by_key(latest).map_or(0, |(depth, _)| depth);
+        Self { stack, depth, ends_block: false }
     }
 
     /// Replaces this block's earlier response to the same signal.
     pub fn on(&self, kind: SignalKind, segment: impl Into<ResponseCode>) {
         let signal = kind.in_1973().number();
-        let mut response = Response { signal, code: segment.into(), is_running: false };
+        let mut response = Response { signal, code: segment.into(), running_within: None };
         let mut blocks = lock(&self.stack.0);
         let Some(block) = blocks.get_mut(self.depth) else { return };
         match block.iter_mut().find(|earlier| earlier.signal == signal) {
@@ -59,6 +69,9 @@ impl Responses {
 
 impl Drop for Responses {
     fn drop(&mut self) {
+        if !self.ends_block {
+            return;
+        }
         let mut blocks = lock(&self.stack.0);
         let depth = self.depth.min(blocks.len());
         let left = blocks.split_off(depth);
@@ -92,9 +105,11 @@ impl ResponseStack {
 
     fn select(&self, is_eligible: impl Fn(usize) -> bool, signal: i64) -> Option<(ResponseCode, Running<'_>)> {
         let mut blocks = lock(&self.0);
+        let running = blocks.iter().flatten().filter(|response| response.running_within.is_some()).count();
         blocks.iter_mut().enumerate().rev().filter(|(depth, _)| is_eligible(*depth)).find_map(|(depth, block)| {
-            let index = block.iter().position(|response| response.signal == signal && !response.is_running)?;
-            block[index].is_running = true;
+            let index =
+                block.iter().position(|response| response.signal == signal && response.running_within.is_none())?;
+            block[index].running_within = Some(running);
             Some((block[index].code.clone(), Running { stack: self, depth, index }))
         })
     }
@@ -110,7 +125,7 @@ struct Running<'a> {
 impl Drop for Running<'_> {
     fn drop(&mut self) {
         if let Some(response) = lock(&self.stack.0).get_mut(self.depth).and_then(|block| block.get_mut(self.index)) {
-            response.is_running = false;
+            response.running_within = None;
         }
     }
 }

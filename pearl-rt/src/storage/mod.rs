@@ -9,6 +9,7 @@ mod char_ref;
 mod external;
 mod image;
 mod layout;
+mod lend;
 mod link;
 mod reference;
 mod shape;
@@ -36,6 +37,7 @@ use crate::value::Datum;
 /// What generated code uses.
 pub mod prelude {
     pub use super::any_length::{make_blank_strings, referenced_strings, set_padded_strings, string_references};
+    pub use super::lend::lend;
     pub use super::{
         Array, CharRef, Cut, Dim, External, Image, ImageVar, ObjectRef, Part, Ref, Shared, SharedArray, Storage, Var,
         View,

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::Usage;
+use super::Constants;
 use super::lower::Dispatchers;
-use crate::ast::*;
+use crate::ast::{Callee, Expr, ExprKind, RoutineId, VariableId};
+use crate::lowered::Program;
 
 pub(crate) struct Captures {
     of_routine: Vec<Vec<VariableId>>,
@@ -13,7 +14,7 @@ pub(crate) struct Captures {
 }
 
 impl Captures {
-    pub(super) fn new(program: &Program, dispatchers: &Dispatchers, usage: &Usage) -> Self {
+    pub(super) fn new(program: &Program, dispatchers: &Dispatchers, constants: &Constants) -> Self {
         let mut sets = vec![BTreeSet::new(); program.routines.len()];
         let mut captured = vec![false; program.variables.len()];
         let mut references: Vec<(RoutineId, RoutineId)> = Vec::new();
@@ -24,7 +25,7 @@ impl Captures {
             program.walk_expressions(&program[routine].body, &mut |expression| match expression.kind {
                 ExprKind::Variable(variable) if program[variable].owner.is_some_and(|owner| owner != routine) => {
                     captured[variable.index()] = true;
-                    if !usage.is_const(variable) {
+                    if !constants.contains(variable) {
                         sets[routine.index()].insert(variable);
                     }
                 }

@@ -3,7 +3,8 @@
 use foldhash::{HashMap, HashSet};
 
 use super::Captures;
-use crate::ast::*;
+use crate::ast::{ExprKind, RoutineId, VariableId};
+use crate::lowered::{Program, Stmt, StmtKind};
 use crate::source::Span;
 
 /// The uses in one routine after which no statement names the variable. Loops are left to the caller.

@@ -1,40 +1,39 @@
-//! Declares a plain local where it gets its value, not at the head of its block.
+//! The last pass. It declares a plain local where it gets its value, not at the head of its block.
 //!
 //! A variable that serves several stretches of code, each of which assigns it first, becomes one local for each.
+//!
+//! Needs the storage of each variable. Gives the tree that the emitter writes.
 
 use std::cell::LazyCell;
 
 use foldhash::{HashMap, HashSet};
 
 use super::flow::completes;
-use super::{Captures, Class, Storage};
-use crate::ast::*;
+use super::storage::Stored;
+use super::{Analysis, Captures, Class, Storage};
+use crate::ast::{Constant, Expr, ExprKind, Role, VariableId};
+use crate::lowered::{Program, Stmt, StmtId, StmtKind};
 
-pub(super) fn declare_where_assigned(program: &mut Program, storage: &Storage, captures: &Captures) {
+pub(super) fn declare_where_assigned(Stored { mut program, mut analysis, .. }: Stored) -> (Program, Analysis) {
+    let Analysis { storage, captures, .. } = &mut analysis;
     for routine in program.routine_ids() {
         let mut body = std::mem::take(&mut program[routine].body);
-        let mut survey = Survey { program, storage, captures, plan: Plan::default() };
+        let mut survey = Survey { program: &program, storage, captures, plan: Plan::default() };
         survey.list(&body);
         let plan = survey.plan;
         if !plan.moved.is_empty() {
-            Rewrite { program, plan, current: HashMap::default() }.list(&mut body);
+            Rewrite { program: &mut program, storage, plan, current: HashMap::default() }.list(&mut body);
         }
         program[routine].body = body;
     }
-}
-
-/// A statement is known by its address, so the rewrite looks at each before it moves it.
-type Address = usize;
-
-fn address(statement: &Stmt) -> Address {
-    std::ptr::from_ref(statement).addr()
+    (program, analysis)
 }
 
 /// A statement that declares a variable: an assignment, or branches that all assign it.
 #[derive(Clone)]
 struct Site {
-    statement: Address,
-    first_assignments: Vec<Address>,
+    statement: StmtId,
+    first_assignments: Vec<StmtId>,
 }
 
 /// What a list of statements does with a variable that it names.
@@ -43,7 +42,7 @@ struct Use {
     /// Where to declare it, if the list never needs the value that it had before.
     sites: Option<Vec<Site>>,
     /// The first assignments, if every way to the end of the list passes one before any other use.
-    first_assignments: Option<Vec<Address>>,
+    first_assignments: Option<Vec<StmtId>>,
 }
 
 type Uses = HashMap<VariableId, Use>;
@@ -51,8 +50,8 @@ type Uses = HashMap<VariableId, Use>;
 #[derive(Default)]
 struct Plan {
     moved: HashSet<VariableId>,
-    declared_at: HashMap<Address, Vec<VariableId>>,
-    first_assignments: HashSet<Address>,
+    declared_at: HashMap<StmtId, Vec<VariableId>>,
+    first_assignments: HashSet<StmtId>,
 }
 
 struct Survey<'a> {
@@ -70,10 +69,10 @@ impl Survey<'_> {
             match &statement.kind {
                 &StmtKind::Assign(Expr { kind: ExprKind::Variable(variable), .. }, ref value) => {
                     if self.may_move(variable) {
-                        let site = Site { statement: address(statement), first_assignments: Vec::new() };
+                        let site = Site { statement: statement.id, first_assignments: Vec::new() };
                         uses.insert(
                             variable,
-                            Use { sites: Some(vec![site]), first_assignments: Some(vec![address(statement)]) },
+                            Use { sites: Some(vec![site]), first_assignments: Some(vec![statement.id]) },
                         );
                     }
                     self.note_reads(value, &mut uses);
@@ -125,7 +124,7 @@ impl Survey<'_> {
             let own_sites = inner.iter().filter_map(|uses| uses.get(&variable)).map(|own| own.sites.clone());
             let sites =
                 joined(later.remove(&variable).map(|rest| rest.sites).into_iter().chain(own_sites)).or_else(|| {
-                    Some(vec![Site { statement: address(statement), first_assignments: first_assignments.clone()? }])
+                    Some(vec![Site { statement: statement.id, first_assignments: first_assignments.clone()? }])
                 });
             later.insert(variable, Use { sites, first_assignments });
         }
@@ -155,6 +154,7 @@ fn joined<Item>(mut lists: impl Iterator<Item = Option<Vec<Item>>>) -> Option<Ve
 
 struct Rewrite<'a> {
     program: &'a mut Program,
+    storage: &'a mut Storage,
     plan: Plan,
     /// The local that stands for each moved variable since its latest site.
     current: HashMap<VariableId, VariableId>,
@@ -162,9 +162,8 @@ struct Rewrite<'a> {
 
 impl Rewrite<'_> {
     fn list(&mut self, list: &mut Vec<Stmt>) {
-        let addresses: Vec<Address> = list.iter().map(address).collect();
-        for (mut statement, address) in std::mem::take(list).into_iter().zip(addresses) {
-            let declared = self.plan.declared_at.remove(&address).unwrap_or_default();
+        for mut statement in std::mem::take(list) {
+            let declared = self.plan.declared_at.remove(&statement.id).unwrap_or_default();
             let locals: Vec<VariableId> = declared.into_iter().map(|variable| self.new_local(variable)).collect();
             self.rename(&mut statement);
             statement.bodies_mut().into_iter().for_each(|body| self.list(body));
@@ -176,7 +175,7 @@ impl Rewrite<'_> {
                     StmtKind::Declare(local)
                 }
                 (StmtKind::Assign(Expr { kind: ExprKind::Variable(local), .. }, value), _)
-                    if self.plan.first_assignments.contains(&address) =>
+                    if self.plan.first_assignments.contains(&statement.id) =>
                 {
                     StmtKind::Initialize(local, value)
                 }
@@ -189,7 +188,7 @@ impl Rewrite<'_> {
 
     fn new_local(&mut self, variable: VariableId) -> VariableId {
         let is_first = !self.current.contains_key(&variable);
-        let local = if is_first { variable } else { self.program.add_variable(self.program[variable].clone()) };
+        let local = if is_first { variable } else { self.storage.add_twin(self.program, variable) };
         self.program[local].initial = None;
         self.current.insert(variable, local);
         local

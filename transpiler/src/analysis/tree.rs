@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use crate::ast::operations::Effect;
-use crate::ast::*;
+use crate::ast::{Binary, Callee, Comparison, Constant, Expr, ExprKind, LabelId, Role, Type, Unary, VariableId};
+use crate::lowered::{Program, Stmt, StmtKind};
 use crate::source::Span;
 
 /// The span of a statement that stands for no source text: it is empty, and lies where the cause starts.
@@ -36,16 +36,6 @@ pub fn replace_each(statements: &mut Vec<Stmt>, replace: &mut dyn FnMut(Stmt, &m
     }
 }
 
-/// The statements of a block that no inner block holds: its own, and those in its `If`s, `Case`s and reactions.
-pub fn each_of_block(block: &mut [Stmt], visit: &mut dyn FnMut(&mut Stmt)) {
-    for statement in block {
-        if !matches!(statement.kind, StmtKind::Block(_) | StmtKind::Loop(_)) {
-            statement.bodies_mut().into_iter().for_each(|body| each_of_block(body, visit));
-        }
-        visit(statement);
-    }
-}
-
 pub fn labels_in(statements: &[Stmt]) -> HashSet<LabelId> {
     let mut labels = HashSet::new();
     walk(statements, &mut |statement| {
@@ -71,6 +61,10 @@ pub fn jumps_to(statements: &[Stmt], label: LabelId) -> bool {
     any(statements, &|statement| matches!(statement.kind, StmtKind::Goto(target) if target == label))
 }
 
+pub fn declares(block: &[Stmt]) -> bool {
+    block.iter().any(|statement| matches!(statement.kind, StmtKind::Declare(_) | StmtKind::Define(..)))
+}
+
 /// The number of declarations that a block starts with.
 pub fn declaration_count(block: &[Stmt]) -> usize {
     block.iter().take_while(|statement| matches!(statement.kind, StmtKind::Declare(_))).count()
@@ -88,14 +82,6 @@ pub fn root(place: &Expr) -> Option<VariableId> {
         ExprKind::Select(selection) => root(&selection.string),
         _ => None,
     }
-}
-
-/// Whether evaluating it can change anything.
-pub fn has_effects(expression: &Expr) -> bool {
-    expression.any(&|part| {
-        matches!(part.kind, ExprKind::Call(..) | ExprKind::Assign(..) | ExprKind::TryRequest(_) | ExprKind::Transfer(_))
-            || matches!(&part.kind, ExprKind::Runtime(call) if call.operation.effect >= Effect::Writes)
-    })
 }
 
 /// The opposite of a condition, without a double negation.
@@ -126,70 +112,11 @@ pub fn negated(condition: Expr) -> Expr {
     Expr::new(kind, Type::BOOL, span)
 }
 
-impl Program {
-    /// The statements that run before any task.
-    pub(crate) fn setup_statements(&self) -> impl Iterator<Item = &Stmt> {
-        let items = self.modules.iter().flat_map(|module| &module.items);
-        items.filter_map(|item| if let Item::Setup(statement) = item { Some(statement) } else { None })
-    }
-
-    /// The outermost expressions outside all routines.
-    pub(crate) fn each_module_expression<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
-        self.variables
-            .iter()
-            .filter(|variable| variable.owner.is_none())
-            .flat_map(Variable::expressions)
-            .for_each(&mut *visit);
-        self.records.iter().flat_map(|record| &record.fields).flat_map(|field| &field.default).for_each(&mut *visit);
-        for item in self.modules.iter().flat_map(|module| &module.items) {
-            match item {
-                Item::Setup(statement) => statement.walk(&mut |inner| inner.each_expression(visit)),
-                Item::Task(task) => task.priority.iter().for_each(&mut *visit),
-                _ => {}
-            }
-        }
-    }
-
-    /// Every statement of the program.
-    pub(crate) fn each_statement<'a>(&'a self, visit: &mut dyn FnMut(&'a Stmt)) {
-        let statements = self.routines.iter().flat_map(|routine| &routine.body).chain(self.setup_statements());
-        statements.for_each(|statement| statement.walk(visit));
-    }
-
-    /// Every expression of the program, however deep.
-    pub(crate) fn walk_all_expressions<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
-        self.each_module_expression(&mut |expression| expression.walk(visit));
-        self.routines.iter().for_each(|routine| self.walk_expressions(&routine.body, visit));
-    }
-
-    /// Changes every expression of the routines and variables, innermost first.
-    pub(crate) fn rewrite_expressions(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
-        for variable in &mut self.variables {
-            variable.expressions_mut().for_each(|expression| expression.rewrite(visit));
-        }
-        for statement in self.routines.iter_mut().flat_map(|routine| &mut routine.body) {
-            statement.walk_mut(&mut |inner| inner.each_expression_mut(&mut |expression| expression.rewrite(visit)));
-        }
-    }
-
-    /// A type in which merged records have one id and arrays behind references or in signatures have no bounds.
-    pub(crate) fn canonical_type(&self, ty: &Type) -> Type {
-        let open = |ty: &Type| match self.canonical_type(ty) {
-            Type::Array(array) => Type::open_array(array.element, array.rank),
-            other => other,
-        };
-        match ty {
-            Type::Record(record) => Type::Record(self.canonical(*record)),
-            Type::Array(array) => {
-                Type::Array(Box::new(ArrayType { element: self.canonical_type(&array.element), ..(**array).clone() }))
-            }
-            Type::Ref(target) => Type::Ref(Box::new(open(target))),
-            Type::Procedure(signature) => {
-                let parameter = |given: &ParameterType| ParameterType { ty: open(&given.ty), ..*given };
-                let parameters = signature.parameters.iter().map(parameter).collect();
-                Type::Procedure(Box::new(Signature { parameters, result: open(&signature.result) }))
-            }
-            other => other.clone(),
-        }
-    }
+/// The reference parameters that this very node binds, each with its argument.
+pub fn reference_arguments<'a>(program: &'a Program, call: &'a Expr) -> impl Iterator<Item = (VariableId, &'a Expr)> {
+    let (parameters, arguments) = match &call.kind {
+        ExprKind::Call(Callee::Routine(routine), arguments) => (&program[*routine].parameters[..], &arguments[..]),
+        _ => (&[][..], &[][..]),
+    };
+    parameters.iter().copied().zip(arguments).filter(|(name, _)| program[*name].role == Role::ReferenceParameter)
 }

@@ -4,7 +4,8 @@ use foldhash::HashMap;
 
 use super::Captures;
 use super::tree::{self, root};
-use crate::ast::*;
+use crate::ast::{Argument, Expr, ExprKind, Role, RoutineId, VariableId};
+use crate::lowered::{Program, Stmt, StmtKind};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Uses {
@@ -22,7 +23,6 @@ pub(crate) struct Uses {
 #[derive(Default)]
 pub(crate) struct Usage {
     variables: HashMap<VariableId, Uses>,
-    constants: Vec<bool>,
     /// Each reference parameter with a change that would follow from changing it.
     lent: Vec<(VariableId, Change)>,
     /// The routine that is being looked at.
@@ -44,8 +44,6 @@ impl Usage {
         }
         program.routine_ids().for_each(|routine| usage.routine(program, routine));
         usage.pass_changes_to_callers(program);
-        usage.constants =
-            program.variable_ids().map(|id| !usage[id].addressed && has_constant_value(program, id)).collect();
         usage
     }
 
@@ -101,11 +99,6 @@ impl Usage {
         uses
     }
 
-    /// Whether it becomes a Rust `const`.
-    pub(crate) fn is_const(&self, variable: VariableId) -> bool {
-        self.constants.get(variable.index()) == Some(&true)
-    }
-
     fn statement(&mut self, program: &Program, statement: &Stmt) {
         match &statement.kind {
             StmtKind::Assign(target, value) => {
@@ -136,13 +129,9 @@ impl Usage {
             ExprKind::Address(place) => root(place)
                 .into_iter()
                 .for_each(|variable| self.variables.entry(variable).or_default().addressed = true),
-            ExprKind::Call(Callee::Routine(routine), arguments) => {
-                let pairs = program[*routine].parameters.iter().zip(arguments);
-                let lent = pairs.filter(|(parameter, _)| program[**parameter].role == Role::ReferenceParameter);
-                let by = self.routine;
-                self.lent.extend(
-                    lent.filter_map(|(&parameter, place)| Some((parameter, Change { variable: root(place)?, by }))),
-                );
+            ExprKind::Call(..) => {
+                let (lent, by) = (tree::reference_arguments(program, part), self.routine);
+                self.lent.extend(lent.filter_map(|(name, place)| Some((name, Change { variable: root(place)?, by }))));
             }
             _ => part
                 .runtime_calls()
@@ -172,28 +161,5 @@ impl std::ops::Index<VariableId> for Usage {
         const UNUSED: Uses =
             Uses { read: false, changed: false, changed_from_inside: false, addressed: false, is_deferred: false };
         self.variables.get(&variable).unwrap_or(&UNUSED)
-    }
-}
-
-fn has_constant_value(program: &Program, id: VariableId) -> bool {
-    let variable = &program[id];
-    let Some(initial) = variable.initial.as_ref().filter(|_| variable.role == Role::Constant && !variable.missing)
-    else {
-        return false;
-    };
-    match (&variable.ty, &initial.kind) {
-        (Type::Signal, ExprKind::Runtime(_)) => true,
-        (Type::Signal, ExprKind::Variable(other)) => {
-            *other != id
-                && program[*other].initial.as_ref().is_some_and(|value| matches!(value.kind, ExprKind::Runtime(_)))
-                && has_constant_value(program, *other)
-        }
-        (Type::Fixed(_), _) => {
-            program.evaluate(initial).is_some_and(|value| value.converted(&variable.ty, &variable.ty).is_some())
-        }
-        (Type::Float32 | Type::Float64 | Type::Bits(_) | Type::Chars(_) | Type::Clock | Type::Duration, _) => {
-            program.evaluate(initial).is_some()
-        }
-        _ => false,
     }
 }

@@ -1,19 +1,20 @@
 //! Modules and what they declare.
 
-use super::*;
+use super::{Expr, ParameterType, Program, RecordId, RoutineId, Signature, Stmt, Type, VariableId};
+use crate::source::Span;
 
 #[derive(Debug)]
-pub struct Module {
+pub struct Module<S = Stmt> {
     /// The module's own name, or else the stem of its file's name.
     pub name: String,
     /// From `MODULE` to `MODEND`.
     pub span: Span,
     /// In source order. What is used but defined nowhere is listed once, in the first module that specifies it.
-    pub items: Vec<Item>,
+    pub items: Vec<Item<S>>,
 }
 
 #[derive(Debug)]
-pub enum Item {
+pub enum Item<S = Stmt> {
     /// Also a semaphore, device or other object. It starts undeclared, and a `Setup` item configures it.
     Variable(VariableId),
     /// A procedure or an operator. Nested routines are not listed; they follow their parent.
@@ -24,7 +25,7 @@ pub enum Item {
     Record(RecordId),
     /// Runs once before any task, in the order of the items, such as `self.gate.declare("gate", 1)`. It may not wait,
     /// fail or declare variables.
-    Setup(Stmt),
+    Setup(S),
 }
 
 #[derive(Debug)]
@@ -83,7 +84,7 @@ impl Variable {
 
 /// Code with a frame of its own. A nested routine simply uses the variables and labels of those around it.
 #[derive(Clone, Debug)]
-pub struct Routine {
+pub struct Routine<S = Stmt> {
     /// For an operator its symbol or indicant, for a segment the name of its task, for a response that of its signal.
     pub name: String,
     /// The whole declaration.
@@ -93,7 +94,7 @@ pub struct Routine {
     pub parameters: Vec<VariableId>,
     /// `Unit` if there is none. A function that can reach its end raises a signal there.
     pub result: Type,
-    pub body: Vec<Stmt>,
+    pub body: Vec<S>,
     pub global: bool,
     /// Used, but defined in no module. It has no body, and its parameters have any telling names.
     pub missing: bool,
@@ -105,11 +106,11 @@ pub enum RoutineKind {
     Operator,
     /// The body of a task on module level, or the segment of a subtask.
     Task,
-    /// The statement of a 1973 RESPONSE. A RETURN in it is a `Goto` to a label of the parent.
+    /// The statement of a 1973 RESPONSE, which is a `Block` if it is one. A RETURN in it is a `Goto` to a label of the parent.
     Response,
 }
 
-impl Routine {
+impl<S> Routine<S> {
     pub fn new(name: impl Into<String>, span: Span, kind: RoutineKind, parent: Option<RoutineId>) -> Self {
         Self {
             name: name.into(),
@@ -157,7 +158,7 @@ pub struct Label {
     pub owner: RoutineId,
 }
 
-impl Program {
+impl<S> Program<S> {
     pub fn signature(&self, routine: RoutineId) -> Signature {
         let parameter = |&id: &VariableId| ParameterType {
             ty: self[id].ty.clone(),

@@ -1,6 +1,7 @@
 //! Expressions. The first five kinds name places, and are read wherever a value is needed.
 
-use super::*;
+use super::{LabelId, RoutineId, RuntimeCall, Transfer, Type, VariableId, operations};
+use crate::source::Span;
 
 #[derive(Clone, Debug)]
 pub struct Expr {
@@ -62,6 +63,8 @@ pub enum ExprKind {
     Runtime(Box<RuntimeCall>),
     /// An I/O statement. It stands in an `Evaluate`, and a 1973 response goes on after that.
     Transfer(Box<Transfer>),
+    /// Made by the analysis only: evaluates one expression, names its value or drops it, and gives that of the other.
+    Let(Option<VariableId>, Box<Expr>, Box<Expr>),
     Invalid,
 }
 
@@ -242,6 +245,14 @@ impl Expr {
             Some(value) => Self::constant(value, ty, span),
             None => Self::new(ExprKind::Convert(Box::new(self)), ty, span),
         }
+    }
+
+    /// Whether evaluating it twice may differ from evaluating it once.
+    pub fn has_call(&self) -> bool {
+        self.any(&|part| match &part.kind {
+            ExprKind::Runtime(call) => call.operation.effect >= operations::Effect::Writes,
+            kind => matches!(kind, ExprKind::Call(..) | ExprKind::Assign(..) | ExprKind::TryRequest(_)),
+        })
     }
 
     pub fn is_place(&self) -> bool {

@@ -1,8 +1,8 @@
 //! The values of constant expressions. The tree itself is left alone, so that named constants stay named.
 
-use super::*;
+use super::{Binary, Bound, Constant, Expr, ExprKind, Program, Role, Type, Unary};
 
-impl Program {
+impl<S> Program<S> {
     /// The value of an expression made of literals and named constants. Whole numbers are exact up to 64 bits, whatever
     /// the precisions of the nodes. None if it is not constant, or if computing it would signal.
     pub fn evaluate(&self, expression: &Expr) -> Option<Constant> {

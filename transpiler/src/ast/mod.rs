@@ -17,12 +17,13 @@ pub use expression::*;
 pub use runtime::{Argument, RuntimeCall, RuntimeForm, Transfer, Widths};
 pub use statement::*;
 pub use types::*;
+pub use walk::Statement;
 
 use crate::source::{Dialect, Span};
 
-/// A whole program, linked: a specification has become the id of what it specifies.
+/// A whole program, linked: a specification has become the id of what it specifies. `S` is its statement.
 #[derive(Debug)]
-pub struct Program {
+pub struct Program<S = Stmt> {
     /// Only handed on to the runtime, whose scheduler and messages differ by dialect.
     pub dialect: Dialect,
     /// Handed on in the same way.
@@ -31,9 +32,9 @@ pub struct Program {
     pub default_priority: i64,
     /// Whether a string can be sent to a shell, and so start or stop tasks.
     pub has_shell: bool,
-    pub modules: Vec<Module>,
+    pub modules: Vec<Module<S>>,
     pub variables: Vec<Variable>,
-    pub routines: Vec<Routine>,
+    pub routines: Vec<Routine<S>>,
     pub records: Vec<Record>,
     pub labels: Vec<Label>,
     /// Every comment of every file, in any order. The emitter places them by their spans.
@@ -64,7 +65,7 @@ pub struct Choice {
 }
 
 macro_rules! arena {
-    ($($id:ident, $node:ident, $list:ident, $add:ident;)*) => {$(
+    ($($id:ident, $node:ty, $list:ident, $add:ident;)*) => {$(
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub struct $id(pub u32);
 
@@ -74,21 +75,21 @@ macro_rules! arena {
             }
         }
 
-        impl Program {
+        impl<S> Program<S> {
             pub fn $add(&mut self, node: $node) -> $id {
                 self.$list.push(node);
                 $id(self.$list.len() as u32 - 1)
             }
         }
 
-        impl std::ops::Index<$id> for Program {
+        impl<S> std::ops::Index<$id> for Program<S> {
             type Output = $node;
             fn index(&self, id: $id) -> &$node {
                 &self.$list[id.index()]
             }
         }
 
-        impl std::ops::IndexMut<$id> for Program {
+        impl<S> std::ops::IndexMut<$id> for Program<S> {
             fn index_mut(&mut self, id: $id) -> &mut $node {
                 &mut self.$list[id.index()]
             }
@@ -98,7 +99,7 @@ macro_rules! arena {
 
 arena! {
     VariableId, Variable, variables, add_variable;
-    RoutineId, Routine, routines, add_routine;
+    RoutineId, Routine<S>, routines, add_routine;
     RecordId, Record, records, add_record;
     LabelId, Label, labels, add_label;
 }
@@ -121,11 +122,44 @@ impl Program {
         }
     }
 
-    pub fn routine_ids(&self) -> impl Iterator<Item = RoutineId> + use<> {
+    /// The program for another kind of statement, and the bodies that its routines have lost.
+    pub fn take_statements<T>(self, setup: fn(Stmt) -> T) -> (Program<T>, Vec<Vec<Stmt>>) {
+        let item = |item| match item {
+            Item::Variable(variable) => Item::Variable(variable),
+            Item::Procedure(routine) => Item::Procedure(routine),
+            Item::Task(task) => Item::Task(task),
+            Item::Record(record) => Item::Record(record),
+            Item::Setup(statement) => Item::Setup(setup(statement)),
+        };
+        let module = |Module { name, span, items }| Module { name, span, items: items.into_iter().map(item).collect() };
+        let routine = |Routine { name, span, kind, parent, parameters, result, body, global, missing }| {
+            (Routine { name, span, kind, parent, parameters, result, body: Vec::new(), global, missing }, body)
+        };
+        let (routines, bodies) = self.routines.into_iter().map(routine).unzip();
+        let program = Program {
+            dialect: self.dialect,
+            follows_openpearl: self.follows_openpearl,
+            default_priority: self.default_priority,
+            has_shell: self.has_shell,
+            modules: self.modules.into_iter().map(module).collect(),
+            variables: self.variables,
+            routines,
+            records: self.records,
+            labels: self.labels,
+            comments: self.comments,
+            specifications: self.specifications,
+            choices: self.choices,
+        };
+        (program, bodies)
+    }
+}
+
+impl<S> Program<S> {
+    pub fn routine_ids(&self) -> impl Iterator<Item = RoutineId> + use<S> {
         (0..self.routines.len() as u32).map(RoutineId)
     }
 
-    pub fn variable_ids(&self) -> impl Iterator<Item = VariableId> + use<> {
+    pub fn variable_ids(&self) -> impl Iterator<Item = VariableId> + use<S> {
         (0..self.variables.len() as u32).map(VariableId)
     }
 
@@ -160,6 +194,27 @@ impl Program {
                 self.merge_types(&first.result, &second.result);
             }
             _ => {}
+        }
+    }
+
+    /// A type in which merged records have one id and arrays behind references or in signatures have no bounds.
+    pub fn canonical_type(&self, ty: &Type) -> Type {
+        let open = |ty: &Type| match self.canonical_type(ty) {
+            Type::Array(array) => Type::open_array(array.element, array.rank),
+            other => other,
+        };
+        match ty {
+            Type::Record(record) => Type::Record(self.canonical(*record)),
+            Type::Array(array) => {
+                Type::Array(Box::new(ArrayType { element: self.canonical_type(&array.element), ..(**array).clone() }))
+            }
+            Type::Ref(target) => Type::Ref(Box::new(open(target))),
+            Type::Procedure(signature) => {
+                let parameter = |given: &ParameterType| ParameterType { ty: open(&given.ty), ..*given };
+                let parameters = signature.parameters.iter().map(parameter).collect();
+                Type::Procedure(Box::new(Signature { parameters, result: open(&signature.result) }))
+            }
+            other => other.clone(),
         }
     }
 

@@ -3,7 +3,8 @@
 //! A *block* is the body of a routine, of a loop or of a [`StmtKind::Block`]. Its `Declare` statements come first, each
 //! after those that its initial value uses. A GROUP is no block: its statements are spliced in.
 
-use super::*;
+use super::{Expr, LabelId, RoutineId, VariableId};
+use crate::source::Span;
 
 #[derive(Clone, Debug)]
 pub struct Stmt {
@@ -51,32 +52,25 @@ pub enum StmtKind {
     Induce(Option<Expr>, Option<Expr>),
     /// Code in another language. In an `Item::Setup` it is only kept as a comment; elsewhere it becomes a hook.
     InlineCode(String),
-
-    // The rest is made by the analysis only.
-    Catch(Box<Catch>),
-    /// Makes locals without values. The statements inside give each its value on every way to their end.
-    Define(Vec<VariableId>, Vec<Stmt>),
-    /// The first assignment to a local of a `Define`.
-    Initialize(VariableId, Expr),
 }
 
 #[derive(Clone, Debug)]
-pub struct Case {
-    /// Any `Fixed`, or `Chars(1)`. (After the analysis, also the label that a jump has chosen.)
+pub struct Case<S = Stmt> {
+    /// Any `Fixed`, or `Chars(1)`. In a lowered tree, also a chosen label or procedure.
     pub selector: Expr,
-    pub arms: Vec<CaseArm>,
-    pub otherwise: Vec<Stmt>,
+    pub arms: Vec<CaseArm<S>>,
+    pub otherwise: Vec<S>,
 }
 
 #[derive(Clone, Debug)]
-pub struct CaseArm {
+pub struct CaseArm<S = Stmt> {
     /// Inclusive ranges of constant expressions, which do not overlap. A single value has no second half.
     pub choices: Vec<(Expr, Option<Expr>)>,
-    pub body: Vec<Stmt>,
+    pub body: Vec<S>,
 }
 
 #[derive(Clone, Debug)]
-pub struct Loop {
+pub struct Loop<S = Stmt> {
     /// Has the role `Counter`, and no `Declare` statement.
     pub counter: Option<VariableId>,
     /// The three are of any `Fixed` types that fit the counter's, and are evaluated once. `from` and `by` default to 1.
@@ -84,7 +78,7 @@ pub struct Loop {
     pub by: Option<Expr>,
     pub to: Option<Expr>,
     pub condition: Option<Expr>,
-    pub body: Vec<Stmt>,
+    pub body: Vec<S>,
 }
 
 #[derive(Clone, Debug)]
@@ -110,8 +104,6 @@ pub enum TaskOperation {
     DelayUntil(Expr),
     /// PEARL 90's `condition RESUME`, with one schedule.
     Resume,
-    /// Made by the analysis only, from an `Activate` with a segment.
-    ActivateWith(Expr),
 }
 
 /// At least one of `at`, `on`, `after` and `every` is given.
@@ -159,24 +151,34 @@ pub struct Reaction {
     pub body: Option<Vec<Stmt>>,
 }
 
-/// Runs `body`, and `handler` if a signal or a jump from another routine ends it. No jump crosses into or out of `body`.
-#[derive(Clone, Debug)]
-pub struct Catch {
-    pub body: Vec<Stmt>,
-    /// Whether `body` ends only by returning from the routine. If not, it holds no `Return`.
-    pub returns: bool,
-    /// Holds the signal in `handler`.
-    pub signal: VariableId,
-    pub handler: Vec<Stmt>,
-}
-
 impl Stmt {
     pub fn new(kind: StmtKind, span: Span) -> Self {
         Self { kind, span }
     }
 }
 
+impl<S> Case<S> {
+    pub fn map_bodies<T>(self, mut map: impl FnMut(Vec<S>) -> Vec<T>) -> Case<T> {
+        let arms = self.arms.into_iter().map(|arm| CaseArm { choices: arm.choices, body: map(arm.body) }).collect();
+        Case { selector: self.selector, arms, otherwise: map(self.otherwise) }
+    }
+}
+
+impl<S> Loop<S> {
+    pub fn map_body<T>(self, map: impl FnOnce(Vec<S>) -> Vec<T>) -> Loop<T> {
+        let Loop { counter, from, by, to, condition, body } = self;
+        Loop { counter, from, by, to, condition, body: map(body) }
+    }
+}
+
 impl TaskStatement {
+    pub fn ends_own_task(&self) -> bool {
+        matches!(self.operation, TaskOperation::Terminate)
+            && self.task.is_none()
+            && self.schedules.is_empty()
+            && self.except.is_empty()
+    }
+
     pub fn new(operation: TaskOperation, task: Option<Expr>) -> Self {
         Self { operation, task, schedules: Vec::new(), priority: None, using: None, except: Vec::new() }
     }

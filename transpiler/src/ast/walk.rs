@@ -1,9 +1,12 @@
 //! The children of each node, for shared and for exclusive access.
 
-use super::*;
+use super::{
+    Argument, Callee, Case, Expr, ExprKind, Item, Loop, Program, RuntimeCall, Schedule, Selection, Stmt, StmtKind,
+    Subscript, TaskOperation, TaskStatement, Transfer, Variable, VariableId,
+};
 
 macro_rules! children {
-    ($arguments:ident, $operands:ident, $expressions:ident, $bodies:ident, $iter:ident $(, $mutable:tt)?) => {
+    ($arguments:ident, $operands:ident, $subscripts:ident, $expressions:ident, $bodies:ident, $iter:ident $(, $mutable:tt)?) => {
         impl Argument {
             fn $arguments<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
                 match self {
@@ -26,6 +29,22 @@ macro_rules! children {
         }
 
         impl Expr {
+            /// Visits the values that say where a place is, in order: references, subscripts and positions.
+            pub fn $subscripts<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
+                match self.kind {
+                    ExprKind::Variable(_) => {}
+                    ExprKind::Deref(_) => self.$operands(visit),
+                    ExprKind::Element(..) | ExprKind::Slice(..) | ExprKind::Field(..) | ExprKind::Select(_) => {
+                        let mut is_whole = true;
+                        self.$operands(&mut |part| match std::mem::take(&mut is_whole) {
+                            true => part.$subscripts(visit),
+                            false => visit(part),
+                        });
+                    }
+                    _ => visit(self),
+                }
+            }
+
             /// Visits the direct operands, in the order of evaluation.
             pub fn $operands<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
                 match &$($mutable)? self.kind {
@@ -34,7 +53,10 @@ macro_rules! children {
                     | ExprKind::Address(only)
                     | ExprKind::Unary(_, only)
                     | ExprKind::Convert(only) => visit(only),
-                    ExprKind::Binary(_, left, right) | ExprKind::Bound(_, left, right) | ExprKind::Assign(left, right) => {
+                    ExprKind::Binary(_, left, right)
+                    | ExprKind::Bound(_, left, right)
+                    | ExprKind::Assign(left, right)
+                    | ExprKind::Let(_, left, right) => {
                         visit(left);
                         visit(right);
                     }
@@ -89,81 +111,79 @@ macro_rules! children {
             pub fn $expressions<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
                 match &$($mutable)? self.kind {
                     StmtKind::Assign(target, value) | StmtKind::StoreText(target, value) | StmtKind::Advance(target, value) => {
-                        visit(target);
-                        visit(value);
+                        [target, value].into_iter().for_each(visit)
                     }
-                    StmtKind::Evaluate(only)
-                    | StmtKind::If(only, ..)
-                    | StmtKind::GotoValue(only)
-                    | StmtKind::Initialize(_, only)
-                    | StmtKind::Interrupt(_, only) => visit(only),
-                    StmtKind::Case(case) => {
-                        let Case { selector, arms, .. } = &$($mutable)? **case;
-                        visit(selector);
-                        for (first, last) in arms.$iter().flat_map(|arm| &$($mutable)? arm.choices) {
-                            [first].into_iter().chain(last).for_each(&mut *visit);
-                        }
+                    StmtKind::Evaluate(only) | StmtKind::If(only, ..) | StmtKind::GotoValue(only) | StmtKind::Interrupt(_, only) => {
+                        visit(only)
                     }
-                    StmtKind::Loop(head) => {
-                        let Loop { from, by, to, condition, .. } = &$($mutable)? **head;
-                        [from, by, to, condition].into_iter().flatten().for_each(visit);
-                    }
+                    StmtKind::Case(case) => case.$expressions(visit),
+                    StmtKind::Loop(head) => head.$expressions(visit),
                     StmtKind::Return(value) => value.$iter().for_each(visit),
-                    StmtKind::Task(statement) => {
-                        let TaskStatement { operation, task, schedules, priority, using, except } = &$($mutable)? **statement;
-                        for Schedule { at, on, after, every, until, during } in schedules {
-                            [at, on, after, every, until, during].into_iter().flatten().for_each(&mut *visit);
-                        }
-                        if let TaskOperation::DelayFor(operand)
-                        | TaskOperation::DelayUntil(operand)
-                        | TaskOperation::ActivateWith(operand) = operation
-                        {
-                            visit(operand);
-                        }
-                        let priority = priority.$iter().map(|priority| &$($mutable)? priority.value);
-                        task.$iter().chain(priority).chain(using).chain(except).for_each(visit);
-                    }
+                    StmtKind::Task(statement) => statement.$expressions(visit),
                     StmtKind::Synchronize(_, list) | StmtKind::Response(list, _) => list.$iter().for_each(visit),
-                    StmtKind::On(reaction) => {
-                        let Reaction { signal, status, .. } = &$($mutable)? **reaction;
-                        [signal].into_iter().chain(status).for_each(visit);
-                    }
+                    StmtKind::On(reaction) => [&$($mutable)? reaction.signal].into_iter().chain(&$($mutable)? reaction.status).for_each(visit),
                     StmtKind::Induce(signal, number) => [signal, number].into_iter().flatten().for_each(visit),
                     StmtKind::Label(_)
                     | StmtKind::Declare(_)
                     | StmtKind::DeclareTask(..)
                     | StmtKind::Block(_)
                     | StmtKind::Goto(_)
-                    | StmtKind::InlineCode(_)
-                    | StmtKind::Define(..)
-                    | StmtKind::Catch(_) => {}
+                    | StmtKind::InlineCode(_) => {}
                 }
             }
 
             /// The lists of statements directly inside this one.
             pub fn $bodies(&$($mutable)? self) -> Vec<&$($mutable)? Vec<Stmt>> {
                 match &$($mutable)? self.kind {
-                    StmtKind::Block(body) | StmtKind::Define(_, body) => vec![body],
+                    StmtKind::Block(body) => vec![body],
                     StmtKind::If(_, then, otherwise) => vec![then, otherwise],
-                    StmtKind::Case(case) => {
-                        let Case { arms, otherwise, .. } = &$($mutable)? **case;
-                        arms.$iter().map(|arm| &$($mutable)? arm.body).chain([otherwise]).collect()
-                    }
+                    StmtKind::Case(case) => case.$bodies(),
                     StmtKind::Loop(head) => vec![&$($mutable)? head.body],
                     StmtKind::On(reaction) => reaction.body.$iter().collect(),
-                    StmtKind::Catch(catch) => {
-                        let Catch { body, handler, .. } = &$($mutable)? **catch;
-                        vec![body, handler]
-                    }
                     _ => Vec::new(),
                 }
+            }
+        }
+
+        impl<S> Case<S> {
+            pub fn $expressions<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
+                visit(&$($mutable)? self.selector);
+                for (first, last) in self.arms.$iter().flat_map(|arm| &$($mutable)? arm.choices) {
+                    [first].into_iter().chain(last).for_each(&mut *visit);
+                }
+            }
+
+            pub fn $bodies(&$($mutable)? self) -> Vec<&$($mutable)? Vec<S>> {
+                self.arms.$iter().map(|arm| &$($mutable)? arm.body).chain([&$($mutable)? self.otherwise]).collect()
+            }
+        }
+
+        impl<S> Loop<S> {
+            pub fn $expressions<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
+                let Loop { from, by, to, condition, .. } = self;
+                [from, by, to, condition].into_iter().flatten().for_each(visit);
+            }
+        }
+
+        impl TaskStatement {
+            pub fn $expressions<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
+                let TaskStatement { operation, task, schedules, priority, using, except } = self;
+                for Schedule { at, on, after, every, until, during } in schedules {
+                    [at, on, after, every, until, during].into_iter().flatten().for_each(&mut *visit);
+                }
+                task.$iter().for_each(&mut *visit);
+                if let TaskOperation::DelayFor(time) | TaskOperation::DelayUntil(time) = operation {
+                    visit(time);
+                }
+                let priority = priority.$iter().map(|priority| &$($mutable)? priority.value);
+                priority.chain(using).chain(except).for_each(visit);
             }
         }
     };
 }
 
-children!(each_expression, each_operand, each_expression, bodies, iter);
-children!(each_expression_mut, each_operand_mut, each_expression_mut, bodies_mut, iter_mut, mut);
+children!(each_expression, each_operand, each_subscript, each_expression, bodies, iter);
+children!(each_expression_mut, each_operand_mut, each_subscript_mut, each_expression_mut, bodies_mut, iter_mut, mut);
 
 impl Expr {
     /// Visits this expression and all inside it, outermost first.
@@ -199,6 +219,32 @@ impl Stmt {
     }
 }
 
+/// What the walks over a program need of its statements, checked or lowered.
+pub trait Statement: Sized {
+    fn declared(&self) -> Option<VariableId>;
+    fn own_expressions<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr));
+    fn each_statement<'a>(&'a self, visit: &mut dyn FnMut(&'a Self));
+    fn rewrite_expressions(&mut self, visit: &mut dyn FnMut(&mut Expr));
+}
+
+impl Statement for Stmt {
+    fn declared(&self) -> Option<VariableId> {
+        if let StmtKind::Declare(variable) = self.kind { Some(variable) } else { None }
+    }
+
+    fn own_expressions<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+        self.each_expression(visit);
+    }
+
+    fn each_statement<'a>(&'a self, visit: &mut dyn FnMut(&'a Self)) {
+        self.walk(visit);
+    }
+
+    fn rewrite_expressions(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
+        self.walk_mut(&mut |inner| inner.each_expression_mut(&mut |expression| expression.rewrite(visit)));
+    }
+}
+
 impl Variable {
     /// The bounds and the initial value.
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
@@ -210,19 +256,64 @@ impl Variable {
     }
 }
 
-impl Program {
+impl<S: Statement> Program<S> {
     /// Visits a statement's own expressions, and those of the variable that it declares.
-    pub fn each_expression<'a>(&'a self, statement: &'a Stmt, visit: &mut dyn FnMut(&'a Expr)) {
-        match statement.kind {
-            StmtKind::Declare(variable) => self[variable].expressions().for_each(visit),
-            _ => statement.each_expression(visit),
+    pub fn each_expression<'a>(&'a self, statement: &'a S, visit: &mut dyn FnMut(&'a Expr)) {
+        match statement.declared() {
+            Some(variable) => self[variable].expressions().for_each(visit),
+            None => statement.own_expressions(visit),
         }
     }
 
     /// Visits every expression in the statements, however deep.
-    pub fn walk_expressions<'a>(&'a self, statements: &'a [Stmt], visit: &mut dyn FnMut(&'a Expr)) {
+    pub fn walk_expressions<'a>(&'a self, statements: &'a [S], visit: &mut dyn FnMut(&'a Expr)) {
         for statement in statements {
-            statement.walk(&mut |inner| self.each_expression(inner, &mut |expression| expression.walk(visit)));
+            statement
+                .each_statement(&mut |inner| self.each_expression(inner, &mut |expression| expression.walk(visit)));
         }
+    }
+
+    /// The statements that run before any task.
+    pub fn setup_statements(&self) -> impl Iterator<Item = &S> {
+        let items = self.modules.iter().flat_map(|module| &module.items);
+        items.filter_map(|item| if let Item::Setup(statement) = item { Some(statement) } else { None })
+    }
+
+    /// The outermost expressions outside all routines.
+    pub fn each_module_expression<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+        self.variables
+            .iter()
+            .filter(|variable| variable.owner.is_none())
+            .flat_map(Variable::expressions)
+            .for_each(&mut *visit);
+        self.records.iter().flat_map(|record| &record.fields).flat_map(|field| &field.default).for_each(&mut *visit);
+        for item in self.modules.iter().flat_map(|module| &module.items) {
+            match item {
+                Item::Setup(statement) => statement.each_statement(&mut |inner| inner.own_expressions(visit)),
+                Item::Task(task) => task.priority.iter().for_each(&mut *visit),
+                _ => {}
+            }
+        }
+    }
+
+    /// Every statement of the program.
+    pub fn each_statement<'a>(&'a self, visit: &mut dyn FnMut(&'a S)) {
+        let statements = self.routines.iter().flat_map(|routine| &routine.body).chain(self.setup_statements());
+        statements.for_each(|statement| statement.each_statement(visit));
+    }
+
+    /// Every expression of the program, however deep.
+    pub fn walk_all_expressions<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+        self.each_module_expression(&mut |expression| expression.walk(visit));
+        self.routines.iter().for_each(|routine| self.walk_expressions(&routine.body, visit));
+    }
+
+    /// Changes every expression of the routines and variables, innermost first.
+    pub fn rewrite_expressions(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
+        for variable in &mut self.variables {
+            variable.expressions_mut().for_each(|expression| expression.rewrite(visit));
+        }
+        let statements = self.routines.iter_mut().flat_map(|routine| &mut routine.body);
+        statements.for_each(|statement| statement.rewrite_expressions(visit));
     }
 }

@@ -81,7 +81,7 @@ impl Study<'_> {
 
     fn control(&self, control: &Control<'_>) -> Value {
         let verb = match control.order.map(|order| &order.statement.operation) {
-            None | Some(TaskOperation::Activate(_) | TaskOperation::ActivateWith(_)) => "started",
+            None | Some(TaskOperation::Activate(_)) => "started",
             Some(TaskOperation::Suspend) => "suspended",
             Some(TaskOperation::Continue) => "continued",
             Some(TaskOperation::Terminate) => "terminated",

@@ -1,6 +1,6 @@
 //! The few things that a dialect's rules allow but that have no faithful Rust form.
 
-use crate::ast::*;
+use crate::ast::{ExprKind, Program, StmtKind, Type};
 use crate::diagnostic::{Diagnostics, codes};
 
 const MOST_DIMENSIONS: usize = 8;

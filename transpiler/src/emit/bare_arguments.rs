@@ -11,14 +11,15 @@ use super::code::Code;
 use super::expression::Context;
 use super::literal::{can_be_bare, literal_of};
 use crate::analysis::Analysis;
-use crate::ast::{Callee, Expr, ExprKind, Program, Role, RoutineId, RoutineKind, VariableId};
+use crate::ast::{Callee, Expr, ExprKind, Role, RoutineId, RoutineKind, VariableId};
+use crate::lowered::Program;
 
 /// The parameters that take `impl Into<T>`.
 pub(super) fn converting_parameters(program: &Program, analysis: &Analysis) -> foldhash::HashSet<VariableId> {
     let mut found = foldhash::HashSet::default();
     program.walk_all_expressions(&mut |expression| {
         let ExprKind::Call(Callee::Routine(id), arguments) = &expression.kind else { return };
-        let (routine, effects) = (&program[*id], analysis.calls[*id]);
+        let (routine, effects) = (&program[*id], analysis.effects[*id]);
         // Rust would compile a whole recursion once more for each type of argument.
         let is_simple =
             !(routine.missing || effects.recurses || effects.boxed || analysis.dispatchers.is_dispatcher(*id));
@@ -61,7 +62,7 @@ impl<'a> Emitter<'a> {
         }
         let mark = self.own_item_mark(&format!("Calls `{target}` with constants as they are."));
         let visibility = (self.program.modules.len() > 1).then(|| quote!(pub(super)));
-        let (waits, result) = (self.analysis.calls[id].waits, heading.result.into_iter());
+        let (waits, result) = (self.analysis.effects[id].waits, heading.result.into_iter());
         let (asynchronous, wait) = (waits.then(|| quote!(async)), waits.then(|| quote!(.await)));
         quote! {
             #mark #visibility #asynchronous fn #name(&self, #(#parameters),*) #(-> #result)* {

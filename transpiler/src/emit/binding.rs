@@ -10,8 +10,8 @@ use super::literal::literal_of;
 use super::names::{Case, free_name};
 use super::place::{Borrow, Form, Pointer, owner_form};
 use super::types::as_path;
-use crate::analysis::Class;
-use crate::ast::*;
+use crate::analysis::{Class, tree};
+use crate::ast::{Constant, Expr, ExprKind, Object, Role, RoutineId, RoutineKind, Type, Variable, VariableId};
 use crate::source::Span;
 
 pub(super) struct Binding {
@@ -43,12 +43,9 @@ impl Emitter<'_> {
         }
         let variable = &self.program[id];
         let Some((module, name)) = self.names.globals.get(&id) else {
-            return (
-                self.unsupported(span, &format!("this use of `{}` before its declaration", variable.name)),
-                Form::default(),
-            );
+            self.impossible(span, &format!("this use of `{}` before its declaration", variable.name))
         };
-        if self.analysis.usage.is_const(id) {
+        if self.analysis.constants.contains(id) {
             return (Code::atom(name), Form::default());
         }
         let (field, form) =
@@ -70,7 +67,7 @@ impl Emitter<'_> {
 
     /// Brings a variable into scope. No local hides another, so that captured variables stay within reach.
     pub(super) fn bind(&mut self, variable: VariableId, form: Form) -> Ident {
-        let case = if self.analysis.usage.is_const(variable) { Case::Shouty } else { Case::Snake };
+        let case = if self.analysis.constants.contains(variable) { Case::Shouty } else { Case::Snake };
         let scope = &self.function.scope;
         // An inner signal or table makes the outer one unneeded, and an item of I/O is done with after its statement.
         let is_short_lived = |id: VariableId| match &self.program[id] {
@@ -165,14 +162,13 @@ impl Emitter<'_> {
     pub(super) fn pass(&mut self, name: VariableId, passing: Passing, argument: &Expr) -> Code {
         let access = self.analysis.storage.access(self.program, argument);
         let has_storage = |variable: VariableId| {
-            !self.analysis.usage.is_const(variable) && self.program[variable].role != Role::Counter
+            !self.analysis.constants.contains(variable) && self.program[variable].role != Role::Counter
         };
+        let is_variable = argument.is_place() && tree::root(argument).is_some_and(has_storage);
         match passing {
             Passing::Copy => self.value(argument, Context::Inferred),
             Passing::Borrowed => self.place(argument).borrowed(),
-            Passing::Mutable if crate::analysis::tree::root(argument).is_some_and(has_storage) => {
-                self.place(argument).borrowed_mutably()
-            }
+            Passing::Mutable if is_variable => self.place(argument).borrowed_mutably(),
             Passing::Mutable => {
                 let value = self.value(argument, Context::Inferred);
                 // In braces, so that a constant is visibly copied.
@@ -187,6 +183,10 @@ impl Emitter<'_> {
             }
             Passing::Storage if access == Class::Cell || matches!(argument.ty, Type::Object(_)) => {
                 self.place(argument).borrowed()
+            }
+            Passing::Storage if self.analysis.usage[name].changed && is_variable => {
+                let local = self.place(argument).borrowed_mutably();
+                Code::atom(quote!(lend(#local))).prefixed(quote!(&))
             }
             Passing::Storage => self.initial_storage(&argument.ty, Class::Cell, Some(argument)).prefixed(quote!(&)),
             Passing::Handle => self.handle(argument, self.analysis.storage.class(name)).borrowed(),
@@ -204,7 +204,7 @@ impl Emitter<'_> {
 
     pub(super) fn declaration(&mut self, id: VariableId) -> TokenStream {
         let (variable, class) = (&self.program[id], self.analysis.storage.class(id));
-        if self.analysis.usage.is_const(id) {
+        if self.analysis.constants.contains(id) {
             if self.names.globals.contains_key(&id) {
                 return TokenStream::new();
             }

@@ -7,7 +7,8 @@ use super::Emitter;
 use super::code::{Code, Level, number};
 use super::comments::Side;
 use super::expression::Context;
-use crate::ast::*;
+use crate::ast::{Constant, Expr, ExprKind, Opaque, Type};
+use crate::lowered::{Case, CaseArm, Stmt, StmtKind};
 use crate::source::Span;
 
 /// The condition of each IF of the source with its statement, in the order of the text.
@@ -74,7 +75,7 @@ impl Emitter<'_> {
             (test, marks) = (self.standing_for(test, span), self.leading_comments(span));
         }
         // `if a { if b { .. } }` is `if a && b { .. }`.
-        while let ([Stmt { kind: StmtKind::If(inner, inner_then, inner_otherwise), span }], []) = (then, otherwise)
+        while let ([Stmt { kind: StmtKind::If(inner, inner_then, inner_otherwise), span, .. }], []) = (then, otherwise)
             && self.visible(inner_otherwise, is_tail).is_empty()
         {
             marks.extend(self.leading_comments(*span));
@@ -85,7 +86,7 @@ impl Emitter<'_> {
         let (test, first) = (test.into_condition(), self.statements(then, is_tail));
         let second = match otherwise {
             [] => TokenStream::new(),
-            [Stmt { kind: StmtKind::If(condition, then, otherwise), span }] => {
+            [Stmt { kind: StmtKind::If(condition, then, otherwise), span, .. }] => {
                 let chain = self.branches(Some(*span), condition, then, otherwise, is_tail);
                 quote!(else #chain)
             }
@@ -136,7 +137,7 @@ impl Emitter<'_> {
                         | StmtKind::Initialize(..)
                         | StmtKind::Goto(_)
                         | StmtKind::Return(_)
-                        | StmtKind::Induce(..)
+                        | StmtKind::Fail(_)
                 )
             }
         };

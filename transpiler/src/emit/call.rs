@@ -10,8 +10,11 @@ use super::literal::{grouped, literal_of};
 use super::place::{Borrow, Form};
 use super::types::as_path;
 use crate::analysis::Class;
-use crate::ast::operations::{op73, op90};
-use crate::ast::*;
+use crate::ast::operations::{op, op73, op90};
+use crate::ast::{
+    Argument, Callee, Constant, Expr, ExprKind, Role, RoutineId, RoutineKind, RuntimeCall, RuntimeForm, Transfer, Type,
+    Variable, VariableId,
+};
 use crate::source::Span;
 
 impl Emitter<'_> {
@@ -19,7 +22,13 @@ impl Emitter<'_> {
     pub(super) fn call(&mut self, expression: &Expr) -> (Code, bool) {
         let code = match &expression.kind {
             ExprKind::Call(Callee::Routine(routine), arguments) => {
-                self.routine_call(*routine, arguments, expression.span)
+                self.awaited_call(*routine, arguments, expression.span)
+            }
+            _ if let Some(Expr { kind: ExprKind::Call(Callee::Routine(routine), arguments), span, .. }) =
+                waited_for(expression) =>
+            {
+                let call = self.routine_call(*routine, arguments, *span);
+                Code::atom(quote!(wait_here(#call)))
             }
             ExprKind::Runtime(call) => self.runtime_call(call, &expression.ty),
             ExprKind::Transfer(transfer) => self.transfer(transfer),
@@ -30,9 +39,14 @@ impl Emitter<'_> {
 
     pub(super) fn fails(&self, expression: &Expr) -> bool {
         match &expression.kind {
-            ExprKind::Call(Callee::Routine(routine), _) => self.analysis.calls[*routine].fails,
-            _ => expression.is_failing_operation(),
+            ExprKind::Call(Callee::Routine(routine), _) => self.analysis.effects[*routine].fails,
+            _ => waited_for(expression).map_or(expression.is_failing_operation(), |call| self.fails(call)),
         }
+    }
+
+    fn awaited_call(&mut self, id: RoutineId, arguments: &[Expr], span: Span) -> Code {
+        let waits = self.analysis.effects[id].waits.then(|| quote!(.await));
+        self.routine_call(id, arguments, span).then(quote!(#waits))
     }
 
     fn routine_call(&mut self, id: RoutineId, arguments: &[Expr], span: Span) -> Code {
@@ -56,8 +70,7 @@ impl Emitter<'_> {
         }
         let (program, name) = (self.function.program(), forwarder.unwrap_or(&self.names.routines[id.index()]));
         let externals = (routine.missing && routine.kind != RoutineKind::Task).then(|| quote!(.externals));
-        let waits = self.analysis.calls[id].waits.then(|| quote!(.await));
-        Code::atom(quote!(#program #externals.#name(#(#passed),*) #waits))
+        Code::atom(quote!(#program #externals.#name(#(#passed),*)))
     }
 
     /// None for a parameter that owns its value. An object is always borrowed.
@@ -176,7 +189,7 @@ impl Emitter<'_> {
         let outer = std::mem::take(&mut self.function.scope);
         let names: Vec<_> = captures.iter().map(|&variable| self.bind_kept(variable, Borrow::Owned)).collect();
         self.function.is_in_segment = true;
-        let call = self.routine_call(routine, &[], span);
+        let call = self.awaited_call(routine, &[], span);
         (self.function.scope, self.function.is_in_segment) = (outer, false);
         Code::atom(quote!(Segment::new((#(#kept),*), |program: Arc<Self>, (#(#names),*)| async move { #call })))
     }
@@ -208,9 +221,19 @@ impl Emitter<'_> {
 
     fn procedure_variant(&mut self, routine: RoutineId, expression: &Expr, fields: &[Code]) -> Code {
         let Some((name, variants)) = self.procedure_enum(&expression.ty) else {
-            return self.unsupported(expression.span, "this procedure value");
+            self.impossible(expression.span, "this procedure value");
         };
         let (variant, fields) = (variants.get(&routine), (!fields.is_empty()).then(|| quote!((#(#fields),*))));
         Code::atom(quote!(#name::#variant #fields))
+    }
+}
+
+/// The call that this node runs to its end without an `.await`.
+fn waited_for(expression: &Expr) -> Option<&Expr> {
+    let ExprKind::Runtime(call) = &expression.kind else { return None };
+    if let (op::WAIT_HERE, [Argument::Value(inner)]) = (call.operation, &call.arguments[..]) {
+        Some(inner)
+    } else {
+        None
     }
 }

@@ -1,15 +1,16 @@
 //! Lists of statements, blocks and loops, and the jumps that leave them.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use quote::quote;
 
 use super::Emitter;
 use super::code::{ident, number, spelled};
 use super::names::{self, free_name};
 use super::place::Form;
 use super::types::as_path;
-use crate::analysis::{declares, tree};
-use crate::ast::*;
+use crate::analysis::tree::{self, declares};
+use crate::ast::{Comment, Constant, Expr, ExprKind, LabelId, TaskOperation, Type};
+use crate::lowered::{Loop, Stmt, StmtKind};
 
 /// A block, loop or closure that jumps can leave or repeat.
 #[derive(Default)]
@@ -82,7 +83,7 @@ impl Emitter<'_> {
             StmtKind::If(condition, then, otherwise) => self.branches(None, condition, then, otherwise, is_tail),
             StmtKind::Case(case) => self.choice(case, is_tail),
             StmtKind::Catch(catch) => self.catch(catch, is_tail),
-            StmtKind::Return(_) | StmtKind::Induce(..) => self.closed_statement(statement, is_tail),
+            StmtKind::Return(_) | StmtKind::Fail(_) => self.closed_statement(statement, is_tail),
             _ => self.closed_statement(statement, self.gives_value(statement)),
         }
     }
@@ -127,7 +128,7 @@ impl Emitter<'_> {
         let Some(depth) =
             targets.iter().rposition(|target| target.exits.contains(&label) || target.repeats.contains(&label))
         else {
-            return self.unsupported(statement.span, "this jump").into_token_stream();
+            self.impossible(statement.span, "this jump");
         };
         let is_innermost = depth + 1 == targets.len();
         let target = &mut targets[depth];
@@ -181,7 +182,7 @@ impl Emitter<'_> {
                 None => quote!(loop),
             };
             let may_await =
-                self.function.closures == 0 && self.function.routine.is_some_and(|id| self.analysis.calls[id].waits);
+                self.function.closures == 0 && self.function.routine.is_some_and(|id| self.analysis.effects[id].waits);
             let checkpoint = match head.spins(self.program) && may_await {
                 true => quote!(checkpoint_async().await;),
                 false => quote!(checkpoint();),
@@ -235,7 +236,7 @@ impl Emitter<'_> {
 fn always_waits(body: &[Stmt]) -> bool {
     let is_positive = |time: &Expr| matches!(time.kind, ExprKind::Constant(Constant::Duration(1..)));
     let waits = |statement: &Stmt| match &statement.kind {
-        StmtKind::Task(task) if task.task.is_none() => match (&task.operation, &task.schedules[..]) {
+        StmtKind::Task(task, _) if task.task.is_none() => match (&task.operation, &task.schedules[..]) {
             (TaskOperation::DelayFor(time), []) => is_positive(time),
             (TaskOperation::Resume, [schedule]) => schedule.after.as_ref().is_none_or(is_positive),
             _ => false,

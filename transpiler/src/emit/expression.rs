@@ -9,7 +9,7 @@ use super::literal::{integer, literal_of, padded, string};
 use super::types::as_path;
 use crate::analysis::Class;
 use crate::analysis::lower::{CHOSEN_LABEL, SEGMENT};
-use crate::ast::*;
+use crate::ast::{Bound, Constant, Expr, ExprKind, Selection, Type};
 
 /// What Rust knows about the type at the place of an expression.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,11 +25,6 @@ pub(super) enum Context {
 impl Emitter<'_> {
     pub(super) fn value(&mut self, expression: &Expr, context: Context) -> Code {
         let ty = &expression.ty;
-        if let Some((_, ready)) =
-            self.function.ready_value.take_if(|(address, _)| *address == std::ptr::from_ref(expression).addr())
-        {
-            return ready;
-        }
         if let Some(old) = self.old_value(expression) {
             return old;
         }
@@ -66,7 +61,11 @@ impl Emitter<'_> {
                 );
                 Code::new(Level::Braced, quote!(if #condition { #then } else { #otherwise }))
             }
-            ExprKind::Assign(target, value) => self.nested_assignment(target, value),
+            ExprKind::Assign(target, value) => {
+                let (assignment, result) = (self.assignment(target, value), self.value(target, Context::Exact));
+                Code::new(Level::Braced, quote!({ #assignment; #result }))
+            }
+            ExprKind::Let(..) => self.sequence(expression),
             ExprKind::Call(..) | ExprKind::Runtime(_) | ExprKind::Transfer(_) => {
                 let (call, fails) = self.call(expression);
                 if fails { call.then(quote!(?)) } else { call }
@@ -81,12 +80,17 @@ impl Emitter<'_> {
             ExprKind::Array(elements) => self.display(expression, Some(elements)),
             ExprKind::CurrentTask => Code::atom(quote!(Task::current())),
             ExprKind::TryRequest(semaphores) => self.synchronization("Sema", "try_request", semaphores),
-            ExprKind::Invalid => self.unsupported(expression.span, "this expression"),
+            ExprKind::Invalid => self.impossible(expression.span, "this expression"),
         }
     }
 
     pub(super) fn condition(&mut self, condition: &Expr) -> Code {
         self.value(condition, Context::Exact)
+    }
+
+    pub(super) fn changes_anything(&self, expression: &Expr) -> bool {
+        let footprint = self.analysis.effects.of(self.program, expression);
+        footprint.changes_anything() || footprint.takes_long
     }
 
     /// For a parameter that takes any whole number.
@@ -124,7 +128,9 @@ impl Emitter<'_> {
         let string = &selection.string;
         let is_cell = string.is_place() && self.analysis.storage.access(self.program, string) == Class::Cell;
         let whole = match (&string.ty, ty) {
-            (Type::Chars(_), Type::Chars(1)) if is_cell => self.place(string).code,
+            (Type::Chars(_), Type::Chars(1)) if is_cell && !self.changes_anything(&selection.first) => {
+                self.place(string).code
+            }
             (Type::Bits(_), _) => self.bits(string),
             _ => self.receiver(string).code,
         };
@@ -139,21 +145,30 @@ impl Emitter<'_> {
         })
     }
 
-    /// A block that assigns and then gives the value. The target is evaluated once.
-    fn nested_assignment(&mut self, target: &Expr, value: &Expr) -> Code {
-        if matches!(target.kind, ExprKind::Variable(_)) {
-            let (assignment, result) = (self.assignment(target, value), self.value(target, Context::Exact));
-            return Code::new(Level::Braced, quote!({ #assignment; #result }));
+    /// A block of named values and assignments, and then the result.
+    fn sequence(&mut self, mut rest: &Expr) -> Code {
+        let (outer, mut steps) = (self.function.scope.len(), TokenStream::new());
+        while let ExprKind::Let(name, first, after) = &rest.kind {
+            steps.extend(match (name, &first.kind) {
+                (&Some(local), _) => {
+                    let value =
+                        self.initial_storage(&self.program[local].ty, self.analysis.storage.class(local), Some(first));
+                    self.local(local, value)
+                }
+                (None, ExprKind::Assign(target, value)) => {
+                    [self.assignment(target, value), quote!(;)].into_iter().collect()
+                }
+                (None, _) => self.impossible(first.span, "a value that is dropped"),
+            });
+            rest = after;
         }
-        let (given, name) = (self.value(value, Context::Exact), self.unused_name("value"));
-        let copy = if self.is_copy(&value.ty) { quote!(#name) } else { quote!(#name.clone()) };
-        self.function.set_ready(value, copy);
-        let assignment = self.assignment(target, value);
-        Code::new(Level::Braced, quote!({ let #name = #given; #assignment; #name }))
+        let result = self.value(rest, Context::Exact);
+        self.function.scope.truncate(outer);
+        Code::new(Level::Braced, quote!({ #steps #result }))
     }
 
     fn record_value(&mut self, expression: &Expr, values: &[Expr]) -> Code {
-        let Type::Record(record) = expression.ty else { return self.unsupported(expression.span, "this display") };
+        let Type::Record(record) = expression.ty else { self.impossible(expression.span, "this display") };
         let (name, fields) = self.record_names(record);
         let fields: Vec<TokenStream> = (fields.iter().zip(values).zip(&self.program[record].fields).enumerate())
             .map(|(index, ((name, value), field))| {
@@ -170,7 +185,7 @@ impl Emitter<'_> {
 
     fn display(&mut self, expression: &Expr, elements: Option<&[Expr]>) -> Code {
         let Some(bounds) = expression.ty.as_array().and_then(|array| array.bounds.as_ref()) else {
-            return self.unsupported(expression.span, "a display without constant bounds");
+            self.impossible(expression.span, "a display without constant bounds");
         };
         let bounds = bounds
             .iter()

@@ -9,7 +9,8 @@ use super::place::Form;
 use crate::analysis::flow::completes;
 use crate::analysis::tree;
 use crate::ast::operations::op;
-use crate::ast::*;
+use crate::ast::{Expr, ExprKind, LabelId, Type};
+use crate::lowered::{Catch, Loop, Stmt, StmtId, StmtKind};
 
 impl Emitter<'_> {
     pub(super) fn catch(&mut self, catch: &Catch, is_tail: bool) -> TokenStream {
@@ -70,7 +71,7 @@ impl Emitter<'_> {
             && !completes(handler)
             && tree::any(handler, &|statement| matches!(statement.kind, StmtKind::Return(_)))
             && !tree::any(handler, &is_more)
-            && !self.analysis.calls.of_statements(self.program, handler).waits
+            && !self.analysis.effects.of_statements(self.program, handler).waits
     }
 
     /// What the closure gives if no signal ends it.
@@ -96,7 +97,7 @@ impl Emitter<'_> {
         let gives_result = completes(&catch.body)
             || tree::any(&catch.body, &|statement| matches!(statement.kind, StmtKind::Return(_)));
         let result_type = (!gives_result).then(|| self.value_type(&self.result_of(catch))).into_iter();
-        if self.analysis.calls.of_statements(self.program, &catch.body).waits {
+        if self.analysis.effects.of_statements(self.program, &catch.body).waits {
             quote!(catch_async #(::<#result_type>)* (async { #body }).await)
         } else {
             quote!(catch #(::<#result_type>)* (|| { #body }))
@@ -120,10 +121,10 @@ fn response_call(catch: &Catch) -> Option<&Expr> {
 }
 
 /// Finds the jumps to one of `labels` after which the list would end anyway.
-fn note_last_jumps(list: &[Stmt], labels: &[LabelId], found: &mut Vec<*const Stmt>) {
+fn note_last_jumps(list: &[Stmt], labels: &[LabelId], found: &mut Vec<StmtId>) {
     let Some(last) = list.last() else { return };
     match &last.kind {
-        StmtKind::Goto(label) if labels.contains(label) => found.push(last),
+        StmtKind::Goto(label) if labels.contains(label) => found.push(last.id),
         StmtKind::Case(_) => last.bodies().into_iter().for_each(|arm| note_last_jumps(arm, labels, found)),
         _ => {}
     }

@@ -3,9 +3,10 @@
 
 use super::Emitter;
 use super::literal::literal_of;
-use crate::analysis::{Class, tree};
+use crate::analysis::Class;
 use crate::ast::operations::Effect;
-use crate::ast::{Binary, Constant, Expr, ExprKind, Loop, Type, Unary};
+use crate::ast::{Binary, Constant, Expr, ExprKind, Type, Unary};
+use crate::lowered::Loop;
 
 /// The least and the greatest value that a whole number can have.
 #[derive(Clone, Copy)]
@@ -64,7 +65,7 @@ impl Emitter<'_> {
     /// Whether it changes nothing, and cannot fail once `before` has been evaluated.
     pub(super) fn is_harmless(&self, expression: &Expr, before: Option<&Expr>) -> bool {
         let is_unsure =
-            |before: &Expr| tree::has_effects(before) || before.any(&|part| matches!(part.kind, ExprKind::If(..)));
+            |before: &Expr| self.changes_anything(before) || before.any(&|part| matches!(part.kind, ExprKind::If(..)));
         self.is_harmless_after(expression, before.filter(|before| !is_unsure(before)))
     }
 

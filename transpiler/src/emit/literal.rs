@@ -7,7 +7,7 @@ use super::Emitter;
 use super::code::{Code, ident, number, spelled};
 use super::expression::Context;
 use super::types::as_path;
-use crate::ast::*;
+use crate::ast::{Constant, Expr, ExprKind, Type, Unary};
 
 /// The value of a literal, also under a sign.
 pub(super) fn literal_of(expression: &Expr) -> Option<Constant> {

@@ -10,7 +10,8 @@ use super::comments::Side;
 use super::comments::text::{Sorted, as_documentation, gist, lines, plain_lines, slashed, trailing_lines};
 use super::printer::Piece;
 use super::words;
-use crate::ast::{Comment, Stmt, VariableId};
+use crate::ast::{Comment, VariableId};
+use crate::lowered::Stmt;
 use crate::source::Span;
 
 #[derive(Default)]

@@ -37,8 +37,9 @@ mod words;
 pub use source_map::SourceMap;
 
 use crate::analysis::{self, Analysis};
-use crate::ast::Program;
-use crate::diagnostic::{Diagnostics, codes};
+use crate::ast;
+use crate::diagnostic::Diagnostics;
+use crate::lowered::Program;
 use crate::source::{Sources, Span};
 
 /// One file of the generated crate.
@@ -52,9 +53,9 @@ pub struct RustFile {
 }
 
 /// The Rust files for a program that has passed its checks.
-pub fn generate(mut program: Program, sources: &Sources, diagnostics: &mut Diagnostics) -> Vec<RustFile> {
-    let tests = branches::Tests::of(&program);
-    let analysis = analysis::analyse(&mut program, sources);
+pub fn generate(checked: ast::Program, sources: &Sources, diagnostics: &mut Diagnostics) -> Vec<RustFile> {
+    let tests = branches::Tests::of(&checked);
+    let (program, analysis) = analysis::analyse(checked, sources);
     let mut emitter = Emitter {
         program: &program,
         analysis: &analysis,
@@ -90,9 +91,10 @@ struct Emitter<'a> {
 }
 
 impl Emitter<'_> {
-    /// Reports what has no faithful Rust form, and gives a stand-in so that the rest is still looked at.
-    fn unsupported(&mut self, span: Span, what: &str) -> code::Code {
-        self.diagnostics.error(codes::UNSUPPORTED, span, format!("{what} cannot be translated"));
-        code::Code::atom(quote::quote!(()))
+    /// Whatever `check` accepts has a Rust form, so a node without one is a fault of an earlier stage.
+    fn impossible(&self, span: Span, what: &str) -> ! {
+        let file = self.sources.file(span.file);
+        let line = file.text.bytes().take(span.start as usize).filter(|&byte| byte == b'\n').count() + 1;
+        panic!("{what} at {}:{line} has no Rust form", file.path.display())
     }
 }

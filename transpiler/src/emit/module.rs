@@ -12,7 +12,8 @@ use super::printer::Piece;
 use super::render::Draft;
 use super::routine::Function;
 use super::{Emitter, allowed_lints};
-use crate::ast::*;
+use crate::ast::{Callee, Expr, ExprKind, RecordId, RoutineId, RoutineKind, TaskDeclaration, VariableId};
+use crate::lowered::{Item, Module};
 use crate::source::Span;
 
 const ITEMS_IN_A_PIECE: usize = 64;
@@ -194,7 +195,7 @@ impl Emitter<'_> {
         globals.sort_by_key(|&id| (self.program[id].span, id));
         for id in globals {
             self.function = Function::default();
-            if self.analysis.usage.is_const(id) {
+            if self.analysis.constants.contains(id) {
                 items.push((self.program[id].span, self.constant(id, &mut parts)));
             } else {
                 self.field(id, with_body.contains(&id), crossing, &mut parts);

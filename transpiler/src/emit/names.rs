@@ -9,7 +9,10 @@ use proc_macro2::Ident;
 use super::bare_arguments::converting_parameters;
 use super::code::ident;
 use crate::analysis::Analysis;
-use crate::ast::*;
+use crate::ast::{
+    ExprKind, Label, LabelId, RecordId, RoutineId, RoutineKind, RuntimeForm, TaskDeclaration, Type, VariableId,
+};
+use crate::lowered::{Item, Program, Routine, StmtKind};
 use crate::source::Span;
 
 const KEYWORDS: &str = "abstract as async await become box break const continue crate do dyn else enum extern false final \
@@ -250,7 +253,7 @@ impl Names {
         }
         let mut fields = vec![NameSpace::without(&["externals"]); program.modules.len()];
         for (id, variable) in program.variable_ids().zip(&program.variables) {
-            let is_const = analysis.usage.is_const(id);
+            let is_const = analysis.constants.contains(id);
             let module = match variable.owner {
                 None => module_of.get(&id).copied(),
                 Some(owner) if is_const && analysis.captures.is_captured(id) => self.module_of_routine[owner.index()],

@@ -10,7 +10,7 @@ use super::literal::literal_of;
 use super::types::as_path;
 use super::words::macro_call;
 use crate::analysis::{Class, tree};
-use crate::ast::*;
+use crate::ast::{ArrayType, Binary, Comparison, Constant, Expr, ExprKind, Type, Unary};
 
 /// The precision or length of a type.
 fn size(ty: &Type) -> u32 {
@@ -261,7 +261,7 @@ impl Emitter<'_> {
                     if self.is_copy(from) { self.value(operand, Context::Exact) } else { self.receiver(operand).code };
                 self.fitted(value, from, ty, context)
             }
-            _ => self.unsupported(operand.span, "this conversion"),
+            _ => self.impossible(operand.span, "this conversion"),
         }
     }
 
@@ -276,7 +276,7 @@ impl Emitter<'_> {
             let converted = array.then(quote!(.map(|element| #cell::new(#element))));
             if renumbers { converted.prefixed(quote!(&)) } else { converted }
         } else {
-            return self.unsupported(operand.span, "this conversion of an array");
+            self.impossible(operand.span, "this conversion of an array");
         };
         let path = as_path(self.storage_type(&Type::Array(Box::new(to.clone())), Class::Cell), false);
         if renumbers { Code::atom(quote!(#path::copy_of(#array).view())) } else { array }

@@ -7,7 +7,8 @@ use super::Emitter;
 use super::printer::Piece;
 use super::render::Draft;
 use crate::analysis::Class;
-use crate::ast::{Item, Module, Type, VariableId};
+use crate::ast::{Type, VariableId};
+use crate::lowered::{Item, Module};
 
 const NAMES_IN_A_PIECE: usize = 64;
 
@@ -47,7 +48,7 @@ impl Emitter<'_> {
     fn is_known_to_operator(&self, id: VariableId) -> bool {
         let variable = &self.program[id];
         let is_data = variable.ty.element().is_simple() || matches!(variable.ty.element(), Type::Record(_));
-        is_data && !variable.missing && variable.span.end > variable.span.start && !self.analysis.usage.is_const(id)
+        is_data && !variable.missing && variable.span.end > variable.span.start && !self.analysis.constants.contains(id)
     }
 
     fn registration(&mut self, id: VariableId) -> TokenStream {

@@ -9,7 +9,7 @@ use super::expression::Context;
 use super::type_items::part_name;
 use super::types::as_path;
 use crate::analysis::{Class, tree};
-use crate::ast::*;
+use crate::ast::{Expr, ExprKind, Object, Role, Subscript, Type};
 
 /// What stands between the Rust expression and the storage itself.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -125,7 +125,7 @@ impl Emitter<'_> {
                 (array.then(quote!(.slice::<#rank>([#(#cuts),*]))), temporary)
             }
             ExprKind::Field(whole, index) => {
-                let Type::Record(record) = whole.ty else { return self.no_place(expression) };
+                let Type::Record(record) = whole.ty else { self.impossible(expression.span, "a component") };
                 let ((name, fields), whole) = (self.record_names(record), self.place(whole).code);
                 let field = &fields[*index];
                 if access == Class::Image {
@@ -146,14 +146,6 @@ impl Emitter<'_> {
             _ => (self.value(expression, Context::Exact), temporary),
         };
         PlaceCode { code, form, access }
-    }
-
-    fn no_place(&mut self, expression: &Expr) -> PlaceCode {
-        PlaceCode {
-            code: self.unsupported(expression.span, "this component"),
-            form: Form::default(),
-            access: Class::Plain,
-        }
     }
 
     /// A value that a method is about to borrow: a plain place is not cloned for that.
@@ -187,8 +179,11 @@ impl Emitter<'_> {
     pub(super) fn read(&mut self, expression: &Expr) -> Code {
         let place = self.place(expression);
         match (&expression.ty, place.access) {
-            (Type::Array(_), Class::Image) => {
-                self.unsupported(expression.span, "the value of an array that untyped references reach")
+            (Type::Array(array), Class::Image) => {
+                let is_record = matches!(array.element, Type::Record(_));
+                let copy = if is_record { quote!(element.get()) } else { quote!(Var::new(element.get())) };
+                let cell = self.storage_type(&array.element, Class::Cell);
+                place.viewed().code.then(quote!(.map::<#cell>(|element| #copy)))
             }
             (Type::Array(_), _) if tree::root(expression).is_some_and(|id| self.program[id].role == Role::Constant) => {
                 if place.form.is_view && self.is_last_use(expression) {

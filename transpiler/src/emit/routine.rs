@@ -1,7 +1,7 @@
 //! Procedures, operators and the bodies of tasks, as methods of the program.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, quote};
+use quote::quote;
 
 use super::Emitter;
 use super::binding::{Binding, Passing};
@@ -13,7 +13,8 @@ use super::names::{Case, free_name};
 use super::place::Form;
 use crate::analysis::flow::completes;
 use crate::analysis::{Class, LastUses, Usage, tree};
-use crate::ast::*;
+use crate::ast::{Expr, ExprKind, RoutineId, Type, VariableId};
+use crate::lowered::{Program, Stmt, StmtId, StmtKind};
 use crate::source::Span;
 
 /// The state of writing one function.
@@ -36,8 +37,8 @@ pub(super) struct Function {
     pub is_external: bool,
     /// The statement that gets the checkpoint of a recursive routine, if that is not at its head.
     pub before_recursion: Option<Span>,
-    /// The jumps at these addresses lead to where control goes without them.
-    pub implied_jumps: Vec<*const Stmt>,
+    /// These jumps lead to where control goes without them.
+    pub implied_jumps: Vec<StmtId>,
     /// The locals whose first assignments are the values of their branches.
     pub values_of_branches: Vec<VariableId>,
     /// The least and the greatest value of each counter of the loops around the code being written.
@@ -45,8 +46,6 @@ pub(super) struct Function {
     /// The variable that an update is changing, the name of its value, and whether that name has been used.
     pub old_value: Option<(Expr, Ident, bool)>,
     pub uses_setup: bool,
-    /// The expression at this address has been evaluated already.
-    pub ready_value: Option<(usize, Code)>,
 }
 
 impl Function {
@@ -56,14 +55,9 @@ impl Function {
 
     pub(super) fn without_implied_jump<'list>(&self, list: &'list [Stmt]) -> &'list [Stmt] {
         match list {
-            [before @ .., last] if self.implied_jumps.contains(&std::ptr::from_ref(last)) => before,
+            [before @ .., last] if self.implied_jumps.contains(&last.id) => before,
             _ => list,
         }
-    }
-
-    /// Lets `code` stand for the expression when that is written next.
-    pub(super) fn set_ready(&mut self, expression: &Expr, code: impl ToTokens) {
-        self.ready_value = Some((std::ptr::from_ref(expression).addr(), Code::atom(code)));
     }
 
     pub(super) fn gives_nothing(&self) -> bool {
@@ -94,7 +88,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn routine(&mut self, id: RoutineId, visibility: TokenStream, comments_of: &[Span]) -> TokenStream {
-        let (routine, effects) = (&self.program[id], self.analysis.calls[id]);
+        let (routine, effects) = (&self.program[id], self.analysis.effects[id]);
         let is_dispatcher = self.analysis.dispatchers.is_dispatcher(id);
         let mark = match is_dispatcher {
             true => self.own_item_mark("Calls the procedure that the value stands for."),
@@ -124,7 +118,7 @@ impl Emitter<'_> {
 
     /// A dispatcher that waits is no `async fn`, which could not name its caller's line.
     fn is_boxed(&self, id: RoutineId) -> bool {
-        let effects = self.analysis.calls[id];
+        let effects = self.analysis.effects[id];
         effects.boxed || effects.waits && self.analysis.dispatchers.is_dispatcher(id)
     }
 
@@ -138,7 +132,7 @@ impl Emitter<'_> {
 
     /// Starts the function for a routine, with its parameters and its captured variables in scope.
     pub(super) fn heading(&mut self, id: RoutineId) -> Heading {
-        let (routine, effects) = (&self.program[id], self.analysis.calls[id]);
+        let (routine, effects) = (&self.program[id], self.analysis.effects[id]);
         let has_result = routine.result != Type::Unit;
         self.function = Function {
             routine: Some(id),
@@ -215,7 +209,7 @@ impl Emitter<'_> {
     pub(super) fn body(&mut self, statements: &[Stmt]) -> TokenStream {
         if self.function.fails && completes(statements) {
             // A last call that gives `Result<()>` is the result.
-            if let [before @ .., Stmt { kind: StmtKind::Evaluate(call), span }] = statements
+            if let [before @ .., Stmt { kind: StmtKind::Evaluate(call), span, .. }] = statements
                 && call.ty == Type::Unit
                 && self.fails(call)
             {

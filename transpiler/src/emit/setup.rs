@@ -5,12 +5,13 @@ use quote::quote;
 
 use super::Emitter;
 use crate::analysis::Class;
-use crate::ast::*;
+use crate::ast::{ExprKind, TaskDeclaration, Type, VariableId};
+use crate::lowered::{Item, Stmt, StmtKind};
 
 impl Emitter<'_> {
     pub(super) fn setup(&mut self, item: &Item) -> TokenStream {
         match item {
-            Item::Variable(id) if !self.analysis.usage.is_const(*id) => self.setup_variable(*id),
+            Item::Variable(id) if !self.analysis.constants.contains(*id) => self.setup_variable(*id),
             Item::Task(task) => self.setup_task(task),
             Item::Setup(statement @ Stmt { kind: StmtKind::InlineCode(code), .. }) => self.inline_code(code, statement),
             Item::Setup(statement) => self.statements(std::slice::from_ref(statement), false),

@@ -10,7 +10,8 @@ use super::harmless::same;
 use super::operator::infix_sign;
 use super::place::{Borrow, Form, PlaceCode};
 use crate::analysis::{Class, tree};
-use crate::ast::*;
+use crate::ast::{Expr, ExprKind, Selection, Type};
+use crate::lowered::{Stmt, StmtKind};
 
 impl Emitter<'_> {
     /// The statement with its semicolon, unless it `is_tail`.
@@ -51,18 +52,18 @@ impl Emitter<'_> {
             }
             StmtKind::Goto(label) => self.jump(*label, statement),
             StmtKind::Return(value) => leaving(self.result(value.as_ref()), is_tail),
-            StmtKind::Induce(Some(signal), _) => {
+            StmtKind::Fail(signal) => {
                 let signal = self.value(signal, Context::Exact);
                 leaving(quote!(Err(#signal)), is_tail)
             }
-            StmtKind::Task(task) => self.task_statement(task),
+            StmtKind::Task(task, segment) => self.task_statement(task, segment.as_ref()),
             StmtKind::Synchronize(operation, objects) => self.synchronize(*operation, objects),
             StmtKind::Interrupt(operation, interrupt) => self.interrupt_statement(*operation, interrupt),
             StmtKind::InlineCode(_) => {
                 let hook = self.names.hooks.iter().find(|(span, _)| *span == statement.span).map(|(_, hook)| hook);
                 quote!(self.externals.#hook(self)?)
             }
-            _ => self.unsupported(statement.span, "this statement").into_token_stream(),
+            _ => self.impossible(statement.span, "this statement"),
         }
     }
 
@@ -123,10 +124,7 @@ impl Emitter<'_> {
     /// Assignments that walk or rebuild a list have methods that spare the reference counts.
     fn relink(&mut self, target: &Expr, value: &Expr) -> Option<Code> {
         let Type::Ref(node) = &target.ty else { return None };
-        let is_settled = value.is_place()
-            && !tree::has_effects(value)
-            && !self.is_last_use(value)
-            && self.function.ready_value.is_none();
+        let is_settled = value.is_place() && !self.changes_anything(value) && !self.is_last_use(value);
         let Type::Record(record) = **node else { return None };
         if !is_settled || self.is_image_target(node) {
             return None;
@@ -154,10 +152,10 @@ impl Emitter<'_> {
         let ExprKind::Binary(operator, left, right) = &value.kind else { return None };
         let ((_, sign), variable) = (infix_sign(*operator)?, tree::root(target)?);
         let is_array = matches!(self.program[variable].ty, Type::Array(_));
-        if self.function.ready_value.is_some() || tree::has_effects(target) || !same(left, target) {
+        if self.changes_anything(target) || !same(left, target) {
             return None;
         }
-        if tree::mentions(right, variable) && (is_array || tree::has_effects(right)) {
+        if tree::mentions(right, variable) && (is_array || self.changes_anything(right)) {
             return None;
         }
         // `x += x + y` would look like a slip.
@@ -173,9 +171,6 @@ impl Emitter<'_> {
         if string.ty == Type::BOOL {
             let (first, assignment) = (self.count(first), self.assignment(string, value));
             return quote!({ Bits::from(true).bit(#first); #assignment });
-        }
-        if !string.is_place() {
-            return self.unsupported(string.span, "an assignment to a part of this string").into_token_stream();
         }
         let (whole, first, last) =
             (self.place(string).code, self.count(first), last.as_ref().map(|last| self.count(last)));

@@ -6,10 +6,10 @@ use quote::{ToTokens, quote};
 use super::Emitter;
 use super::code::{Code, ident};
 use super::expression::Context;
-use crate::ast::*;
+use crate::ast::{Expr, InterruptOperation, Priority, Schedule, Synchronization, TaskOperation, TaskStatement, Type};
 
 impl Emitter<'_> {
-    pub(super) fn task_statement(&mut self, statement: &TaskStatement) -> TokenStream {
+    pub(super) fn task_statement(&mut self, statement: &TaskStatement, segment: Option<&Expr>) -> TokenStream {
         let TaskStatement { operation, task, schedules, priority, using, except } = statement;
         if statement.ends_own_task() {
             return quote!(terminate_self());
@@ -27,15 +27,15 @@ impl Emitter<'_> {
             (TaskOperation::DelayUntil(time), _) if is_plain => return self.own_wait("delay_until", time),
             (TaskOperation::DelayFor(time), _) => ("delay", Some(time)),
             (TaskOperation::DelayUntil(time), _) => ("delay_until", Some(time)),
-            (TaskOperation::Activate(_) | TaskOperation::ActivateWith(_), _) => ("activate", None),
+            (TaskOperation::Activate(_), _) => ("activate", None),
             (TaskOperation::Suspend | TaskOperation::Resume, _) => ("suspend", None),
             (TaskOperation::Continue, _) => ("resume", None),
             (TaskOperation::Terminate, _) => ("terminate", None),
             (TaskOperation::Prevent, _) => ("prevent", None),
         };
-        let receiver = match (task, operation) {
+        let receiver = match (task, segment) {
             (Some(task), _) => self.place(task).code,
-            (None, TaskOperation::ActivateWith(_)) => Code::atom(quote!(Task::named(""))),
+            (None, Some(_)) => Code::atom(quote!(Task::named(""))),
             (None, _) => Code::atom(quote!(Task::current())),
         };
         let (method, argument) = (ident(method), argument.map(|time| self.value(time, Context::Exact)));
@@ -53,7 +53,7 @@ impl Emitter<'_> {
             let (method, object) = (ident(method), self.place(object).borrowed());
             chain.extend(quote!(.#method(#object)));
         }
-        if let TaskOperation::ActivateWith(segment) = operation {
+        if let Some(segment) = segment {
             let segment = self.value(segment, Context::Exact);
             chain.extend(quote!(.segment(#segment)));
         }

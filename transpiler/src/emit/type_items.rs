@@ -7,7 +7,7 @@ use super::Emitter;
 use super::code::{ident, number};
 use super::routine::Function;
 use crate::analysis::Class;
-use crate::ast::*;
+use crate::ast::{RecordId, RoutineId, Type};
 
 /// The constant that locates a field in a byte image.
 pub(super) fn part_name(field: &Ident) -> Ident {

@@ -7,7 +7,7 @@ use super::Emitter;
 use super::code::{number, spelled};
 use crate::analysis::Class;
 use crate::analysis::lower::{CHOSEN_LABEL, Dispatcher, FRAME, LABEL};
-use crate::ast::*;
+use crate::ast::{ArrayType, Opaque, RecordId, RoutineId, Type};
 
 impl<'a> Emitter<'a> {
     pub(super) fn record_names(&self, record: RecordId) -> &'a (Ident, Vec<Ident>) {

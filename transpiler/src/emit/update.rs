@@ -7,17 +7,14 @@ use super::code::{Code, ident};
 use super::expression::Context;
 use super::harmless::same;
 use super::place::PlaceCode;
-use crate::analysis::{Class, tree};
+use crate::analysis::Class;
 use crate::ast::{Binary, Expr, ExprKind};
 
 impl Emitter<'_> {
     /// Stores a value in a cell or a byte image.
     pub(super) fn store(&mut self, place: PlaceCode, target: &Expr, value: &Expr) -> Code {
         // An update reads the cell at another moment, which only a call could notice.
-        let is_update = target.ty.is_simple()
-            && self.function.ready_value.is_none()
-            && value.any(&|part| same(part, target))
-            && !tree::has_effects(value);
+        let is_update = target.ty.is_simple() && value.any(&|part| same(part, target)) && !self.changes_anything(value);
         if is_update
             && let ExprKind::Binary(operator, left, right) = &value.kind
             && let Some(method) = update_method(*operator)

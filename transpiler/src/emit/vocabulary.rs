@@ -1,7 +1,7 @@
 //! What the runtime's prelude offers in each dialect.
 
-use crate::ast::Program;
 use crate::ast::operations::{Operation, op73, op90};
+use crate::lowered::Program;
 use crate::source::Dialect;
 
 pub(super) struct Vocabulary {

@@ -9,8 +9,8 @@ use crate::device::Device;
 use crate::pearl73::control::{Channel, as_number};
 use crate::pearl73::turn::{Turn, Turns};
 use crate::pearl73::{device_fault, io_error};
-use crate::task::instance;
 use crate::signal::Result;
+use crate::task::instance;
 use crate::value::Datum;
 
 /// The least time between two rewritings of an unfinished frame.

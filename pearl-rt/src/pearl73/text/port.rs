@@ -7,8 +7,8 @@ use super::printer::OutputLine;
 use crate::device::{Device, Direction, Medium, OpenRequest, Stream};
 use crate::pearl73::turn::Turns;
 use crate::pearl73::{device_fault, lock};
-use crate::task::instance;
 use crate::signal::Result;
+use crate::task::instance;
 
 /// The present lines of input and output. All devices that stand for the terminal share them.
 pub(super) struct Lines {

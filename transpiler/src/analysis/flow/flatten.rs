@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use super::Flow;
 use crate::analysis::tree::{self, made, made_after};
-use crate::ast::*;
+use crate::ast::LabelId;
+use crate::lowered::{Stmt, StmtKind};
 
 impl Flow<'_> {
     /// `jumps` counts the jumps of the routine to each label.

@@ -1,9 +1,12 @@
-//! Gives jumps the shapes that Rust has. Afterwards each `Goto` lies inside
+//! The second pass. It gives jumps the shapes that Rust has, and removes what no run reaches.
+//!
+//! Needs a lowered tree. Gives one in which each `Goto` lies inside
 //! - a `Block` or `Loop` that its label follows directly (`break`), or
 //! - a `Loop` whose body starts or ends with its label (`continue`).
 //!
 //! Only irreducible flow needs a variable.
 
+mod blocks;
 mod flatten;
 mod nest;
 mod order;
@@ -14,13 +17,20 @@ pub(crate) use reach::completes;
 
 use std::collections::HashMap;
 
-use super::lower::{new_label, raise};
+use super::lower::{Dispatchers, Lowered, new_label, raise};
 use super::tree;
 use crate::ast::operations::op;
-use crate::ast::*;
+use crate::ast::{LabelId, RoutineId, Type};
+use crate::lowered::{Program, Routine, Stmt, StmtKind};
 use crate::source::{Sources, Span};
 
-pub(super) fn structure(program: &mut Program, sources: &Sources) {
+pub(super) struct Structured {
+    pub program: Program,
+    pub dispatchers: Dispatchers,
+    _made_here: (),
+}
+
+pub(super) fn structure(Lowered { mut program, dispatchers, .. }: Lowered, sources: &Sources) -> Structured {
     for routine in program.routine_ids() {
         let mut body = std::mem::take(&mut program[routine].body);
         let Routine { span, missing, .. } = program[routine];
@@ -32,15 +42,17 @@ pub(super) fn structure(program: &mut Program, sources: &Sources) {
         let mut jumps: HashMap<LabelId, usize> = HashMap::new();
         tree::jumps_in(&body).into_iter().for_each(|label| *jumps.entry(label).or_default() += 1);
         if !jumps.is_empty() {
-            let mut flow = Flow { program, routine };
+            let mut flow = Flow { program: &mut program, routine };
             flow.flatten(&mut body, &mut jumps);
             flow.structure(&mut body);
             reach::prune(&mut body);
             tidy::tidy(&mut body);
         }
         tidy::plain_conditions(&mut body);
+        blocks::dissolve(&mut body);
         program[routine].body = body;
     }
+    Structured { program, dispatchers, _made_here: () }
 }
 
 /// A function that reaches its end raises a signal. Where it cannot, pruning removes this again.

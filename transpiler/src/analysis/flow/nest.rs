@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use super::Flow;
 use crate::analysis::tree::{self, made, made_after};
-use crate::ast::*;
+use crate::ast::{Label, LabelId};
+use crate::lowered::{Loop, Stmt, StmtKind};
 
 pub(super) struct Region {
     range: Range<usize>,

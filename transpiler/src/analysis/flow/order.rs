@@ -10,7 +10,8 @@ use super::nest::endless;
 use super::{Flow, completes};
 use crate::analysis::lower::{LABEL, label_constant, new_local, switch};
 use crate::analysis::tree::{self, made, made_after};
-use crate::ast::*;
+use crate::ast::LabelId;
+use crate::lowered::{Stmt, StmtKind};
 
 /// Statements from one label to the next. They end with a jump, so that they can stand anywhere.
 struct Chunk {

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use crate::analysis::lower::NEVER;
 use crate::analysis::tree;
-use crate::ast::*;
+use crate::ast::{Comment, LabelId};
+use crate::lowered::{Stmt, StmtKind};
 use crate::source::{Sources, Span};
 
 #[derive(Default)]
@@ -33,32 +34,10 @@ pub(super) fn comment(span: Span, sources: &Sources) -> Comment {
 
 fn leaves(statement: &Stmt) -> bool {
     match &statement.kind {
-        StmtKind::Goto(_) | StmtKind::Return(_) | StmtKind::Induce(..) => true,
+        StmtKind::Goto(_) | StmtKind::Return(_) | StmtKind::Fail(_) => true,
         StmtKind::Evaluate(call) => call.ty == NEVER,
-        StmtKind::Task(task) => task.ends_own_task(),
+        StmtKind::Task(task, _) => task.ends_own_task(),
         _ => false,
-    }
-}
-
-impl TaskStatement {
-    pub(crate) fn ends_own_task(&self) -> bool {
-        matches!(self.operation, TaskOperation::Terminate)
-            && self.task.is_none()
-            && self.schedules.is_empty()
-            && self.except.is_empty()
-    }
-}
-
-impl Loop {
-    /// Whether it becomes Rust's `loop`.
-    pub(crate) fn is_endless(&self) -> bool {
-        self.counter.is_none() && self.to.is_none() && self.condition.is_none()
-    }
-
-    /// Whether it may go round until another task or the clock ends it, as an idle task or a busy wait does.
-    pub(crate) fn spins(&self, program: &Program) -> bool {
-        let is_local = |part: &Expr| matches!(part.kind, ExprKind::Variable(id) if program[id].owner.is_some());
-        self.counter.is_none() && self.to.is_none() && !self.condition.as_ref().is_some_and(|test| test.any(&is_local))
     }
 }
 

@@ -3,8 +3,12 @@
 
 use std::collections::HashMap;
 
-use super::*;
+use super::raise;
+use crate::analysis::tree::{self, made};
 use crate::ast::operations::op;
+use crate::ast::{Callee, Expr, ExprKind, Role, RoutineId, RoutineKind, Type, Variable};
+use crate::lowered::{Case, CaseArm, Program, Routine, StmtKind};
+use crate::source::Span;
 
 #[derive(Default)]
 pub(crate) struct Dispatchers {

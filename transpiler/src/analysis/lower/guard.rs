@@ -1,6 +1,10 @@
 //! Puts statements under a `Catch`, whose body becomes a closure: jumps across its edge go through a variable.
 
-use super::*;
+use super::{CHOSEN_LABEL, Lowering, SIGNAL, label_constant, switch, variable_of};
+use crate::analysis::tree::{self, made};
+use crate::ast::{Binary, Comparison, Expr, LabelId, Type};
+use crate::lowered::{Catch, Stmt, StmtKind};
+use crate::source::Span;
 
 /// The way back into a guarded block: a handler notes the label and runs the `Catch` again.
 pub(super) struct Reentry {
@@ -37,13 +41,15 @@ impl Reentry {
 
 impl Lowering<'_> {
     pub(super) fn signal_variable(&mut self, span: Span) -> Expr {
-        let signal = self.local("signal", SIGNAL, None, span);
-        self.program.variable(signal, span)
+        self.local("signal", SIGNAL, span)
     }
 
     pub(super) fn reentry(&mut self, span: Span) -> Reentry {
-        let next = self.local("resume_at", CHOSEN_LABEL, None, span);
-        Reentry { next: self.program.variable(next, span), again: self.label("guarded", span), entries: Vec::new() }
+        Reentry {
+            next: self.local("resume_at", CHOSEN_LABEL, span),
+            again: self.label("guarded", span),
+            entries: Vec::new(),
+        }
     }
 
     /// Guards all of a block but its declarations.
@@ -57,9 +63,9 @@ impl Lowering<'_> {
     ) {
         let span = signal.span;
         let mut body = block.split_off(tree::declaration_count(block));
-        if let (Some(next), false) = (tree::root(&reentry.next), reentry.entries.is_empty()) {
+        if !reentry.entries.is_empty() {
             body.splice(0..0, reentry.dispatch(span));
-            block.extend([made(StmtKind::Declare(next), span), made(StmtKind::Label(reentry.again), span)]);
+            block.extend([self.declaration(&reentry.next, None, span), made(StmtKind::Label(reentry.again), span)]);
         }
         block.push(self.guard(body, signal, handler, returns));
     }
@@ -69,9 +75,9 @@ impl Lowering<'_> {
         let span = signal.span;
         let inside = tree::labels_in(&body);
         let (exit, end, returned) =
-            (self.local("exit", CHOSEN_LABEL, None, span), self.label("body", span), self.label("return", span));
-        let exit_place = self.program.variable(exit, span);
-        let result = self.result_variable(span);
+            (self.local("exit", CHOSEN_LABEL, span), self.label("body", span), self.label("return", span));
+        // Keeps the routine's result until it can be returned.
+        let result = self.local("result", self.program[self.routine].result.clone(), span);
         let mut exits: Vec<(LabelId, Vec<Stmt>)> = Vec::new();
         let mut has_result = false;
         tree::replace_each(&mut body, &mut |statement, out| {
@@ -91,25 +97,19 @@ impl Lowering<'_> {
             if exits.iter().all(|(known, _)| *known != label) {
                 exits.push((label, vec![made(afterwards, span)]));
             }
-            out.push(Stmt::new(StmtKind::Assign(exit_place.clone(), label_constant(label, CHOSEN_LABEL, span)), span));
+            out.push(Stmt::new(StmtKind::Assign(exit.clone(), label_constant(label, CHOSEN_LABEL, span)), span));
             out.push(made(StmtKind::Goto(end), span));
         });
         body.push(made(StmtKind::Label(end), span));
-        let signal = tree::root(signal).unwrap_or(exit);
+        let signal = variable_of(signal);
         let catch = made(StmtKind::Catch(Box::new(Catch { body, returns, signal, handler })), span);
         if exits.is_empty() {
             return catch;
         }
-        let variables = [exit].into_iter().chain(tree::root(&result).filter(|_| has_result));
-        let mut block: Vec<Stmt> = variables.map(|variable| made(StmtKind::Declare(variable), span)).collect();
+        let variables = [&exit].into_iter().chain(has_result.then_some(&result));
+        let mut block: Vec<Stmt> = variables.map(|variable| self.declaration(variable, None, span)).collect();
         block.push(catch);
-        block.extend(switch(exit_place, exits, Vec::new()));
+        block.extend(switch(exit, exits, Vec::new()));
         made(StmtKind::Block(block), span)
-    }
-
-    /// A local, not yet declared, that keeps the routine's result until it can be returned.
-    pub(super) fn result_variable(&mut self, span: Span) -> Expr {
-        let result = self.local("result", self.program[self.routine].result.clone(), None, span);
-        self.program.variable(result, span)
     }
 }

@@ -5,8 +5,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::*;
+use super::{CHOSEN_LABEL, FRAME, LABEL, Lowering, SIGNAL, each_of_block, label_constant, switch};
+use crate::analysis::tree::{self, made};
 use crate::ast::operations::op;
+use crate::ast::{self, Argument, Expr, ExprKind, LabelId, Role, RoutineId, RoutineKind, Type, Variable, VariableId};
+use crate::lowered::{Program, StmtKind};
+use crate::source::Span;
 
 pub(super) struct LabelValues {
     frames: HashMap<RoutineId, VariableId>,
@@ -17,7 +21,7 @@ pub(super) struct LabelValues {
 }
 
 impl LabelValues {
-    pub(super) fn introduce(program: &mut Program) -> Self {
+    pub(super) fn introduce(program: &mut ast::Program) -> Self {
         let (mut values, mut caught, mut computing_jumps) = (HashSet::new(), HashSet::new(), HashSet::new());
         program.walk_all_expressions(&mut |expression| {
             if let ExprKind::Label(label) = expression.kind {
@@ -25,11 +29,12 @@ impl LabelValues {
             }
         });
         for routine in program.routine_ids() {
-            tree::walk(&program[routine].body, &mut |statement| match statement.kind {
-                StmtKind::Goto(label) if program[label].owner != routine => _ = caught.insert(label),
-                StmtKind::GotoValue(_) => _ = computing_jumps.insert(routine),
+            let mut note = |statement: &ast::Stmt| match statement.kind {
+                ast::StmtKind::Goto(label) if program[label].owner != routine => _ = caught.insert(label),
+                ast::StmtKind::GotoValue(_) => _ = computing_jumps.insert(routine),
                 _ => {}
-            });
+            };
+            program[routine].body.iter().for_each(|statement| statement.walk(&mut note));
         }
         caught.extend(values.iter().filter(|&&label| {
             let owner = program[label].owner;
@@ -43,26 +48,26 @@ impl LabelValues {
         owners.dedup();
         for owner in owners {
             let span = program[owner].span;
-            let frame = new_local(
-                program,
-                owner,
-                "frame",
-                FRAME,
-                Some(Expr::function(op::ENTER_FRAME, vec![], FRAME, span)),
-                span,
-            );
-            frames.insert(owner, frame);
+            let initial = Some(Expr::function(op::ENTER_FRAME, vec![], FRAME, span));
+            let frame = Variable::new("frame", tree::made_at(span), FRAME, Role::Variable, Some(owner));
+            frames.insert(owner, program.add_variable(Variable { initial, ..frame }));
         }
-        let labels = Self { frames, values, caught };
-        let frame_of: Vec<Option<VariableId>> = program.labels.iter().map(|label| labels.frame(label.owner)).collect();
+        Self { frames, values, caught }
+    }
+
+    /// Turns each label that the source uses as a value into one of the present activation.
+    pub(super) fn pair_with_frames(&self, program: &mut Program) {
+        if self.values.is_empty() {
+            return;
+        }
+        let frame_of: Vec<Option<VariableId>> = program.labels.iter().map(|label| self.frame(label.owner)).collect();
         program.rewrite_expressions(&mut |expression| {
-            if let ExprKind::Label(label) = expression.kind
+            if let (&ExprKind::Label(label), Type::Label) = (&expression.kind, &expression.ty)
                 && let Some(frame) = frame_of[label.index()]
             {
                 *expression = value_of(label, frame, expression.span);
             }
         });
-        labels
     }
 
     pub(super) fn frame(&self, routine: RoutineId) -> Option<VariableId> {
@@ -75,8 +80,12 @@ impl LabelValues {
     }
 
     /// The labels of a block that it must catch jumps to.
-    pub(super) fn caught_in(&self, block: &mut [Stmt]) -> Vec<LabelId> {
+    pub(super) fn caught_in(&self, block: &[ast::Stmt]) -> Vec<LabelId> {
         labels_of_block(block, &self.caught)
+    }
+
+    pub(super) fn values_in(&self, block: &[ast::Stmt]) -> Vec<LabelId> {
+        labels_of_block(block, &self.values)
     }
 }
 
@@ -85,11 +94,11 @@ fn value_of(label: LabelId, frame: VariableId, span: Span) -> Expr {
     frame.method(op::LABEL_VALUE, vec![Argument::Value(label_constant(label, LABEL, span))], Type::Label)
 }
 
-fn labels_of_block(block: &mut [Stmt], among: &HashSet<LabelId>) -> Vec<LabelId> {
+fn labels_of_block(block: &[ast::Stmt], among: &HashSet<LabelId>) -> Vec<LabelId> {
     let mut labels = Vec::new();
     if !among.is_empty() {
-        tree::each_of_block(block, &mut |statement| match statement.kind {
-            StmtKind::Label(label) if among.contains(&label) => labels.push(label),
+        each_of_block(block, &mut |statement| match statement.kind {
+            ast::StmtKind::Label(label) if among.contains(&label) => labels.push(label),
             _ => {}
         });
     }
@@ -97,35 +106,27 @@ fn labels_of_block(block: &mut [Stmt], among: &HashSet<LabelId>) -> Vec<LabelId>
 }
 
 impl Lowering<'_> {
-    /// Lowers the jumps of a block that are not to a label of this routine. `visible` are the label values around it.
-    pub(super) fn jumps(&mut self, block: &mut [Stmt], visible: &mut Vec<LabelId>) {
-        let outer = visible.len();
-        visible.extend(labels_of_block(block, &self.labels.values));
-        tree::each_of_block(block, &mut |statement| match &mut statement.kind {
-            StmtKind::Block(inner) => self.jumps(inner, visible),
-            StmtKind::Loop(inner) => self.jumps(&mut inner.body, visible),
-            &mut StmtKind::Goto(label) if self.program[label].owner != self.routine => {
-                if let Some(frame) = self.labels.frame(self.program[label].owner) {
-                    statement.kind = fail(value_of(label, frame, statement.span).method(op::JUMP, vec![], SIGNAL));
-                }
-            }
-            StmtKind::GotoValue(target) => statement.kind = self.computed_jump(target.clone(), visible),
-            _ => {}
-        });
-        visible.truncate(outer);
+    pub(super) fn jump(&self, label: LabelId, span: Span) -> StmtKind {
+        let owner = self.program[label].owner;
+        match self.labels.frame(owner).filter(|_| owner != self.routine) {
+            Some(frame) => StmtKind::Fail(value_of(label, frame, span).method(op::JUMP, vec![], SIGNAL)),
+            None => StmtKind::Goto(label),
+        }
     }
 
-    fn computed_jump(&mut self, mut target: Expr, visible: &[LabelId]) -> StmtKind {
+    pub(super) fn computed_jump(&mut self, mut target: Expr) -> StmtKind {
         let (span, mut block) = (target.span, Vec::new());
-        let Some(frame) = self.labels.frame(self.routine).filter(|_| !visible.is_empty()) else {
-            return fail(target.method(op::JUMP, vec![], SIGNAL));
+        let Some(frame) = self.labels.frame(self.routine).filter(|_| !self.visible_labels.is_empty()) else {
+            return StmtKind::Fail(target.method(op::JUMP, vec![], SIGNAL));
         };
         if !matches!(target.kind, ExprKind::Variable(_)) {
-            target = self.declare(&mut block, "target", target);
+            let name = self.local("target", Type::Label, span);
+            block.push(self.declaration(&name, Some(target), span));
+            target = name;
         }
         let frame = Argument::Value(self.program.variable(frame, span));
-        let arms = visible.iter().map(|&label| (label, vec![made(StmtKind::Goto(label), span)])).collect();
-        let elsewhere = made(fail(target.clone().method(op::JUMP, vec![], SIGNAL)), span);
+        let arms = self.visible_labels.iter().map(|&label| (label, vec![made(StmtKind::Goto(label), span)])).collect();
+        let elsewhere = made(StmtKind::Fail(target.clone().method(op::JUMP, vec![], SIGNAL)), span);
         block.extend(switch(target.method(op::IN_FRAME, vec![frame], CHOSEN_LABEL), arms, vec![elsewhere]));
         StmtKind::Block(block)
     }

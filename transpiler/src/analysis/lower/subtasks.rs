@@ -1,50 +1,46 @@
 //! Blocks that own tasks, and wait for them on every way out.
 
-use super::*;
-use crate::ast::Object;
+use super::{BlockTables, Lowering, SEGMENT};
+use crate::analysis::tree::{self, made};
 use crate::ast::operations::op;
+use crate::ast::{
+    Argument, Expr, ExprKind, Object, RoutineId, RoutineKind, TaskOperation, TaskStatement, Type, VariableId,
+};
+use crate::lowered::{Stmt, StmtKind};
+use crate::source::Span;
 
 impl Lowering<'_> {
-    /// Hands the segments of a block to its `TaskBlock`, which is given back if there are any.
-    pub(super) fn attach_subtasks(&mut self, block: &mut Vec<Stmt>, span: Span) -> Option<Expr> {
-        let mut found = false;
-        tree::each_of_block(block, &mut |statement| {
-            found |= matches!(statement.kind, StmtKind::DeclareTask(..))
-                || matches!(&statement.kind, StmtKind::Task(task) if matches!(task.operation, TaskOperation::Activate(Some(_))));
-        });
-        if !found {
-            return None;
-        }
-        let tasks = self.declare(
-            block,
-            "subtasks",
-            Expr::function(op::ENTER_TASK_BLOCK, vec![], Type::Object(Object::TaskBlock), span),
-        );
-        tree::each_of_block(block, &mut |statement| {
-            let span = statement.span;
-            let segment = |routine: RoutineId| Argument::Value(Expr::new(ExprKind::Procedure(routine), SEGMENT, span));
-            match &mut statement.kind {
-                &mut StmtKind::DeclareTask(task, routine) => {
-                    let handle = Argument::Borrow(self.program.variable(task, span));
-                    let (method, arguments) = match self.program[task].ty {
-                        Type::Array(_) => (op::DECLARE_EACH, vec![handle, self.name_of(task), segment(routine)]),
-                        _ => (op::DECLARE, vec![handle, segment(routine)]),
-                    };
-                    *statement = made(StmtKind::Evaluate(tasks.clone().method(method, arguments, Type::Unit)), span);
-                }
-                StmtKind::Task(task) => {
-                    if let TaskOperation::Activate(Some(routine)) = task.operation {
-                        task.operation = TaskOperation::ActivateWith(tasks.clone().method(
-                            op::ATTACH,
-                            vec![segment(routine)],
-                            SEGMENT,
-                        ));
-                    }
-                }
-                _ => {}
-            }
-        });
-        Some(tasks)
+    /// The `TaskBlock` of the block at hand.
+    fn task_block(&mut self, span: Span, tables: &mut BlockTables) -> Expr {
+        tables.tasks.get_or_insert_with(|| self.local("subtasks", Type::Object(Object::TaskBlock), span)).clone()
+    }
+
+    pub(super) fn declare_task(
+        &mut self,
+        task: VariableId,
+        code: RoutineId,
+        span: Span,
+        tables: &mut BlockTables,
+    ) -> Stmt {
+        let handle = Argument::Borrow(self.program.variable(task, span));
+        let (method, arguments) = match self.program[task].ty {
+            Type::Array(_) => (op::DECLARE_EACH, vec![handle, self.name_of(task), segment(code, span)]),
+            _ => (op::DECLARE, vec![handle, segment(code, span)]),
+        };
+        made(StmtKind::Evaluate(self.task_block(span, tables).method(method, arguments, Type::Unit)), span)
+    }
+
+    pub(super) fn task_statement(
+        &mut self,
+        statement: Box<TaskStatement>,
+        span: Span,
+        tables: &mut BlockTables,
+    ) -> StmtKind {
+        let TaskOperation::Activate(Some(code)) = statement.operation else { return StmtKind::Task(statement, None) };
+        StmtKind::Task(
+            statement,
+            Some(self.task_block(span, tables).method(op::ATTACH, vec![segment(code, span)], SEGMENT)),
+        )
     }
 
     fn name_of(&self, variable: VariableId) -> Argument {
@@ -75,7 +71,8 @@ impl Lowering<'_> {
         if self.labels.has_far_jumps() && !is_whole_task {
             let signal = self.signal_variable(span);
             let is_jump = signal.clone().method(op::IS_JUMP, vec![], Type::BOOL);
-            let handler = [StmtKind::If(is_jump, vec![made(wait.clone(), span)], Vec::new()), fail(signal.clone())];
+            let handler =
+                [StmtKind::If(is_jump, vec![made(wait.clone(), span)], Vec::new()), StmtKind::Fail(signal.clone())];
             let body = block.split_off(tree::declaration_count(block));
             block.push(self.guard(body, &signal, handler.map(|kind| made(kind, span)).into(), false));
         }
@@ -86,9 +83,9 @@ impl Lowering<'_> {
                 StmtKind::Goto(label) if !inside.contains(label) => out.push(made(wait.clone(), span)),
                 StmtKind::Return(None) => out.push(made(wait.clone(), span)),
                 StmtKind::Return(Some(value)) => {
-                    let result = self.local("result", value.ty.clone(), Some(value.clone()), span);
-                    *value = self.program.variable(result, span);
-                    out.extend([made(StmtKind::Declare(result), span), made(wait.clone(), span)]);
+                    let result = self.local("result", value.ty.clone(), span);
+                    let computed = std::mem::replace(value, result.clone());
+                    out.extend([self.declaration(&result, Some(computed), span), made(wait.clone(), span)]);
                 }
                 _ => {}
             }
@@ -96,4 +93,8 @@ impl Lowering<'_> {
         });
         block.push(tree::made_after(wait, span));
     }
+}
+
+fn segment(code: RoutineId, span: Span) -> Argument {
+    Argument::Value(Expr::new(ExprKind::Procedure(code), SEGMENT, span))
 }

@@ -11,6 +11,10 @@ operations! {
         DECLARE_UNIX_SIGNAL = "declare_unix_signal", ALIAS = "alias", NAME_EACH = "name_each",
     }
     Waits { SET_SEMA = "set" }
+    // Coverage notes a statement, which is no effect that the program could see.
+    Pure { REACHED = "reached", DECLARE_COVERAGE = "declare_coverage" }
+    // It runs the call that is its argument to its end, in place of `.await`.
+    Pure { WAIT_HERE = "wait_here" }
 }
 
 // Signals and their handlers.
@@ -22,7 +26,11 @@ operations! {
         REF_NOT_INITIALIZED = "REF_NOT_INITIALIZED",
     }
     Signals { RAISE = "raise", FROM = "from" }
-    Writes { SET_HANDLER = "on", ENTER_RESPONSES = "Responses::enter" }
+    Reads { HANDLED_SIGNAL = "handled" }
+    Writes {
+        SET_HANDLER = "on", BEGIN_REACTION = "begin", RESTORE_REACTIONS = "restore", REMOVE_REACTION = "remove",
+        CLEAR_REACTIONS = "clear", ENTER_RESPONSES = "Responses::enter", RUNNING_RESPONSES = "Responses::of_running",
+    }
     WaitsAndFails { RESPOND = "respond", HANDLE_BY_RESPONSE = "handle" }
 }
 

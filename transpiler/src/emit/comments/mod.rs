@@ -6,7 +6,8 @@ pub(super) mod text;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use crate::ast::{Comment, Program, Stmt, StmtKind};
+use crate::ast::Comment;
+use crate::lowered::{Program, Stmt, StmtKind};
 use crate::source::{FileId, Sources, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Side;
 use super::landmarks::Landmarks;
 use super::text::is_disabled_code;
-use crate::ast::{Comment, Program, Stmt, StmtKind};
+use crate::ast::Comment;
+use crate::lowered::{Program, Stmt, StmtKind};
 use crate::source::{Sources, Span};
 
 /// A comment that is indented so much further than the code around it stands in a column of trailing comments.

@@ -26,6 +26,10 @@ impl<'t> Checker<'t> {
     fn inner_routine(&mut self, name: String, kind: RoutineKind, code: &'t syntax::Statement, span: Span) -> RoutineId {
         let routine = self.program.add_routine(Routine::new(name, span, kind, self.routine()));
         self.routine_body(routine, statements_of(code));
+        if kind == RoutineKind::Response && matches!(code.kind, StatementKind::Block(_)) {
+            let block = StmtKind::Block(std::mem::take(&mut self.program[routine].body));
+            self.program[routine].body.push(Stmt::new(block, span));
+        }
         routine
     }
 

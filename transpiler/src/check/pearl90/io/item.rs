@@ -72,6 +72,7 @@ impl Checker<'_> {
         match (value.form, extras) {
             _ if value.is_invalid() || value.is_writable() && !holds_inv => value,
             (Form::Selection { is_writable: true }, Some(extras)) => {
+                let value = self.named_twice(value, extras);
                 let part = self.add_temporary("part", value.ty.lower(), span);
                 let part = self.program.variable(part, span);
                 extras.before.push(StmtKind::Assign(part.clone(), value.expr.clone()));
@@ -85,14 +86,25 @@ impl Checker<'_> {
         }
     }
 
+    /// A target that the statement will name twice, whose calls are therefore made before it.
+    pub(super) fn named_twice(&mut self, mut target: Value, extras: &mut Extras) -> Value {
+        if target.expr.has_call() {
+            target.expr.each_subscript_mut(&mut |subscript| {
+                let name = self.add_temporary("subscript", subscript.ty.clone(), subscript.span);
+                let name = self.program.variable(name, subscript.span);
+                extras.before.push(StmtKind::Assign(name.clone(), std::mem::replace(subscript, name)));
+            });
+        }
+        target
+    }
+
     /// A leading RST also catches a slice that is empty, as it does in OpenPEARL.
     pub(super) fn refuse_empty_slices(&self, items: &[Value], list: &[Entry], extras: &mut Extras) {
         let Some(Entry::Store { method: op90::RST, target: status }) = list.first() else { return };
-        let has_effect = |part: &Expr| matches!(part.kind, ast::ExprKind::Call(..) | ast::ExprKind::Assign(..));
         for item in items.iter().filter(|item| item.ty.count().is_none()) {
             if let ast::ExprKind::Slice(_, subscripts) = &item.expr.kind
                 && let Some(Subscript::Range(first, last)) = subscripts.last()
-                && !item.expr.any(&has_effect)
+                && !item.expr.has_call()
                 && let (&Type::Fixed(one), &Type::Fixed(other)) = (&first.ty, &last.ty)
             {
                 let [first, last] = [first, last].map(|bound| bound.clone().converted(Type::Fixed(one.max(other))));

@@ -4,7 +4,7 @@ use super::format::Entry;
 use super::then;
 use crate::ast::Opaque;
 use crate::ast::operations::{Operation, op90};
-use crate::ast::{Argument, Expr, ExprKind, Type};
+use crate::ast::{Argument, Expr, Type};
 use crate::check::pearl90::Checker;
 use crate::check::pearl90::types::Ty;
 use crate::check::pearl90::value::{Form, Value};
@@ -98,7 +98,7 @@ impl Checker<'_> {
 
         let has_factor = |entry: &Entry| matches!(entry, Entry::Repeat { .. }) && entry.takes_item();
         let leaves_groups_early = self.follows_openpearl() && list.iter().any(has_factor);
-        let Some(calls) = straight_calls(items, &unrolled, is_input).filter(|_| !leaves_groups_early) else {
+        let Some(calls) = straight_calls(items, &unrolled).filter(|_| !leaves_groups_early) else {
             let chain = then(chain, op90::BY, [list_argument(list, restart)]);
             return items.iter().fold(chain, |chain, item| then(chain, op90::ITEM, [item_argument(item, is_input)]));
         };
@@ -151,17 +151,10 @@ impl Checker<'_> {
 }
 
 /// The entries of a statement in the order that they are carried out, each format with its item.
-fn straight_calls<'a>(
-    items: &'a [Value],
-    list: &Unrolled<'a>,
-    is_input: bool,
-) -> Option<Vec<(&'a Entry, Option<&'a Value>)>> {
+fn straight_calls<'a>(items: &'a [Value], list: &Unrolled<'a>) -> Option<Vec<(&'a Entry, Option<&'a Value>)>> {
     let is_one_format = matches!(list.entries[..], [Entry::Field { .. }]);
     let is_simple = |item: &Value| !matches!(item.ty, Ty::Array(_) | Ty::Struct(_));
-    if !list.is_complete
-        || !(is_one_format || items.iter().all(is_simple))
-        || !can_wait_with_counts(items, list, is_input)
-    {
+    if !list.is_complete || !(is_one_format || items.iter().all(is_simple)) || has_active_width(list) {
         return None;
     }
     let (mut calls, mut rest) = (Vec::new(), items.iter());
@@ -177,24 +170,9 @@ fn straight_calls<'a>(
     (calls.len() <= 2 * items.len() + MOST_EXTRA_CALLS).then_some(calls)
 }
 
-/// Widths and counts are evaluated before the transfer begins. Tells whether doing so on the way comes to the same.
-fn can_wait_with_counts(items: &[Value], list: &Unrolled, is_input: bool) -> bool {
-    let mut changed: Vec<&Expr> = items.iter().filter(|_| is_input).map(|item| &item.expr).collect();
-    let mut counts = Vec::new();
-    for entry in &list.entries {
-        match entry {
-            Entry::Field { counts: own, .. } | Entry::Move { counts: own, .. } => counts.extend(own),
-            Entry::CountedText(target) | Entry::Store { target, .. } => changed.push(target),
-            Entry::Repeat { .. } => {}
-        }
-    }
-    let may_change = |part: &Expr| match part.kind {
-        ExprKind::Call(..) | ExprKind::Assign(..) | ExprKind::TryRequest(_) => true,
-        ExprKind::Deref(_) => !changed.is_empty(),
-        ExprKind::Variable(id) => {
-            changed.iter().any(|target| target.any(&|own| matches!(own.kind, ExprKind::Variable(other) if other == id)))
-        }
-        _ => false,
-    };
-    !counts.iter().any(|count| count.any(&may_change))
+/// A width that calls something is evaluated once, however many items its format serves.
+fn has_active_width(list: &Unrolled) -> bool {
+    list.entries.iter().any(|entry| {
+        matches!(entry, Entry::Field { counts, .. } | Entry::Move { counts, .. } if counts.iter().any(Expr::has_call))
+    })
 }

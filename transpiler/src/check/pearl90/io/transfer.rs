@@ -89,11 +89,12 @@ impl Checker<'_> {
             }
         }
         for item in items {
-            let item = match &ty.class {
+            let mut item = match &ty.class {
                 Class::Binary(Some(data)) | Class::Basic(Some(data)) => self.as_data(item, data, operation),
                 _ => item,
             };
             if operation == Take && matches!(item.ty, Ty::Array(_) | Ty::Struct(_)) {
+                item = self.named_twice(item, extras);
                 chain = then(chain, op90::SHAPED_LIKE, [item_argument(&item, false)]);
             }
             chain = match is_binary {
@@ -212,7 +213,10 @@ impl Checker<'_> {
             let text = Argument::Source(self.string_value(&statement.object, "CONVERT"));
             return Some(self.paired(Expr::function(op90::CONVERT_FROM, vec![text], CHAIN, span), items, &list, true));
         }
-        let target = self.input_item(&statement.object, Some(extras));
+        let mut target = self.input_item(&statement.object, Some(extras));
+        if matches!(target.ty, Ty::CharRef { .. } | Ty::Text) {
+            target = self.named_twice(target, extras);
+        }
         let measured = |how| Argument::Count(Expr::unary(how, target.expr.clone(), Type::Fixed(31), span));
         let length = match target.ty {
             Ty::Char(length) => count(length.into(), span),

@@ -1,130 +1,60 @@
-//! The plainest storage that is right for each variable, record and component.
-//!
-//! Everything starts plain and is raised by the uses that need more, until nothing changes.
+//! The uses that raise a variable's storage.
 
 use std::collections::HashSet;
 
-use super::lower::Dispatchers;
-use super::tree::{self, root};
-use super::{Captures, Usage};
-use crate::ast::*;
+use super::{Class, Storage};
+use crate::analysis::lower::Dispatchers;
+use crate::analysis::tree::{self, root};
+use crate::analysis::{Captures, Constants, Usage};
+use crate::ast::{
+    Argument, Callee, Expr, ExprKind, RecordId, Role, RoutineId, RuntimeCall, Type, Variable, VariableId,
+};
+use crate::lowered::{Program, Stmt, StmtKind};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Class {
-    /// A `let`, or a `&mut` for a reference parameter.
-    Plain,
-    /// Cells, which several names or tasks reach.
-    Cell,
-    /// Cells that a reference or a subtask can keep alive. An array of cells is always that.
-    Boxed,
-    /// Bytes that untyped references reach.
-    Image,
+pub(super) fn solve(
+    program: &Program,
+    captures: &Captures,
+    constants: &Constants,
+    usage: &Usage,
+    dispatchers: &Dispatchers,
+    located_first: &[VariableId],
+) -> Storage {
+    let storage = Storage {
+        variables: vec![Class::Plain; program.variables.len()],
+        escaping: HashSet::new(),
+        shared_records: HashSet::new(),
+        boxed_fields: HashSet::new(),
+        image_targets: HashSet::new(),
+    };
+    let (bindings, addresses) = (Vec::new(), Vec::new());
+    let mut solver =
+        Solver { program, captures, constants, usage, storage, bindings, addresses, lending: None, changed: true };
+    located_first.iter().for_each(|&array| solver.raise(array, Class::Cell));
+    solver.collect(dispatchers);
+    while std::mem::take(&mut solver.changed) {
+        solver.propagate();
+    }
+    solver.storage
 }
 
-pub(crate) struct Storage {
-    variables: Vec<Class>,
-    /// Variables that a subtask or a procedure value keeps.
-    escaping: HashSet<VariableId>,
-    /// Records made of cells. Any other holds plain values.
-    shared_records: HashSet<RecordId>,
-    boxed_fields: HashSet<(RecordId, usize)>,
-    /// The types whose references point into byte images.
-    image_targets: HashSet<Type>,
-}
-
-impl Storage {
-    pub(super) fn new(program: &Program, captures: &Captures, usage: &Usage, dispatchers: &Dispatchers) -> Self {
-        let storage = Storage {
-            variables: vec![Class::Plain; program.variables.len()],
-            escaping: HashSet::new(),
-            shared_records: HashSet::new(),
-            boxed_fields: HashSet::new(),
-            image_targets: HashSet::new(),
-        };
-        let mut solver =
-            Solver { program, captures, usage, storage, bindings: Vec::new(), addresses: Vec::new(), changed: true };
-        solver.collect(dispatchers);
-        while std::mem::take(&mut solver.changed) {
-            solver.propagate();
-        }
-        solver.storage
-    }
-
-    /// A local that was made after this analysis is plain.
-    pub(crate) fn class(&self, variable: VariableId) -> Class {
-        self.variables.get(variable.index()).copied().unwrap_or(Class::Plain)
-    }
-
-    pub(crate) fn escapes(&self, variable: VariableId) -> bool {
-        self.escaping.contains(&variable)
-    }
-
-    pub(crate) fn is_shared(&self, program: &Program, record: RecordId) -> bool {
-        self.shared_records.contains(&program.canonical(record))
-    }
-
-    pub(crate) fn field_class(&self, program: &Program, record: RecordId, field: usize) -> Class {
-        match self.is_shared(program, record) {
-            true if self.boxed_fields.contains(&(program.canonical(record), field)) => Class::Boxed,
-            true => Class::Cell,
-            false => Class::Plain,
-        }
-    }
-
-    /// Whether references to this type point into byte images.
-    pub(crate) fn is_image_target(&self, program: &Program, target: &Type) -> bool {
-        !self.image_targets.is_empty() && self.image_targets.contains(&program.canonical_type(&target.reference()))
-    }
-
-    /// Whether a byte image may hold this record.
-    pub(crate) fn is_in_image(&self, program: &Program, record: RecordId) -> bool {
-        let targets = self
-            .image_targets
-            .iter()
-            .filter_map(|reference| if let Type::Ref(target) = reference { Some(&**target) } else { None });
-        let variables = program.variable_ids().filter(|&id| self.class(id) == Class::Image).map(|id| &program[id].ty);
-        let mut waiting: Vec<&Type> = targets.chain(variables).collect();
-        while let Some(ty) = waiting.pop() {
-            match *ty.element() {
-                Type::Record(held) if program.canonical(held) == record => return true,
-                Type::Record(held) => waiting.extend(program[held].fields.iter().map(|field| &field.ty)),
-                _ => {}
-            }
-        }
-        false
-    }
-
-    /// Whether it is a place that Rust reads and assigns directly.
-    pub(crate) fn is_plain_place(&self, program: &Program, expression: &Expr) -> bool {
-        expression.is_place() && self.access(program, expression) == Class::Plain
-    }
-
-    /// How a place, or a value that is used as one, is held: `Plain`, `Cell` or `Image`.
-    pub(crate) fn access(&self, program: &Program, place: &Expr) -> Class {
-        match &place.kind {
-            ExprKind::Variable(variable) if self.class(*variable) == Class::Boxed => Class::Cell,
-            ExprKind::Variable(variable) => self.class(*variable),
-            ExprKind::Element(whole, _) | ExprKind::Slice(whole, _) | ExprKind::Field(whole, _) => {
-                self.access(program, whole)
-            }
-            ExprKind::Deref(_) if self.is_image_target(program, &place.ty) => Class::Image,
-            ExprKind::Deref(_) => Class::Cell,
-            _ => match place.ty {
-                Type::Array(_) => Class::Cell,
-                Type::Record(record) if self.is_shared(program, record) => Class::Cell,
-                _ => Class::Plain,
-            },
-        }
-    }
+/// A reference parameter or an alias, with a place that it comes to name.
+#[derive(Clone, Copy)]
+struct Binding<'a> {
+    name: VariableId,
+    place: &'a Expr,
+    /// Whether a plain local can be put into a cell just for the call.
+    may_lend: bool,
 }
 
 struct Solver<'a> {
     program: &'a Program,
     captures: &'a Captures,
+    constants: &'a Constants,
     usage: &'a Usage,
     storage: Storage,
-    /// Reference parameters and aliases, each with a place that it comes to name.
-    bindings: Vec<(VariableId, &'a Expr)>,
+    bindings: Vec<Binding<'a>>,
+    /// The statement at hand, if a local that is lent in it is back before the next one runs.
+    lending: Option<&'a Stmt>,
     /// Places that a typed reference is made to.
     addresses: Vec<&'a Expr>,
     changed: bool,
@@ -137,7 +67,7 @@ impl<'a> Solver<'a> {
             let variable = &program[id];
             let is_open = |routine: RoutineId| program[routine].missing || program[routine].global;
             let needs_cells = match (variable.role, &variable.ty) {
-                _ if self.usage.is_const(id) => false,
+                _ if self.constants.contains(id) => false,
                 _ if variable.owner.is_none() => true,
                 (Role::Alias, _) => true,
                 // What the host implements or calls must not change its type with the callers.
@@ -211,6 +141,8 @@ impl<'a> Solver<'a> {
     fn statement(&mut self, statement: &'a Stmt) {
         let program = self.program;
         self.changes_amid_uses(statement);
+        // Rust keeps the temporaries in the head of a `match` or `for` to its end.
+        self.lending = Some(statement).filter(|own| !matches!(own.kind, StmtKind::Case(_) | StmtKind::Loop(_)));
         match &statement.kind {
             StmtKind::Assign(target, value) => {
                 self.assignment(target, value);
@@ -224,7 +156,7 @@ impl<'a> Solver<'a> {
             }
             &StmtKind::Declare(variable) => match (&program[variable], &program[variable].initial) {
                 (Variable { role: Role::Alias, .. }, Some(place)) => {
-                    self.bindings.push((variable, place));
+                    self.bindings.push(Binding { name: variable, place, may_lend: false });
                     // A borrow through a reference would stop that reference from changing.
                     if place.any(&|part| matches!(part.kind, ExprKind::Deref(_))) {
                         self.raise(variable, Class::Boxed);
@@ -248,21 +180,17 @@ impl<'a> Solver<'a> {
     /// A variable that one part of a statement changes while another part uses it cannot be borrowed mutably.
     fn changes_amid_uses(&mut self, statement: &'a Stmt) {
         let (program, mut changed, mut used) = (self.program, Vec::new(), Vec::new());
-        let assigned = if let StmtKind::Assign(target, _) = &statement.kind { Some(target) } else { None };
+        let mut is_assigned_whole =
+            matches!(statement.kind, StmtKind::Assign(Expr { kind: ExprKind::Variable(_), .. }, _));
         program.each_expression(statement, &mut |expression| {
-            if assigned
-                .is_some_and(|target| std::ptr::eq(target, expression) && matches!(target.kind, ExprKind::Variable(_)))
-            {
+            if std::mem::take(&mut is_assigned_whole) {
                 return;
             }
             expression.walk(&mut |part| match &part.kind {
                 ExprKind::Variable(variable) => used.push(*variable),
                 ExprKind::Assign(target, _) => changed.extend(root(target)),
-                ExprKind::Call(Callee::Routine(routine), arguments) => {
-                    let pairs = program[*routine].parameters.iter().zip(arguments);
-                    let by_reference =
-                        pairs.filter(|(parameter, _)| program[**parameter].role == Role::ReferenceParameter);
-                    changed.extend(by_reference.filter_map(|(_, place)| root(place)));
+                ExprKind::Call(Callee::Routine(routine), _) => {
+                    changed.extend(tree::reference_arguments(program, part).filter_map(|(_, place)| root(place)));
                     changed.extend(self.captures.of(*routine).iter().filter(|&&variable| self.usage[variable].changed));
                     used.extend(self.captures.of(*routine));
                 }
@@ -333,7 +261,7 @@ impl<'a> Solver<'a> {
             ExprKind::Convert(operand) if operand.ty == Type::UntypedRef => self.reach_images(&expression.ty),
             ExprKind::Convert(operand) if expression.ty == Type::UntypedRef => self.reach_images(&operand.ty),
             ExprKind::Assign(target, value) => self.assignment(target, value),
-            ExprKind::Call(Callee::Routine(routine), arguments) => self.call(*routine, arguments),
+            ExprKind::Call(..) => self.call(expression),
             ExprKind::Procedure(routine) => self.captures.of(*routine).iter().for_each(|&variable| self.keep(variable)),
             _ => expression.runtime_calls().for_each(|call| self.runtime_call(call, &call.arguments)),
         }
@@ -350,11 +278,13 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn call(&mut self, routine: RoutineId, arguments: &'a [Expr]) {
-        for (&parameter, argument) in self.program[routine].parameters.iter().zip(arguments) {
-            if self.program[parameter].role == Role::ReferenceParameter {
-                self.bindings.push((parameter, argument));
-            }
+    fn call(&mut self, call: &'a Expr) {
+        for (name, place) in tree::reference_arguments(self.program, call) {
+            let is_target =
+                |statement: &Stmt, id| matches!(&statement.kind, StmtKind::Assign(to, _) if root(to) == Some(id));
+            let may_lend = matches!(place.kind, ExprKind::Variable(id)
+                if place.ty.is_simple() && !self.captures.is_captured(id) && self.lending.is_some_and(|own| !is_target(own, id)));
+            self.bindings.push(Binding { name, place, may_lend });
         }
     }
 
@@ -389,11 +319,13 @@ impl<'a> Solver<'a> {
     fn propagate(&mut self) {
         let program = self.program;
         for index in 0..self.bindings.len() {
-            let (name, place) = self.bindings[index];
+            let Binding { name, place, may_lend } = self.bindings[index];
             if place.is_place() {
                 self.raise(name, self.storage.access(program, place));
             }
-            self.require(place, self.storage.class(name));
+            if !may_lend || self.storage.class(name) > Class::Cell {
+                self.require(place, self.storage.class(name));
+            }
         }
         for index in 0..self.addresses.len() {
             let place = self.addresses[index];
@@ -443,7 +375,8 @@ impl<'a> Solver<'a> {
     fn raise(&mut self, variable: VariableId, class: Class) {
         let Variable { ty, role, .. } = &self.program[variable];
         // A counter or a `const` is copied where a place is needed, and an object is its own handle.
-        let has_no_storage = *role == Role::Counter || self.usage.is_const(variable) || matches!(ty, Type::Object(_));
+        let has_no_storage =
+            *role == Role::Counter || self.constants.contains(variable) || matches!(ty, Type::Object(_));
         let class = if class == Class::Boxed && matches!(ty, Type::Array(_)) { Class::Cell } else { class };
         if !has_no_storage && class > self.storage.class(variable) {
             self.storage.variables[variable.index()] = class;

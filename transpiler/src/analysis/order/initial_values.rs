@@ -1,8 +1,9 @@
 //! Declares locals early enough for the nested routines that use them.
 
-use super::Captures;
-use super::tree::made;
-use crate::ast::*;
+use crate::analysis::Captures;
+use crate::analysis::tree::made;
+use crate::ast::{ExprKind, Role, Type, Variable, VariableId};
+use crate::lowered::{Program, Stmt, StmtKind};
 
 /// An initial value may call a nested routine that uses a variable declared further down. Then the variables of that
 /// block are made first and given their values afterwards.

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::tree;
-use crate::ast::*;
+use crate::analysis::tree;
+use crate::ast::{self, Callee, Expr, ExprKind, Variable, VariableId};
 
 /// A parameter takes the name of the variable that is passed for it, if no call passes another.
-pub(super) fn name_after_arguments(program: &mut Program) {
+pub(super) fn name_after_arguments(program: &mut ast::Program) {
     let mut names: BTreeMap<VariableId, Option<&str>> = BTreeMap::new();
     if program.routines.iter().any(|routine| routine.missing) {
         program.walk_all_expressions(&mut |part| {

@@ -1,13 +1,10 @@
 //! Dissolves the blocks that would have no braces in Rust.
 
-use crate::ast::*;
+use crate::analysis::tree::declares;
+use crate::lowered::{Stmt, StmtKind};
 
 /// A block stays if it declares something, or if a label after it can be jumped to.
-pub(super) fn dissolve_plain_blocks(program: &mut Program) {
-    program.routines.iter_mut().for_each(|routine| dissolve(&mut routine.body));
-}
-
-fn dissolve(list: &mut Vec<Stmt>) {
+pub(super) fn dissolve(list: &mut Vec<Stmt>) {
     list.iter_mut().flat_map(Stmt::bodies_mut).for_each(dissolve);
     if !list.iter().any(|statement| matches!(statement.kind, StmtKind::Block(_))) {
         return;
@@ -20,8 +17,4 @@ fn dissolve(list: &mut Vec<Stmt>) {
             _ => list.push(statement),
         }
     }
-}
-
-pub(crate) fn declares(block: &[Stmt]) -> bool {
-    block.iter().any(|statement| matches!(statement.kind, StmtKind::Declare(_) | StmtKind::Define(..)))
 }
