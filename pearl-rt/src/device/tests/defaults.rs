@@ -1,19 +1,20 @@
 //! Terminals, folders, files, simulated registers and the host's devices, and what is refused at the start.
 
+use std::sync::Mutex;
 use std::{fs, io};
 
-use super::*;
+use super::rig::{Rig, bits, bound, command, in_folder, line, listener, open, refusal, send, whole};
+use crate::base::lock;
+use crate::device::{
+    Bindings, Capture, DeviceErrorKind, Direction, Existence, Medium, OpenRequest, RegisterDevice, Stream, StreamDevice,
+};
+use crate::program::Options;
+use crate::value::Datum;
 
 fn captured(input: &[u8]) -> (Capture, Options) {
     let (capture, mut bindings) = (Capture::with_input(input), Bindings::default());
     bindings.terminal(capture.clone());
     (capture, Options::new().simulate().devices(bindings))
-}
-
-fn in_folder(specs: &[(&str, &str)]) -> (tempfile::TempDir, Options) {
-    let (folder, mut bindings) = (tempfile::tempdir().unwrap(), bound(specs));
-    bindings.working_directory(folder.path());
-    (folder, Options::new().devices(bindings))
 }
 
 #[test]
@@ -142,14 +143,14 @@ fn a_binding_that_cannot_hold_is_refused_at_the_start() {
     let (_listener, address) = listener();
     let (busy, coil) = (format!("tcp-server:{address}"), format!("modbus-tcp:{address},coil=1,edge=rising"));
     let faults: [(&[(&str, &str)], &str); 5] = [
-        (&[("THREE", "null")], "no device THREE; it has ONE, TWO"),
+        (&[("FOUR", "null")], "no device FOUR; it has ONE, THREE, TWO"),
         (&[("ONE", "null"), ("ONE", "stderr")], "ONE is bound twice"),
         (&[("KNOCK", "null")], "only a Modbus input"),
         (&[("ONE", &coil)], "for interrupts"),
         (&[("ONE", &busy)], "cannot listen on 127.0.0.1"),
     ];
     for (specs, cause) in faults {
-        let message = crate::run(Rig::default(), Options::new().devices(bound(specs))).unwrap_err().to_string();
+        let message = refusal(specs);
         assert!(message.contains(cause), "{message}");
     }
 }

@@ -1,16 +1,12 @@
 //! TCP and named pipes.
 
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{Read, Write};
 use std::net::{Shutdown, TcpStream};
-use std::thread;
 
-use super::*;
-
-fn received(peer: &TcpStream) -> String {
-    let mut text = String::new();
-    BufReader::new(peer).read_line(&mut text).unwrap();
-    text
-}
+use super::rig::{Rig, bound, command, failures, line, listener, open, received, reset, run, send, until};
+use crate::device::{Bindings, DeviceErrorKind, Direction, OpenRequest, flush};
+use crate::operator;
+use crate::program::Options;
 
 #[test]
 fn a_lost_connection_fails_once_and_is_made_again() {
@@ -34,10 +30,52 @@ fn output_to_a_peer_that_has_gone_fails() {
     run(&[("ONE", &format!("tcp:{address}"))], move |rig| {
         let stream = open(&rig.one, Direction::Out);
         drop((listener.accept().unwrap(), listener));
-        while !stream.is_ready() {
-            thread::yield_now();
-        }
+        until(|| stream.is_ready());
         assert_eq!(send(&stream, "anyone?").unwrap_err().kind(), DeviceErrorKind::Disconnected);
+    });
+}
+
+#[test]
+fn a_peer_that_closed_an_idle_connection_costs_no_write() {
+    let (listener, address) = listener();
+    run(&[("ONE", &format!("tcp:{address}"))], move |rig| {
+        let stream = open(&rig.one, Direction::Out);
+        for close in [drop, reset, drop] {
+            send(&stream, "value\n").unwrap();
+            let peer = listener.accept().unwrap().0;
+            assert_eq!(received(&peer), "value\n");
+            close(peer);
+            until(|| stream.is_ready());
+        }
+    });
+}
+
+#[test]
+fn output_that_no_statement_has_heard_of_being_lost_is_a_failure_of_the_run() {
+    let (listener, address) = listener();
+    let failures = failures(bound(&[("ONE", &format!("tcp:{address}"))]), move |rig| {
+        let stream = open(&rig.one, Direction::InOut);
+        drop((listener.accept().unwrap(), listener));
+        stream.read_byte().unwrap_err();
+        stream.write_unattended(b"anyone?").unwrap();
+    });
+    assert!(matches!(&failures[..], [only] if only.starts_with("output was lost: 127.0.0.1")), "{failures:?}");
+}
+
+#[test]
+fn output_that_waits_for_a_peer_is_not_sent_once_its_task_is_terminated() {
+    let address = listener().1;
+    run(&[("ONE", &format!("tcp-server:{address}"))], move |rig| {
+        let client = TcpStream::connect(&address).unwrap();
+        let stream = open(&rig.one, Direction::InOut);
+        drop(client);
+        stream.read_byte().unwrap_err();
+        for (task, text) in [("first", "on\n"), ("second", "faster\n"), ("third", "off\n")] {
+            let stream = stream.clone();
+            rig.start(task, move |_| send(&stream, text).unwrap());
+        }
+        ["terminate second", "terminate first"].into_iter().for_each(command);
+        assert_eq!(received(TcpStream::connect(&address).unwrap()), "off\n");
     });
 }
 
@@ -68,11 +106,31 @@ fn a_peer_that_has_only_stopped_sending_gets_its_answer() {
 }
 
 #[test]
-fn a_silent_peer_times_out() {
-    let (_listener, address) = listener();
-    run(&[("ONE", &format!("tcp:{address},timeout=200ms"))], |rig| {
-        assert_eq!(open(&rig.one, Direction::In).read_byte().unwrap_err().kind(), DeviceErrorKind::TimedOut);
-    });
+fn the_time_out_holds_for_input_for_output_and_for_a_peer_to_come() {
+    let (folder, (_listener, address), vacant) = (tempfile::tempdir().unwrap(), listener(), listener().1);
+    let pipe = folder.path().join("pipe");
+    let mut specs = vec![format!("tcp:{address}"), format!("tcp-server:{vacant}")];
+    specs.extend(cfg!(unix).then(|| format!("fifo:{}", pipe.display())));
+    for (index, spec) in specs.into_iter().enumerate() {
+        let (pipe, vacant) = (pipe.clone(), vacant.clone());
+        run(&[("ONE", &format!("{spec},timeout=100ms"))], move |rig| {
+            let _peer: Box<dyn Read> = if index == 0 {
+                Box::new(std::io::empty())
+            } else {
+                let lonely = rig.one.open(&OpenRequest::new(Direction::Out));
+                assert_eq!(lonely.err().unwrap().kind(), DeviceErrorKind::TimedOut);
+                match index {
+                    1 => Box::new(TcpStream::connect(vacant).unwrap()),
+                    _ => Box::new(std::fs::File::options().read(true).write(true).open(pipe).unwrap()),
+                }
+            };
+            let (input, output) = (open(&rig.one, Direction::In), open(&rig.one, Direction::Out));
+            assert_eq!(input.read_byte().unwrap_err().kind(), DeviceErrorKind::TimedOut);
+            let page = "x".repeat(1 << 16);
+            let failure = std::iter::repeat_with(|| send(&output, &page)).find_map(Result::err).unwrap();
+            assert_eq!(failure.kind(), DeviceErrorKind::TimedOut);
+        });
+    }
 }
 
 #[test]
@@ -81,10 +139,10 @@ fn a_waiting_task_holds_up_no_other_and_is_terminated_without_taking_input() {
     run(&[("ONE", &format!("tcp:{address}"))], move |rig| {
         let stream = open(&rig.one, Direction::In);
         let (mut peer, waiting) = (listener.accept().unwrap().0, stream.clone());
-        rig.start_other("activate other", move |_| _ = waiting.read_line());
-        assert!(operator::task_status("other").unwrap().on_device);
-        command("terminate other");
-        assert!(!operator::task_status("other").unwrap().active);
+        rig.start("first", move |_| _ = waiting.read_line());
+        assert!(operator::task_status("first").unwrap().on_device);
+        command("terminate first");
+        assert!(!operator::task_status("first").unwrap().active);
         peer.write_all(b"kept\n").unwrap();
         assert_eq!(line(&stream), "kept");
     });

@@ -1,9 +1,14 @@
 //! Modbus TCP.
 
+use std::sync::{Arc, Mutex};
 use std::thread;
 
 use super::modbus_server::{Fault, Server};
-use super::*;
+use super::rig::{bits, command, run, until, whole};
+use crate::base::lock;
+use crate::device::DeviceErrorKind;
+use crate::task::instance;
+use crate::value::Datum;
 
 #[test]
 fn registers_carry_numbers() {
@@ -40,19 +45,69 @@ fn coils_and_fields_carry_bits() {
 #[test]
 fn each_failure_is_named_and_the_next_transfer_works() {
     let (server, spec) = Server::on_loopback();
-    run(&[("ONE", &format!("{spec},holding=0")), ("TWO", &format!("{spec},holding=99"))], move |rig| {
+    let [one, two, three] =
+        ["0,timeout=120s", "99,timeout=120s", "0,timeout=100ms"].map(|it| format!("{spec},holding={it}"));
+    run(&[("ONE", &one), ("TWO", &two), ("THREE", &three)], move |rig| {
         let refusal = rig.two.read_datum().unwrap_err().to_string();
         assert!(refusal.ends_with("unit 1, holding 99: Modbus exception 2 (illegal data address)"), "{refusal}");
-        for (fault, cause) in [
-            (Fault::Silence, "timed out"),
-            (Fault::HangUp, "closed"),
-            (Fault::Garble, "another transaction number: timed out"),
-        ] {
-            server.state().fault = Some(fault);
-            let message = rig.one.read_datum().unwrap_err().to_string();
-            assert!(message.ends_with(cause), "{message}");
+        let faults = [
+            (&rig.three, Fault::Silence, "timed out"),
+            (&rig.three, Fault::Change(|answer| answer[0] ^= 0x40), "timed out"),
+            (&rig.one, Fault::HangUp, "closed"),
+            (&rig.one, Fault::Change(|answer| answer[3] = 1), "is malformed"),
+            (&rig.one, Fault::Change(|answer| answer[4] = 1), "is malformed"),
+            (&rig.one, Fault::Change(|answer| answer[6] = 2), "does not fit the request 01 03 00 00 00 01"),
+            (&rig.one, Fault::Change(|answer| answer[7] = 4), "does not fit"),
+            (&rig.one, Fault::Change(|answer| answer[8] = 4), "does not fit"),
+        ];
+        for (device, fault, cause) in faults {
+            server.misbehave(fault);
+            let message = device.read_datum().unwrap_err().to_string();
+            assert!(message.contains(cause), "{message}");
             assert_eq!(rig.one.read_as(&whole(1)).unwrap(), whole(0));
         }
+    });
+}
+
+#[test]
+fn a_write_with_a_wrong_echo_or_none_fails_and_is_not_repeated() {
+    let (server, spec) = Server::on_loopback();
+    run(&[("ONE", &format!("{spec},holding=0,timeout=120s"))], move |rig| {
+        for fault in [Fault::Change(|answer| answer[9] = 9), Fault::Change(|answer| answer[11] = 9), Fault::HangUp] {
+            rig.one.write_datum(whole(1)).unwrap();
+            server.misbehave(fault);
+            rig.one.write_datum(whole(2)).unwrap_err();
+            assert_eq!(std::mem::take(&mut server.state().requests), [(6, 0, 1), (6, 0, 2)]);
+        }
+    });
+}
+
+#[test]
+fn a_server_that_closes_idle_connections_or_sends_too_much_costs_no_write() {
+    let (server, spec) = Server::on_loopback();
+    run(&[("ONE", &format!("{spec},holding=0,timeout=120s"))], move |rig| {
+        for value in 1..=3 {
+            server.misbehave(Fault::Close);
+            rig.one.write_datum(whole(value)).unwrap();
+            until(|| server.state().closed_connections == value as usize);
+        }
+        server.misbehave(Fault::Change(|answer| answer.extend_from_within(..)));
+        (4..=5).for_each(|value| rig.one.write_datum(whole(value)).unwrap());
+        assert!(server.state().requests.iter().map(|request| request.2).eq(1..=5));
+    });
+}
+
+#[test]
+fn the_write_after_one_that_timed_out_goes_behind_it_on_the_same_connection() {
+    let (server, spec) = Server::on_loopback();
+    let [hasty, patient] = ["100ms", "120s"].map(|timeout| format!("{spec},holding=0,timeout={timeout}"));
+    run(&[("ONE", &hasty), ("TWO", &patient)], move |rig| {
+        rig.two.read_datum().unwrap();
+        server.misbehave(Fault::Late);
+        assert_eq!(rig.one.write_datum(whole(1)).unwrap_err().kind(), DeviceErrorKind::TimedOut);
+        rig.two.write_datum(whole(0)).unwrap();
+        assert_eq!(rig.two.read_as(&whole(9)).unwrap(), whole(0));
+        assert_eq!(server.state().connections, 1);
     });
 }
 
@@ -64,16 +119,15 @@ fn a_changed_input_is_an_interrupt_for_which_the_program_stays() {
     server.state().points.discretes[5] = true;
     run(&[("KNOCK", &format!("{spec},discrete=5,edge=rising,poll=1ms"))], move |rig| {
         rig.knock.enable();
-        rig.start_other("WHEN KNOCK ACTIVATE other", move |_| {
+        rig.prepare("first", move |_| {
             *lock(&seen) = Some(server.state().points.holdings[0]);
-            crate::task::instance::request_stop();
+            instance::request_stop();
         });
+        command("WHEN KNOCK ACTIVATE first");
         thread::spawn(move || {
             for (step, level) in [(1, false), (2, true)] {
-                let polled = plant.state().requests;
-                while plant.state().requests < polled + 3 {
-                    thread::yield_now();
-                }
+                let polled = plant.state().requests.len();
+                until(|| plant.state().requests.len() >= polled + 3);
                 let points = &mut plant.state().points;
                 (points.holdings[0], points.discretes[5]) = (step, level);
             }

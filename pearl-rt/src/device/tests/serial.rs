@@ -1,32 +1,14 @@
-//! Serial ports and Modbus RTU, over a pseudo-terminal pair.
+//! Serial ports, over a pseudo-terminal.
 
-use std::fs::File;
 use std::io::{Read, Write};
 
-use rustix::fs::{Mode, OFlags};
-use rustix::pty::{self, OpenptFlags};
-
-use super::modbus_server::{Fault, Server};
-use super::*;
-
-struct Cable {
-    far_end: File,
-    port: String,
-    /// Without it, the far end would fail while the program has the port closed.
-    _near_end: rustix::fd::OwnedFd,
-}
-
-fn cable() -> Cable {
-    let far_end = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
-    pty::grantpt(&far_end).and_then(|()| pty::unlockpt(&far_end)).unwrap();
-    let port = pty::ptsname(&far_end, Vec::new()).unwrap().into_string().unwrap();
-    let near_end = rustix::fs::open(&port, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap();
-    Cable { far_end: far_end.into(), port, _near_end: near_end }
-}
+use super::cable::Cable;
+use super::rig::{line, open, received, refusal, run, send};
+use crate::device::{DeviceErrorKind, Direction};
 
 #[test]
 fn a_serial_port_keeps_its_type_ahead_and_reports_an_unplugged_cable() {
-    let cable = cable();
+    let cable = Cable::new();
     run(&[("ONE", &format!("serial:{},baud=4800,newline=cr", cable.port))], move |rig| {
         let stream = open(&rig.one, Direction::InOut);
         send(&stream, "go\n").unwrap();
@@ -47,19 +29,42 @@ fn a_serial_port_keeps_its_type_ahead_and_reports_an_unplugged_cable() {
 }
 
 #[test]
-fn modbus_rtu_goes_on_after_a_bad_checksum_and_a_time_out() {
-    let (cable, server) = (cable(), Server::default());
-    let (serving, far_end) = (server.clone(), cable.far_end.try_clone().unwrap());
-    std::thread::spawn(move || serving.serve(far_end, rmodbus::ModbusProto::Rtu));
-    let spec = format!("modbus-rtu:{},parity=none", cable.port);
-    run(&[("ONE", &format!("{spec},holding=2")), ("TWO", &format!("{spec},coil=99"))], move |rig| {
-        rig.one.write_datum(whole(-7)).unwrap();
-        assert!(rig.two.read_datum().unwrap_err().to_string().contains("Modbus exception 2"));
-        for (fault, cause) in [(Fault::Garble, "wrong checksum"), (Fault::Silence, "timed out")] {
-            server.state().fault = Some(fault);
-            let message = rig.one.read_datum().unwrap_err().to_string();
-            assert!(message.ends_with(cause), "{message}");
-            assert_eq!(rig.one.read_as(&whole(0)).unwrap(), whole(-7));
+fn a_port_that_is_missing_or_in_use_is_refused_at_the_start() {
+    let (cable, folder) = (Cable::new(), tempfile::tempdir().unwrap());
+    let [absent, file] = ["absent", "file"].map(|name| folder.path().join(name).display().to_string());
+    std::fs::write(&file, "").unwrap();
+    cable.near_end.lock().unwrap();
+    for (path, cause) in [(&absent, "No such file"), (&file, "not a serial port"), (&cable.port, "in use")] {
+        for spec in [format!("serial:{path}"), format!("modbus-rtu:{path},coil=1")] {
+            let message = refusal(&[("ONE", &spec)]);
+            assert!(message.contains(path) && message.contains(cause), "{message}");
         }
+    }
+}
+
+#[test]
+fn two_devices_share_a_port_which_is_locked_until_the_program_ends() {
+    let (cable, folder) = (Cable::new(), tempfile::tempdir().unwrap());
+    let alias = folder.path().join("by-id");
+    std::os::unix::fs::symlink(&cable.port, &alias).unwrap();
+    let (near_end, mut far_end) = (cable.near_end.try_clone().unwrap(), cable.far_end.try_clone().unwrap());
+    run(&[("ONE", &format!("serial:{}", cable.port)), ("TWO", &format!("serial:{}", alias.display()))], move |rig| {
+        assert!(near_end.try_lock().is_err());
+        let (output, input) = (open(&rig.one, Direction::Out), open(&rig.two, Direction::In));
+        send(&output, "ping\n").unwrap();
+        assert_eq!(received(&far_end), "ping\n");
+        far_end.write_all(b"pong\n").unwrap();
+        assert_eq!(line(&input), "pong");
+    });
+    cable.near_end.try_lock().unwrap();
+}
+
+#[test]
+fn output_that_the_line_does_not_take_times_out() {
+    let cable = Cable::new();
+    run(&[("ONE", &format!("serial:{},baud=4000000,timeout=100ms", cable.port))], |rig| {
+        let (stream, page) = (open(&rig.one, Direction::Out), "x".repeat(4096));
+        let failure = std::iter::repeat_with(|| send(&stream, &page)).find_map(Result::err).unwrap();
+        assert_eq!(failure.kind(), DeviceErrorKind::TimedOut);
     });
 }
