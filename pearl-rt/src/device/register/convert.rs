@@ -27,6 +27,11 @@ pub(super) fn convert(datum: Datum<'static>, like: &Datum) -> DeviceResult<Datum
             Ok(Datum::Fixed { value, precision })
         }
         (_, &Datum::Float { single, .. }) => Ok(Datum::Float { value: to_number(&datum)?, single }),
+        // Eight bits are one character, as they are on the way out.
+        (Datum::Bits { .. } | Datum::Fixed { .. }, Datum::Chars(text)) if (1..=8).contains(&text.len()) => {
+            let bits = to_bits(&datum, 8 * text.len() as u32)?;
+            Ok(Datum::Chars(bits.to_be_bytes()[8 - text.len()..].to_vec().into()))
+        }
         _ if std::mem::discriminant(&datum) == std::mem::discriminant(like) => Ok(datum),
         _ => Err(misfit(&datum, like.description())),
     }
