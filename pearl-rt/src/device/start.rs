@@ -158,8 +158,8 @@ fn poll(mut poller: Poller, interrupt: &str, program: &instance::Handle) {
         let polled = poller.poll();
         let is_running =
             while_running(program, |_| match (&polled, std::mem::replace(&mut is_failing, polled.is_err())) {
-                (Err(error), false) => instance::log(&format!("interrupt {interrupt}: {error}; trying again")),
-                (Ok(_), true) => instance::log(&format!("interrupt {interrupt}: connected again")),
+                (Err(error), false) => instance::log_each(&format!("interrupt {interrupt}: {error}; trying again")),
+                (Ok(_), true) => instance::log_each(&format!("interrupt {interrupt}: connected again")),
                 _ => {}
             });
         if !is_running {

@@ -121,10 +121,6 @@ impl Stream {
         })
     }
 
-    pub(crate) fn flush(&self) -> DeviceResult<()> {
-        self.sync()
-    }
-
     /// Output that cannot be written is dropped, since the error tells of its loss.
     pub(crate) fn close(&self) -> DeviceResult<()> {
         let flushed = self.named(self.output_file().map_or(Ok(()), |file| file.flush_or_give_up()));

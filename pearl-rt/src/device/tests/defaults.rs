@@ -112,7 +112,7 @@ fn a_host_supplies_registers_and_streams() {
             Ok((Box::new(&b"punched\n"[..]), Box::new(io::sink())))
         }
     }
-    let mut bindings = Bindings::default();
+    let mut bindings = bound(&[]);
     bindings.register("ONE", Gauge);
     bindings.stream("TWO", Tape);
     Rig::default().run(Options::new().devices(bindings), |rig| {

@@ -4,7 +4,7 @@ use std::io::{Read, Write};
 use std::net::{Shutdown, TcpStream};
 
 use super::rig::{Rig, bound, command, failures, line, listener, open, received, reset, run, send, until};
-use crate::device::{Bindings, DeviceErrorKind, Direction, OpenRequest, flush};
+use crate::device::{DeviceErrorKind, Direction, OpenRequest, flush};
 use crate::operator;
 use crate::program::Options;
 
@@ -166,7 +166,7 @@ fn a_server_takes_one_client_for_each_open() {
 #[cfg(unix)]
 #[test]
 fn a_named_pipe_joins_two_devices_and_is_removed_at_the_end() {
-    let (folder, mut bindings) = (tempfile::tempdir().unwrap(), Bindings::default());
+    let (folder, mut bindings) = (tempfile::tempdir().unwrap(), bound(&[]));
     bindings.working_directory(folder.path());
     let path = folder.path().join("jobs");
     let rig = Rig::declaring(|rig| [&rig.one, &rig.two].into_iter().for_each(|end| _ = end.fifo("jobs", "OPEN1 CAN")));

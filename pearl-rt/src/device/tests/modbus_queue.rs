@@ -7,8 +7,8 @@ use std::time::Duration;
 use super::modbus_server::Server;
 use super::rig::{Rig, bound, command, is_active, run, until, whole};
 use crate::base::lock;
+use crate::device::RegisterDevice;
 use crate::device::owner::{Errand, Owner, Purpose};
-use crate::device::{Bindings, RegisterDevice};
 use crate::program::Options;
 use crate::value::Datum;
 
@@ -127,7 +127,7 @@ fn writes_to_a_register_of_the_host_keep_their_order_too() {
             true
         }
     }
-    let ((held, released), calls, mut bindings) = (mpsc::channel(), Arc::default(), Bindings::default());
+    let ((held, released), calls, mut bindings) = (mpsc::channel(), Arc::default(), bound(&[]));
     bindings.register("ONE", Relay(Mutex::new(released), Arc::clone(&calls)));
     let begun = Arc::clone(&calls);
     Rig::default().run(Options::new().devices(bindings), move |rig| {

@@ -8,7 +8,7 @@ use rmodbus::ModbusProto;
 
 use super::cable::Cable;
 use super::modbus_server::{Fault, Server, read_request};
-use super::rig::{Rig, eventually, refusal, run, until, whole};
+use super::rig::{Rig, eventually, is_active, refusal, run, until, whole};
 use crate::device::DeviceErrorKind;
 
 /// The inputs 1 and 2 have the values 111 and 222. ONE reads the first and soon gives up; TWO and THREE are as given.
@@ -24,29 +24,25 @@ fn on_line(two: &str, three: &str, body: impl FnOnce(&Rig, &Server, &Cable) + Se
 #[test]
 fn a_late_answer_never_becomes_a_later_reading() {
     on_line("input=2,timeout=120s", "holding=0,timeout=120s", |rig, server, _| {
-        for late_ones in 1..=3 {
-            for _ in 0..late_ones {
-                server.misbehave(Fault::Late);
-                assert_eq!(rig.one.read_datum().unwrap_err().kind(), DeviceErrorKind::TimedOut);
-                until(|| server.state().faults.is_empty());
-                rig.three.write_datum(whole(late_ones)).unwrap();
-            }
+        for writes_between in [false, true] {
             server.misbehave(Fault::Late);
-            rig.one.read_datum().unwrap_err();
+            assert_eq!(rig.one.read_datum().unwrap_err().kind(), DeviceErrorKind::TimedOut);
+            if writes_between {
+                rig.three.write_datum(whole(1)).unwrap();
+            }
             assert_eq!(rig.two.read_as(&whole(0)).unwrap(), whole(222));
         }
     });
 }
 
 #[test]
-fn a_unit_that_is_always_one_answer_behind_gives_no_wrong_reading() {
-    on_line("input=2,timeout=100ms", "holding=0", |rig, server, _| {
-        (0..100).for_each(|_| server.misbehave(Fault::Late));
-        for (device, value) in [(&rig.one, 111), (&rig.two, 222)] {
-            if let Ok(reading) = device.read_as(&whole(0)) {
-                assert_eq!(reading, whole(value));
-            }
-        }
+fn neither_do_several_late_answers_that_come_together() {
+    on_line("input=2,timeout=120s", "holding=0", |rig, server, _| {
+        let held = server.hold();
+        (0..3).for_each(|_| _ = rig.one.read_datum().unwrap_err());
+        rig.start("first", |rig| assert_eq!(rig.two.read_as(&whole(0)).unwrap(), whole(222)));
+        drop(held);
+        until(|| !is_active("first"));
     });
 }
 

@@ -117,8 +117,10 @@ pub fn eventually<T>(mut transfer: impl FnMut() -> DeviceResult<T>) -> T {
     outcome.unwrap().unwrap()
 }
 
+/// With a terminal that keeps the program's messages out of the test's output.
 pub fn bound(specs: &[(&str, &str)]) -> Bindings {
     let mut bindings = Bindings::default();
+    bindings.terminal(Capture::default());
     specs.iter().for_each(|(name, spec)| bindings.bind(name, spec).unwrap());
     bindings
 }
@@ -127,9 +129,7 @@ pub fn run(specs: &[(&str, &str)], body: impl FnOnce(&Rig) + Send + 'static) {
     Rig::default().run(Options::new().devices(bound(specs)), body);
 }
 
-/// Gives the failures of the run, and keeps its messages out of the test's output.
-pub fn failures(mut bindings: Bindings, body: impl FnOnce(&Rig) + Send + 'static) -> Vec<String> {
-    bindings.terminal(Capture::default());
+pub fn failures(bindings: Bindings, body: impl FnOnce(&Rig) + Send + 'static) -> Vec<String> {
     Rig::default().outcome(Options::new().devices(bindings), body).failures().to_vec()
 }
 
