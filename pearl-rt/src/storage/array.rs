@@ -27,12 +27,14 @@ macro_rules! common {
                 self.0.iter()
             }
 
+            /// LWB of a dimension, counted from 1.
             #[inline]
             #[track_caller]
             pub fn lower_bound(&self, number: impl Into<i64>) -> Fixed<31> {
                 Fixed::from(dimension(Bounds::BOUNDS, number.into()).0)
             }
 
+            /// UPB of a dimension, counted from 1.
             #[inline]
             #[track_caller]
             pub fn upper_bound(&self, number: impl Into<i64>) -> Fixed<31> {
@@ -123,6 +125,7 @@ impl<S, Bounds: Shape> SharedArray<S, Bounds> {
         View::over(self.0.clone(), std::array::from_fn(|number| Bounds::BOUNDS[number]))
     }
 
+    /// A reference to an element.
     #[inline]
     #[track_caller]
     pub fn ref_at(&self, at: impl Subscripts) -> Ref<S> {

@@ -36,8 +36,10 @@ pub struct CharRef {
 }
 
 impl CharRef {
+    /// Refers to nothing.
     pub const NIL: Self = Self { target: None, length: 0 };
 
+    /// A reference to it.
     pub fn to(variable: impl Characters + 'static) -> Self {
         match variable.cells() {
             Some(cells) => Self { length: cells.len(), target: Some(Arc::new(variable)) },
@@ -50,6 +52,7 @@ impl CharRef {
         Self::to(text.as_ref().iter().copied().map(AtomicU8::new).collect::<Vec<_>>())
     }
 
+    /// Whether it refers to nothing.
     pub fn is_nil(&self) -> bool {
         self.target.is_none()
     }

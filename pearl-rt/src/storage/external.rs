@@ -17,6 +17,7 @@ struct Link<S> {
 }
 
 impl<S> External<S> {
+    #[doc(hidden)]
     pub fn link(&self, name: &'static str, provided: Option<S>)
     where
         S: Default,
@@ -29,6 +30,7 @@ impl<S> External<S> {
         });
     }
 
+    #[doc(hidden)]
     #[track_caller]
     pub fn linked(&self) -> &S {
         let link = self.0.get().expect("externals are linked before anything else is declared");

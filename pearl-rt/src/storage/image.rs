@@ -36,26 +36,32 @@ pub struct ImageVar<T>(Image<T>);
 pub struct Part<T>(i64, PhantomData<fn() -> T>);
 
 impl<T> Part<T> {
+    /// At this offset in bytes.
     pub const fn at(offset: i64) -> Self {
         Self(offset, PhantomData)
     }
 }
 
 impl<T> Image<T> {
+    /// Refers to nothing.
     pub const NIL: Self = Self { memory: None, offset: 0, seen_as: PhantomData };
 
+    /// Whether it refers to nothing.
     pub fn is_nil(&self) -> bool {
         self.memory.is_none() && self.offset == 0
     }
 
+    /// The same place, seen as another type.
     pub fn cast<Other>(&self) -> Image<Other> {
         self.moved(0)
     }
 
+    /// The same place without a type.
     pub fn untyped(&self) -> Image {
         self.cast()
     }
 
+    /// The place of a component.
     pub fn part<Component>(&self, part: Part<Component>) -> Image<Component> {
         self.moved(part.0)
     }
@@ -97,11 +103,13 @@ impl<T: Layout> Image<T> {
         image
     }
 
+    /// A copy of the value.
     #[track_caller]
     pub fn get(&self) -> T {
         T::load(&self.untyped())
     }
 
+    /// Replaces the value.
     #[track_caller]
     pub fn set(&self, value: impl Into<T>) {
         value.into().store(&self.untyped());
@@ -114,17 +122,20 @@ impl<T: Layout> Image<T> {
         self.moved(count.into().saturating_mul(T::SIZE as i64))
     }
 
+    /// Moves on by `count` values.
     pub fn advance(&mut self, count: impl Into<i64>) {
         *self = self.advanced(count);
     }
 }
 
 impl<T: Layout, Bounds: Shape> Image<Array<T, Bounds>> {
+    /// The place of an element.
     #[track_caller]
     pub fn at(&self, at: impl Subscripts) -> Image<T> {
         self.cast::<T>().advanced(offset(at.values().as_ref(), Bounds::BOUNDS) as i64)
     }
 
+    /// The same elements, with bounds that travel with them.
     pub fn view<const N: usize>(&self) -> View<Image<T>, N>
     where
         Bounds: Ranked<N>,
@@ -210,10 +221,12 @@ impl<T: Layout> Storage for Image<T> {
 }
 
 impl<T: Layout> ImageVar<T> {
+    /// A new variable.
     pub fn holding(value: T) -> Self {
         Self(Image::holding(value))
     }
 
+    /// A reference to this variable.
     pub fn to_ref(&self) -> Image<T> {
         self.0.clone()
     }

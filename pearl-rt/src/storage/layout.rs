@@ -9,14 +9,17 @@ use crate::value::{Clock, Datum, Duration, Value, load_bytes, store_bytes};
 
 /// A type that a byte image can hold.
 pub trait Layout: Sized {
+    /// In bytes.
     const SIZE: usize;
 
     /// The same data as cells.
     type Cells: Layout + Storage;
 
+    /// Reads the value at a place.
     #[track_caller]
     fn load(place: &Image) -> Self;
 
+    /// Writes the value to a place.
     #[track_caller]
     fn store(&self, place: &Image);
 }

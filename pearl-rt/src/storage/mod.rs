@@ -15,6 +15,7 @@ mod reference;
 mod shape;
 #[cfg(test)]
 mod tests;
+mod transfer;
 mod var;
 mod view;
 pub(crate) mod watch;
@@ -72,6 +73,7 @@ pub trait Storage: Send + Sync {
 
 /// Storage that can be set from a value of type `T`.
 pub trait Accepts<T> {
+    /// Stores the value.
     #[track_caller]
     fn accept(&self, value: T);
 }

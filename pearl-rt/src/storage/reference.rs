@@ -20,6 +20,7 @@ pub struct Ref<S> {
 }
 
 impl<S> Ref<S> {
+    /// Refers to nothing.
     pub const NIL: Self = Self { cells: None, index: 0 };
 
     /// A reference to a new variable.
@@ -32,6 +33,7 @@ impl<S> Ref<S> {
         Self { cells: Some(cells), index }
     }
 
+    /// Whether it refers to nothing.
     #[inline]
     pub fn is_nil(&self) -> bool {
         self.cells.is_none()
@@ -43,6 +45,7 @@ impl<S> Ref<S> {
         self.cells.as_ref().map_or(0, |cells| cells.as_ptr().addr())
     }
 
+    #[doc(hidden)]
     pub fn unlink_on_drop(self) -> Unlink<Self>
     where
         S: Storage,
@@ -104,10 +107,12 @@ impl<S> PartialEq for Ref<S> {
 pub struct Shared<S>(Arc<[S; 1]>);
 
 impl<S> Shared<S> {
+    /// A new variable.
     pub fn new(storage: S) -> Self {
         Self(Arc::new([storage]))
     }
 
+    /// A reference to this variable.
     #[inline]
     pub fn to_ref(&self) -> Ref<S> {
         Ref::element(self.0.clone(), 0)
@@ -157,12 +162,15 @@ impl<S: Storage> Storage for Shared<S> {
 pub struct ObjectRef<Handle>(Option<Handle>);
 
 impl<Handle: Clone> ObjectRef<Handle> {
+    /// Refers to nothing.
     pub const NIL: Self = Self(None);
 
+    /// A reference to it.
     pub fn to(object: &Handle) -> Self {
         Self(Some(object.clone()))
     }
 
+    /// Whether it refers to nothing.
     pub fn is_nil(&self) -> bool {
         self.0.is_none()
     }

@@ -9,7 +9,9 @@ pub struct Dim<const LOWER: i64, const UPPER: i64>;
 
 /// The constant bounds of an array.
 pub trait Shape: Send + Sync + 'static {
+    /// The lower and upper bound of each dimension.
     const BOUNDS: &'static [(i64, i64)];
+    /// The number of elements.
     const COUNT: usize = count(Self::BOUNDS);
 }
 
@@ -18,7 +20,9 @@ pub trait Ranked<const N: usize> {}
 
 /// One whole number, or a tuple of them.
 pub trait Subscripts {
+    /// One for each dimension.
     type Values: AsRef<[i64]>;
+    /// The numbers, first dimension first.
     fn values(self) -> Self::Values;
 }
 

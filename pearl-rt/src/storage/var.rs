@@ -31,17 +31,20 @@ pub(super) use updates;
 pub struct Var<T: Value>(T::Cell);
 
 impl<T: Value> Var<T> {
+    /// A new variable.
     #[inline]
     #[track_caller]
     pub fn new(value: impl Into<T>) -> Self {
         Self(Cell::holding(value.into()))
     }
 
+    /// A copy of the value.
     #[inline]
     pub fn get(&self) -> T {
         self.0.get()
     }
 
+    /// Replaces the value.
     #[inline]
     #[track_caller]
     pub fn set(&self, value: impl Into<T>) {
@@ -67,6 +70,7 @@ impl<T: Value> Var<T> {
 /// Assignment to a selection, for a type with `get` and `set`.
 macro_rules! set_selection {
     ($($name:ident$(<const $length:ident: u32>)?($($parameter:ident: $type:ty),*);)*) => {$(
+        /// Assigns to a part of the value.
         #[inline]
         #[track_caller]
         pub fn $name$(<const $length: u32>)?(&self, $($parameter: $type),*) {
@@ -106,6 +110,7 @@ impl<const N: usize> Var<Chars<N>> {
         Chars::from(byte)
     }
 
+    /// Replaces as many characters as the value has.
     #[inline]
     #[track_caller]
     pub fn set_chars(&self, first: impl Into<i64>, value: impl AsRef<[u8]>) {

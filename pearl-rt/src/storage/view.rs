@@ -45,16 +45,21 @@ fn extent((lower, upper): (i64, i64)) -> usize {
 /// What a slice takes from one dimension.
 #[derive(Clone, Copy, Debug)]
 pub enum Cut {
+    /// The whole dimension.
     All,
+    /// One subscript, which drops the dimension.
     At(i64),
+    /// The first and the last subscript.
     Range(i64, i64),
 }
 
 impl Cut {
+    /// [`Cut::At`] of any whole number.
     pub fn at(index: impl Into<i64>) -> Self {
         Cut::At(index.into())
     }
 
+    /// [`Cut::Range`] of any whole numbers.
     pub fn range(first: impl Into<i64>, last: impl Into<i64>) -> Self {
         Cut::Range(first.into(), last.into())
     }
@@ -71,6 +76,7 @@ pub(super) fn label(mut position: usize, bounds: &[(i64, i64)]) -> String {
 }
 
 impl<S, const N: usize> View<S, N> {
+    /// Refers to nothing.
     pub const NIL: Self = Self { cells: Cells::Nil, start: 0, axes: [Axis::EMPTY; N] };
 
     /// A new array. A dimension whose upper bound is below its lower one makes it empty.
@@ -131,6 +137,7 @@ impl<S, const N: usize> View<S, N> {
         }
     }
 
+    /// With these elements; the last value fills the rest.
     #[track_caller]
     pub fn filled<T: Clone, const COUNT: usize>(self, values: [T; COUNT]) -> Self
     where
@@ -150,6 +157,7 @@ impl<S, const N: usize> View<S, N> {
         self
     }
 
+    #[doc(hidden)]
     pub fn unlink_on_drop(self) -> Unlink<Self>
     where
         S: Storage + Clone,
@@ -157,10 +165,12 @@ impl<S, const N: usize> View<S, N> {
         Unlink(self, Storage::unlink)
     }
 
+    /// Whether it refers to nothing.
     pub fn is_nil(&self) -> bool {
         matches!(self.cells, Cells::Nil)
     }
 
+    /// LWB of a dimension, counted from 1.
     #[inline]
     #[track_caller]
     pub fn lower_bound(&self, number: impl Into<i64>) -> Fixed<31> {
@@ -168,6 +178,7 @@ impl<S, const N: usize> View<S, N> {
         Fixed::from(dimension(&self.axes, number.into()).bounds.0)
     }
 
+    /// UPB of a dimension, counted from 1.
     #[inline]
     #[track_caller]
     pub fn upper_bound(&self, number: impl Into<i64>) -> Fixed<31> {
@@ -208,6 +219,7 @@ impl<S, const N: usize> View<S, N> {
             .map(|(position, element)| (label(position, &self.axes.map(|axis| axis.bounds)), element))
     }
 
+    /// A reference to an element.
     #[inline]
     #[track_caller]
     pub fn ref_at(&self, at: impl Subscripts) -> Ref<S> {

@@ -32,6 +32,7 @@ impl<const N: u32> Bits<N> {
         Self(value & Self::MASK)
     }
 
+    /// The bits, right-aligned.
     #[inline]
     pub const fn get(self) -> u64 {
         self.0
@@ -91,24 +92,28 @@ impl<const N: u32> Bits<N> {
         N + 1 - first as u32 - length
     }
 
+    /// One bit, counted from 1 at the left.
     #[inline]
     #[track_caller]
     pub fn bit(self, position: impl Into<i64>) -> bool {
         (self.0 >> Self::distance(position.into(), 1)) & 1 == 1
     }
 
+    /// `L` bits from position `first`.
     #[inline]
     #[track_caller]
     pub fn bits<const L: u32>(self, first: impl Into<i64>) -> Bits<L> {
         Bits::new(self.0 >> Self::distance(first.into(), L))
     }
 
+    /// Replaces one bit.
     #[inline]
     #[track_caller]
     pub fn set_bit(&mut self, position: impl Into<i64>, value: bool) {
         self.set_bits(position, Bits::from(value));
     }
 
+    /// Replaces `L` bits from position `first`.
     #[inline]
     #[track_caller]
     pub fn set_bits<const L: u32>(&mut self, first: impl Into<i64>, value: Bits<L>) {
@@ -118,6 +123,7 @@ impl<const N: u32> Bits<N> {
 }
 
 impl Bits<1> {
+    /// Whether the bit is 1.
     #[inline]
     pub fn is_set(self) -> bool {
         self.0 != 0

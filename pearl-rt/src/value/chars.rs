@@ -68,17 +68,20 @@ pub fn compare_prefix(left: impl AsRef<[u8]>, right: impl AsRef<[u8]>) -> Orderi
 macro_rules! string {
     ([$($generics:tt)*] $string:ty) => {
         impl<$($generics)*> $string {
+            /// All characters, with the blanks at the end.
             #[inline]
             pub fn as_bytes(&self) -> &[u8] {
                 &self.0
             }
 
+            /// One character, counted from 1.
             #[inline]
             #[track_caller]
             pub fn char_at(&self, position: impl Into<i64>) -> Chars<1> {
                 self.chars(position)
             }
 
+            /// `L` characters from position `first`.
             #[inline]
             #[track_caller]
             pub fn chars<const L: usize>(&self, first: impl Into<i64>) -> Chars<L> {
@@ -86,6 +89,7 @@ macro_rules! string {
                 Chars::from_bytes(&self.0[selection(first, first.saturating_add(L as i64 - 1), self.0.len())])
             }
 
+            /// The characters from `first` to `last`.
             #[track_caller]
             pub fn text(&self, first: impl Into<i64>, last: impl Into<i64>) -> Text {
                 Text::from(&self.0[selection(first.into(), last.into(), self.0.len())])
@@ -183,6 +187,7 @@ impl<const N: usize> Chars<N> {
         joined
     }
 
+    /// The same characters.
     pub fn to_text(self) -> Text {
         Text(self.0.to_vec())
     }
@@ -222,6 +227,7 @@ impl<const N: usize> Joiner<N> {
 }
 
 impl Chars<1> {
+    /// The code of the character.
     #[inline]
     pub const fn byte(self) -> u8 {
         self.0[0]
@@ -243,10 +249,12 @@ impl Chars<1> {
 }
 
 impl Text {
+    /// So many blanks.
     pub fn blanks(length: impl Into<i64>) -> Self {
         Self(vec![b' '; usize::try_from(length.into()).unwrap_or(0)])
     }
 
+    /// The number of characters.
     #[track_caller]
     pub fn length<const P: u32>(&self) -> Fixed<P> {
         Fixed::from(self.0.len() as i64)
@@ -273,6 +281,7 @@ impl Text {
         Chars::from_bytes(&self.0)
     }
 
+    /// This text, and then the other.
     pub fn concat(&self, right: impl AsRef<[u8]>) -> Self {
         Self([&self.0, right.as_ref()].concat())
     }

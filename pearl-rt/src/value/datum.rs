@@ -3,31 +3,42 @@
 use std::borrow::Cow;
 
 use super::{Bits, Chars, Clock, Duration, Fixed, Float32, Float64, Text, Value};
-use crate::signal::{Result, Signal, SignalKind};
-use crate::storage::Storage;
+use crate::base::{Result, Signal, SignalKind};
 
 /// A simple value together with its type.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Datum<'a> {
+    /// A whole number.
     Fixed {
+        /// The value itself.
         value: i64,
+        /// Its bits, without the sign.
         precision: u32,
     },
+    /// A floating-point number.
     Float {
+        /// The value itself.
         value: f64,
+        /// Whether it has single precision.
         single: bool,
     },
     /// Right-aligned.
     Bits {
+        /// The value itself.
         value: u64,
+        /// The number of bits.
         length: u32,
     },
+    /// A character string.
     Chars(Cow<'a, [u8]>),
+    /// A time of day.
     Clock(Clock),
+    /// A length of time.
     Duration(Duration),
 }
 
 impl Datum<'_> {
+    /// The same, without a borrow.
     pub fn into_owned(self) -> Datum<'static> {
         match self {
             Datum::Fixed { value, precision } => Datum::Fixed { value, precision },
@@ -59,6 +70,7 @@ impl Datum<'_> {
 
 /// An item of output: a simple value, a string literal, or `&storage` for all the simple values in it.
 pub trait Source {
+    /// Shows each simple value.
     #[track_caller]
     fn each(&self, visit: &mut impl FnMut(Datum));
 }
@@ -122,23 +134,11 @@ impl<const N: usize> Source for &[u8; N] {
     }
 }
 
-impl<S: Storage> Source for &S {
-    fn each(&self, visit: &mut impl FnMut(Datum)) {
-        self.read(visit);
-    }
-}
-
 impl<T: Value> Sink for &mut T {
     fn update(self, next: &mut impl FnMut(Datum) -> Option<Datum<'static>>) -> Result<()> {
         if let Some(datum) = self.template().and_then(next) {
             *self = self.replaced_by(&datum)?;
         }
         Ok(())
-    }
-}
-
-impl<S: Storage> Sink for &S {
-    fn update(self, next: &mut impl FnMut(Datum) -> Option<Datum<'static>>) -> Result<()> {
-        self.write(next)
     }
 }

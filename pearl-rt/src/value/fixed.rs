@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
+use super::fault::beyond_64_bits;
 use super::{Ascent, Bits, Cell, Chars, Counter, Datum, Float32, Float64, Value, arithmetic_fault, operator};
 use crate::base::{Result, Signal, SignalKind};
 
@@ -16,7 +17,8 @@ pub struct Fixed<const P: u32>(pub(super) i64);
 #[track_caller]
 fn overflow(precision: u32) {
     let limit = 1_i128 << precision;
-    arithmetic_fault(SignalKind::FIXED_RANGE, format_args!("the result is outside {} to {}", -limit, limit - 1));
+    let kind = if precision == 63 { beyond_64_bits(SignalKind::FIXED_RANGE) } else { SignalKind::FIXED_RANGE };
+    arithmetic_fault(kind, format_args!("the result is outside {} to {}", -limit, limit - 1));
 }
 
 #[inline]
@@ -39,6 +41,7 @@ impl<const P: u32> Fixed<P> {
         Self(value)
     }
 
+    /// The number as Rust has it.
     #[inline]
     pub const fn get(self) -> i64 {
         self.0
@@ -74,22 +77,26 @@ impl<const P: u32> Fixed<P> {
         if Q >= P { Fixed(self.0) } else { Fixed::checked(Some(self.0)) }
     }
 
+    /// The nearest number of single precision.
     #[inline]
     pub fn to_float32(self) -> Float32 {
         Float32::new(self.0 as f32)
     }
 
+    /// The nearest number of double precision.
     #[inline]
     pub fn to_float64(self) -> Float64 {
         Float64::new(self.0 as f64)
     }
 
+    /// Without its sign.
     #[inline]
     #[track_caller]
     pub fn abs(self) -> Self {
         Self::checked(self.0.checked_abs())
     }
 
+    /// -1, 0 or 1.
     #[inline]
     #[track_caller]
     pub fn sign<const Q: u32>(self) -> Fixed<Q> {
@@ -135,6 +142,7 @@ impl<const P: u32> Fixed<P> {
         self.low_bits()
     }
 
+    /// The low `N` bits of the two's complement.
     #[inline]
     pub fn low_bits<const N: u32>(self) -> Bits<N> {
         Bits::new(self.0.cast_unsigned())

@@ -62,11 +62,13 @@ macro_rules! float {
             /// What a PEARL 90 variable holds before it is set. Computing with it raises a signal.
             pub const UNSET: Self = Self(<$raw>::NAN);
 
+            /// Unchecked: computing with a value that is not finite raises a signal.
             #[inline]
             pub const fn new(value: $raw) -> Self {
                 Self(value)
             }
 
+            /// The number as Rust has it.
             #[inline]
             pub const fn get(self) -> $raw {
                 self.0
@@ -101,6 +103,7 @@ macro_rules! float {
                 Self::checked(<$raw>::powf(10.0, self.0))
             }
 
+            /// To a whole power.
             #[inline]
             #[track_caller]
             pub fn pow(self, exponent: impl Into<i64>) -> Self {
@@ -111,6 +114,7 @@ macro_rules! float {
                 Self::checked(if exponent == 2 { base * base } else { base.powf(exponent as f64) } as $raw)
             }
 
+            /// -1, 0 or 1.
             #[inline]
             #[track_caller]
             pub fn sign<const P: u32>(self) -> Fixed<P> {
@@ -124,6 +128,7 @@ macro_rules! float {
                 whole(Self::checked(self.0).0.round().into())
             }
 
+            /// The greatest whole number that is not above it.
             #[inline]
             #[track_caller]
             pub fn floor<const P: u32>(self) -> Fixed<P> {
@@ -240,6 +245,7 @@ float! {
 }
 
 impl Float32 {
+    /// The nearest number of double precision.
     #[inline]
     pub fn to_float64(self) -> Float64 {
         Float64(self.0.into())
@@ -247,6 +253,7 @@ impl Float32 {
 }
 
 impl Float64 {
+    /// The nearest number of single precision.
     #[inline]
     #[track_caller]
     pub fn to_float32(self) -> Float32 {

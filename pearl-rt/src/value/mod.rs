@@ -39,6 +39,7 @@ pub mod prelude {
 
 /// What a `Var` can hold. A type that is no data needs only `type Cell = Mutex<Self>`.
 pub trait Value: Clone + Default + Send + Sync + 'static {
+    /// The memory that holds it in a `Var`.
     type Cell: Cell<Self>;
 
     /// Whether the value can keep other storage alive.

@@ -2,9 +2,9 @@
 
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
-use super::{Datum, Fixed, Float32, Float64, Value, fail, operator};
-use crate::signal::{Result, SignalKind};
-use crate::storage::Cell;
+use super::fault::beyond_64_bits;
+use super::{Cell, Datum, Fixed, Float32, Float64, Value, fail, operator};
+use crate::base::{Result, SignalKind};
 
 const SECOND: i64 = 1_000_000;
 const DAY: i64 = 86_400 * SECOND;
@@ -18,10 +18,12 @@ pub struct Clock(i64);
 pub struct Duration(i64);
 
 impl Clock {
+    /// Modulo 24 hours.
     pub const fn from_hms(hours: i64, minutes: i64, seconds: i64) -> Self {
         Self::from_hms_micro(hours, minutes, seconds, 0)
     }
 
+    /// With a fraction of a second, modulo 24 hours.
     pub const fn from_hms_micro(hours: i64, minutes: i64, seconds: i64, micros: i64) -> Self {
         Self::from_micros(((hours * 60 + minutes) * 60 + seconds) * SECOND + micros)
     }
@@ -32,6 +34,7 @@ impl Clock {
         Self(micros.rem_euclid(DAY))
     }
 
+    /// Microseconds since midnight.
     #[inline]
     pub const fn micros(self) -> i64 {
         self.0
@@ -39,42 +42,60 @@ impl Clock {
 }
 
 impl Duration {
+    /// No time at all.
     pub const ZERO: Self = Self(0);
 
+    /// So many hours.
     pub const fn from_hours(hours: i64) -> Self {
         Self::from_mins(hours * 60)
     }
 
+    /// So many minutes.
     pub const fn from_mins(minutes: i64) -> Self {
         Self::from_secs(minutes * 60)
     }
 
+    /// So many seconds.
     pub const fn from_secs(seconds: i64) -> Self {
         Self(seconds * SECOND)
     }
 
+    /// So many milliseconds.
     pub const fn from_millis(millis: i64) -> Self {
         Self(millis * 1000)
     }
 
+    /// So many microseconds.
     #[inline]
     pub const fn from_micros(micros: i64) -> Self {
         Self(micros)
     }
 
+    /// In microseconds.
     #[inline]
     pub const fn micros(self) -> i64 {
         self.0
     }
 
+    /// Without its sign.
     #[track_caller]
     pub fn abs(self) -> Self {
         Self::checked(self.0.checked_abs())
     }
 
+    /// -1, 0 or 1.
     #[track_caller]
     pub fn sign<const P: u32>(self) -> Fixed<P> {
         Fixed::from(self.0.signum())
+    }
+
+    #[inline]
+    #[track_caller]
+    fn times(self, factor: i64) -> Self {
+        match self.0.checked_mul(factor) {
+            Some(micros) => Self(micros),
+            None => fail(beyond_64_bits(SignalKind::DURATION_RANGE), format_args!("the duration is too long")),
+        }
     }
 
     #[inline]
@@ -129,7 +150,7 @@ macro_rules! scaling {
     };
 }
 
-scaling!([] i64, |time, factor| Duration::checked(time.0.checked_mul(factor)), {
+scaling!([] i64, |time, factor| time.times(factor), {
     require_divisor(factor == 0);
     Duration::checked(time.0.checked_div(factor))
 });
