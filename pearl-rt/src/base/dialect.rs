@@ -21,7 +21,11 @@ impl Dialect {
     }
 
     pub(crate) fn default_priority(self) -> i64 {
-        if self == Dialect::Pearl73 { 100 } else { 255 }
+        match self {
+            Dialect::Pearl73 => 100,
+            Dialect::Pearl90 | Dialect::OpenPearl => 255,
+            Dialect::RtosUh => 48,
+        }
     }
 
     /// Priorities go from 1 to this. The 1973 dialect takes any number.
