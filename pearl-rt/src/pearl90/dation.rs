@@ -276,7 +276,10 @@ impl Dation {
 /// Reports a failure after which the task goes on.
 #[track_caller]
 pub(super) fn warn(subject: impl fmt::Display, signal: &Signal) {
-    instance::log(&format!("warning: {subject} at {}: {signal}", instance::describe_place(Location::caller())));
+    let place = Location::caller();
+    instance::log_as((subject.to_string(), place, signal.number()), || {
+        format!("warning: {subject} at {}: {signal}", instance::describe_place(place))
+    });
 }
 
 pub(super) fn is_end_of_input(signal: &Signal) -> bool {

@@ -9,8 +9,7 @@ use crate::pearl90::dation::{Dation, Kind, is_end_of_input};
 use crate::pearl90::field::Manner;
 use crate::pearl90::open::{Opened, Parameters, file_name, text_of};
 use crate::signal::{Result, Signal, SignalKind};
-use crate::value::Duration;
-use crate::value::{Datum, Fixed, Sink, Source};
+use crate::value::{Datum, Duration, Fixed, Sink, Source};
 use crate::wait;
 
 impl Dation {

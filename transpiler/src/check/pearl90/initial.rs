@@ -63,6 +63,11 @@ impl Checker<'_> {
                 let mut elements = Vec::new();
                 for _ in 0..ty.count()? {
                     let before = deal.taken;
+                    if before == deal.values.len() && !elements.is_empty() && self.is_rtos_uh() {
+                        let message = format!("INIT fills only {} elements; the last is repeated", elements.len());
+                        self.warning(codes::DOUBTFUL, span, message);
+                        break;
+                    }
                     elements.push(self.deal(&array.element, deal, span).filter(|_| deal.taken > before)?);
                 }
                 ExprKind::Array(elements)

@@ -175,7 +175,8 @@ fn primary<'a>(
     let branches = after(Kind::If, inner).then(after(Kind::Then, inner)).then(after(Kind::Else, inner));
     // A comma before anything but a name belongs to the list in which the TRY stands.
     let at_name = when(|tokens| {
-        let is_operand = |next: &Token| next.is_word && next.rank == 0 && !next.kind.is_structural();
+        let is_operand =
+            |next: &Token| next.kind == Kind::BitString || next.is_word && next.rank == 0 && !next.kind.is_structural();
         kind_at(tokens, 0) == Kind::Name || !tokens.get(1).is_some_and(is_operand)
     });
     let semaphores = list(at_name.ignore_then(designator.clone()));
