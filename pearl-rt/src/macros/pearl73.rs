@@ -93,6 +93,12 @@ macro_rules! __put_73 {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __putln_73 {
+    (Standard) => {
+        $crate::__putln_73!(Standard, "")
+    };
+    ($to:expr) => {
+        $crate::__putln_73!($to, "")
+    };
     (Standard, $format:expr $(, $item:expr)* $(,)?) => {
         $crate::__line!(pearl73, $crate::pearl73::Standard::write(), $format, true $(, $item)*).end()
     };

@@ -109,6 +109,9 @@ macro_rules! __put_90 {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __putln_90 {
+    ($to:expr) => {
+        $crate::__putln_90!($to, "")
+    };
     ($to:expr, $format:expr $(, $item:expr)* $(,)?) => {
         $crate::__line!(pearl90, $to.put(), $format, true $(, $item)*).end()
     };
@@ -127,6 +130,9 @@ macro_rules! __put_rtos_uh {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __putln_rtos_uh {
+    ($to:expr) => {
+        $crate::__putln_rtos_uh!($to, "")
+    };
     ($to:expr, $format:expr $(, $item:expr)* $(,)?) => {
         $crate::__line!(pearl90, $to.put(), $format, true $(, $item)*).finish()
     };

@@ -5,6 +5,7 @@ use quote::quote;
 
 use super::Emitter;
 use super::code::{Code, ident};
+use super::comments::Side;
 use super::expression::Context;
 use super::literal::literal_of;
 use super::names::{Case, free_name};
@@ -12,6 +13,7 @@ use super::place::{Borrow, Form, Pointer, owner_form};
 use super::types::as_path;
 use crate::analysis::{Class, tree};
 use crate::ast::{Constant, Expr, ExprKind, Object, Role, RoutineId, RoutineKind, Type, Variable, VariableId};
+use crate::lowered::{Stmt, StmtKind};
 use crate::source::Span;
 
 pub(super) struct Binding {
@@ -58,6 +60,10 @@ impl Emitter<'_> {
     }
 
     pub(super) fn field_of_program(&self, module: usize, name: &Ident) -> Code {
+        if !self.function.is_in_segment && self.function.aliased_modules.contains(&module) {
+            let alias = &self.names.modules[module].name;
+            return Code::atom(quote!(#alias.#name));
+        }
         let (program, module) = (
             self.function.program(),
             (self.program.modules.len() > 1).then(|| &self.names.modules[module].name).into_iter(),
@@ -81,6 +87,7 @@ impl Emitter<'_> {
         };
         let is_taken = |name: &str| {
             self.names.taken_by_locals.contains(name)
+                || self.is_module_alias(name)
                 || scope.iter().any(|other| other.name.trim_start_matches('_') == name && !may_hide(other))
         };
         let name = free_name(case, &self.program[variable].name, "local", &is_taken);
@@ -200,6 +207,23 @@ impl Emitter<'_> {
             Passing::Handle => self.owned_handle(&name, self.analysis.storage.class(variable)),
             _ => self.value(&name, Context::Exact),
         }
+    }
+
+    /// A local that the source only declares, and says nothing about.
+    pub(super) fn is_idle_declaration(&self, statement: &Stmt) -> bool {
+        let StmtKind::Declare(id) = statement.kind else { return false };
+        let (variable, uses) = (&self.program[id], self.analysis.usage[id]);
+        let is_unset = |value: &Expr| {
+            matches!(value.kind, ExprKind::Default)
+                || matches!(literal_of(value), Some(Constant::Float(value)) if value.is_nan())
+        };
+        !(uses.read || uses.changed || uses.addressed || self.analysis.captures.is_captured(id))
+            && variable.role == Role::Variable
+            && variable.ty.element().is_simple()
+            && variable.expressions().all(is_unset)
+            && [statement.span, variable.span]
+                .iter()
+                .all(|&span| !self.comments.has(span, &[Side::Before, Side::Trailing, Side::After]))
     }
 
     pub(super) fn declaration(&mut self, id: VariableId) -> TokenStream {

@@ -56,6 +56,9 @@ impl Emitter<'_> {
             if self.function.before_recursion.take_if(|span| *span == statement.span).is_some() {
                 tokens.extend(quote!(recursion_checkpoint();));
             }
+            if self.is_idle_declaration(statement) {
+                continue;
+            }
             // What a statement of the source has become stays together.
             let may_part = list[..index].last().is_none_or(|before| before.span.start != statement.span.start);
             tokens.extend(self.statement_mark(statement.span, may_part));

@@ -1,6 +1,8 @@
 //! Comments and source positions travel through syn and prettyplease as numbered marks. Each is printed on a line of
 //! its own, which [`super::render`] then replaces.
 
+use std::collections::HashSet;
+
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
@@ -144,14 +146,19 @@ impl Emitter<'_> {
 
     /// Comments that explain nothing which the crate has, each with its place in the source.
     pub(super) fn loose_comments(&mut self, comments: &[Comment]) -> TokenStream {
-        let (mut all, mut next_line) = (Vec::new(), None);
+        let (mut all, mut rows, mut next_line) = (Vec::new(), HashSet::new(), None);
         for comment in comments {
-            let span = comment.span;
+            let (span, own) = (comment.span, plain_lines(std::slice::from_ref(comment)));
+            // A row of signs that parted something in the source need not stand here twice.
+            if gist(&comment.text).is_empty() && own.iter().all(|line| rows.contains(line)) {
+                continue;
+            }
+            rows.extend(own.iter().filter(|line| gist(line).is_empty()).cloned());
             if next_line.is_none_or(|next| next < (span.file, self.sources.line(span))) {
                 all.extend(next_line.map(|_| String::new()));
                 all.push(format!("// From {}:", self.place_in_source(span)));
             }
-            all.extend(plain_lines(std::slice::from_ref(comment)));
+            all.extend(own);
             next_line = Some((span.file, self.sources.line(Span { start: span.end, ..span }) + 1));
         }
         self.lines_mark(all, Position::AfterBlankLine)

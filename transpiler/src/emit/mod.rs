@@ -16,6 +16,7 @@ mod harmless;
 mod literal;
 mod marks;
 mod module;
+mod module_aliases;
 mod names;
 mod operator;
 mod operator_names;

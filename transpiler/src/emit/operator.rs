@@ -250,8 +250,8 @@ impl Emitter<'_> {
                 Code::atom(quote!(CharRef::to(#variable)))
             }
             (Type::UntypedRef, Type::Ref(target)) if !matches!(**target, Type::Array(_) | Type::Object(_)) => {
-                let target = self.value_type(target);
-                self.receiver(operand).code.then(quote!(.cast::<#target>()))
+                let target = (context == Context::Exact).then(|| self.value_type(target)).into_iter();
+                self.receiver(operand).code.then(quote!(.cast #(::<#target>)* ()))
             }
             (Type::Ref(target), Type::UntypedRef) if !matches!(**target, Type::Object(_)) => {
                 self.receiver(operand).code.then(quote!(.untyped()))

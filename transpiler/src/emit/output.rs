@@ -122,7 +122,8 @@ impl Emitter<'_> {
             Some(receiver) => self.receiver_argument(receiver),
             None => Code::atom(ident("Standard")),
         };
-        let mut arguments = vec![destination, format_string(&template.format)];
+        let mut arguments = vec![destination];
+        arguments.extend((!ends_line || !template.format.is_empty()).then(|| format_string(&template.format)));
         arguments.extend(template.fields.iter().map(|step| self.argument_of(step, &step.arguments[0])));
         Some(macro_call(if ends_line { "putln" } else { "put" }, arguments))
     }

@@ -38,6 +38,7 @@ impl Emitter<'_> {
                 file: RustFile { path, text, anchors: Vec::new() },
                 words: 0,
                 inset_words: Vec::new(),
+                open_parentheses: Vec::new(),
             };
             page.add(&printed, span);
             page.finish()
@@ -56,6 +57,7 @@ struct Page<'a> {
     /// How many the text has so far.
     words: usize,
     inset_words: Vec<(Range<usize>, Span)>,
+    open_parentheses: Vec<bool>,
 }
 
 impl<'a> Page<'a> {
@@ -82,7 +84,10 @@ impl<'a> Page<'a> {
     }
 
     fn copy(&mut self, line: &str) {
-        let Finished { text, words, insets } = Finished::of(line);
+        let Finished { text, words, insets, closes_macro } = Finished::of(line, &mut self.open_parentheses);
+        if closes_macro && self.file.text.ends_with(",\n") {
+            self.file.text.remove(self.file.text.len() - ",\n".len());
+        }
         for (word, number) in insets {
             let Inset { source, words_before, words } = self.insets[number];
             let first = (self.words + word).saturating_sub(words_before);

@@ -45,6 +45,8 @@ pub(super) struct Function {
     pub counters: Vec<(VariableId, Interval)>,
     /// The variable that an update is changing, the name of its value, and whether that name has been used.
     pub old_value: Option<(Expr, Ident, bool)>,
+    /// The modules whose data has a local name.
+    pub aliased_modules: Vec<usize>,
     pub uses_setup: bool,
 }
 
@@ -82,9 +84,7 @@ pub(super) struct Heading {
 
 impl Emitter<'_> {
     pub(super) fn unused_name(&self, name: &str) -> Ident {
-        ident(&free_name(Case::Snake, name, "local", &|name| {
-            self.function.scope.iter().any(|binding| binding.name == name)
-        }))
+        ident(&free_name(Case::Snake, name, "local", &|name| self.is_local_name(name)))
     }
 
     pub(super) fn routine(&mut self, id: RoutineId, visibility: TokenStream, comments_of: &[Span]) -> TokenStream {
@@ -100,8 +100,9 @@ impl Emitter<'_> {
             effects.recurses.then(|| after_base_cases(self.program, &routine.body)).flatten();
         let checkpoint =
             (effects.recurses && self.function.before_recursion.is_none()).then(|| quote!(recursion_checkpoint();));
+        let aliases = self.alias_modules(&routine.body);
         let body = if routine.missing { quote!(self.externals.#name()) } else { self.body(&routine.body) };
-        let body = quote!(#checkpoint #prologue #body);
+        let body = quote!(#checkpoint #aliases #prologue #body);
 
         let function = if self.is_boxed(id) {
             let (lifetime, generics) = if borrows { (quote!('a), Some(quote!(<'a>))) } else { (quote!('_), None) };

@@ -38,15 +38,24 @@ pub(super) struct Finished<'a> {
     pub words: usize,
     /// Which word has carried the number of which inset.
     pub insets: Vec<(usize, usize)>,
+    /// It starts with the end of a macro's arguments. Rustfmt would keep the comma before that even on one line.
+    pub closes_macro: bool,
 }
 
 impl<'a> Finished<'a> {
-    pub(super) fn of(line: &'a str) -> Self {
+    /// `open` tells for each open parenthesis whether it is a macro's.
+    pub(super) fn of(line: &'a str, open: &mut Vec<bool>) -> Self {
+        let closes_macro = open.last() == Some(&true) && line.trim_ascii_start().starts_with(')');
         let (mut text, mut copied, mut count, mut insets) = (String::new(), 0, 0, Vec::new());
-        for word in words(line) {
+        for word in words_and_parentheses(line) {
             let mut name = &line[word.clone()];
+            match name {
+                "(" => open.push(copied == word.start && text.ends_with('!')),
+                ")" => _ = open.pop(),
+                _ => count += 1,
+            }
             if let Some((number, rest)) = name.strip_prefix(INSET).and_then(|rest| rest.split_once('_')) {
-                insets.extend(number.parse().ok().map(|number| (count, number)));
+                insets.extend(number.parse().ok().map(|number| (count - 1, number)));
                 name = rest;
             }
             let (name, sign) = name.strip_prefix(MACRO).map_or((name, ""), |name| (name, "!"));
@@ -54,14 +63,22 @@ impl<'a> Finished<'a> {
                 text.extend([&line[copied..word.start], name, sign]);
                 copied = word.end;
             }
-            count += 1;
         }
-        Self { text: if copied == 0 { line.into() } else { (text + &line[copied..]).into() }, words: count, insets }
+        Self {
+            text: if copied == 0 { line.into() } else { (text + &line[copied..]).into() },
+            words: count,
+            insets,
+            closes_macro,
+        }
     }
 }
 
 /// The names, keywords and numbers outside a line's comment and strings. There are no block comments or raw strings.
 pub(super) fn words(line: &str) -> impl Iterator<Item = Range<usize>> {
+    words_and_parentheses(line).filter(|part| !matches!(&line[part.clone()], "(" | ")"))
+}
+
+fn words_and_parentheses(line: &str) -> impl Iterator<Item = Range<usize>> {
     let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
     let mut at = line.len() - line.trim_ascii_start().len();
     std::iter::from_fn(move || {
@@ -81,6 +98,10 @@ pub(super) fn words(line: &str) -> impl Iterator<Item = Range<usize>> {
                     let start = at;
                     at += rest.iter().take_while(|byte| is_word(byte)).count();
                     return Some(start..at);
+                }
+                [b'(' | b')', ..] => {
+                    at += 1;
+                    return Some(at - 1..at);
                 }
                 _ => 1,
             };

@@ -42,8 +42,19 @@ pub(in crate::emit) fn slashed(slashes: &str, line: &str) -> String {
     format!("{slashes} {line}").trim_end().to_owned()
 }
 
+/// Code that was disabled line by line keeps its indentation.
 pub(in crate::emit) fn plain_lines(comments: &[Comment]) -> Vec<String> {
-    comments.iter().flat_map(|comment| lines(&comment.text)).map(|line| slashed("//", &line)).collect()
+    let blanks = |comment: &Comment| {
+        let is_one_line = comment.span.end > comment.span.start && !comment.text.contains('\n');
+        (is_one_line && is_disabled_code(&comment.text))
+            .then(|| comment.text.bytes().take_while(|byte| *byte == b' ').count())
+    };
+    let shared = comments.iter().filter_map(blanks).min().unwrap_or(0);
+    let indented = |comment| {
+        let depth = blanks(comment).map_or(0, |blanks| blanks - shared);
+        lines(&comment.text).into_iter().map(move |line| slashed("//", &format!("{:depth$}{line}", "")))
+    };
+    comments.iter().flat_map(indented).collect()
 }
 
 /// The same for the end of a line, where a sentence that ran down a column of comments is one line again.
@@ -120,7 +131,9 @@ pub(super) fn is_disabled_code(text: &str) -> bool {
         let first_word = code.split(|letter: char| !letter.is_ascii_alphanumeric()).next().unwrap_or_default();
         let starts_with_keyword = first_word.len() > 1 && first_word.bytes().all(|byte| byte.is_ascii_uppercase());
         let is_statement = code.ends_with(';') && (starts_with_keyword || code.contains(['=', '(', ':']));
-        is_statement || starts_with_keyword && (code.ends_with(" THEN") || code.ends_with(" REPEAT"))
+        let is_heading =
+            [" THEN", " REPEAT"].iter().any(|word| code.ends_with(word)) || ["ELSE", "ALT", "OUT"].contains(&code);
+        is_statement || starts_with_keyword && is_heading
     };
     let lines = text.lines().filter(|line| line.contains(char::is_alphanumeric));
     2 * lines.clone().filter(is_code).count() >= lines.count().max(1)
