@@ -49,6 +49,7 @@
 //! }
 //! ```
 #![forbid(unsafe_code)]
+#![cfg_attr(not(feature = "replay"), allow(dead_code, unused_imports, reason = "the lower layers serve a replay too"))]
 
 #[cfg(panic = "abort")]
 compile_error!("PEARL signals unwind the stack: build this crate with `panic = \"unwind\"`");
@@ -75,4 +76,6 @@ pub mod task;
 pub mod value;
 pub mod wait;
 
+#[doc(hidden)]
+pub use program::coverage;
 pub use program::{Options, Running, main, run, start};

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use lexopt::{Arg, Parser, ValueExt};
 
 use super::launch::Launch;
-use super::{Options, PearlProgram, script};
+use super::{Options, PearlProgram, replay, script};
 use crate::{constant, operator};
 
 const WRONG_USAGE: u8 = 2;
@@ -48,7 +48,7 @@ pub fn main<P: PearlProgram>(program: P) -> ExitCode {
             Launch::prepare(program, options, false).and_then(Launch::run_as_process).map_err(|it| it.0)
         }
         Ok(None) => {
-            writeln!(io::stdout(), "Usage: {name} [OPTIONS]\n\n{HELP}\n\n{}", operator::HELP).ok();
+            writeln!(io::stdout(), "Usage: {name} [OPTIONS]\n\n{HELP}\n\n{}\n\n{}", replay::HELP, operator::HELP).ok();
             return ExitCode::SUCCESS;
         }
         Err(error) => Err(format!("{error}\n`{name} --help` lists the options")),
@@ -101,6 +101,10 @@ fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Option<Options
             }
             Arg::Long("core") => options.placement.core = Some(number(&mut parser, "--core", "from 0 up")?),
             Arg::Long("help") | Arg::Short('h') => return Ok(None),
+            Arg::Long(name) => match replay::option(name) {
+                Some(option) => options.replay.set(option, &parser.value()?)?,
+                None => return Err(argument.unexpected()),
+            },
             other => return Err(other.unexpected()),
         }
     }

@@ -11,7 +11,7 @@ use super::console_socket::ConsoleSocket;
 use super::script::Script;
 use super::system::{self, Placement};
 use super::systemd::Notifier;
-use super::{Options, Outcome, PearlProgram, Setup, UsageError, console, supervisor};
+use super::{Options, Outcome, PearlProgram, Setup, UsageError, console, progress, replay, supervisor};
 use crate::base::{Dialect, lock};
 use crate::device;
 use crate::pearl90::write_log;
@@ -22,7 +22,10 @@ use crate::task::machine::{Action, Activation, TaskId};
 use crate::task::{Instance, context, describe_fault};
 
 const OUTLETS: Outlets = Outlets {
-    write_message: device::write_stderr,
+    write_message: |message| {
+        replay::note_message(message);
+        device::write_stderr(message);
+    },
     log_signal: |signal| write_log('E', signal),
     make_safe: device::write_safe_values,
     close_devices: device::shutdown,
@@ -75,13 +78,17 @@ impl<P: PearlProgram> Launch<P> {
             notifier: None,
         };
         context::enter(instance.clone(), || {
-            launch.declare_and_connect(options, has_host).inspect_err(|_| instance.shut_down())
+            launch.declare_and_connect(options, has_host).inspect_err(|cause| {
+                replay::note_refusal(cause);
+                instance.shut_down();
+            })
         })
         .map_err(UsageError)?;
         Ok(launch)
     }
 
     fn declare_and_connect(&mut self, options: Options, has_host: bool) -> Result<(), String> {
+        replay::begin(&options.replay, P::SOURCE_MAP, options.script.as_ref().map(|(name, _)| name.as_str()))?;
         declare(&*self.program, &self.instance)?;
         // First, so that a second start of a running service touches none of its devices.
         if let Some(path) = &options.console_socket {
@@ -113,6 +120,9 @@ impl<P: PearlProgram> Launch<P> {
             context::enter(self.instance.clone(), || self.instance.report(&warning));
             None
         });
+        if !self.has_console {
+            progress::show(&self.instance);
+        }
         self.run()
     }
 
@@ -139,7 +149,7 @@ impl<P: PearlProgram> Launch<P> {
             }
             Ok(())
         })?;
-        let run = move || conclude(supervisor::supervise(&instance, placement, notifier));
+        let run = move || conclude(replay::conclude(&instance, supervisor::supervise(&instance, placement, notifier)));
         let spawned = thread::Builder::new().name("pearl-supervisor".into()).spawn(run);
         spawned.map_err(|error| UsageError(format!("cannot start the program's thread: {error}")))
     }
@@ -164,9 +174,9 @@ impl Instance {
             let names = lock(&self.names);
             options.start_tasks.iter().map(|name| names.task(name)).collect::<Result<_, _>>()?
         };
-        *lock(&self.agenda) = Box::new(script);
         device::start(options.bindings)?;
         self.check_stand_ins(options.is_strict)?;
+        *lock(&self.agenda) = replay::agenda(self, &options.replay, script)?;
         let has_sources = device::has_interrupt_sources() || options.console_socket.is_some();
         let attendance = &mut self.scheduler.lock().attendance;
         (attendance.has_host, attendance.has_console, attendance.has_interrupt_sources) =

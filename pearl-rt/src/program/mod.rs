@@ -4,11 +4,16 @@ mod command_line;
 mod console;
 #[cfg(unix)]
 mod console_socket;
+#[doc(hidden)]
+pub mod coverage;
 mod host;
 mod idle;
 mod launch;
 mod options;
 mod patrol;
+mod progress;
+#[cfg_attr(not(feature = "replay"), path = "replay/absent.rs")]
+mod replay;
 mod script;
 mod setup;
 mod stand_ins;

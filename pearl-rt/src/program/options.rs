@@ -32,6 +32,7 @@ pub struct Options {
     pub(super) trace: Option<PathBuf>,
     pub(super) bindings: Bindings,
     pub(super) placement: Placement,
+    pub(super) replay: super::replay::Request,
 }
 
 impl Options {

@@ -16,58 +16,80 @@ const ERRORS_SHOWN: usize = 20;
 
 #[derive(Default)]
 pub(super) struct Script {
-    name: String,
-    lines: VecDeque<Line>,
+    pub(super) name: String,
+    /// With `\n` as its line end.
+    #[cfg(feature = "replay")]
+    pub(super) text: String,
+    lines: VecDeque<(Line, Command)>,
+    /// The lines with `expect`, whose text is what follows that word. A replay checks and executes them.
+    pub(super) expectations: Vec<Line>,
 }
 
-struct Line {
-    time: Time,
-    number: usize,
-    text: String,
-    command: Command,
+pub(super) struct Line {
+    pub(super) time: Time,
+    pub(super) number: usize,
+    pub(super) text: String,
 }
 
 impl Script {
     /// Lines need not be in the order of their times. Those with one time keep theirs.
     pub(super) fn parse(instance: &Instance, name: String, text: &str) -> Result<Self, String> {
-        let text = text.trim_start_matches('\u{feff}').split('\x1a').next().unwrap_or_default().replace("\r\n", "\n");
-        let (mut lines, mut errors) = (Vec::new(), Vec::new());
-        for (number, line) in (1..).zip(text.split(['\n', '\r']).map(without_comment)).filter(|(_, it)| !it.is_empty())
-        {
+        let text = plain_lines(text);
+        let (mut lines, mut expectations, mut errors) = (Vec::new(), Vec::new(), Vec::new());
+        for (number, line) in (1..).zip(text.lines().map(without_comment)).filter(|(_, line)| !line.is_empty()) {
             match parse_line(instance, line) {
-                Ok((time, text, command)) => lines.push(Line { time, number, text: text.to_owned(), command }),
+                Ok((time, text, Some(command))) => lines.push((Line { time, number, text: text.to_owned() }, command)),
+                Ok((time, text, None)) => expectations.push(Line { time, number, text: text.to_owned() }),
                 Err(_) if errors.len() == ERRORS_SHOWN => break,
                 Err(cause) => errors.push(format!("{name}:{number}: {cause}")),
             }
         }
-        lines.sort_by_key(|line| line.time);
-        if errors.is_empty() { Ok(Self { name, lines: lines.into() }) } else { Err(errors.join("\nerror: ")) }
+        if !errors.is_empty() {
+            return Err(errors.join("\nerror: "));
+        }
+        lines.sort_by_key(|(line, _)| line.time);
+        expectations.sort_by_key(|line| line.time);
+        let stops = lines.iter().filter(|(_, command)| matches!(command, Command::Stop));
+        stops.for_each(|(line, _)| super::progress::note_end(line.time));
+        Ok(Self {
+            name,
+            #[cfg(feature = "replay")]
+            text,
+            lines: lines.into(),
+            expectations,
+        })
+    }
+
+    /// The time and the number of the next line that holds a command.
+    pub(super) fn next_line(&self) -> Option<(Time, usize)> {
+        self.lines.front().map(|(line, _)| (line.time, line.number))
     }
 
     pub(super) fn activates(&self) -> bool {
-        self.lines.iter().any(|line| line.command.activates())
+        self.lines.iter().any(|(_, command)| command.activates())
     }
 }
 
 impl Agenda for Script {
     fn next_time(&self) -> Option<Time> {
-        self.lines.front().map(|line| line.time)
+        self.next_line().map(|(time, _)| time)
     }
 
     fn execute_next(&mut self, instance: &Instance) {
         let is_stopping = instance.scheduler.lock().is_stopping;
-        let Some(line) = self.lines.pop_front().filter(|_| !is_stopping) else { return self.lines.clear() };
-        if let Err(cause) = line.command.execute_and_show(instance, &line.text) {
+        let Some((line, command)) = self.lines.pop_front().filter(|_| !is_stopping) else { return self.lines.clear() };
+        if let Err(cause) = command.execute_and_show(instance, &line.text) {
             instance.report(&format!("warning: {}:{}: {cause}", self.name, line.number));
         }
     }
 
     fn can_wake(&self, machine: &Machine<Job>) -> bool {
-        self.lines.iter().any(|line| line.command.can_wake(machine))
+        self.lines.iter().any(|(_, command)| command.can_wake(machine))
     }
 }
 
-fn parse_line<'a>(instance: &Instance, line: &'a str) -> Result<(Time, &'a str, Command), String> {
+/// An `expect` has no command.
+fn parse_line<'a>(instance: &Instance, line: &'a str) -> Result<(Time, &'a str, Option<Command>), String> {
     let (time, command) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
     let Some(time) = constant::parse_seconds(time) else {
         return Err(format!(
@@ -75,7 +97,17 @@ fn parse_line<'a>(instance: &Instance, line: &'a str) -> Result<(Time, &'a str, 
             constant::excerpt(time)
         ));
     };
-    Ok((time, command.trim_start(), Command::parse(instance, command)?))
+    let command = command.trim_start();
+    match command.split_once(char::is_whitespace).unwrap_or((command, "")) {
+        (word, rest) if word.eq_ignore_ascii_case("expect") => Ok((time, rest.trim_start(), None)),
+        _ => Ok((time, command, Some(Command::parse(instance, command)?))),
+    }
+}
+
+/// Without a byte-order mark and what follows Ctrl-Z, and with `\n` as the only line end.
+pub(super) fn plain_lines(text: &str) -> String {
+    let text = text.trim_start_matches('\u{feff}').split('\x1a').next().unwrap_or_default();
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// A `#` in a string is no comment.
@@ -89,12 +121,16 @@ pub(super) fn without_comment(line: &str) -> &str {
 }
 
 pub(super) fn read(file: impl Read) -> io::Result<String> {
+    read_bytes(file).map(decode)
+}
+
+pub(super) fn read_bytes(file: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(LARGEST_SCRIPT + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > LARGEST_SCRIPT {
         return Err(io::Error::other(format!("it is larger than {} MB", LARGEST_SCRIPT >> 20)));
     }
-    Ok(decode(bytes))
+    Ok(bytes)
 }
 
 /// UTF-16 with or without its mark, else UTF-8, else Latin-1.

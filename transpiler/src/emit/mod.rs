@@ -8,6 +8,7 @@ mod call;
 mod code;
 mod comments;
 mod control;
+pub(crate) mod coverage;
 mod definition;
 mod expression;
 mod externals;

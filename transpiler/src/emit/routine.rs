@@ -7,6 +7,7 @@ use super::Emitter;
 use super::binding::{Binding, Passing};
 use super::code::{Code, ident};
 use super::control::Target;
+use super::coverage::is_counter;
 use super::expression::Context;
 use super::harmless::Interval;
 use super::names::{Case, free_name};
@@ -229,9 +230,11 @@ fn after_base_cases(program: &Program, body: &[Stmt]) -> Option<Span> {
     let is_base_case = |statement: &&Stmt| {
         let (statement, mut calls) = (std::slice::from_ref(*statement), false);
         program.walk_expressions(statement, &mut |part| calls |= matches!(part.kind, ExprKind::Call(..)));
-        let is_plain =
-            |inner: &Stmt| matches!(inner.kind, StmtKind::If(..) | StmtKind::Return(_) | StmtKind::Assign(..));
-        !calls && matches!(statement[0].kind, StmtKind::If(..)) && !tree::any(statement, &|inner| !is_plain(inner))
+        let is_plain = |inner: &Stmt| {
+            is_counter(inner) || matches!(inner.kind, StmtKind::If(..) | StmtKind::Return(_) | StmtKind::Assign(..))
+        };
+        let is_test = matches!(statement[0].kind, StmtKind::If(..)) || is_counter(&statement[0]);
+        !calls && is_test && !tree::any(statement, &|inner| !is_plain(inner))
     };
     let count = body.iter().take_while(is_base_case).count();
     let next = body.get(count).filter(|next| count > 0 && !matches!(next.kind, StmtKind::Label(_)))?;

@@ -65,7 +65,7 @@ impl Channel {
 fn reinterpreted(values: &[Datum], types: &[Datum]) -> Result<Vec<Datum<'static>>> {
     let mut bytes = Vec::new();
     values.iter().for_each(|value| image::encode(value, Manner::Standard, &mut bytes));
-    if bytes.len() != types.iter().map(|like| image::size(like, Manner::Standard)).sum() {
+    if bytes.len() != types.iter().map(|like| image::size(like, Manner::Standard)).sum::<usize>() {
         return Err(Signal::new(SignalKind::DATION_PARAM, "the device moves exactly two bytes at a time"));
     }
     let mut rest = &bytes[..];

@@ -12,7 +12,7 @@ operations! {
     }
     Waits { SET_SEMA = "set" }
     // Coverage notes a statement, which is no effect that the program could see.
-    Pure { REACHED = "reached", DECLARE_COVERAGE = "declare_coverage" }
+    Pure { REACHED = "pearl_rt::coverage::reached", DECLARE_COVERAGE = "pearl_rt::coverage::declare" }
     // It runs the call that is its argument to its end, in place of `.await`.
     Pure { WAIT_HERE = "wait_here" }
 }
