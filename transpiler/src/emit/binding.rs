@@ -151,6 +151,21 @@ impl Emitter<'_> {
         }
     }
 
+    /// The type with its borrow.
+    pub(super) fn borrowed_type(
+        &self,
+        id: VariableId,
+        passing: Passing,
+        lifetime: Option<&TokenStream>,
+    ) -> TokenStream {
+        let ty = self.passed_type(id, passing);
+        match passing {
+            Passing::Copy => ty,
+            Passing::Mutable => quote!(&#lifetime mut #ty),
+            Passing::Borrowed | Passing::Storage | Passing::Handle => quote!(&#lifetime #ty),
+        }
+    }
+
     pub(super) fn passed_form(&self, id: VariableId, passing: Passing) -> Form {
         let is_array = matches!(self.program[id].ty, Type::Array(_));
         let is_ref = passing == Passing::Handle && !is_array && self.analysis.storage.class(id) != Class::Image;

@@ -61,13 +61,7 @@ impl Emitter<'_> {
                 None => self.value(argument, Context::Inferred),
             });
         }
-        for &variable in self.analysis.captures.of(id) {
-            passed.push(self.pass(
-                variable,
-                self.capture_passing(id, variable),
-                &self.program.variable(variable, span),
-            ));
-        }
+        passed.extend(self.captured_arguments(id, span));
         let (program, name) = (self.function.program(), forwarder.unwrap_or(&self.names.routines[id.index()]));
         let externals = (routine.missing && routine.kind != RoutineKind::Task).then(|| quote!(.externals));
         Code::atom(quote!(#program #externals.#name(#(#passed),*)))
@@ -181,8 +175,7 @@ impl Emitter<'_> {
     pub(super) fn segment(&mut self, routine: RoutineId, span: Span) -> Code {
         let captures = self.analysis.captures.of(routine);
         let kept: Vec<Code> = captures.iter().map(|&variable| self.kept(variable, span)).collect();
-        const MOST_BORROWED_CAPTURES: usize = 12;
-        if captures.len() <= MOST_BORROWED_CAPTURES {
+        if !self.names.capture_structs.contains_key(&routine) {
             let (name, comma) = (&self.names.routines[routine.index()], (kept.len() == 1).then(|| quote!(,)));
             return Code::atom(quote!(Segment::of(Self::#name, (#(#kept),* #comma))));
         }

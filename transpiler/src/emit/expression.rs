@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Emitter;
+use super::captures::field_with;
 use super::code::{Code, Level, number};
 use super::literal::{integer, literal_of, padded, string};
 use super::types::as_path;
@@ -177,7 +178,7 @@ impl Emitter<'_> {
                     self.analysis.storage.field_class(self.program, record, index),
                     Some(value),
                 );
-                if *name == quote!(#value).to_string() { quote!(#name) } else { quote!(#name: #value) }
+                field_with(name, quote!(#value))
             })
             .collect();
         Code::new(Level::StructLiteral, quote!(#name { #(#fields),* }))

@@ -5,6 +5,7 @@ mod bare_arguments;
 mod binding;
 mod branches;
 mod call;
+mod captures;
 mod code;
 mod comments;
 mod control;

@@ -131,6 +131,7 @@ impl Emitter<'_> {
             .map(|lines| if lines.is_empty() { lines } else { [self.own_item_mark(""), lines].into_iter().collect() });
         let (enums, labels, unlinks) =
             (self.procedure_enums(), self.label_enum(), self.drop_impl(&ident("Program"), unlinks));
+        let captures = self.capture_structs();
         let marks = ["", "One instance of the program.", "", "", ""].map(|text| self.own_item_mark(text));
         let ([import, program_mark, methods_mark, trait_mark, declare_mark], parameter) =
             (&marks, setup_parameter(uses_setup || self.has_externals()));
@@ -144,7 +145,7 @@ impl Emitter<'_> {
             #allowed_lints
             #declarations
             #import use pearl_rt::prelude::#prelude::*;
-            #exports #items #enums #labels
+            #exports #items #enums #labels #captures
             #program_mark #[derive(Default)] pub struct Program { #(#fields),* }
             #unlinks #methods
             #trait_mark impl PearlProgram for Program {

@@ -1,5 +1,6 @@
 //! Rust names for PEARL's, without collisions among themselves or with what generated code uses.
 
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use foldhash::{HashMap, HashSet};
@@ -7,6 +8,7 @@ use heck::{ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
 use proc_macro2::Ident;
 
 use super::bare_arguments::converting_parameters;
+use super::captures::MOST_LOOSE_CAPTURES;
 use super::code::ident;
 use crate::analysis::Analysis;
 use crate::ast::{
@@ -99,6 +101,8 @@ pub(super) struct Names {
     pub records: HashMap<RecordId, (Ident, Vec<Ident>)>,
     /// The enum of each procedure type, and its variants.
     pub procedures: Vec<(Ident, HashMap<RoutineId, Ident>)>,
+    /// The struct and its fields, for each routine that captures many variables.
+    pub capture_structs: BTreeMap<RoutineId, (Ident, Vec<Ident>)>,
     /// The variants of the `Label` enum.
     pub labels: Vec<(LabelId, Ident)>,
     /// The method of `Externals` for each missing variable, and for each piece of inline code.
@@ -185,6 +189,12 @@ impl Names {
             let mut fields = NameSpace::default();
             let fields = record.fields.iter().map(|field| fields.claim(Case::Snake, &field.name, "field")).collect();
             self.records.insert(id, (types.claim(Case::Camel, &record.name, "record"), fields));
+        }
+        for routine in program.routine_ids().filter(|&id| analysis.captures.of(id).len() > MOST_LOOSE_CAPTURES) {
+            let mut fields = NameSpace::default();
+            let field = |&variable: &VariableId| fields.claim(Case::Snake, &program[variable].name, "outer");
+            let name = types.claim(Case::Camel, &format!("{} captures", words_of(program, &program[routine])), "type");
+            self.capture_structs.insert(routine, (name, analysis.captures.of(routine).iter().map(field).collect()));
         }
         for dispatcher in &analysis.dispatchers.list {
             let mut variants = NameSpace::without(&["Self Nil"]);

@@ -63,9 +63,7 @@ struct Page<'a> {
 impl<'a> Page<'a> {
     fn add(&mut self, printed: &Printed, span: Span) {
         let text = printed.as_deref().unwrap_or_else(|error| {
-            self.diagnostics
-                .error(codes::UNSUPPORTED, span, format!("internal error: the code for this is not Rust ({error})"))
-                .hint("this is a fault of pearl2rs; please report it");
+            self.diagnostics.error(codes::INTERNAL, span, format!("the code for this is not Rust ({error})"));
             ""
         });
         for line in text.lines() {

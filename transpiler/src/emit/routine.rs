@@ -155,22 +155,16 @@ impl Emitter<'_> {
             borrows: false,
         };
         let own = routine.parameters.iter().map(|&parameter| (parameter, self.parameter_passing(parameter)));
-        let captured =
-            self.analysis.captures.of(id).iter().map(|&variable| (variable, Some(self.capture_passing(id, variable))));
+        let loose = if self.names.capture_structs.contains_key(&id) { &[] } else { self.analysis.captures.of(id) };
+        let captured = loose.iter().map(|&variable| (variable, Some(self.capture_passing(id, variable))));
         let lifetime = self.is_boxed(id).then(|| quote!('a));
         for (variable, passing) in own.chain(captured).collect::<Vec<_>>() {
             let mut own_storage = TokenStream::new();
             let (mutable, name, ty) = match passing {
                 Some(passing) => {
-                    let (name, ty) =
-                        (self.bind(variable, self.passed_form(variable, passing)), self.passed_type(variable, passing));
                     heading.borrows |= passing != Passing::Copy;
-                    let ty = match passing {
-                        Passing::Copy => ty,
-                        Passing::Mutable => quote!(&#lifetime mut #ty),
-                        Passing::Borrowed | Passing::Storage | Passing::Handle => quote!(&#lifetime #ty),
-                    };
-                    (None, name, ty)
+                    let name = self.bind(variable, self.passed_form(variable, passing));
+                    (None, name, self.borrowed_type(variable, passing, lifetime.as_ref()))
                 }
                 None => {
                     let (mutable, name) = self.value_parameter(variable, &mut own_storage);
@@ -186,6 +180,11 @@ impl Emitter<'_> {
             }
             heading.prologue.extend(own_storage);
             heading.declared.push(Parameter { name, ty });
+        }
+        if let Some((parameter, unpacking)) = self.captures_parameter(id, lifetime.as_ref()) {
+            heading.borrows |= self.borrows_captures(id);
+            heading.parameters.push(parameter);
+            heading.prologue.extend(unpacking);
         }
         heading
     }
