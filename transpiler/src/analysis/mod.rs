@@ -10,9 +10,9 @@ mod last_uses;
 pub(crate) mod lower;
 mod order;
 mod scopes;
-#[cfg(test)]
-mod snapshots;
 mod storage;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tree;
 mod usage;
 

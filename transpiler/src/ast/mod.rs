@@ -12,11 +12,14 @@ mod statement;
 mod types;
 mod walk;
 
-pub use declaration::*;
-pub use expression::*;
+pub use declaration::{Field, Item, Label, Module, Record, Role, Routine, RoutineKind, TaskDeclaration, Variable};
+pub use expression::{Binary, Bound, Callee, Comparison, Constant, Expr, ExprKind, Selection, Subscript, Unary};
 pub use runtime::{Argument, RuntimeCall, RuntimeForm, Transfer, Widths};
-pub use statement::*;
-pub use types::*;
+pub use statement::{
+    Case, CaseArm, InterruptOperation, Loop, Priority, Reaction, Schedule, Stmt, StmtKind, Synchronization,
+    TaskOperation, TaskStatement,
+};
+pub use types::{ArrayType, Object, Opaque, ParameterType, Signature, Type};
 pub use walk::Statement;
 
 use crate::source::{Dialect, Span};

@@ -64,10 +64,6 @@ pub enum Argument {
 }
 
 impl Transfer {
-    pub fn calls(&self) -> impl DoubleEndedIterator<Item = &RuntimeCall> {
-        std::iter::once(&self.start).chain(&self.steps)
-    }
-
     pub fn calls_mut(&mut self) -> impl DoubleEndedIterator<Item = &mut RuntimeCall> {
         std::iter::once(&mut self.start).chain(&mut self.steps)
     }
