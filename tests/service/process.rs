@@ -17,7 +17,8 @@ pub const PATIENCE: Duration = Duration::from_mins(3);
 pub fn binary() -> &'static Path {
     static BUILT: LazyLock<PathBuf> = LazyLock::new(|| {
         let (source, folder) = (repository().join("tests/service/service.prl"), scratch("service"));
-        let converted = finish(pearl2rs().arg("convert").arg(source).arg("-o").arg(&folder).arg("--runtime").arg(runtime()));
+        let converted =
+            finish(pearl2rs().arg("convert").arg(source).arg("-o").arg(&folder).arg("--runtime").arg(runtime()));
         assert_eq!(converted.status, Some(0), "{}", converted.stderr);
         pin_dependencies(&folder);
         let built = finish(cargo(&folder).args(["build", "--no-default-features"]));
