@@ -4,6 +4,7 @@
 //! statement hands each [`control`] to a target: [`text`] or [`graphic`]. A [`format`] that is a value yields the same
 //! controls from the runstream, so both ways end in the routines of [`field`].
 
+mod arrays;
 mod chain;
 mod control;
 mod field;
@@ -31,6 +32,9 @@ use crate::signal::{Signal, SignalKind};
 
 /// What generated code uses.
 pub mod prelude {
+    pub use super::arrays::{
+        declare_semaphores, gathered, handle_references, named_files, stacked, with_padded_strings,
+    };
     pub use super::{DataSet, DeviceList, File, Format, Move, Number, Numeric, Sign, Standard, TimeField, Transfer};
 }
 

@@ -1,6 +1,6 @@
 //! The errors that both checkers give, in the same words. Types come as the dialect writes them.
 
-use crate::diagnostic::{Diagnostic, Diagnostics, codes};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, Symptom, codes};
 use crate::source::Span;
 use crate::syntax::Name;
 
@@ -44,6 +44,13 @@ impl Diagnostics {
     pub fn subscript_count(&mut self, span: Span, wanted: usize, given: usize) -> &mut Diagnostic {
         let message = format!("the array takes {}, but is given {given}", counted(wanted, "subscript"));
         self.error(codes::SUBSCRIPT, span, message)
+    }
+
+    /// The 1973 language counts this among the faults of declarations, and PEARL 90 among those of syntax.
+    pub fn stray_statement(&mut self, code: &'static Code, span: Span) {
+        let diagnostic = self.error(code, span, "only declarations stand on module level");
+        diagnostic.hint("move the statement into a task or procedure, or mend the heading or the END above it");
+        diagnostic.symptom = Some(Symptom::StrayStatement);
     }
 
     pub fn no_operator(&mut self, span: Span, operator: &str, operands: &[String]) -> &mut Diagnostic {

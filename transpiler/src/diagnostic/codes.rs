@@ -1,10 +1,12 @@
 //! Every kind of diagnostic. An id never changes its meaning.
+//!
+//! Each has a page in `pages/`, with a wrong and a mended example that `tests/diagnostics` runs.
 
 use super::Code;
 
 macro_rules! codes {
     ($($name:ident = $id:literal, $hint:literal, $explanation:literal;)*) => {
-        $(pub const $name: &Code = &Code { id: $id, hint: $hint, explanation: $explanation };)*
+        $(pub const $name: &Code = &Code { id: $id, hint: $hint, explanation: $explanation, page: include_str!(concat!("pages/", $id, ".txt")) };)*
         pub const ALL: &[&Code] = &[$($name),*];
     };
 }

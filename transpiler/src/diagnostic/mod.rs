@@ -1,6 +1,7 @@
 //! Errors and warnings about a PEARL program.
 
 pub mod codes;
+mod echoes;
 mod policy;
 mod render;
 mod report;
@@ -13,12 +14,26 @@ pub use suggestion::similar;
 use crate::source::Span;
 
 /// A kind of diagnostic, with the text that `pearl2rs explain` prints.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Eq)]
 pub struct Code {
     pub id: &'static str,
     /// Given with every diagnostic of this kind that has no better hint of its own.
     pub hint: &'static str,
     pub explanation: &'static str,
+    page: &'static str,
+}
+
+impl PartialEq for Code {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+impl Code {
+    /// All that there is to say about it.
+    pub fn explained(&self) -> String {
+        format!("{}: {}\n\nWhat to do: {}.\n\n{}", self.id, self.explanation, self.hint, self.page)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +52,16 @@ pub struct Diagnostic {
     /// Other places that bear on it.
     pub labels: Vec<Label>,
     pub mend: Option<Mend>,
+    pub symptom: Option<Symptom>,
+}
+
+/// Marks the errors that often follow from another mistake.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Symptom {
+    /// A statement on module level, where a routine has lost its heading or has ended too early.
+    StrayStatement,
+    /// A closing keyword without an opening.
+    SurplusCloser,
 }
 
 #[derive(Clone, Debug)]
@@ -75,7 +100,16 @@ impl Diagnostics {
 impl Diagnostic {
     pub fn error(code: &'static Code, span: Span, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { severity: Severity::Error, code, span, message, hint: None, labels: Vec::new(), mend: None }
+        Self {
+            severity: Severity::Error,
+            code,
+            span,
+            message,
+            hint: None,
+            labels: Vec::new(),
+            mend: None,
+            symptom: None,
+        }
     }
 
     pub fn hint(&mut self, hint: impl Into<String>) -> &mut Self {

@@ -1,15 +1,12 @@
 //! The diagnostics of one program, in order.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
-
-use super::{Diagnostic, Diagnostics, Severity, codes};
+use super::{Diagnostic, Diagnostics, Severity, echoes};
 use crate::source::{Dialect, Sources};
 
 /// Of each severity. Input that is not PEARL at all could otherwise give millions.
 pub(super) const MOST_SHOWN: usize = 1000;
-/// Of the further uses of a name that is not declared, and of the directives that lead to an included file.
-const MOST_PLACES_SHOWN: usize = 3;
+/// Of the directives that lead to an included file.
+const MOST_INCLUDES_SHOWN: usize = 3;
 
 /// The errors and warnings about a program. `Display` shows each with its source line.
 #[derive(Debug)]
@@ -34,10 +31,10 @@ impl Report {
         diagnostics.dedup_by(|one, other| {
             (place(one), &one.message, one.severity) == (place(other), &other.message, other.severity)
         });
-        let mut diagnostics = with_each_name_missed_once(diagnostics);
+        let mut diagnostics = echoes::without_echoes(diagnostics, &sources);
         for diagnostic in &mut diagnostics {
             let first = sources.included_at(diagnostic.span.file);
-            for directive in std::iter::successors(first, |at| sources.included_at(at.file)).take(MOST_PLACES_SHOWN) {
+            for directive in std::iter::successors(first, |at| sources.included_at(at.file)).take(MOST_INCLUDES_SHOWN) {
                 diagnostic.label(directive, "the file is included here");
             }
         }
@@ -71,31 +68,10 @@ impl Report {
     }
 }
 
-/// A missing declaration is one mistake, so the later uses of its name in a file become labels of the first.
-fn with_each_name_missed_once(diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    let mut kept: Vec<Diagnostic> = Vec::with_capacity(diagnostics.len());
-    let mut first_uses = HashMap::new();
-    for diagnostic in diagnostics {
-        if diagnostic.code == codes::UNDECLARED && diagnostic.severity == Severity::Error {
-            match first_uses.entry((diagnostic.span.file, diagnostic.message.clone())) {
-                Entry::Vacant(place) => _ = place.insert(kept.len()),
-                Entry::Occupied(place) => {
-                    let first = &mut kept[*place.get()];
-                    if first.labels.len() < MOST_PLACES_SHOWN {
-                        first.label(diagnostic.span, "it is used here too");
-                    }
-                    continue;
-                }
-            }
-        }
-        kept.push(diagnostic);
-    }
-    kept
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::diagnostic::codes;
     use crate::source::Span;
 
     #[test]

@@ -65,6 +65,5 @@ operations! {
     Writes {
         DECLARE_FOR = "declare_for", DECLARE_DEVICES = "Device::declare_all", SAME_AS = "same_as",
         FIELD_OF = "field_of", WORD_OF = "word_of", GRAPHIC = "graphic", DECLARE_SEMAPHORES = "declare_semaphores",
-        RESPONSES_OF_SETTING_BLOCK = "Responses::of_setting_block",
     }
 }

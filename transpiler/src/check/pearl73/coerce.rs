@@ -1,8 +1,14 @@
 //! Whether an operand fits where a value of some type is needed, and the conversions that make it one.
 
-use super::types::{MOST_BITS, REAL_DIGITS, extent};
-use super::*;
+use std::rc::Rc;
+
+use super::operand::Operand;
+use super::types::{MOST_BITS, REAL_DIGITS, Ty, extent};
+use super::{Checker, expression, statement};
 use crate::ast::operations::op73;
+use crate::ast::{self, Argument, Binary, Constant, Expr, ExprKind, Type, Unary};
+use crate::diagnostic::{Code, Diagnostic, codes};
+use crate::source::Span;
 
 /// Why an operand does not fit.
 pub(super) type Misfit = Box<Diagnostic>;
@@ -32,6 +38,9 @@ impl Checker<'_> {
     pub(super) fn fits(&self, operand: &Operand, target: &Ty) -> Result<(), Misfit> {
         match (operand.ty.target(), target) {
             (Ty::Invalid, _) | (_, Ty::Invalid) | (Ty::Nil, Ty::Ref(_)) => Ok(()),
+            (Ty::Display(_), Ty::Ref(designated)) if let Ty::Array(array) = &**designated => {
+                self.display_is_variable(operand, array)
+            }
             (_, Ty::Ref(designated)) => self.is_variable_of(operand, designated),
             (Ty::Display(items), Ty::Struct(record)) => {
                 let elements = self.elements(*record);
@@ -40,16 +49,7 @@ impl Checker<'_> {
                 }
                 items.iter().zip(elements).try_for_each(|(item, element)| self.fits(item, element))
             }
-            (Ty::Display(items), Ty::Array(array)) => {
-                let given = operand.span();
-                if array.bounds.as_ref().is_some_and(|bounds| extent(bounds[0]) != items.len() as i64) {
-                    return Err(self.mismatch(operand, target, "give one item for each element or row"));
-                }
-                let row = array.row();
-                items.iter().try_for_each(|item| self.fits(item, &row))?;
-                let rows_differ = || misfit(codes::TYPE_MISMATCH, given, "the rows need equal, constant lengths");
-                extents(operand, array.rank).map(drop).ok_or_else(rows_differ)
-            }
+            (Ty::Display(_), Ty::Array(array)) => self.display_fits(operand, array, |item, row| self.fits(item, row)),
             (Ty::Array(given), Ty::Array(wanted)) => {
                 let elements_fit = self.widens(&given.element, &wanted.element);
                 let fits = given.rank == wanted.rank && given.may_have_extents_of(wanted) && elements_fit;
@@ -82,10 +82,6 @@ impl Checker<'_> {
         if !any_length && !self.same(given, wanted) {
             let (given, wanted) = (self.describe(given), self.describe(wanted));
             return unfit(format!("a variable of type {wanted} is needed here, but this one is {given}"));
-        }
-        if operand.is_scattered() {
-            let message = "an array that is equivalent to separate variables cannot be passed on by reference";
-            return Err(misfit(codes::UNSUPPORTED, operand.span(), message));
         }
         Ok(())
     }
@@ -139,7 +135,7 @@ impl Checker<'_> {
         }
     }
 
-    fn mismatch(&self, operand: &Operand, target: &Ty, hint: &str) -> Misfit {
+    pub(super) fn mismatch(&self, operand: &Operand, target: &Ty, hint: &str) -> Misfit {
         let mut misfit = Diagnostic::mismatch(operand.span(), &self.describe(target), &self.describe(&operand.ty));
         match (operand.ty.target(), target) {
             (Ty::Int(_) | Ty::Real(_), Ty::Duration) => misfit.lacks_unit(self.written(operand.span())),
@@ -158,18 +154,14 @@ impl Checker<'_> {
             (Ty::Predefined(name), Ty::Procedure(signature)) => self.predefined_as_procedure(name, signature, span),
             (given, Ty::Struct(record)) if !matches!(given, Ty::Struct(_)) => {
                 let elements = self.elements(*record).to_vec();
-                let values =
-                    items(operand).into_iter().zip(&elements).map(|(item, ty)| self.convert(item, ty)).collect();
+                let value = |(item, ty): (Operand, &Ty)| match ty {
+                    Ty::File => item.dereferenced().address(),
+                    _ => self.convert(item, ty),
+                };
+                let values = items(operand).into_iter().zip(&elements).map(value).collect();
                 Expr::new(ExprKind::Record(values), lowered, span)
             }
-            (given, Ty::Array(array)) if !matches!(given, Ty::Array(_)) => {
-                let from_one =
-                    || extents(&operand, array.rank).unwrap_or_default().iter().map(|&last| (1, last)).collect();
-                let bounds = array.bounds.clone().unwrap_or_else(from_one);
-                let mut values = Vec::new();
-                self.flatten(operand, array.rank, &array.element, &mut values);
-                Expr::new(ExprKind::Array(values), Type::array(array.element.lower(), bounds), span)
-            }
+            (given, Ty::Array(array)) if !matches!(given, Ty::Array(_)) => self.display_value(operand, array),
             (_, Ty::Array(array)) => {
                 let value = self.read(operand).expr;
                 let element = array.element.lower();
@@ -209,6 +201,9 @@ impl Checker<'_> {
 
     /// A reference to the variable that the operand is or designates.
     pub(super) fn reference_to(&mut self, operand: Operand, designated: &Ty) -> Expr {
+        if let (Ty::Display(_), Ty::Array(array)) = (&operand.ty, designated) {
+            return self.gathered(operand, &array.element, array.rank);
+        }
         let (span, wanted) = (operand.span(), Ty::Ref(Rc::new(designated.clone())).lower());
         let variable = operand.dereferenced();
         let takes_any_length = matches!((variable.ty.element(), designated.element()), (Ty::String(_), Ty::Text));
@@ -224,46 +219,11 @@ impl Checker<'_> {
         }
         reference
     }
-
-    /// Appends the elements of a display, or of an array within one, that has `rank` dimensions.
-    fn flatten(&mut self, operand: Operand, rank: usize, element: &Ty, values: &mut Vec<Expr>) {
-        if rank == 0 {
-            return values.push(self.convert(operand, element));
-        }
-        if !matches!(operand.ty.target(), Ty::Array(_)) {
-            return items(operand).into_iter().for_each(|row| self.flatten(row, rank - 1, element, values));
-        }
-        for one in self.each_element_of(&operand.dereferenced()) {
-            values.push(self.convert(one, element));
-        }
-    }
-
-    pub(super) fn each_element_of(&mut self, array: &Operand) -> Vec<Operand> {
-        array.each_element().unwrap_or_else(|| {
-            let message = "this array is taken element by element, so it needs small, constant bounds and no call";
-            vec![self.refuse(codes::UNSUPPORTED, array.span(), message)]
-        })
-    }
 }
 
 /// The items of a display, or else the operand alone.
 pub(super) fn items(operand: Operand) -> Vec<Operand> {
     if let Ty::Display(items) = &operand.ty { items.to_vec() } else { vec![operand] }
-}
-
-/// The extents of the first `rank` dimensions of a display, if its rows agree.
-fn extents(operand: &Operand, rank: usize) -> Option<Vec<i64>> {
-    match operand.ty.target() {
-        _ if rank == 0 => Some(Vec::new()),
-        Ty::Array(array) => Some(array.bounds.as_ref()?.iter().map(|&pair| extent(pair)).collect()),
-        Ty::Display(rows) => {
-            let first = extents(&rows[0], rank - 1)?;
-            let all_agree =
-                rows[1..].iter().all(|row| row.is_invalid() || extents(row, rank - 1).as_ref() == Some(&first));
-            all_agree.then(|| [rows.len() as i64].into_iter().chain(first).collect())
-        }
-        _ => Some(vec![1; rank]),
-    }
 }
 
 fn with_element(ty: &Ty, element: Ty) -> Ty {

@@ -1,8 +1,11 @@
 //! Rules on what the code of a task or a GAUGE procedure may do, through all the procedures that it calls.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::*;
+use super::Checker;
+use crate::ast::{LabelId, RoutineId, RoutineKind};
+use crate::diagnostic::codes;
+use crate::source::Span;
 
 #[derive(Default)]
 pub(super) struct Facts {

@@ -5,6 +5,7 @@
 
 mod coerce;
 mod declare;
+mod display;
 mod expression;
 mod flow;
 mod io;
@@ -19,19 +20,13 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use super::FrontEndOptions;
-use super::messages::counted;
 use super::symbols::{ScopeId, Scopes};
-use crate::ast::{
-    self, Argument, Binary, Constant, Expr, ExprKind, Item, LabelId, RecordId, Role, Routine, RoutineId, RoutineKind,
-    Stmt, StmtKind, Type, Unary, Variable, VariableId,
-};
-use crate::diagnostic::{Code, Diagnostic, Diagnostics, codes};
+use crate::ast::{self, Expr, RecordId, RoutineId, VariableId};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::source::{FileId, Sources, Span};
-use crate::syntax::Name;
-use crate::syntax::pearl73::tree as syntax;
 use operand::Operand;
-use scope::{Entry, EntryId, Meaning, Scope, Source};
-use types::{ArrayTy, Parameter, Signature, Ty};
+use scope::{Entry, EntryId, Meaning, Scope};
+use types::Ty;
 
 /// Parses, checks and links the modules in these files.
 pub fn front_end(

@@ -3,7 +3,9 @@
 //! A value has level zero and a variable level one. A variable of a `Ref` type has level two. A value of a `Ref` type
 //! never occurs: it is the variable that it designates.
 
-use super::*;
+use super::types::{self, Ty};
+use crate::ast::{Expr, ExprKind, Type};
+use crate::source::Span;
 
 #[derive(Clone, Debug)]
 pub(super) struct Operand {
@@ -80,12 +82,6 @@ impl Operand {
         }
     }
 
-    /// Whether this is an array declared equivalent to a display of variables, and so held as references to them.
-    pub fn is_scattered(&self) -> bool {
-        let Ty::Array(array) = &self.ty else { return false };
-        matches!(self.expr.ty.element(), Type::Ref(held) if **held == array.element.lower_variable())
-    }
-
     /// Each element of an array with constant bounds, last index fastest.
     pub fn each_element(&self) -> Option<Vec<Operand>> {
         /// Each becomes an expression in the generated code.
@@ -106,9 +102,9 @@ impl Operand {
 
     /// One element of this array.
     pub fn element(self, subscripts: Vec<Expr>, span: Span) -> Operand {
-        let (is_scattered, held) = (self.is_scattered(), self.expr.ty.element().clone());
+        let held = self.expr.ty.element().clone();
         let expr = Expr::new(ExprKind::Element(Box::new(self.expr), subscripts), held, span);
-        Operand::new(if is_scattered { expr.dereferenced() } else { expr }, self.ty.element().clone(), self.is_variable)
+        Operand::new(expr, self.ty.element().clone(), self.is_variable)
     }
 }
 

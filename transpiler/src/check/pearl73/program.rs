@@ -1,6 +1,19 @@
 //! The modules of a program, from their system divisions to the bodies of their tasks.
 
-use super::*;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::operand::Operand;
+use super::scope::Meaning;
+use super::types::Ty;
+use super::{Checker, survey};
+use crate::ast::{self, Item};
+use crate::check::FrontEndOptions;
+use crate::check::symbols::ScopeId;
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree as syntax;
 
 pub(super) struct ModuleState {
     /// Empty if the module has none.
@@ -102,8 +115,7 @@ impl<'t> Checker<'t> {
         for statement in statements {
             let is_harmless = matches!(statement.kind, syntax::StatementKind::Skip | syntax::StatementKind::Invalid);
             if !self.reach_declaration(statement) && !is_harmless {
-                self.error(codes::DECLARATION, statement.span, "a module holds only declarations, no statements")
-                    .hint("move this into a TASK");
+                self.diagnostics.stray_statement(codes::DECLARATION, statement.span);
             }
         }
     }

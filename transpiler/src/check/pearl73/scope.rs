@@ -1,6 +1,14 @@
 //! Scopes, and the declarations in them that are worked out on demand.
 
-use super::*;
+use super::operand::Operand;
+use super::types::Ty;
+use super::{Checker, declare};
+use crate::ast::{Expr, ExprKind, LabelId, Role, RoutineId, Stmt, Type, Variable};
+use crate::check::symbols::ScopeId;
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree as syntax;
 
 /// Bounds the recursion of declarations that each wait for a later one.
 const MOST_WAITING_DECLARATIONS: u32 = 100;

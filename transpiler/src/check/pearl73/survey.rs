@@ -1,7 +1,10 @@
 //! A first look at the whole program, for what a declaration means only in the light of a later place.
 
-use super::*;
-use syntax::{Base, Equivalent, IoStatement, StatementKind, TaskOperation};
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+use super::types::Ty;
+use crate::syntax::pearl73::tree::{self as syntax, Base, Equivalent, IoStatement, StatementKind, TaskOperation};
 
 #[derive(Default)]
 pub(super) struct Survey<'t> {

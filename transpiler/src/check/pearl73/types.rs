@@ -1,6 +1,11 @@
 //! The types of the 1973 language, which know more than those of the typed tree.
 
-use super::*;
+use std::rc::Rc;
+
+use super::operand::Operand;
+use super::{Checker, io};
+use crate::ast::{self, RecordId, Type};
+
 pub(super) use crate::check::limits::MOST_BITS;
 
 /// The digits of INT and of REAL without a precision, and the most that either can have.

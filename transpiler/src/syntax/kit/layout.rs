@@ -97,6 +97,9 @@ impl<K: Grammar> Layout<'_, K> {
     /// Where and how to write a statement in front of a token, indented like the line of `model`.
     pub fn insertion(&self, statement: &str, index: usize, model: usize) -> (Span, String) {
         let (span, before) = (self.tokens[index].span, self.before(index));
+        if self.tokens[index].kind == K::END_OF_FILE {
+            return (Span { end: span.start, ..span }, format!("\n{statement}"));
+        }
         if !before.trim().is_empty() {
             return (Span { end: span.start, ..span }, format!("{statement} "));
         }

@@ -11,6 +11,7 @@ mod names;
 mod recovery;
 mod repair;
 mod rules;
+mod site;
 mod token;
 
 use std::collections::HashMap;

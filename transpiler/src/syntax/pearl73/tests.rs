@@ -116,6 +116,23 @@ fn depth_is_limited_in_every_direction() {
     }
 }
 
+/// The case runs with the other test programs. Its comments give the numbers that chapter 7 has for the rules.
+#[test]
+fn every_rule_of_the_report_is_reached_by_a_case() {
+    let case = [
+        include_str!("../../../../tests/programs/pearl73/every_rule.prl"),
+        include_str!("../../../../tests/programs/pearl73/every_rule_library.prl"),
+    ];
+    let marks = case.iter().flat_map(|text| text.lines()).filter_map(|line| line.split_once("/* RULES"));
+    let mut reached = Vec::new();
+    for (code, numbers) in marks {
+        assert!(!code.trim().is_empty(), "the rules{numbers} stand beside no code");
+        reached.extend(numbers.trim_end_matches("*/").split_whitespace().map(|number| number.parse::<u32>().unwrap()));
+    }
+    reached.sort_unstable();
+    assert_eq!(reached, Vec::from_iter(1..=359));
+}
+
 const PROGRAMS: [&str; 6] = [
     include_str!("../../../../tests/programs/pearl73/aggregates.prl"),
     include_str!("../../../../tests/programs/pearl73/declarations.prl"),

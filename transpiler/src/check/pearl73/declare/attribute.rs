@@ -1,9 +1,16 @@
 //! Turns attributes into types.
 
-use super::super::types::{MOST_BITS, MOST_INT_DIGITS, MOST_REAL_DIGITS, extent};
-use super::*;
+use std::rc::Rc;
+
+use crate::ast::{Expr, Type};
 use crate::check::limits::{LONGEST_STRING, MOST_DIMENSIONS, MOST_ELEMENTS};
-use syntax::{Attribute, Subscript};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::scope::Meaning;
+use crate::check::pearl73::types::{MOST_BITS, MOST_INT_DIGITS, MOST_REAL_DIGITS, Parameter, Signature, Ty, extent};
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree::{self as syntax, Attribute, Base, Subscript};
 
 const BUILT_IN_TYPES: &[&str] = &[
     "INT",
@@ -225,20 +232,31 @@ impl<'t> Checker<'t> {
         parameters: Option<&'t [Attribute]>,
         result: Option<&'t Attribute>,
     ) -> Signature {
-        // In `PROC (N) REAL` the parentheses hold the bounds of the result if N is a constant.
-        if let (Some([only @ Attribute { base: Base::Named(name), .. }]), Some(result)) = (parameters, result)
-            && only.span == name.span
-            && let Some(Meaning::Operand(bound)) = self.peek(&name.text).is_some().then(|| self.lookup(name)).flatten()
-            && let Some(upper @ 1..=MOST_ELEMENTS) = self.program.evaluate_fixed(&bound.expr)
-            && result.bounds.is_none()
+        if let (Some(bounds @ [_, ..]), Some(result @ Attribute { bounds: None, .. })) = (parameters, result)
+            && let Some(uppers) = bounds.iter().map(|bound| self.as_upper_bound(bound)).collect::<Option<Vec<_>>>()
+            && uppers.len() <= MOST_DIMENSIONS
         {
-            let result = Ty::array(self.result_type(result), 1, Some(vec![(1, upper)]));
+            let is_allowed = |bounds: &Vec<(i64, i64)>| {
+                (1..=MOST_ELEMENTS).contains(&bounds.iter().map(|&pair| extent(pair)).fold(1, i64::saturating_mul))
+            };
+            let known =
+                uppers.iter().map(|upper| Some((1, self.program.evaluate_fixed(upper)?))).collect::<Option<_>>();
+            let result = Ty::array(self.result_type(result), uppers.len(), known.filter(is_allowed));
             return Signature { parameters: Vec::new(), result: Some(result) };
         }
         Signature {
             parameters: parameters.unwrap_or_default().iter().map(|one| self.parameter(one, "PARAMETER")).collect(),
             result: result.map(|result| self.result_type(result)),
         }
+    }
+
+    /// In `PROC (N) REAL` the parentheses hold the bounds of the result if N is a whole number, and not a type.
+    fn as_upper_bound(&mut self, attribute: &Attribute) -> Option<Expr> {
+        let Base::Named(name) = &attribute.base else { return None };
+        self.peek(&name.text).filter(|_| attribute.span == name.span)?;
+        let Meaning::Operand(bound) = self.lookup(name)? else { return None };
+        let result = if let Ty::Procedure(function) = &bound.ty { function.result.as_ref()? } else { &bound.ty };
+        matches!(result.target(), Ty::Int(_)).then_some(bound.expr)
     }
 
     pub(super) fn parameter(&mut self, attribute: &'t Attribute, name: &str) -> Parameter {
@@ -257,6 +275,14 @@ impl<'t> Checker<'t> {
 
     pub(super) fn result_type(&mut self, attribute: &'t Attribute) -> Ty {
         let ty = self.shape(attribute, "RESULT").ty;
+        if matches!(ty.element(), Ty::File) {
+            // A file is no value, so the result is the file itself.
+            return Ty::Ref(Rc::new(if let Ty::Array(array) = &ty {
+                Ty::array(Ty::File, array.rank, None)
+            } else {
+                ty
+            }));
+        }
         if ty.is_object() || matches!(ty, Ty::Procedure(_)) {
             let message = format!("{} cannot be the result of a function", self.describe(&ty));
             return self.refuse(codes::DECLARATION, attribute.span, message).ty;

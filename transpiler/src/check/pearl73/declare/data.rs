@@ -1,9 +1,15 @@
 //! Declarations of constants, variables, references, label variables, synchronisers and files.
 
 use super::attribute::Shape;
-use super::*;
-use crate::ast::operations::op;
-use syntax::{Declaration, Equivalent};
+use crate::ast::operations::{op, op73};
+use crate::ast::{Argument, Expr, ExprKind, Role, Stmt, StmtKind, Type, Variable, VariableId};
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::scope::Meaning;
+use crate::check::pearl73::types::{ArrayTy, Ty};
+use crate::check::pearl73::{Checker, io, survey};
+use crate::diagnostic::codes;
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree::{self as syntax, Declaration, Equivalent};
 
 impl<'t> Checker<'t> {
     pub(super) fn data_declaration(&mut self, declaration: &'t Declaration, names: &'t [Name]) {
@@ -53,6 +59,11 @@ impl<'t> Checker<'t> {
     fn constants(&mut self, declaration: &'t Declaration, names: &'t [Name], shape: &Shape, given: &'t syntax::Expr) {
         // `VAL FILE = 'NAME'` names the data set.
         let is_file = matches!(shape.ty, Ty::File);
+        if let Ty::Array(array) = &shape.ty
+            && matches!(array.element, Ty::File)
+        {
+            return self.named_files(declaration, names, shape, array, given);
+        }
         let values = self.given_values(declaration, given, if is_file { &Ty::Text } else { &shape.ty });
         let mut previous = None;
         for name in names {
@@ -70,6 +81,35 @@ impl<'t> Checker<'t> {
                 self.define(name, Meaning::Operand(constant.clone()));
                 previous = Some(constant);
             }
+        }
+    }
+
+    /// `VAL (2) FILE = ('ONE', 'TWO')`, or else a second name for files.
+    fn named_files(
+        &mut self,
+        declaration: &'t Declaration,
+        names: &'t [Name],
+        shape: &Shape,
+        array: &ArrayTy,
+        given: &'t syntax::Expr,
+    ) {
+        let data_sets = Ty::array(Ty::Text, array.rank, array.bounds.clone());
+        let values = self.given_values(declaration, given, &data_sets);
+        for name in names {
+            let value = values.for_name(name, None);
+            if value.is_invalid() || self.fits(&value, &data_sets).is_err() {
+                self.equivalent(declaration, name, shape, value);
+                continue;
+            }
+            let value = self.convert(value, &data_sets);
+            self.require_constant_on_module_level(&value);
+            let text = Argument::Text(name.to_string());
+            let view = Type::open_array(io::FILE, array.rank).reference();
+            let files =
+                Expr::function(op73::NAMED_FILES, vec![text, Argument::Value(value.address())], view, name.span);
+            let files = Operand::new(files.dereferenced(), Ty::array(Ty::File, array.rank, None), true);
+            let files = self.held_alias(declaration, name, shape, files);
+            self.define(name, Meaning::Operand(files));
         }
     }
 
@@ -182,20 +222,11 @@ impl<'t> Checker<'t> {
         }
     }
 
-    /// The initial count of a semaphore, or one for each semaphore of an array.
+    /// The initial count of a semaphore, or one for all or for each of an array.
     fn presets(&mut self, given: Operand, counts: &Ty) -> Vec<Expr> {
         let value = self.initial_value(given, counts);
-        let count = value.ty.as_array().and_then(ast::ArrayType::count).unwrap_or(1);
-        let span = value.span;
         let mut presets = if let ExprKind::Array(all) = value.kind { all } else { vec![value] };
-        if matches!(counts, Ty::Array(array) if array.bounds.is_none() || count > 4096) {
-            self.error(codes::UNSUPPORTED, span, "only a small array with constant bounds can have initial counts");
-            return Vec::new();
-        }
         presets.retain(|preset| self.length_within(preset, 0, i32::MAX as u32, "the count of a SEMA").is_some());
-        if let Some(last) = presets.last().cloned() {
-            presets.resize(count as usize, last);
-        }
         presets
     }
 
@@ -204,6 +235,13 @@ impl<'t> Checker<'t> {
         let span = name.span;
         let is_sema = matches!(variable.ty.element(), Ty::Sema);
         let is_array = matches!(variable.ty, Ty::Array(_));
+        let is_listed = matches!(variable.expr.kind, ExprKind::Variable(_));
+        if let ([count], true) = (&numbers[..], is_sema && is_array) {
+            let arguments =
+                [Argument::Value(variable.address()), Argument::Text(name.to_string()), Argument::Count(count.clone())];
+            let call = Expr::function(op73::DECLARE_SEMAPHORES, arguments.into(), Type::Unit, span);
+            return self.declare_by(call, is_listed);
+        }
         let mut numbers: Vec<Argument> = if is_sema && is_array {
             let preset =
                 |preset: Expr| Argument::Count(Expr::integer(self.program.evaluate_fixed(&preset).unwrap_or(0), span));
@@ -239,9 +277,13 @@ impl<'t> Checker<'t> {
         } else {
             op::DECLARE
         };
-        let is_listed = matches!(variable.expr.kind, ExprKind::Variable(_));
-        let statement =
-            Stmt::new(StmtKind::Evaluate(variable.expr.method(method, arguments.collect(), Type::Unit)), span);
+        self.declare_by(variable.expr.method(method, arguments.collect(), Type::Unit), is_listed);
+    }
+
+    /// `is_listed` is false for an array behind a reference, which exists only once its bounds are known.
+    fn declare_by(&mut self, call: Expr, is_listed: bool) {
+        let span = call.span;
+        let statement = Stmt::new(StmtKind::Evaluate(call), span);
         if is_listed { self.set_up(statement) } else { self.initialise_later(statement) }
     }
 }

@@ -1,9 +1,18 @@
 //! Second names for variables: `DCL ALIAS INT = A`.
 
+use std::rc::Rc;
+
 use super::attribute::Shape;
-use super::*;
 use crate::ast::operations::op73;
-use syntax::Declaration;
+use crate::ast::{Argument, Expr, ExprKind, Role, Type};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::display::bounds_from_one;
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::scope::Meaning;
+use crate::check::pearl73::types::{ArrayTy, Parameter, Ty};
+use crate::diagnostic::codes;
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree::{self as syntax, Declaration};
 
 impl<'t> Checker<'t> {
     pub(super) fn equivalents(
@@ -40,7 +49,7 @@ impl<'t> Checker<'t> {
     ) -> Operand {
         let alias = match (&variable.ty, &shape.ty) {
             (Ty::Invalid, _) | (_, Ty::Invalid) => Operand::invalid(name.span),
-            (Ty::Display(_), Ty::Array(array)) => self.scattered(declaration, name, array, variable),
+            (Ty::Display(_), Ty::Array(array)) => self.gathered_alias(declaration, name, shape, array, variable),
             _ => self.alias(declaration, name, shape, variable),
         };
         self.define(name, Meaning::Operand(alias.clone()));
@@ -71,7 +80,9 @@ impl<'t> Checker<'t> {
         if self.routine().is_none() || variable.is_invalid() {
             return variable;
         }
-        let is_ready = self.is_ready(&variable.expr.clone().address());
+        // A borrow of what a reference designates would not outlast a change of the reference.
+        let is_designated = variable.expr.any(&|part| matches!(&part.kind, ExprKind::Deref(held) if held.is_place()));
+        let is_ready = !is_designated && self.is_ready(&variable.expr.clone().address());
         if is_ready && variable.expr.ty != Type::CharRef {
             let id = self.new_variable(declaration, name, variable.expr.ty.clone(), Role::Alias);
             self.program[id].initial = Some(variable.expr);
@@ -112,17 +123,36 @@ impl<'t> Checker<'t> {
     }
 
     /// An array whose elements are the variables of a display.
-    fn scattered(&mut self, declaration: &Declaration, name: &Name, array: &ArrayTy, display: Operand) -> Operand {
-        let references = Ty::array(Ty::Ref(Rc::new(array.element.clone())), array.rank, array.bounds.clone());
-        if matches!(array.element, Ty::Ref(_) | Ty::Text) {
-            let message = format!("an array of {} cannot be equivalent to a display", self.describe(&array.element));
-            return self.refuse(codes::UNSUPPORTED, display.span(), message);
+    fn gathered_alias(
+        &mut self,
+        declaration: &Declaration,
+        name: &Name,
+        shape: &Shape,
+        array: &Rc<ArrayTy>,
+        display: Operand,
+    ) -> Operand {
+        if let Err(misfit) = self.display_is_variable(&display, array) {
+            return Operand::invalid(self.report(misfit).span);
         }
-        let references = self.coerce(display, &references);
-        let Some(bounds) = references.ty.as_array().map(|own| own.bounds.clone()) else {
-            return Operand::invalid(name.span);
-        };
-        let id = self.new_variable(declaration, name, references.ty.clone(), Role::Variable);
-        Operand::new(self.declare_with(id, references), Ty::array(array.element.clone(), array.rank, bounds), true)
+        let ty = Ty::array(array.element.clone(), array.rank, bounds_from_one(&display, array.rank));
+        let view = self.gathered(display, &array.element, array.rank);
+        self.held_alias(declaration, name, shape, Operand::new(view.dereferenced(), ty, true))
+    }
+
+    /// A name for an array that a call of the runtime makes.
+    pub(super) fn held_alias(
+        &mut self,
+        declaration: &Declaration,
+        name: &Name,
+        shape: &Shape,
+        array: Operand,
+    ) -> Operand {
+        let variable = self.with_declared_bounds(array, shape);
+        if variable.is_invalid() {
+            return variable;
+        }
+        let (ty, view) = (variable.ty.clone(), variable.address());
+        let id = self.new_variable(declaration, name, view.ty.clone(), Role::Variable);
+        Operand::new(self.declare_with(id, view).dereferenced(), ty, true)
     }
 }

@@ -3,11 +3,17 @@
 //! The typed tree declares the variables of a block before its statements. A value that cannot be computed there,
 //! because statements precede its declaration or because it needs names that come later, is assigned afterwards.
 
-use super::super::operand::has_effects;
 use super::attribute::Shape;
-use super::*;
 use crate::ast::operations::op73;
-use syntax::Declaration;
+use crate::ast::{self, Argument, Binary, Expr, ExprKind, Role, Stmt, StmtKind, Type, Unary, Variable, VariableId};
+use crate::check::messages::counted;
+use crate::check::pearl73::operand::{Operand, has_effects};
+use crate::check::pearl73::types::Ty;
+use crate::check::pearl73::{Checker, coerce};
+use crate::check::symbols::ScopeId;
+use crate::diagnostic::codes;
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree::{self as syntax, Declaration};
 
 /// The values after `=` or `:=`, in the order of the names.
 pub(super) struct GivenValues<'t> {
@@ -256,7 +262,7 @@ impl<'t> Checker<'t> {
             ExprKind::Address(place) => self.is_fixed_place(place),
             ExprKind::Bound(_, array, dimension) => self.is_fixed_place(array) && self.is_fixed(dimension),
             ExprKind::Call(..) | ExprKind::Assign(..) | ExprKind::Deref(_) => false,
-            ExprKind::Runtime(_) if !matches!(value.ty, Type::Opaque(_) | Type::Signal) => false,
+            ExprKind::Runtime(call) if !matches!(value.ty, Type::Opaque(_) | Type::Signal) && !is_view(call) => false,
             // A format keeps the variables that it names, and reads them when it is used.
             _ => {
                 let mut is_fixed = true;
@@ -267,7 +273,7 @@ impl<'t> Checker<'t> {
     }
 
     /// Whether an expression names one place for as long as its block lasts.
-    pub(super) fn is_fixed_place(&self, place: &Expr) -> bool {
+    pub(in super::super) fn is_fixed_place(&self, place: &Expr) -> bool {
         let is_fixed_cut = |cut: &ast::Subscript| match cut {
             ast::Subscript::All => true,
             ast::Subscript::Index(index) => self.is_fixed(index),
@@ -291,6 +297,14 @@ impl<'t> Checker<'t> {
                 .hint("assign this in a task");
         }
     }
+}
+
+/// Whether a call only arranges the variables or names that it is given.
+fn is_view(call: &ast::RuntimeCall) -> bool {
+    matches!(
+        call.operation,
+        op73::GATHERED | op73::STACKED | op73::RENUMBERED | op73::STRING_REFERENCES | op73::NAMED_FILES
+    )
 }
 
 /// The bounds that an array has at run time.

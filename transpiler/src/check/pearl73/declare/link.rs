@@ -1,8 +1,16 @@
 //! Global items: which declaration of one is the defining one, and whether the others agree with it.
 
+use std::rc::Rc;
+
 use super::attribute::Shape;
-use super::*;
-use syntax::Declaration;
+use crate::ast::{self, Expr, ExprKind, Role, Type};
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::scope::{EntryId, Meaning, Source};
+use crate::check::pearl73::types::{Parameter, Signature, Ty};
+use crate::check::pearl73::{Checker, GlobalName, survey};
+use crate::diagnostic::codes;
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree::{self as syntax, Base, Declaration};
 
 impl<'t> Checker<'t> {
     fn global_name(&self, name: &Name, global: Option<&syntax::Global>) -> GlobalName {

@@ -11,8 +11,11 @@ mod task;
 
 pub(super) use procedure::Body;
 
-use super::*;
-use syntax::{Base, StatementKind};
+use super::scope::{EntryId, Meaning, Source};
+use super::{Checker, survey};
+use crate::ast::{Item, Stmt, StmtKind, VariableId};
+use crate::diagnostic::codes;
+use crate::syntax::pearl73::tree::{self as syntax, Base, StatementKind};
 
 impl<'t> Checker<'t> {
     /// Enters the names and labels of a block, whose meanings are worked out later.
@@ -66,8 +69,14 @@ impl<'t> Checker<'t> {
     }
 
     pub(super) fn is_declaration(statement: &syntax::Statement) -> bool {
-        use StatementKind::*;
-        matches!(statement.kind, Declare(_) | DeclareTasks(_) | DeclareType(_) | DeclareOperator(_) | Standard(_))
+        matches!(
+            statement.kind,
+            StatementKind::Declare(_)
+                | StatementKind::DeclareTasks(_)
+                | StatementKind::DeclareType(_)
+                | StatementKind::DeclareOperator(_)
+                | StatementKind::Standard(_)
+        )
     }
 
     /// Works out what a statement declares, and tells whether it is a declaration.

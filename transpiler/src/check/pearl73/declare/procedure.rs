@@ -1,7 +1,17 @@
 //! Declarations of procedures and operators.
 
-use super::*;
-use syntax::{Attribute, Declaration, Equivalent};
+use std::rc::Rc;
+
+use crate::ast::{ExprKind, Item, Role, Routine, RoutineId, RoutineKind, Type, Variable};
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::scope::{Meaning, Source};
+use crate::check::pearl73::types::{Parameter, Signature, Ty};
+use crate::check::pearl73::{Checker, statement};
+use crate::check::symbols::ScopeId;
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree::{self as syntax, Attribute, Base, Declaration, Equivalent};
 
 /// Code that is checked once every declaration of its block is known.
 pub(in super::super) struct Body<'t> {

@@ -1,6 +1,15 @@
 //! Structures, and TYPE declarations.
 
-use super::*;
+use std::collections::HashSet;
+
+use crate::ast::operations::op73;
+use crate::ast::{self, Argument, Expr, Item, RecordId};
+use crate::check::pearl73::scope::Meaning;
+use crate::check::pearl73::types::Ty;
+use crate::check::pearl73::{Checker, io};
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl73::tree::{self as syntax, Base};
 
 impl<'t> Checker<'t> {
     pub(super) fn type_declaration(&mut self, declaration: &'t syntax::TypeDeclaration) {
@@ -33,12 +42,16 @@ impl<'t> Checker<'t> {
                 if let Some(first) = fields.iter().find(|field| *field.name == *name.text) {
                     self.diagnostics.declared_twice(name, first.span);
                 }
+                // A file is no value, so the structure holds a reference to one that is made with it.
+                let named =
+                    || Expr::function(op73::NAMED_FILE, vec![Argument::Text(name.to_string())], io::FILE, name.span);
+                let file = matches!(ty, Ty::File).then(|| named().address());
                 fields.push(ast::Field {
                     name: name.to_string(),
                     span: name.span,
-                    ty: ty.lower(),
+                    ty: file.as_ref().map_or(ty.lower(), |reference| reference.ty.clone()),
                     offset: 0,
-                    default: None,
+                    default: file,
                 });
                 elements.push(ty.clone());
             }
@@ -56,6 +69,7 @@ impl<'t> Checker<'t> {
             (Ty::Array(array), _) if array.bounds.is_none() => {
                 "a structure can hold only a REF to such an array".into()
             }
+            (Ty::File, _) => return ty,
             _ if ty.is_object() || matches!(ty, Ty::Procedure(_)) => {
                 format!("a structure cannot hold {}", self.describe(&ty))
             }

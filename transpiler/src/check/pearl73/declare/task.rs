@@ -1,7 +1,14 @@
 //! Declarations of tasks and task names.
 
+use super::Body;
 use super::attribute::Shape;
-use super::*;
+use crate::ast::{self, Item, Role, Routine, RoutineKind, Stmt, StmtKind, Variable};
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::scope::Meaning;
+use crate::check::pearl73::types::Ty;
+use crate::check::pearl73::{Checker, statement};
+use crate::diagnostic::codes;
+use crate::syntax::pearl73::tree as syntax;
 
 impl<'t> Checker<'t> {
     pub(super) fn task_type(&mut self, task: &'t syntax::TaskDeclaration) -> Shape {

@@ -1,9 +1,14 @@
 //! Calls and the parameter mechanism.
 
-use super::super::coerce::{Misfit, misfit, with_hint};
-use super::*;
 use crate::ast::operations::op73;
-use syntax::Subscript;
+use crate::ast::{self, Expr, ExprKind, Type};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::coerce::{Misfit, misfit, with_hint};
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::types::{Parameter, Signature, Ty};
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl73::tree::{self as syntax, Subscript};
 
 impl<'t> Checker<'t> {
     /// Calls the operand if it is a function without parameters.

@@ -1,9 +1,15 @@
 //! The standard operators with two operands.
 
-use super::super::types::MOST_BITS;
-use super::*;
-use crate::ast::Comparison;
+use std::rc::Rc;
+
+use super::{least_digits, selection};
+use crate::ast::{Binary, Comparison, Constant, Expr, ExprKind, Type, Unary};
 use crate::check::limits::LONGEST_STRING;
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::types::{MOST_BITS, MOST_INT_DIGITS, MOST_REAL_DIGITS, Ty};
+use crate::diagnostic::codes;
+use crate::source::Span;
 use crate::syntax::pearl73::Kind;
 
 fn binary(operator: Binary, left: Expr, right: Expr, ty: Ty, span: Span) -> Operand {

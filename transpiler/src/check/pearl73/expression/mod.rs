@@ -7,10 +7,20 @@ mod overload;
 mod predefined;
 mod subscript;
 
-use super::types::{MOST_INT_DIGITS, MOST_REAL_DIGITS};
-use super::*;
+use std::rc::Rc;
+
+use super::Checker;
+use super::display::bounds_from_one;
+use super::operand::Operand;
+use super::scope::Meaning;
+use super::types::{self, MOST_INT_DIGITS, MOST_REAL_DIGITS, Ty};
 use crate::ast::operations::op73;
-use syntax::{ExprKind as Form, Literal};
+use crate::ast::{self, Argument, Constant, Expr, ExprKind, Type};
+use crate::check::limits::MOST_DIMENSIONS;
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree::{self as syntax, ExprKind as Form, Literal};
 
 /// Part of a string or bit string from position `first`; the type has its length.
 pub(super) fn selection(string: Expr, first: Expr, ty: Type, span: Span) -> Expr {
@@ -131,13 +141,18 @@ impl<'t> Checker<'t> {
                 let references = vec![Argument::Value(operand.clone().address())];
                 operand.expr = Expr::function(op73::REFERENCED_STRINGS, references, texts, span).dereferenced();
             }
-            (Ty::Array(array), held)
-                if operand.is_scattered()
-                    || matches!((&array.element, held), (Ty::Device | Ty::Interrupt, Type::Object(_))) =>
-            {
-                let elements = self.each_element_of(&operand);
-                let values = elements.into_iter().map(|element| self.convert(element, &array.element)).collect();
-                operand.expr = Expr::new(ExprKind::Array(values), operand.ty.lower(), span);
+            (Ty::Array(array), Type::Object(_)) if matches!(array.element, Ty::Device | Ty::Interrupt) => {
+                let (lowered, handles) = (operand.ty.lower(), vec![Argument::Value(operand.clone().address())]);
+                operand.expr = match operand.each_element() {
+                    Some(each) => {
+                        let values = each.into_iter().map(|element| self.convert(element, &array.element)).collect();
+                        Expr::new(ExprKind::Array(values), lowered, span)
+                    }
+                    None => {
+                        let view = Type::open_array(lowered.element().clone(), array.rank).reference();
+                        Expr::function(op73::HANDLE_REFERENCES, handles, view, span).dereferenced()
+                    }
+                };
             }
             _ => {}
         }
@@ -150,15 +165,12 @@ impl<'t> Checker<'t> {
         let Some(row) = self.common_type(&items, "the items of an array display") else {
             return Operand::invalid(span);
         };
-        let mut bounds = vec![(1, items.len() as i64)];
-        if let Ty::Array(row) = &row {
-            let Some(inner) = &row.bounds else {
-                return self.refuse(codes::UNSUPPORTED, span, "the rows of a display need constant bounds");
-            };
-            bounds.extend(inner.iter().map(|&pair| (1, types::extent(pair))));
+        let rank = if let Ty::Array(row) = &row { row.rank + 1 } else { 1 };
+        if rank > MOST_DIMENSIONS {
+            return self.refuse(codes::LIMIT, span, format!("an array has at most {MOST_DIMENSIONS} dimensions"));
         }
-        let ty = Ty::array(row.element().clone(), bounds.len(), Some(bounds));
         let display = Operand::computed(ExprKind::Invalid, Ty::Display(items.into_iter().map(rows_of).collect()), span);
+        let ty = Ty::array(row.element().clone(), rank, bounds_from_one(&display, rank));
         Operand::value(self.coerce(display, &ty), ty)
     }
 

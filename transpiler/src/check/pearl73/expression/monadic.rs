@@ -1,7 +1,11 @@
 //! The standard operators with one operand.
 
-use super::super::types::MOST_BITS;
-use super::*;
+use crate::ast::{self, Constant, Expr, ExprKind, Type, Unary};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::types::{MOST_BITS, MOST_INT_DIGITS, MOST_REAL_DIGITS, Ty};
+use crate::diagnostic::codes;
+use crate::source::Span;
 use crate::syntax::pearl73::Kind;
 
 impl Checker<'_> {

@@ -1,7 +1,11 @@
 //! Chooses between the user's operators and the standard ones.
 
-use super::*;
-use syntax::Symbol;
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::scope::EntryId;
+use crate::check::pearl73::types::{Parameter, Ty};
+use crate::source::Span;
+use crate::syntax::pearl73::tree::{self as syntax, Symbol};
 
 /// What it counts against an operator that an operand is not exactly of its type.
 const NOT_ITS_VARIABLE: u32 = 1;

@@ -1,8 +1,17 @@
 //! The names that a program may use without declaring them.
 
-use super::super::types::REAL_DIGITS;
-use super::*;
+use std::rc::Rc;
+
 use crate::ast::operations::{Operation, op, op73};
+use crate::ast::{Expr, ExprKind, RoutineKind, Stmt, StmtKind, Type, Unary};
+use crate::check::messages::counted;
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::scope::Meaning;
+use crate::check::pearl73::types::{self, MOST_INT_DIGITS, REAL_DIGITS, Signature, Ty};
+use crate::check::pearl73::{Checker, io};
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::Name;
 
 const SIGNALS: [Operation; 7] = [
     op73::OVERFLOW,

@@ -1,7 +1,13 @@
 //! Slices and selections.
 
-use super::*;
-use syntax::Subscript;
+use crate::ast::{self, Expr, ExprKind, Type};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::types::{ArrayTy, Ty};
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree::{self as syntax, Subscript};
 
 impl<'t> Checker<'t> {
     /// `head(...)`, which the type of the head makes a call or a slice.
@@ -102,6 +108,9 @@ impl<'t> Checker<'t> {
             return Operand::invalid(span);
         };
         let expr = Expr::new(ExprKind::Field(Box::new(whole.expr), index), fields[index].ty.clone(), span);
-        Operand::new(expr, self.elements(record)[index].clone(), whole.is_variable)
+        match self.elements(record)[index].clone() {
+            Ty::File => Operand::new(expr.dereferenced(), Ty::File, true),
+            ty => Operand::new(expr, ty, whole.is_variable),
+        }
     }
 }

@@ -1,9 +1,15 @@
 //! The sources and sinks in working storage, as sequences of simple values.
 
 use super::terminal::End;
-use super::types::{INT_DIGITS, MOST_INT_DIGITS, REAL_DIGITS};
-use super::*;
+use super::{count, then};
 use crate::ast::operations::{Operation, op73};
+use crate::ast::{Argument, Expr, ExprKind};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::types::{self, INT_DIGITS, MOST_INT_DIGITS, REAL_DIGITS, Ty};
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl73::tree as syntax;
 
 /// The most simple values in one structure.
 const MOST_VALUES: i64 = 1 << 20;

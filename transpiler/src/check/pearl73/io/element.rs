@@ -1,8 +1,12 @@
 //! The elements of a format constant, once they have been checked.
 
-use super::*;
+use std::rc::Rc;
+
+use crate::ast::ExprKind;
 use crate::ast::operations::Operation;
-use syntax::Sign;
+use crate::check::pearl73::operand::Operand;
+use crate::source::Span;
+use crate::syntax::pearl73::tree::Sign;
 
 pub(super) type Elements = Rc<[Element]>;
 

@@ -1,9 +1,15 @@
 //! Files and data sets: their statements, TRANSFER and the enquiry functions.
 
 use super::terminal::{End, device_list};
-use super::*;
+use super::{BUILDER, FILE, count, finished, then};
 use crate::ast::operations::{Operation, op, op73};
-use syntax::DataSetKind;
+use crate::ast::{Argument, Expr, ExprKind, Stmt, StmtKind, Type, Variable, VariableId};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::types::Ty;
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl73::tree::{self as syntax, DataSetKind};
 
 /// The predefined functions that ask about a file.
 pub(in super::super) const ENQUIRY_FUNCTIONS: &[&str] = &[

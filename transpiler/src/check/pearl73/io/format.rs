@@ -1,9 +1,19 @@
 //! Checks format constants, of both kinds.
 
+use std::collections::HashSet;
+use std::rc::Rc;
+
 use super::element::{Call, Class, Element, Elements, Given, Number, each_call};
-use super::*;
+use super::{FORMAT, LONGEST_LIST};
 use crate::ast::operations::{Operation, op73};
-use syntax::{FormatElement, FormatKind, FormatNumber, Sign};
+use crate::ast::{Argument, Expr, ExprKind, VariableId};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::types::Ty;
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree::{FormatElement, FormatKind, FormatNumber, Sign};
 
 const MOST_PLACES: i64 = 65_535;
 /// A repeated string up to this length becomes one string.
@@ -274,8 +284,8 @@ impl<'t> Checker<'t> {
     }
 
     fn graphic_element(&mut self, letters: &str, given: &'t [Option<FormatNumber>], span: Span) -> Option<Call> {
-        let numbers: Vec<_> =
-            given.iter().flatten().map(|number| self.format_number(number, letters != "IP")).collect();
+        let is_whole = letters == "IP" || among(GRAPHIC_DIRECTIONS, letters).is_some();
+        let numbers: Vec<_> = given.iter().flatten().map(|number| self.format_number(number, !is_whole)).collect();
         let mut numbers: Vec<Given> =
             numbers.into_iter().map(|number| number.map(Given::Number)).collect::<Option<_>>()?;
         let count = if numbers.len() == given.len() { numbers.len() } else { usize::MAX };

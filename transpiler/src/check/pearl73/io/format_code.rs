@@ -1,10 +1,14 @@
 //! The calls of the runtime that stand for format elements.
 
 use super::element::{Call, Element, Given, Number};
-use super::*;
-use crate::ast::Opaque;
+use super::{BUILDER, FORMAT, then};
 use crate::ast::operations::op73;
-use syntax::Sign;
+use crate::ast::{Argument, Constant, Expr, ExprKind, Opaque, Type};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::types::Ty;
+use crate::source::Span;
+use crate::syntax::pearl73::tree::Sign;
 
 impl Checker<'_> {
     /// A `Format`. If it `is_kept`, it refers to the variables that it names; otherwise it takes their present values.

@@ -4,9 +4,15 @@ use super::data::Item;
 use super::element::{Call, Class, Element, each_call};
 use super::pairing::{Outcome, Pairing, Serving, suits};
 use super::terminal::is_input;
-use super::*;
+use super::{BUILDER, finished, then};
 use crate::ast::operations::op73;
-use syntax::Verb;
+use crate::ast::{Argument, Expr, ExprKind, Type};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::types::Ty;
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl73::tree::{self as syntax, Verb};
 
 /// A statement with more calls than these, beside one for each item, is easier to read as a format value.
 const MOST_CALLS: usize = 100;

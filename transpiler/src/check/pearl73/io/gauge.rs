@@ -2,9 +2,15 @@
 
 use super::data::{Item, element_count};
 use super::moving::{Side, move_chain, plain_move};
-use super::operand::has_effects;
-use super::*;
+use super::{finished, then};
 use crate::ast::operations::op73;
+use crate::ast::{self, Argument, Expr, ExprKind, Role, Stmt, StmtKind, Type, Unary, Variable, VariableId};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::types::{self, Parameter, Ty};
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl73::tree as syntax;
 
 struct Gauge {
     procedure: Operand,
@@ -19,12 +25,22 @@ struct Gauge {
 struct Expansion {
     declarations: Vec<Stmt>,
     statements: Vec<Stmt>,
-    /// The values come from devices, and so have the shapes of their sinks.
-    has_raw_values: bool,
 }
 
 fn is_binal(ty: &Ty) -> bool {
     matches!(ty, Ty::Bin(_) | Ty::AnyBin)
+}
+
+/// Whether each value of working storage can go to the gauge as it is, and else has to be laid out like its sink first.
+fn pairs_directly(gauge: &Gauge, sources: &[Item], sink: &Side) -> bool {
+    let Side::Data(sinks) = sink else { return true };
+    let takes_arrays = matches!(gauge.last.ty, Ty::Array(_)) || matches!(gauge.result.target(), Ty::Array(_));
+    let is_like = |(source, sink): (&Item, &Item)| match (&source.operand.ty, &sink.operand.ty) {
+        _ if takes_arrays => true,
+        (Ty::Array(given), Ty::Array(wanted)) => given.bounds.is_some() && given.bounds == wanted.bounds,
+        (given, wanted) => !matches!(given, Ty::Array(_)) && !matches!(wanted, Ty::Array(_)),
+    };
+    sources.len() == sinks.len() && sources.iter().zip(sinks).all(is_like)
 }
 
 fn bounds(array: &Expr) -> Vec<(Expr, Expr)> {
@@ -54,16 +70,24 @@ impl<'t> Checker<'t> {
         span: Span,
     ) -> Option<Stmt> {
         let gauge = self.gauge(gauge, &source, &sink)?;
-        let mut expansion = Expansion { has_raw_values: matches!(source, Side::Devices(_)), ..Expansion::default() };
+        let mut expansion = Expansion::default();
+        let mut finding = Vec::new();
+        let (source, sink) = (self.found_once(source, &mut finding), self.found_once(sink, &mut finding));
         let (reading, values) = match &source {
-            Side::Data(items) => (None, items.iter().map(|item| item.operand.clone()).collect()),
-            Side::Devices(devices) => {
-                let raw = self.raw_values(devices, &sink, &gauge, &mut expansion)?;
+            Side::Data(items) if pairs_directly(&gauge, items, &sink) => {
+                (None, items.iter().map(|item| item.operand.clone()).collect())
+            }
+            _ => {
+                let raw = self.raw_values(&source, &sink, &gauge, &mut expansion);
                 (Some(Side::Data(self.items(raw.clone(), true)?)), raw)
             }
         };
         match &sink {
-            Side::Data(items) => self.gauge_into(&gauge, values, items, span, &mut expansion)?,
+            Side::Data(items) => {
+                for (value, item) in values.into_iter().zip(items) {
+                    self.assign_gauged(&gauge, item.operand.clone(), value, span, &mut expansion);
+                }
+            }
             Side::Devices(devices) => self.gauge_out(&gauge, values, devices, span, &mut expansion)?,
         }
         if let Some(raw) = reading {
@@ -71,11 +95,30 @@ impl<'t> Checker<'t> {
             self.read_first(&source, &raw, span, &mut expansion);
         }
         let Expansion { mut declarations, mut statements, .. } = expansion;
-        if declarations.is_empty() && statements.len() == 1 {
+        if finding.is_empty() && declarations.is_empty() && statements.len() == 1 {
             return statements.pop();
         }
         declarations.append(&mut statements);
-        Some(Stmt::new(StmtKind::Block(declarations), span))
+        let block = Stmt::new(StmtKind::Block(declarations), span);
+        // The variables of the block take their bounds from the arrays that have been found.
+        Some(if finding.is_empty() { block } else { Stmt::new(StmtKind::Block([finding, vec![block]].concat()), span) })
+    }
+
+    /// An array is named once for its bounds and once for each element, so one that could change is held by reference.
+    fn found_once(&mut self, mut side: Side, finding: &mut Vec<Stmt>) -> Side {
+        let places: Vec<&mut Expr> = match &mut side {
+            Side::Data(items) => items.iter_mut().map(|item| &mut item.operand.expr).collect(),
+            Side::Devices(devices) => devices.iter_mut().collect(),
+        };
+        for place in places {
+            if let Some(array) = place.ty.as_array().filter(|_| !self.is_fixed_place(place)) {
+                let (span, view) = (place.span, Type::open_array(array.element.clone(), array.rank).reference());
+                let held = self.temporary("array", view, span);
+                let array = std::mem::replace(place, held.clone().dereferenced());
+                finding.push(Stmt::new(StmtKind::Assign(held, array.address()), span));
+            }
+        }
+        side
     }
 
     fn gauge(&mut self, gauge: &'t syntax::Gauge, source: &Side, sink: &Side) -> Option<Gauge> {
@@ -122,16 +165,8 @@ impl<'t> Checker<'t> {
     }
 
     /// A variable of the expansion, with the bounds of `like` if that is an array.
-    fn scratch(&mut self, name: &str, element: &Ty, like: &Expr, expansion: &mut Expansion) -> Option<Operand> {
+    fn scratch(&mut self, name: &str, element: &Ty, like: &Expr, expansion: &mut Expansion) -> Operand {
         let (span, shape) = (like.span, like.ty.as_array());
-        if shape.is_some() && has_effects(like) {
-            self.error(
-                codes::UNSUPPORTED,
-                span,
-                "an array that a GAUGE takes element by element cannot be named with a call",
-            );
-            return None;
-        }
         let ty = shape.map_or(element.clone(), |shape| Ty::array(element.clone(), shape.rank, shape.bounds.clone()));
         let mut variable = Variable::new(name, span, ty.lower(), Role::Variable, self.routine());
         if element_count(&ty).is_none() {
@@ -139,27 +174,24 @@ impl<'t> Checker<'t> {
         }
         let id = self.program.add_variable(variable);
         expansion.declarations.push(Stmt::new(StmtKind::Declare(id), span));
-        Some(Operand::new(self.program.variable(id, span), ty, true))
+        Operand::new(self.program.variable(id, span), ty, true)
     }
 
-    /// Variables for what the devices give. Where its length is not known, a value is read as a number.
-    fn raw_values(
-        &mut self,
-        devices: &[Expr],
-        sink: &Side,
-        gauge: &Gauge,
-        expansion: &mut Expansion,
-    ) -> Option<Vec<Operand>> {
-        let ty = match gauge.last.ty {
-            Ty::AnyBin => self.common_width(devices).map_or(Ty::Int(types::MOST_INT_DIGITS), Ty::Bin),
-            ref declared => declared.clone(),
+    /// Variables in the shapes of the sinks, for what the source gives. Bits of unknown length are read as a number.
+    fn raw_values(&mut self, source: &Side, sink: &Side, gauge: &Gauge, expansion: &mut Expansion) -> Vec<Operand> {
+        let ty = match (source, &gauge.last.ty) {
+            (Side::Devices(devices), Ty::AnyBin) => {
+                self.common_width(devices).map_or(Ty::Int(types::MOST_INT_DIGITS), Ty::Bin)
+            }
+            (Side::Data(items), Ty::AnyBin | Ty::Text) => items[0].values[0].clone(),
+            (_, declared) => declared.clone(),
         };
         let shapes: Vec<Expr> = match sink {
             Side::Data(items) if matches!(gauge.result.target(), Ty::Array(_)) => {
                 items.iter().map(|item| Expr::invalid(item.span())).collect()
             }
             Side::Data(items) => items.iter().map(|item| item.operand.expr.clone()).collect(),
-            Side::Devices(_) => devices.to_vec(),
+            Side::Devices(devices) => devices.clone(),
         };
         shapes.iter().map(|like| self.scratch("raw", &ty, like, expansion)).collect()
     }
@@ -169,7 +201,7 @@ impl<'t> Checker<'t> {
         if !self.survey.has_responses {
             return expansion.statements.insert(0, plain_move(source, raw, span));
         }
-        let Some(was_read) = self.scratch("was_read", &Ty::BOOL, &Expr::invalid(span), expansion) else { return };
+        let was_read = self.scratch("was_read", &Ty::BOOL, &Expr::invalid(span), expansion);
         let chain =
             then(move_chain(source, raw, span), op73::NOTE_SUCCESS, vec![Argument::Sink(was_read.expr.clone())]);
         let rest = StmtKind::If(was_read.expr, std::mem::take(&mut expansion.statements), Vec::new());
@@ -184,9 +216,7 @@ impl<'t> Checker<'t> {
         }
         // A parameter without VAL gets a copy of a source that is no variable of its type.
         if self.shares(&value, &gauge.last).is_err() && !matches!(gauge.last.ty, Ty::Array(_) | Ty::Text | Ty::Ref(_)) {
-            let Some(copy) = self.scratch("argument", &gauge.last.ty, &Expr::invalid(span), expansion) else {
-                return value;
-            };
+            let copy = self.scratch("argument", &gauge.last.ty, &Expr::invalid(span), expansion);
             self.assign(copy.clone(), value, span, &mut expansion.statements);
             value = copy;
         }
@@ -218,36 +248,6 @@ impl<'t> Checker<'t> {
         expansion.statements.extend(body);
     }
 
-    fn gauge_into(
-        &mut self,
-        gauge: &Gauge,
-        values: Vec<Operand>,
-        sinks: &[Item],
-        span: Span,
-        expansion: &mut Expansion,
-    ) -> Option<()> {
-        if values.len() != sinks.len() {
-            self.error(
-                codes::TRANSFER,
-                span,
-                format!("a GAUGE cannot pair {} sources with {} sinks", values.len(), sinks.len()),
-            );
-            return None;
-        }
-        for (value, sink) in values.into_iter().zip(sinks) {
-            if let (Ty::Array(given), Ty::Array(wanted), false) =
-                (&value.ty, &sink.operand.ty, matches!(gauge.last.ty, Ty::Array(_)))
-                && !expansion.has_raw_values
-                && (given.bounds.is_none() || given.bounds != wanted.bounds)
-            {
-                self.error(codes::UNSUPPORTED, span, "a GAUGE between two arrays needs equal, constant bounds");
-                return None;
-            }
-            self.assign_gauged(gauge, sink.operand.clone(), value, span, expansion);
-        }
-        Some(())
-    }
-
     fn gauge_out(
         &mut self,
         gauge: &Gauge,
@@ -263,7 +263,7 @@ impl<'t> Checker<'t> {
         let mut results = Vec::new();
         for value in values {
             results.push(if matches!(value.ty, Ty::Array(_)) && !matches!(gauge.last.ty, Ty::Array(_)) {
-                let bits = self.scratch("bits", &ty, &value.expr, expansion)?;
+                let bits = self.scratch("bits", &ty, &value.expr, expansion);
                 self.assign_gauged(gauge, bits.clone(), value, span, expansion);
                 bits
             } else {

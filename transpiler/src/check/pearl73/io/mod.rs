@@ -13,12 +13,14 @@ mod system;
 mod terminal;
 mod wiring;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use super::*;
+use super::Checker;
 use crate::ast::operations::{Operation, op73};
-use crate::ast::{Object, Opaque, Widths};
-use syntax::IoStatement;
+use crate::ast::{Argument, Expr, Object, Opaque, Stmt, StmtKind, Type, VariableId, Widths};
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl73::tree::IoStatement;
 
 pub(super) use file::ENQUIRY_FUNCTIONS;
 

@@ -2,8 +2,14 @@
 
 use super::data::{Item, element_count};
 use super::terminal::End;
-use super::*;
+use super::{BUILDER, DEVICE, finished, then};
 use crate::ast::operations::{Operation, op73};
+use crate::ast::{self, Argument, Expr, Stmt, StmtKind};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::types::Ty;
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl73::tree as syntax;
 
 /// One side of a MOVE.
 pub(super) enum Side {

@@ -2,7 +2,8 @@
 
 use super::data::Item;
 use super::element::{Call, Class, Element};
-use super::*;
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::types::Ty;
 
 /// A format or a list of data that is longer than this is left to the interpreter.
 const MOST_STEPS: usize = 200_000;

@@ -1,8 +1,19 @@
 //! Turns the names of a system division into devices, interrupts and signals.
 
-use super::wiring::{Element, Flow, Identity, Named, Wiring};
-use super::*;
+use std::collections::{HashMap, HashSet};
+
+use super::wiring::{self, Element, Flow, Identity, Named, Wiring};
+use super::{DEVICE, count, then};
 use crate::ast::operations::{op, op73};
+use crate::ast::{Argument, Expr, ExprKind, Role, Stmt, StmtKind, Type, Variable, VariableId};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::types::{self, Ty};
+use crate::check::symbols::ScopeId;
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree as syntax;
 
 /// What the system division says about a device, or about each device of an array.
 pub(super) struct Connected {
@@ -138,8 +149,7 @@ impl<'t> Checker<'t> {
             return Operand::value(earlier, type_of(named, Ty::Interrupt)).at(span);
         }
         if identities.iter().any(|identity| division.interrupts.contains_key(identity)) {
-            let message = "two arrays can share interrupts only if they have the same elements and bounds";
-            return self.refuse(codes::UNSUPPORTED, span, message);
+            return self.shared_interrupts(named, division);
         }
         let (_, whole) = self.system_variable(named, Type::INTERRUPT, Role::Variable);
         let method = if named.range.is_some() { op::DECLARE_EACH } else { op::DECLARE };
@@ -150,6 +160,31 @@ impl<'t> Checker<'t> {
             division.interrupt_arrays.insert(identities, operand.clone());
         }
         operand
+    }
+
+    /// An array of which some interrupts have names already holds references, as a VAL array of interrupts does.
+    fn shared_interrupts(&mut self, named: &Named, division: &mut Division) -> Operand {
+        let span = named.name.span;
+        let has_own = named.elements.iter().any(|element| !division.interrupts.contains_key(&element.identity));
+        let own = has_own.then(|| {
+            // A host must not reach it, since the places of the shared interrupts stay unused.
+            let (id, own) = self.system_variable(named, Type::INTERRUPT, Role::Variable);
+            self.program[id].global = false;
+            own
+        });
+        let mut references = Vec::new();
+        for (element, (place, name)) in named.elements.iter().zip(places(named, &own.unwrap_or(Expr::invalid(span)))) {
+            let method = if division.interrupts.contains_key(&element.identity) { op::ALIAS } else { op::DECLARE };
+            let place = division.interrupts.entry(element.identity.clone()).or_insert(place).clone();
+            self.configure(then(place.clone(), method, vec![Argument::Text(name)]), span);
+            references.push(place.address());
+        }
+        let ty = type_of(named, Ty::Interrupt);
+        let mut variable = Variable::new(named.name.to_string(), span, ty.lower(), Role::Constant, None);
+        variable.initial = Some(Expr::new(ExprKind::Array(references), ty.lower(), span));
+        let id = self.program.add_variable(variable);
+        self.declare_variable(id);
+        Operand::value(self.program.variable(id, span), ty)
     }
 
     fn system_signal(&mut self, named: &Named, division: &mut Division) -> Operand {

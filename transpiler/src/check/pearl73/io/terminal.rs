@@ -1,8 +1,15 @@
 //! The two ends of a transfer: working storage, devices or a file.
 
-use super::*;
+use super::{BUILDER, DEVICE, then};
 use crate::ast::operations::op73;
-use syntax::{ExprKind as Form, Subscript, Verb};
+use crate::ast::{Argument, Expr};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::scope::Meaning;
+use crate::check::pearl73::types::Ty;
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl73::tree::{self as syntax, ExprKind as Form, Subscript, Verb};
 
 pub(super) enum End {
     Storage(Vec<Operand>),
@@ -79,13 +86,11 @@ impl<'t> Checker<'t> {
         Some(End::Devices(all.into_iter().map(place).collect()))
     }
 
-    /// Takes displays apart, and arrays that are equivalent to separate variables.
+    /// Takes displays apart.
     fn spread(&mut self, operand: Operand, out: &mut Vec<Operand>) {
         let operand = operand.dereferenced();
         if let Ty::Display(items) = &operand.ty {
             items.iter().for_each(|item| self.spread(item.clone(), out));
-        } else if operand.is_scattered() {
-            self.each_element_of(&operand).into_iter().for_each(|element| self.spread(element, out));
         } else {
             out.push(operand);
         }

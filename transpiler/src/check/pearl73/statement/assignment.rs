@@ -1,8 +1,14 @@
 //! Assignments on both reference levels, alone, chained and as operands.
 
-use super::super::operand::has_effects;
-use super::*;
+use super::jump;
 use crate::ast::operations::op73;
+use crate::ast::{Argument, Expr, ExprKind, Role, Stmt, StmtKind, Type};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::operand::{Operand, has_effects};
+use crate::check::pearl73::types::Ty;
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl73::tree::{self as syntax, ExprKind as Form};
 
 impl<'t> Checker<'t> {
     pub(super) fn assignment(
@@ -61,9 +67,6 @@ impl<'t> Checker<'t> {
     }
 
     pub(in super::super) fn assign(&mut self, target: Operand, value: Operand, span: Span, out: &mut Vec<Stmt>) {
-        if target.is_scattered() {
-            return self.assign_each(&target, value, span, out);
-        }
         let beyond_list = jump::labels_beyond(&value.ty, &target.ty);
         let value = self.right_value(&target, value);
         if matches!(target.ty.element(), Ty::Text) {
@@ -72,17 +75,6 @@ impl<'t> Checker<'t> {
         let check = (!has_effects(&target.expr)).then(|| self.label_check(&target.expr, &beyond_list, span)).flatten();
         out.push(Stmt::new(StmtKind::Assign(target.expr, value), span));
         out.extend(check);
-    }
-
-    /// Assigns to an array that is equivalent to separate variables.
-    fn assign_each(&mut self, target: &Operand, value: Operand, span: Span, out: &mut Vec<Stmt>) {
-        let value = self.coerce(value, &target.ty);
-        let copy = self.temporary("values", target.ty.lower(), span);
-        out.push(Stmt::new(StmtKind::Assign(copy.clone(), value), span));
-        let values = self.each_element_of(&Operand::value(copy, target.ty.clone()));
-        for (element, value) in self.each_element_of(target).into_iter().zip(values) {
-            out.push(Stmt::new(StmtKind::Assign(element.expr, value.expr), span));
-        }
     }
 
     fn right_value(&mut self, target: &Operand, value: Operand) -> Expr {
@@ -133,12 +125,11 @@ impl<'t> Checker<'t> {
             let stored = target.expr.method(op73::WITH_PADDED, vec![Argument::Value(value)], Type::CharRef);
             return Operand::value(stored.converted(Type::Text), Ty::Text);
         }
-        if target.is_scattered() || matches!(target.ty.element(), Ty::Text) {
-            return self.refuse(
-                codes::UNSUPPORTED,
-                span,
-                "this array can be assigned to only by a statement of its own",
-            );
+        if matches!(target.ty.element(), Ty::Text) {
+            let (ty, strings) = (target.ty.clone(), target.address());
+            let (view, arguments) = (strings.ty.clone(), [strings, value.address()].map(Argument::Value));
+            let stored = Expr::function(op73::WITH_PADDED_STRINGS, arguments.into(), view, span);
+            return self.read(Operand::new(stored.dereferenced(), ty, true));
         }
         let ty = target.expr.ty.clone();
         let value = self.retyped(value, ty.clone());

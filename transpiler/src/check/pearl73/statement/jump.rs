@@ -1,10 +1,21 @@
 //! Labels, label values, GOTO and RETURN.
 
-use super::super::coerce::{Misfit, misfit, with_hint};
-use super::super::types::LabelKey;
-use super::*;
+use std::rc::Rc;
+
 use crate::ast::operations::op73;
-use syntax::Subscript;
+use crate::ast::{
+    self, Binary, Constant, Expr, ExprKind, LabelId, Role, RoutineId, RoutineKind, Stmt, StmtKind, Type, Variable,
+    VariableId,
+};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::coerce::{Misfit, misfit, with_hint};
+use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::scope::Meaning;
+use crate::check::pearl73::types::{LabelKey, Ty};
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::syntax::pearl73::tree::{self as syntax, ExprKind as Form, Subscript};
 
 /// As a value, a set of indexed labels is an array with one element for each index from the least to the greatest.
 const WIDEST_INDEX_RANGE: u64 = 4096;
@@ -304,7 +315,7 @@ impl<'t> Checker<'t> {
                 let mut may_leave = false;
                 for statement in body.iter() {
                     statement.walk(&mut |inner| {
-                        use StmtKind::*;
+                        use StmtKind::{Evaluate, Goto, GotoValue, Induce, Return, Task};
                         may_leave |= matches!(inner.kind, Return(_) | Goto(_) | GotoValue(_) | Induce(..) | Task(_))
                             || matches!(&inner.kind, Evaluate(unparsed) if unparsed.ty == Type::Invalid);
                     });

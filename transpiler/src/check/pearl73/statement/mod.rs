@@ -6,8 +6,16 @@ mod task;
 
 pub(super) use jump::{RoutineResult, label_may_be};
 
-use super::*;
-use syntax::{ExprKind as Form, StatementKind};
+use super::Checker;
+use super::operand::Operand;
+use super::scope::Meaning;
+use super::types::Ty;
+use crate::ast::{
+    self, Constant, Expr, ExprKind, Role, Routine, RoutineId, RoutineKind, Stmt, StmtKind, Type, Variable,
+};
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl73::tree::{self as syntax, ExprKind as Form, StatementKind};
 
 /// The statements of a segment or a response. If that is a block, it needs no second one around it.
 pub(super) fn statements_of(segment: &syntax::Statement) -> &[syntax::Statement] {

@@ -1,8 +1,12 @@
 //! Task operations, synchronisation and responses.
 
-use super::super::operand::has_effects;
-use super::*;
-use crate::ast::{Synchronization, TaskOperation};
+use crate::ast::{self, Expr, RoutineKind, Stmt, StmtKind, Synchronization, TaskOperation, Type};
+use crate::check::pearl73::Checker;
+use crate::check::pearl73::operand::{Operand, has_effects};
+use crate::check::pearl73::types::Ty;
+use crate::diagnostic::codes;
+use crate::source::Span;
+use crate::syntax::pearl73::tree::{self as syntax, ExprKind as Form};
 
 impl<'t> Checker<'t> {
     pub(super) fn task_statement(&mut self, statement: &'t syntax::TaskStatement, span: Span, out: &mut Vec<Stmt>) {
