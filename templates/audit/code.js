@@ -5,6 +5,8 @@
 /** @param {Position} outer @param {Position} inner */
 const contains = (outer, inner) => outer[0] === inner[0] && outer[1] <= inner[1] && inner[2] <= outer[2];
 
+const flagged = [...data.findings.filter((finding) => !finding.acceptance), ...data.warnings];
+
 class CodeView {
   /** @type {{pane: Pane, file: number, line: number, column: number}[]} */
   matches = [];
@@ -15,7 +17,7 @@ class CodeView {
     this.rust = new Pane("Rust", data.rust, RUST, (file, line) => this.chooseRust(file, line));
     /** @type {Link[]} */
     this.links = data.links.flatMap((entries, file) => this.linksOf(entries, file));
-    for (const { at } of data.findings) {
+    for (const { at } of flagged) {
       this.pearl.flagged.set(at[0], (this.pearl.flagged.get(at[0]) ?? new Set()).add(at[1]));
     }
     byId("panes").append(this.pearl.node, this.rust.node);
@@ -132,7 +134,7 @@ class CodeView {
         return ["  ", element("a", { href: "#code", onclick }, `${data.rust[file].name}:${lines(first, last)}`)];
       }),
     );
-    const findings = data.findings.filter((finding) => finding.at[0] === at[0] && finding.at[1] === line);
+    const findings = flagged.filter((finding) => finding.at[0] === at[0] && finding.at[1] === line);
     byId("status").replaceChildren(
       element(
         "div.place",

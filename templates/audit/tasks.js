@@ -1,4 +1,8 @@
-// The task diagram: a card for each task, in the column after the task that starts it.
+// The diagram: one chosen task or variable in the middle, what acts on it at the left, and what it acts on at the right.
+
+const NEIGHBOURS_SHOWN = 6;
+
+/** Some neighbours of one kind. @typedef {{title: string, arrow: string, nodes: (() => HTMLElement)[]}} Neighbours */
 
 /** @param {string} tag @param {Object<string, string>} attributes @param {...Element} children */
 function drawing(tag, attributes, ...children) {
@@ -8,128 +12,134 @@ function drawing(tag, attributes, ...children) {
   return node;
 }
 
-/** The indices of the tasks, by their distance from one that nothing starts. @returns {number[][]} */
-function taskColumns() {
-  const { tasks, controls } = data.tables;
-  const starts = controls.filter(({ verb, from, to }) => verb === "started" && from !== to);
-  const isRoot = (task) => tasks[task].startsProgram || !starts.some(({ to }) => to === task);
-  const rank = (task) => (tasks[task].startsProgram ? 0 : isRoot(task) ? 1 : 2);
-  const columns = [];
-  const placed = new Set();
-  for (const root of [...tasks.keys()].sort((one, other) => rank(one) - rank(other))) {
-    const pending = [[root, 0]];
-    for (const [task, depth] of pending) {
-      if (placed.has(task) || (depth > 0 && tasks[task].startsProgram)) continue;
-      placed.add(task);
-      (columns[depth] ??= []).push(task);
-      pending.push(...starts.filter(({ from }) => from === task).map(({ to }) => [to, depth + 1]));
-    }
-  }
-  return columns;
-}
-
-/** @param {number} index */
-function taskCard(index) {
-  const { tasks, controls } = data.tables;
-  const task = tasks[index];
-  const rows = new Map([["started", task.startsProgram ? [element("div", {}, "with the program")] : []]]);
-  const seen = new Set();
-  for (const { from, verb, when, at } of controls.filter(({ to }) => to === index)) {
-    if (seen.size === seen.add(`${verb} ${from} ${when}`).size) continue;
-    const by = link({ name: from === index ? "itself" : tasks[from].name, at });
-    rows.set(verb, [...(rows.get(verb) ?? []), element("div", {}, "by ", by, ` ${when}`)]);
-  }
-  if (!rows.get("started").length) rows.set("started", ["only from outside"]);
-  const chips = (list) => list.map((chip) => link(chip, `a.chip.${chip.kind}`));
-  rows.set("waits on", chips(task.waits)).set("signals", chips(task.wakes));
-
-  const priority = element("span", {}, task.priority === null ? "in no module" : `priority ${task.priority}`);
-  const entries = [...rows].filter(([, items]) => items.length);
-  const details = entries.map(([term, items]) => [element("dt", {}, term), element("dd", {}, items)]);
-  const card = element("div.card.item", {}, element("h3", {}, link(task), priority), element("dl", {}, details));
-  card.classList.toggle("first", task.startsProgram);
-  return card;
-}
-
-/** Arrows run in the gaps between columns, and above any column that they pass, so none seems to end at a card. */
-function arrowPath(from, to, lane) {
-  const direction = Math.sign(to.offsetLeft - from.offsetLeft);
-  const drop = 20 + lane + (direction > 0 ? 0 : 26);
-  const [y1, y2] = [from.offsetTop + drop, to.offsetTop + drop];
-  const x1 = from.offsetLeft + (direction < 0 ? 0 : from.offsetWidth);
-  const x2 = to.offsetLeft + (direction > 0 ? 0 : to.offsetWidth);
-  const bend = 50 * direction;
-  if (direction === 0) return `M${x1} ${y1} C${x1 + 50} ${y1} ${x2 + 50} ${y2} ${x2} ${y2}`;
-  if (Math.abs(x2 - x1) < from.offsetWidth) return `M${x1} ${y1} C${x1 + bend} ${y1} ${x2 - bend} ${y2} ${x2} ${y2}`;
-  const top = 4 + lane / 2;
-  const rise = `C${x1 + bend} ${y1} ${x1 + bend / 2} ${top} ${x1 + 2 * bend} ${top}`;
-  return `M${x1} ${y1} ${rise} H${x2 - 2 * bend} C${x2 - bend / 2} ${top} ${x2 - bend} ${y2} ${x2} ${y2}`;
-}
-
 /** @param {HTMLElement} sheet */
 function drawTasks(sheet) {
-  const { tasks, controls } = data.tables;
-  if (!tasks.length) return sheet.append(element("p.empty", {}, "The program has no tasks."));
-  const cards = tasks.map((_, index) => taskCard(index));
-  const head = drawing("path", { d: "M0 0L8 4L0 8z" });
-  const marker = {
-    id: "head",
-    markerWidth: 8,
-    markerHeight: 8,
-    refX: 8,
-    refY: 4,
-    orient: "auto",
-    markerUnits: "userSpaceOnUse",
-  };
-  const picture = drawing("svg", { "aria-hidden": true }, drawing("marker", marker, head));
-  const columns = taskColumns().map((column) =>
-    element(
-      "div.column",
-      {},
-      column.map((task) => cards[task]),
-    ),
-  );
-  const diagram = element("div.diagram", {}, picture, columns);
-  const legend = ["lock:semaphore or bolt", "interrupt:interrupt", "device:device input"].map((entry) =>
-    entry.split(":"),
-  );
-  const lead = "A solid arrow starts a task; a dashed one suspends, continues, terminates or prevents it. Colours: ";
+  const choice = (href, name, note) => element("a.item", { href }, name, element("span", {}, note));
+  const tasks = data.tables.tasks.map((task, index) => choice(`#tasks/task/${index}`, task.name, task.priority?.slice(0, 12) ?? ""));
+  const variables = rankedVariables().map(({ name, index }) => choice(`#tasks/variable/${index}`, name, ""));
+  const list = (title, items) => (items.length ? element("div.group", {}, element("h3", {}, title), items) : []);
   sheet.append(
-    element(
-      "p.lead",
-      {},
-      lead,
-      legend.map(([kind, name]) => element(`span.chip.${kind}`, {}, name)),
-    ),
-    diagram,
+    element("div", { id: "choices" }, list("Tasks, with their priorities", tasks), list("Shared variables, the worst first", variables)),
+    element("div.sheet", { id: "stage" }),
   );
+}
 
-  const arrows = new Map();
-  for (const { from, to, verb } of controls.filter(({ from, to }) => from !== to)) {
-    const steers = verb !== "started";
-    arrows.set(`${from} ${to} ${steers}`, {
-      from,
-      to,
-      steers,
-      path: drawing("path", { class: steers ? "arrow steers" : "arrow" }),
-    });
+/** @param {string | undefined} kind `task` or `variable` @param {number} index */
+function showNeighbours(kind, index) {
+  const { tasks, shared } = data.tables;
+  if (!tasks.length) return byId("stage").replaceChildren(element("p.empty", {}, "The program has no tasks."));
+  if (!{ task: tasks, variable: shared }[kind]?.[index]) {
+    [kind, index] = ["task", Math.max(tasks.findIndex((task) => task.startsProgram), 0)];
   }
-  picture.append(...[...arrows.values()].map(({ path }) => path));
-  const route = () => {
-    const isShown = ({ from, to }) => !cards[from].hidden && !cards[to].hidden;
-    const shapes = [...arrows.values()].map((arrow) => [
-      arrow.path,
-      isShown(arrow) ? arrowPath(cards[arrow.from], cards[arrow.to], arrow.steers ? 12 : 0) : "",
-    ]);
-    for (const [path, shape] of shapes) path.setAttribute("d", shape);
+  byId("choices").querySelector(".chosen")?.classList.remove("chosen");
+  const chosen = byId("choices").querySelector(`[href="#tasks/${kind}/${index}"]`);
+  chosen.classList.add("chosen");
+  chosen.scrollIntoView({ block: "nearest" });
+  drawDiagram(...(kind === "task" ? aroundTask(index) : aroundVariable(index)));
+}
+
+/** @param {string} href @param {string} name @param {Array} notes */
+const node = (href, name, notes, badge = "") => element("div.node", {}, badge, element("a", { href }, name), element("div.note", {}, notes));
+
+/** @param {number} task @param {Array} notes */
+const taskNode = (task, notes) => node(`#tasks/task/${task}`, data.tables.tasks[task].name, notes);
+
+/** @param {{name: string, at: Position}} subject @param {[string, Array][]} rows */
+function card(subject, aside, rows) {
+  const details = rows.filter(([, items]) => items.length).map(([term, items]) => [element("dt", {}, term), element("dd", {}, items)]);
+  return element("div.card", {}, element("h3", {}, link(subject), element("span", {}, aside)), element("dl", {}, details));
+}
+
+/** @param {number} index @returns {[Neighbours[], HTMLElement, Neighbours[]]} */
+function aroundTask(index) {
+  const { tasks, controls } = data.tables;
+  const task = tasks[index];
+  const phrase = ({ verb, when, at }) => link({ name: `${verb} ${when}`.trim(), at });
+  const distinct = (list) => [...new Map(list.map((control) => [control.verb + control.when, control])).values()];
+  /** The tasks at the `far` end of the controls whose `near` end is this task. */
+  const neighbours = (near, far, starts) => {
+    const own = controls.filter((control) => control[near] === index && control[far] !== index);
+    const byTask = [...Map.groupBy(own, (control) => control[far])];
+    const chosen = byTask.filter(([, list]) => list.some(({ verb }) => verb === "started") === starts);
+    return chosen.map(([other, list]) => () => taskNode(other, distinct(list).slice(0, 3).map(phrase)));
   };
+  const ranked = rankedVariables();
+  const variables = (role) =>
+    ranked.flatMap(({ name, verdict, index: variable, [role]: uses }) => {
+      const at = uses.find(([user]) => user === index)?.slice(1);
+      return at ? [() => node(`#tasks/variable/${variable}`, name, placeLink({ at }), verdictBadge(verdict))] : [];
+    });
+  const isStarted = controls.some(({ to, from, verb }) => to === index && from !== index && verb === "started");
+  const chips = (list) => list.map((chip) => link(chip, `a.chip.${chip.kind}`));
+  const middle = card(task, task.priority === null ? "in no module" : `priority ${task.priority}`, [
+    ["started", [task.startsProgram ? "with the program" : isStarted ? "by other tasks" : "only from outside"]],
+    ["by itself", distinct(controls.filter(({ from, to }) => from === index && to === index)).map((control) => element("div", {}, phrase(control)))],
+    ["waits on", chips(task.waits)],
+    ["signals", chips(task.wakes)],
+  ]);
+  const left = [
+    { title: "Is started by", arrow: "starts", nodes: neighbours("to", "from", true) },
+    { title: "Is steered by", arrow: "steers", nodes: neighbours("to", "from", false) },
+    { title: "Reads", arrow: "data", nodes: variables("readers") },
+  ];
+  const right = [
+    { title: "Starts", arrow: "starts", nodes: neighbours("from", "to", true) },
+    { title: "Steers", arrow: "steers", nodes: neighbours("from", "to", false) },
+    { title: "Writes", arrow: "data", nodes: variables("writers") },
+  ];
+  return [left, middle, right];
+}
+
+/** @param {number} index @returns {[Neighbours[], HTMLElement, Neighbours[]]} */
+function aroundVariable(index) {
+  const variable = data.tables.shared[index];
+  const user = ([task, ...at]) => () => taskNode(task, [element("span", {}, `priority ${data.tables.tasks[task].priority}`), placeLink({ at })]);
+  const middle = card(variable, verdictBadge(variable.verdict), [
+    ["verdict", [VERDICTS[variable.verdict]]],
+    ["guards", variable.guards.map((lock) => element("div", {}, guardLink(lock)))],
+  ]);
+  return [
+    [{ title: "Is written by", arrow: "data", nodes: variable.writers.map(user) }],
+    middle,
+    [{ title: "Is read by", arrow: "data", nodes: variable.readers.map(user) }],
+  ];
+}
+
+/** Long lists open on request, and what they add gets no arrows. @param {Neighbours[]} kinds */
+function column(kinds) {
+  const part = ({ title, arrow, nodes }) => {
+    const shown = nodes.slice(0, NEIGHBOURS_SHOWN).map((make) => make());
+    shown.forEach((box) => (box.dataset.arrow = arrow));
+    const rest = nodes.slice(NEIGHBOURS_SHOWN);
+    const more = element("button.more", {}, `${rest.length} more`);
+    more.onclick = () => more.replaceWith(...rest.map((make) => make()));
+    return nodes.length ? [element("h4", {}, title), shown, rest.length ? more : []] : [];
+  };
+  return element("div.column", {}, kinds.map(part));
+}
+
+/** @param {Neighbours[]} left @param {HTMLElement} middle @param {Neighbours[]} right */
+function drawDiagram(left, middle, right) {
+  const marker = { id: "head", markerWidth: 8, markerHeight: 8, refX: 8, refY: 4, orient: "auto", markerUnits: "userSpaceOnUse" };
+  const arrows = drawing("g", {});
+  const picture = drawing("svg", { "aria-hidden": true }, drawing("marker", marker, drawing("path", { d: "M0 0L8 4L0 8z" })), arrows);
+  const sides = [column(left), column(right)];
+  const lead = "Choose a task or a variable from the list, or a neighbour. Small links lead to the code. To steer is to suspend, continue, terminate or prevent.";
+  byId("stage").replaceChildren(element("p.lead", {}, lead), element("div.diagram", {}, picture, sides[0], middle, sides[1]));
+  byId("stage").scrollTo(0, 0);
+
+  const arrowsOf = (side, isInward) => {
+    const boxes = [...side.querySelectorAll("[data-arrow]")];
+    return boxes.map((box, position) => {
+      const outer = [box.offsetLeft + (isInward ? box.offsetWidth : 0), box.offsetTop + box.offsetHeight / 2];
+      const inner = [middle.offsetLeft + (isInward ? 0 : middle.offsetWidth), middle.offsetTop + (middle.offsetHeight * (position + 1)) / (boxes.length + 1)];
+      const [[x1, y1], [x2, y2]] = isInward ? [outer, inner] : [inner, outer];
+      const bend = (x1 + x2) / 2;
+      return drawing("path", { class: `arrow ${box.dataset.arrow}`, d: `M${x1} ${y1} C${bend} ${y1} ${bend} ${y2} ${x2 - 8} ${y2} H${x2}` });
+    });
+  };
+  const route = () => arrows.replaceChildren(...arrowsOf(sides[0], true), ...arrowsOf(sides[1], false));
   route();
   const observer = new ResizeObserver(route);
-  columns.forEach((column) => observer.observe(column));
-  cards.forEach((card, task) => {
-    card.onmouseenter = card.onmouseleave = (event) => {
-      diagram.classList.toggle("focused", event.type === "mouseenter");
-      for (const { from, to, path } of arrows.values()) path.classList.toggle("near", from === task || to === task);
-    };
-  });
+  [picture, ...sides].forEach((part) => observer.observe(part));
 }

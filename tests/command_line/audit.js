@@ -23,13 +23,23 @@ function type(text) {
   return document.getElementById("matches");
 }
 
+/** @param {string} title */
+const tab = (title) => follow(all("nav button").find((button) => button.textContent.startsWith(title)));
+
+/** @param {string} selector */
+const texts = (selector) => all(selector).map((node) => node.textContent).join(", ");
+
 function* useEveryPart() {
+  yield `opens on: ${texts("nav [aria-selected=true]")}; tiles: ${all(".tile b").slice(2).map((count) => count.textContent)}`;
+  yield `missing: ${texts("#summary table:first-of-type td")}`;
+  yield `worst: ${all("#summary table:last-of-type td")[2].textContent.split(":")[0]}`;
+  tab("Code");
   all(".row", side(0))[5].click();
   yield `Rust for PEARL line 6 holds 4711: ${chosenRust().includes("4711")}`;
   all(".row", side(1))
-    .find((row) => row.textContent.includes("+ "))
+    .find((row) => row.textContent.includes("beep()"))
     .click();
-  yield `PEARL for the Rust that adds: ${chosen(0).map((row) => row.dataset.line)}`;
+  yield `PEARL for the Rust that calls: ${chosen(0).map((row) => row.dataset.line)}`;
 
   const matches = type("4711");
   const first = matches.value;
@@ -38,26 +48,22 @@ function* useEveryPart() {
   yield `comment shown as written: ${side(0).textContent.includes("<\/script><img src=x")}`;
   yield `images: ${document.images.length}, title: ${document.title}`;
 
-  const tabs = all("nav button");
-  follow(tabs[1]);
-  yield `cards: ${all(".card h3 a")
-    .map((name) => name.textContent)
-    .join(", ")}; arrows: ${all(".arrow[d^=M]").length}`;
-  follow(tabs[2]);
-  yield `shared: ${all("#shared td")
-    .slice(0, 2)
-    .map((cell) => cell.textContent)
-    .join(" ")}`;
-  follow(tabs[4]);
-  follow(
-    all("#findings tr")
-      .find((row) => row.textContent.includes("no guard"))
-      .querySelector("a"),
-  );
+  tab("Tasks");
+  const diagram = () => `${texts(".card h3 a")} with ${texts(".node > a")}; arrows: ${all(".arrow[d^=M]").length}`;
+  yield `diagram: ${diagram()}`;
+  follow(all(".node > a").at(-1));
+  yield `diagram: ${diagram()}`;
+  tab("Shared");
+  yield `shared: ${texts("#shared td:nth-child(-n+2)")}`;
+  tab("Findings");
+  yield `parts: ${texts("#findings h2")}`;
+  yield `filtered: ${type("<b>known").value}`;
+  follow(all("#findings tr").find((row) => row.textContent.includes("no guard")).querySelector("a"));
   yield `a finding leads to line ${chosen(0).map((row) => row.dataset.line)}`;
 }
 
 function* goToTheEnd() {
+  tab("Code");
   const scroller = side(0).querySelector(".scroller");
   scroller.scrollTop = scroller.scrollHeight;
   scroller.dispatchEvent(new Event("scroll"));

@@ -1,6 +1,9 @@
 //! Uses the `pearl2rs` command as a user does, in a folder of its own for each test.
 
+#[cfg(unix)]
+mod attach;
 mod audit;
+mod browser;
 mod check;
 mod convert;
 mod limits;

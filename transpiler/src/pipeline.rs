@@ -6,7 +6,7 @@ use std::thread;
 
 use crate::ast::{Item, Program};
 use crate::check::{self, FrontEndOptions};
-use crate::diagnostic::{Diagnostics, Report, codes};
+use crate::diagnostic::{Diagnostics, Report, WarningPolicy, codes};
 use crate::emit::{self, RustFile};
 use crate::error::{Error, describe_panic};
 use crate::source::{self, Dialect, FileId, Sources, Span};
@@ -19,6 +19,9 @@ pub(crate) struct Options {
     pub dialect: Option<Dialect>,
     pub follows_openpearl: bool,
     pub defines: Vec<(String, Option<String>)>,
+    /// The program counts the statements that it reaches.
+    pub measures_coverage: bool,
+    pub warnings: WarningPolicy,
     /// The process is about to end, which frees a tree faster than walking it.
     pub leaks_trees: bool,
 }
@@ -68,8 +71,23 @@ pub(crate) struct Translation {
 
 impl Job {
     pub fn translate(self) -> Result<Translation, Error> {
-        let (files, report) = self.with_program(emit::generate)?;
-        Ok(Translation { files, report })
+        Ok(self.translate_after(|_, _| ())?.1)
+    }
+
+    /// Lets `study` see the checked program first.
+    pub fn translate_after<T: Send>(
+        self,
+        study: impl FnOnce(&Program, &Sources) -> T + Send,
+    ) -> Result<(T, Translation), Error> {
+        let measures_coverage = self.options.measures_coverage;
+        let ((studied, files), report) = self.with_program(|mut program, sources, diagnostics| {
+            let studied = study(&program, sources);
+            if measures_coverage {
+                emit::coverage::instrument(&mut program, sources);
+            }
+            (studied, emit::generate(program, sources, diagnostics))
+        })?;
+        Ok((studied, Translation { files, report }))
     }
 
     /// Runs the front end, and then `back_end` if there are no errors.
@@ -92,7 +110,8 @@ impl Job {
             });
             let is_our_fault = self.diagnostics.list.iter().any(|diagnostic| diagnostic.code == codes::INTERNAL);
             let is_detected = is_readable && !is_our_fault && self.options.dialect.is_none();
-            let report = Report::new(self.sources, self.diagnostics, dialect, is_detected);
+            let report =
+                Report::new(self.sources, self.diagnostics, dialect, is_detected).under(&self.options.warnings);
             match result {
                 _ if is_our_fault => Err(Error::Internal(Box::new(report))),
                 Some(result) if !report.has_errors() => Ok((result, report)),

@@ -51,6 +51,12 @@ impl Transpiler {
         self
     }
 
+    /// Makes the program count the statements that a run reaches, for its options `--report` and `--lcov`.
+    pub fn coverage(mut self) -> Self {
+        self.input.options.measures_coverage = true;
+        self
+    }
+
     /// Checks the program, and gives the warnings.
     pub fn check(&self) -> Result<Report, Error> {
         Ok(self.input.resolve()?.load()?.with_program(|_, _, _| ())?.1)

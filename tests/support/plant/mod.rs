@@ -1,6 +1,6 @@
 //! Generates an RTOS-UH program with the size and the habits of a control program in service.
 //!
-//! At 100 percent it has 7 modules, 2 include files, 103 tasks, 148 procedures, 900 globals and about 31,000 lines. It
+//! At 100 percent it has 7 modules, 2 include files, 107 tasks, 148 procedures, 900 globals and about 31,000 lines. It
 //! uses only the standard library, so a benchmark can include it with `#[path]`.
 
 mod code;
@@ -29,6 +29,37 @@ const GLOBALS: [(&str, &str, &str, &str, usize); 10] = [
     ("STAGE", "(16)", "()", "FIXED", 80),
     ("CURVE", "(4,9)", "(,)", "FLOAT", 50),
 ];
+
+/// The habits that make a real program hard to simulate: an idle counter, a busy wait, and an urgent task that loops on
+/// a library call which blocks on the real machine. The old compiler also takes a label before END, and a DATION
+/// parameter without a direction.
+const BACKGROUND: &str = "\
+    SPC BUS_READ ENTRY (FIXED, FRAME IDENT) RETURNS (FIXED) GLOBAL;
+    SPC NAME_OF ENTRY (DATION ALPHIC IDENT, CHAR(20) IDENT) GLOBAL;
+    DCL (ROUNDS, LOAD, FRAMES) FIXED(31);
+    IDLE: TASK PRIO 255 RESIDENT;
+      REPEAT
+        IF LOAD == 1(31) THEN LOAD=0(31); ROUNDS=0(31); FIN;
+        ROUNDS=ROUNDS+1(31);
+      END;
+    END;
+    GAUGE: TASK PRIO 200;
+      LOAD=1(31);
+    END;
+    SHIFT: TASK PRIO 250;
+      WHILE NOW < 06:00:00 REPEAT END;
+      PUT 'early shift' TO PANEL BY A,SKIP;
+    END;
+    BUS: TASK PRIO 5;
+      DCL MESSAGE FRAME, FAULT FIXED;
+      REPEAT
+        FAULT=BUS_READ(3,MESSAGE);
+        IF FAULT < 0 THEN GOTO AGAIN; FIN;
+        FRAMES=(FRAMES+1(31)) REM 1000(31);
+        AGAIN:
+      END;
+    END;
+";
 
 pub struct Plant {
     /// Names and contents. The contents are not UTF-8.
@@ -67,7 +98,10 @@ impl Plant {
         files.push(("Specs.P".into(), layout.globals(false, &mut code)));
         let runs = layout.tasks.iter().enumerate();
         let runs = runs.map(|(number, task)| format!("{:4}{:6}\n", number + 1, DAY_SECONDS / task.period_seconds));
-        Plant { files, output: runs.chain(["23:59:30  258   -7\n".into()]).collect() }
+        Plant {
+            files,
+            output: ["early shift\n".into()].into_iter().chain(runs).chain(["23:59:30  258   -7\n".into()]).collect(),
+        }
     }
 
     pub fn lines(&self) -> usize {
@@ -130,6 +164,7 @@ impl Layout {
         text.line(format!("#INCLUDE d:\\work\\007plant\\{}.p;", if index == 0 { "globals" } else { "SPECS" }));
         if index == 0 {
             (0..self.tasks.len()).for_each(|number| text.line(format!("SPC LOOP_{number} TASK GLOBAL;")));
+            text.line("SPC (IDLE, GAUGE, SHIFT, BUS) TASK GLOBAL;");
         }
         for number in (index..self.procedures).step_by(MODULES) {
             code.procedure(number, self.procedures, &mut text);
@@ -143,6 +178,9 @@ impl Layout {
                 self.procedures,
                 &mut text,
             );
+        }
+        if index == 1 {
+            text.lines(BACKGROUND);
         }
         if index == 0 {
             self.start_task(&mut text);
@@ -173,7 +211,8 @@ impl Layout {
                 _ => format!("FAILED=CMD_EXW('{}activate LOOP_{number}');", schedule.to_lowercase()),
             });
         }
-        text.line("AFTER 23 HRS 59 MIN 30 SEC RESUME;");
+        text.lines("ACTIVATE IDLE; ACTIVATE SHIFT; ALL 1 MIN ACTIVATE GAUGE; AFTER 5 SEC ACTIVATE BUS;");
+        text.lines("AFTER 23 HRS 59 MIN 30 SEC RESUME;\nTERMINATE IDLE; TERMINATE BUS; PREVENT GAUGE;");
         for (number, task) in self.tasks.iter().enumerate() {
             text.line(format!("{} LOOP_{number};", if task.loops { "TERMINATE" } else { "PREVENT" }));
         }

@@ -6,7 +6,7 @@ use super::events::Usage;
 use super::visits::Fact;
 use super::{Study, setup_statements};
 use crate::ast::operations::{op, op73, op90};
-use crate::ast::*;
+use crate::ast::{Argument, ExprKind, Object, RuntimeCall, Type, VariableId};
 use crate::source::Span;
 
 const BY_USE: &str = "terminal, folder or simulated register, by its use";

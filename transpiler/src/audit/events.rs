@@ -1,7 +1,10 @@
 //! What one statement does, as far as the audit cares.
 
-use crate::ast::operations::{Operation, op73, op90};
-use crate::ast::*;
+use crate::ast::operations::{Operation, op73};
+use crate::ast::{
+    Argument, Callee, Constant, Expr, ExprKind, InterruptOperation, Program, Role, RoutineId, Stmt, StmtKind,
+    Synchronization, TaskStatement, Type,
+};
 
 #[derive(Clone, Copy)]
 pub(super) enum Event<'a> {
@@ -11,6 +14,10 @@ pub(super) enum Event<'a> {
         through: bool,
         writes: bool,
     },
+    /// A place that is passed to an IDENT parameter.
+    Lend(&'a Expr),
+    /// A call of the runtime.
+    Operate(Operation),
     /// The runtime is given a device, semaphore or other object.
     Use {
         object: &'a Expr,
@@ -28,8 +35,6 @@ pub(super) enum Event<'a> {
     Task(&'a TaskStatement),
     DeclareTask(RoutineId),
     Trigger(&'a Expr),
-    /// RTOS-UH's SETPRI.
-    SetPriority,
     /// A string constant, which may be an operator command.
     Text(&'a [u8]),
 }
@@ -124,7 +129,7 @@ impl<'a> Collector<'a> {
             ExprKind::Runtime(_) | ExprKind::Transfer(_) => {
                 for call in expression.runtime_calls() {
                     call.arguments.iter().for_each(|argument| self.runtime_argument(call.operation, argument));
-                    self.events.extend((call.operation == op90::SETPRI).then_some(Event::SetPriority));
+                    self.events.push(Event::Operate(call.operation));
                 }
             }
             ExprKind::TryRequest(semaphores) => {
@@ -146,7 +151,12 @@ impl<'a> Collector<'a> {
         let parameters = signature.map(|signature| signature.parameters).unwrap_or_default();
         for (position, argument) in arguments.iter().enumerate() {
             let by_reference = parameters.get(position).is_some_and(|parameter| parameter.by_reference);
-            if by_reference { self.path(argument) } else { self.value(argument) }
+            if by_reference {
+                self.path(argument);
+                self.events.push(Event::Lend(argument));
+            } else {
+                self.value(argument);
+            }
         }
         self.events.push(Event::Call(callee, arguments));
     }

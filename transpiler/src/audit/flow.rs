@@ -3,7 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use super::events::{self, Event};
-use crate::ast::*;
+use super::expressions::{places_in, root};
+use crate::ast::{
+    Constant, Expr, ExprKind, LabelId, Loop, Program, RoutineId, Stmt, StmtKind, TaskOperation, TaskStatement, Unary,
+};
 use crate::source::Span;
 
 pub(super) const ENTRY: usize = 0;
@@ -11,6 +14,8 @@ pub(super) const EXIT: usize = 1;
 
 pub(super) struct Flow<'a> {
     pub nodes: Vec<Node<'a>>,
+    /// The nodes that a signal or a jump from afar can lead to at any time.
+    pub side_entries: Vec<usize>,
 }
 
 pub(super) struct Node<'a> {
@@ -18,6 +23,10 @@ pub(super) struct Node<'a> {
     /// The statement that starts here.
     pub statement: Option<&'a Stmt>,
     pub events: Vec<Event<'a>>,
+    /// What chooses among the successors. A loop that counts has nothing here.
+    pub test: Option<&'a Expr>,
+    /// It lies in a loop that can go on for as long as the program runs.
+    pub is_in_cycle: bool,
     pub successors: Vec<usize>,
 }
 
@@ -47,6 +56,14 @@ fn entered_from_afar(program: &Program) -> HashSet<LabelId> {
 }
 
 impl Flow<'_> {
+    pub fn predecessors(&self) -> Vec<Vec<usize>> {
+        let mut predecessors = vec![Vec::new(); self.nodes.len()];
+        for (index, node) in self.nodes.iter().enumerate() {
+            node.successors.iter().for_each(|&next| predecessors[next].push(index));
+        }
+        predecessors
+    }
+
     pub fn reached(&self) -> Vec<bool> {
         let mut reached = vec![false; self.nodes.len()];
         let mut pending = vec![ENTRY];
@@ -64,11 +81,20 @@ struct Builder<'a> {
     nodes: Vec<Node<'a>>,
     labels: HashMap<LabelId, usize>,
     jumps: Vec<(usize, LabelId)>,
+    side_entries: Vec<usize>,
+    is_in_cycle: bool,
 }
 
 impl<'a> Builder<'a> {
     fn build(program: &'a Program, routine: RoutineId, entered: &HashSet<LabelId>) -> Flow<'a> {
-        let mut builder = Self { program, nodes: Vec::new(), labels: HashMap::new(), jumps: Vec::new() };
+        let mut builder = Self {
+            program,
+            nodes: Vec::new(),
+            labels: HashMap::new(),
+            jumps: Vec::new(),
+            side_entries: Vec::new(),
+            is_in_cycle: false,
+        };
         for _ in [ENTRY, EXIT] {
             builder.add(&[], program[routine].span, Vec::new());
         }
@@ -76,15 +102,23 @@ impl<'a> Builder<'a> {
         builder.link(&ends, EXIT);
         let mut far: Vec<_> = builder.labels.keys().filter(|label| entered.contains(label)).collect();
         far.sort();
+        builder.side_entries.extend(far.iter().map(|label| builder.labels[label]));
         for (from, label) in far.into_iter().map(|&label| (ENTRY, label)).chain(builder.jumps).collect::<Vec<_>>() {
             builder.nodes[from].successors.extend(builder.labels.get(&label));
         }
-        Flow { nodes: builder.nodes }
+        Flow { nodes: builder.nodes, side_entries: builder.side_entries }
     }
 
     fn add(&mut self, predecessors: &[usize], span: Span, events: Vec<Event<'a>>) -> usize {
         let node = self.nodes.len();
-        self.nodes.push(Node { span, statement: None, events, successors: Vec::new() });
+        self.nodes.push(Node {
+            span,
+            statement: None,
+            events,
+            test: None,
+            is_in_cycle: self.is_in_cycle,
+            successors: Vec::new(),
+        });
         self.link(predecessors, node);
         node
     }
@@ -104,6 +138,8 @@ impl<'a> Builder<'a> {
         match &statement.kind {
             StmtKind::Label(label) => _ = self.labels.insert(*label, node),
             StmtKind::Goto(label) => {
+                let start = self.labels.get(label).copied().unwrap_or(self.nodes.len());
+                self.nodes[start..].iter_mut().for_each(|node| node.is_in_cycle = true);
                 self.jumps.push((node, *label));
                 return Vec::new();
             }
@@ -114,12 +150,20 @@ impl<'a> Builder<'a> {
             StmtKind::GotoValue(_) => return Vec::new(),
             StmtKind::Task(task) if ends_own_task(task) => return Vec::new(),
             StmtKind::If(condition, then, otherwise) => {
+                self.nodes[node].test = Some(condition);
                 let (if_true, if_false) = self.outcomes(node, condition);
                 return [self.block(then, vec![if_true]), self.block(otherwise, vec![if_false])].concat();
             }
             StmtKind::Loop(head) => return self.repeat(node, head),
-            StmtKind::On(reaction) => _ = self.block(reaction.body.as_deref().unwrap_or_default(), vec![node]),
+            StmtKind::On(reaction) => {
+                let entry = self.add(&[node], statement.span, Vec::new());
+                self.side_entries.push(entry);
+                self.block(reaction.body.as_deref().unwrap_or_default(), vec![entry]);
+            }
             StmtKind::Block(_) | StmtKind::Case(_) => {
+                if let StmtKind::Case(case) = &statement.kind {
+                    self.nodes[node].test = Some(&case.selector);
+                }
                 return statement.bodies().into_iter().flat_map(|body| self.block(body, vec![node])).collect();
             }
             _ => {}
@@ -128,18 +172,32 @@ impl<'a> Builder<'a> {
     }
 
     fn repeat(&mut self, start: usize, head: &'a Loop) -> Vec<usize> {
-        let round = self.add(&[start], self.nodes[start].span, Vec::new());
+        let was_in_cycle = self.is_in_cycle;
+        self.is_in_cycle |= is_open_ended(head);
+        let span = self.nodes[start].span;
+        let round = self.add(&[], span, Vec::new());
+        let mut body = self.add(&[round], span, Vec::new());
+        self.link(&[start], if self.has_first_round(head) { body } else { round });
         let mut ends = Vec::from_iter(head.to.is_some().then_some(round));
-        let mut body = round;
         if let Some(condition) = &head.condition {
-            let test = self.add(&[round], condition.span, events::of_expression(self.program, condition));
+            let test = self.add(&[body], condition.span, events::of_expression(self.program, condition));
+            self.nodes[test].test = Some(condition);
             let (if_true, if_false) = self.outcomes(test, condition);
             body = if_true;
-            ends.push(if_false);
+            ends.extend((self.program.evaluate(condition) != Some(Constant::Bits(1))).then_some(if_false));
         }
         let body_ends = self.block(&head.body, vec![body]);
         self.link(&body_ends, round);
+        self.is_in_cycle = was_in_cycle;
         ends
+    }
+
+    fn has_first_round(&self, head: &Loop) -> bool {
+        let value = |part: &Option<Expr>| part.as_ref().map_or(Some(1), |part| self.program.evaluate_fixed(part));
+        match (value(&head.from), value(&head.by), head.to.as_ref().and_then(|to| self.program.evaluate_fixed(to))) {
+            (Some(from), Some(by), Some(to)) => from == to || (from < to) == (by > 0),
+            _ => false,
+        }
     }
 
     /// The nodes that follow a true and a false condition. Of `TRY s`, one of them holds `s`.
@@ -155,6 +213,18 @@ impl<'a> Builder<'a> {
             _ => (test, test),
         }
     }
+}
+
+/// Whether the loop neither counts to an end nor assigns what its condition tests.
+fn is_open_ended(head: &Loop) -> bool {
+    let tested: Vec<_> = head.condition.iter().flat_map(places_in).filter_map(root).collect();
+    let mut is_assigned = false;
+    for statement in head.body.iter().filter(|_| !tested.is_empty()) {
+        statement.walk(&mut |inner| {
+            is_assigned |= matches!(&inner.kind, StmtKind::Assign(target, _) if root(target).is_some_and(|id| tested.contains(&id)));
+        });
+    }
+    head.to.is_none() && !is_assigned
 }
 
 fn ends_own_task(statement: &TaskStatement) -> bool {

@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
+use super::finding::{Findings, Subject};
 use super::targets::Place;
 use super::tasks::Task;
 use super::visits::{Fact, Held};
 use super::{Study, join};
-use crate::ast::*;
-use crate::diagnostic::{Diagnostics, codes};
+use crate::ast::{Argument, Expr, ExprKind, Program, Type, VariableId};
+use crate::diagnostic::codes;
 use crate::source::Span;
 
 /// Which task takes the second lock while it holds the first, and where.
@@ -50,7 +51,7 @@ impl Study<'_> {
         all.filter(|(lock, _)| self.presets.get(lock).is_none_or(|preset| *preset <= 1)).collect()
     }
 
-    pub(super) fn find_never_released(&self, findings: &mut Diagnostics) {
+    pub(super) fn find_never_released(&self, findings: &mut Findings) {
         let mut given = BTreeSet::new();
         let mut taken: BTreeMap<Place, Span> = BTreeMap::new();
         for (fact, span) in self.visits.facts(self.roots.values().copied()) {
@@ -71,12 +72,14 @@ impl Study<'_> {
                     &Type::BOLT => format!("the bolt `{name}` is taken here, but no FREE or LEAVE gives it back"),
                     _ => format!("the semaphore `{name}` is requested here, but never released"),
                 };
-                findings.warning(codes::NEVER_RELEASED, span, message);
+                findings
+                    .add(codes::NEVER_RELEASED, span, Subject::InProgram(name), message)
+                    .rank(78, "locks that are never given back");
             }
         }
     }
 
-    pub(super) fn find_lock_cycles(&self, findings: &mut Diagnostics) {
+    pub(super) fn find_lock_cycles(&self, findings: &mut Findings) {
         let order = self.lock_order();
         let mut reported = BTreeSet::new();
         for (&(first, second), &(task, span)) in &order {
@@ -88,7 +91,10 @@ impl Study<'_> {
                     self.tasks.list[task].name,
                     name(first)
                 );
-                findings.warning(codes::LOCK_ORDER, span, message);
+                let subject = Subject::InProgram(name(first));
+                findings
+                    .add(codes::LOCK_ORDER, span, subject, message)
+                    .rank(60, format!("the order within `{}`", name(first)));
                 continue;
             }
             let Some(mut cycle) = shortest_path(&order, second, first) else { continue };
@@ -101,7 +107,13 @@ impl Study<'_> {
                 let (task, place) = (&self.tasks.list[task].name, self.place(span));
                 format!("`{task}` takes `{}` while it holds `{}` ({place})", name(step.1), name(step.0))
             });
-            findings.warning(codes::LOCK_ORDER, span, format!("the order of locks has a cycle: {}", join(steps)));
+            let message = format!("the order of locks has a cycle: {}", join(steps));
+            let locks = join(cycle.iter().map(|(lock, _)| format!("`{}`", name(*lock))).collect::<BTreeSet<_>>());
+            let finding = findings.add(codes::LOCK_ORDER, span, Subject::InProgram(locks.clone()), message);
+            let diagnostic = finding.rank(90, format!("the order of {locks}"));
+            for step in &cycle[1..] {
+                diagnostic.label(order[step].1, format!("`{}` is taken here", name(step.1)));
+            }
         }
     }
 

@@ -1,11 +1,11 @@
 //! Puts the code, its map and the report into one HTML file.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use serde_json::{Value, json};
 
-use super::Report;
-use crate::diagnostic::Diagnostic;
+use super::{Audit, Finding};
+use crate::diagnostic::{Diagnostic, Label};
 use crate::emit::{RustFile, SourceMap};
 use crate::source::{Sources, Span};
 
@@ -15,42 +15,66 @@ macro_rules! template {
     };
 }
 
-const SCRIPTS: [&str; 6] = [
+const SCRIPTS: [&str; 8] = [
     template!("dom.js"),
     template!("highlight.js"),
     template!("pane.js"),
     template!("code.js"),
     template!("tasks.js"),
+    template!("findings.js"),
+    template!("tables.js"),
     template!("page.js"),
 ];
 
-impl Report {
-    /// `files` are in their final layout, and `warnings` are those of the conversion.
-    pub(crate) fn page(
-        &self,
-        name: &str,
-        sources: &Sources,
-        files: &[RustFile],
-        map: &SourceMap,
-        warnings: &[Diagnostic],
-    ) -> String {
-        let mut findings: Vec<_> = warnings.iter().chain(&self.findings).collect();
-        findings.sort_by_key(|finding| (finding.code.id, finding.span));
-        findings.dedup_by(|one, other| one.span == other.span && one.message == other.message);
+/// What the page shows.
+pub(crate) struct Page<'a> {
+    pub name: &'a str,
+    /// As `--dialect` spells it.
+    pub dialect: &'a str,
+    pub audit: &'a Audit,
+    /// In their final layout.
+    pub files: &'a [RustFile],
+    pub sources: &'a Sources,
+    /// Those of the conversion.
+    pub warnings: &'a [Diagnostic],
+    /// A message for each accepted finding that is no longer found.
+    pub gone: &'a [String],
+}
+
+impl Page<'_> {
+    pub(crate) fn html(&self) -> String {
+        let Page { name, dialect, audit, files, sources, warnings, gone } = *self;
+        let described = |diagnostic: &Diagnostic| {
+            let label = |label: &Label| json!({ "text": label.text, "at": position(sources, label.span) });
+            json!({
+                "code": diagnostic.code.id,
+                "message": diagnostic.message,
+                "at": position(sources, diagnostic.span),
+                "labels": diagnostic.labels.iter().map(label).collect::<Value>(),
+            })
+        };
+        let finding = |finding: &Finding| {
+            let mut object = described(&finding.diagnostic);
+            object["id"] = finding.id.as_str().into();
+            object["risk"] = finding.risk().to_string().into();
+            object["cause"] = finding.cause.as_str().into();
+            object["acceptance"] = finding.acceptance.as_deref().into();
+            object
+        };
+        let used = warnings.iter().chain(audit.findings.iter().map(|finding| &finding.diagnostic));
+        let codes = used.map(|Diagnostic { code, .. }| (code.id, [code.explanation, code.hint]));
         let data = json!({
             "name": name,
+            "dialect": dialect,
             "version": env!("CARGO_PKG_VERSION"),
             "pearl": sources.files().map(|(_, file)| json!({ "name": file.name(), "text": file.text })).collect::<Value>(),
             "rust": files.iter().map(|file| json!({ "name": file.path, "text": file.text })).collect::<Value>(),
-            "links": links(sources, files, map),
-            "tables": self.tables,
-            "findings": findings.into_iter().map(|finding| json!({
-                "code": finding.code.id,
-                "explanation": finding.code.explanation,
-                "hint": finding.hint.as_deref().unwrap_or(finding.code.hint),
-                "message": finding.message,
-                "at": position(sources, finding.span),
-            })).collect::<Value>(),
+            "links": links(sources, files, &SourceMap::new(files, sources)),
+            "tables": audit.tables,
+            "codes": codes.collect::<BTreeMap<_, _>>(),
+            "findings": audit.findings.iter().map(finding).collect::<Value>(),
+            "gone": gone,
+            "warnings": warnings.iter().map(described).collect::<Value>(),
         });
         // Without `<`, nothing in the user's text can end the element. It goes in last, so nothing in it is replaced.
         template!("page.html")

@@ -3,10 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Study;
+use super::flow::EXIT;
+use super::races::Race;
 use super::targets::Place;
 use super::visits::{Fact, Held, ancestors};
-use crate::ast::*;
-use crate::diagnostic::{Diagnostics, codes};
+use super::windows::Window;
+use crate::ast::{RoutineId, VariableId};
 use crate::source::Span;
 
 #[derive(Clone)]
@@ -14,15 +16,27 @@ pub(super) struct Access {
     pub task: usize,
     pub span: Span,
     pub writes: bool,
-    place: Place,
+    pub place: Place,
+    pub window: Option<Window>,
+    /// It takes several steps on a processor.
+    pub is_wide: bool,
+    /// It happens again and again while the program runs.
+    pub is_repeated: bool,
     guards: Held,
     /// No other task has been started yet.
     is_alone: bool,
 }
 
+impl Access {
+    /// All but its task and its line.
+    pub fn kind(&self) -> impl Ord {
+        let window = self.window.map(|window| (window.pattern, window.waits, window.step));
+        (self.writes, self.place, window, self.is_wide, self.is_repeated, &self.guards)
+    }
+}
+
 pub(super) enum Verdict {
-    /// With the first two accesses that can collide; the first of them writes.
-    Unguarded(Access, Access),
+    Unguarded,
     Guarded,
     /// The tasks that would collide cannot preempt each other.
     SamePriority,
@@ -36,6 +50,7 @@ pub(super) struct Shared {
     /// The locks that are held at some access, each with whether that is so at all of them.
     pub guards: Vec<(Place, bool)>,
     pub verdict: Verdict,
+    pub race: Option<Race>,
 }
 
 impl Study<'_> {
@@ -43,10 +58,14 @@ impl Study<'_> {
         let mut accesses: BTreeMap<VariableId, Vec<Access>> = BTreeMap::new();
         for (index, task) in self.tasks.list.iter().enumerate() {
             let (given, begins_alone) = (task.given(), self.tasks.begins_alone(index));
+            // What a task does before its endless loop happens once, however often it is activated.
+            let restarts = task.recurs && task.body.is_some_and(|body| self.flows[body.index()].reached()[EXIT]);
             for &(fact, span) in &task.facts {
-                let Fact::Access { place, writes, state } = fact else { continue };
+                let Fact::Access { place, writes, window, is_wide, ref state } = *fact else { continue };
                 let (guards, is_alone) = (self.guards(task, &given, &state.held), begins_alone && state.is_first);
-                let access = Access { task: index, span, writes: *writes, place: *place, guards, is_alone };
+                let is_repeated = task.is_started && (restarts || state.is_in_cycle);
+                let access =
+                    Access { task: index, span, writes, place, window, is_wide, is_repeated, guards, is_alone };
                 accesses.entry(place.variable).or_default().push(access);
             }
         }
@@ -62,29 +81,39 @@ impl Study<'_> {
             return None;
         }
         accesses.sort_by_key(|access| access.span);
-        let together = || accesses.iter().filter(|access| !access.is_alone);
-        let mut verdict = Verdict::NoConflict;
-        'pairs: for write in together().filter(|access| access.writes) {
-            for other in together().filter(|other| other.place.overlaps(write.place)) {
-                if !self.reach_one_copy(variable, write.task, other.task) {
-                    continue;
-                }
-                if exclude_each_other(&write.guards, &other.guards) {
-                    if matches!(verdict, Verdict::NoConflict) {
-                        verdict = Verdict::Guarded;
-                    }
-                } else if self.tasks.can_preempt(write.task, other.task) {
-                    verdict = Verdict::Unguarded(write.clone(), other.clone());
-                    break 'pairs;
-                } else {
-                    verdict = Verdict::SamePriority;
-                }
-            }
-        }
-        let locks: BTreeSet<Place> = together().flat_map(|access| access.guards.keys().copied()).collect();
-        let is_always_held = |lock: Place| together().all(|access| access.guards.contains_key(&lock));
+        // Of accesses that differ only in their line, the first stands for all.
+        let mut kinds = BTreeSet::new();
+        let together: Vec<_> =
+            accesses.iter().filter(|access| !access.is_alone && kinds.insert((access.task, access.kind()))).collect();
+        let race = self.worst_race(variable, &together);
+        let any_pair = |test: &dyn Fn(&Access, &Access) -> bool| {
+            together.iter().filter(|access| access.writes).any(|write| together.iter().any(|other| test(write, other)))
+        };
+        let verdict = if race.is_some() {
+            Verdict::Unguarded
+        } else if any_pair(&|write, other| self.collide(variable, write, other)) {
+            Verdict::SamePriority
+        } else if any_pair(&|write, other| self.meet(variable, write, other)) {
+            Verdict::Guarded
+        } else {
+            Verdict::NoConflict
+        };
+        drop(kinds);
+        let locks: BTreeSet<Place> = together.iter().flat_map(|access| access.guards.keys().copied()).collect();
+        let is_always_held = |lock: Place| together.iter().all(|access| access.guards.contains_key(&lock));
         let guards = locks.into_iter().map(|lock| (lock, is_always_held(lock))).collect();
-        Some(Shared { variable, accesses, guards, verdict })
+        Some(Shared { variable, accesses, guards, verdict, race })
+    }
+
+    /// Whether one writes what the other uses, and no guard keeps them apart.
+    pub(super) fn collide(&self, variable: VariableId, one: &Access, other: &Access) -> bool {
+        (one.writes || other.writes)
+            && self.meet(variable, one, other)
+            && !exclude_each_other(&one.guards, &other.guards)
+    }
+
+    fn meet(&self, variable: VariableId, one: &Access, other: &Access) -> bool {
+        one.place.overlaps(other.place) && self.reach_one_copy(variable, one.task, other.task)
     }
 
     /// Tasks that call one procedure have their own locals; only a subtask declared within it shares them.
@@ -94,23 +123,6 @@ impl Study<'_> {
         };
         (one != other || self.tasks.list[one].is_many)
             && self.program[variable].owner.is_none_or(|owner| is_within(one, owner) || is_within(other, owner))
-    }
-
-    pub(super) fn find_unguarded(&self, shared: &[Shared], findings: &mut Diagnostics) {
-        for Shared { variable, verdict, .. } in shared {
-            let Verdict::Unguarded(write, other) = verdict else { continue };
-            let name = |access: &Access| &self.tasks.list[access.task].name;
-            let message = format!(
-                "`{}` is written here by `{}` and {} by {}`{}` at {}, with no guard in common",
-                self.program[*variable].name,
-                name(write),
-                if other.writes { "written" } else { "read" },
-                if write.task == other.task { "another " } else { "" },
-                name(other),
-                self.place(other.span),
-            );
-            findings.warning(codes::UNGUARDED, write.span, message);
-        }
     }
 }
 

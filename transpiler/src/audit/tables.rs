@@ -9,7 +9,7 @@ use super::page::position;
 use super::sharing::{Shared, Verdict};
 use super::tasks::{Control, Level, Task};
 use super::visits::{Fact, Order};
-use crate::ast::*;
+use crate::ast::{Expr, RoutineKind, Schedule, TaskOperation};
 use crate::source::Span;
 
 impl Study<'_> {
@@ -18,7 +18,14 @@ impl Study<'_> {
         let controls = self.tasks.controls.iter().filter(|control| control.from != control.to || control.starts());
         let controls = controls.filter(|control| seen.insert((control.from, control.to, control.span)));
         json!({
-            "dialect": self.program.dialect.to_string(),
+            "modules": self.program.modules.len(),
+            "procedures": self.program.routines.iter().filter(|routine| routine.kind == RoutineKind::Procedure && !routine.missing).count(),
+            "missing": super::missing(self.program, self.sources).into_iter().map(|missing| json!({
+                "name": missing.name,
+                "kind": missing.kind,
+                "at": position(self.sources, missing.span),
+                "uses": missing.uses.len(),
+            })).collect::<Value>(),
             "tasks": self.tasks.list.iter().map(|task| self.task(task)).collect::<Value>(),
             "controls": controls.map(|control| self.control(control)).collect::<Value>(),
             "shared": shared.iter().map(|shared| self.shared(shared)).collect::<Value>(),
@@ -56,7 +63,7 @@ impl Study<'_> {
         json!({
             "name": task.name,
             "at": position(self.sources, task.span),
-            "priority": task.body.map(|_| super::join(task.levels.iter().map(level))),
+            "priority": (!task.is_missing).then(|| super::join(task.levels.iter().map(level))),
             "startsProgram": task.starts_program,
             "waits": chips(waits),
             "wakes": chips(wakes),
@@ -113,6 +120,7 @@ impl Study<'_> {
         json!({
             "name": self.program[shared.variable].name,
             "at": position(self.sources, self.program[shared.variable].span),
+            "score": shared.race.as_ref().map(|race| race.score),
             "writers": tasks(true),
             "readers": tasks(false),
             "guards": shared.guards.iter().map(|(lock, is_always_held)| json!({
@@ -121,7 +129,7 @@ impl Study<'_> {
                 "always": is_always_held,
             })).collect::<Value>(),
             "verdict": match shared.verdict {
-                Verdict::Unguarded(..) => "unguarded",
+                Verdict::Unguarded => "unguarded",
                 Verdict::Guarded => "guarded",
                 Verdict::SamePriority => "same priority",
                 Verdict::NoConflict => "no conflict",

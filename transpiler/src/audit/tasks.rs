@@ -1,11 +1,14 @@
 //! The tasks of a program: what each does, who starts it, and at which priorities it runs.
 
+use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::targets::{Place, Targets};
 use super::visits::{Fact, Order, Visits};
-use crate::ast::*;
-use crate::source::{Dialect, Span};
+use crate::ast::{
+    Expr, Item, Program, RoutineId, Schedule, StmtKind, TaskDeclaration, TaskOperation, TaskStatement, VariableId,
+};
+use crate::source::Span;
 
 /// A SYS priority and the REL ones below it, without trailing zeros. `None` is known only at run time.
 pub(super) type Level = Option<Vec<i64>>;
@@ -18,7 +21,13 @@ pub(super) struct Task<'a> {
     pub body: Option<RoutineId>,
     /// An array of tasks, whose elements share the body.
     pub is_many: bool,
+    /// No module defines it.
+    pub is_missing: bool,
     pub starts_program: bool,
+    /// A chain of starts leads to it from a task that starts the program.
+    pub is_started: bool,
+    /// It is started again and again.
+    pub recurs: bool,
     pub levels: BTreeSet<Level>,
     /// Semaphores that every activation names after USING.
     pub using: BTreeSet<Place>,
@@ -31,6 +40,25 @@ pub(super) struct Task<'a> {
 impl Task<'_> {
     fn does(&self, fact: &Fact) -> bool {
         self.facts.binary_search_by(|(own, _)| (*own).cmp(fact)).is_ok()
+    }
+
+    pub fn runs(&self, routine: RoutineId) -> bool {
+        self.does(&Fact::Run(routine))
+    }
+
+    /// Whether it waits somewhere, and so can have work left when others run.
+    fn is_lasting(&self) -> bool {
+        use TaskOperation::{DelayFor, DelayUntil, Resume, Suspend};
+        self.orders
+            .iter()
+            .any(|order| matches!(order.statement.operation, DelayFor(_) | DelayUntil(_) | Resume | Suspend))
+            || self.facts.iter().any(|(fact, _)| matches!(fact, Fact::Take { .. }))
+    }
+
+    pub fn writes(&self, variable: VariableId) -> bool {
+        self.facts
+            .iter()
+            .any(|(fact, _)| matches!(fact, Fact::Access { place, writes: true, .. } if place.variable == variable))
     }
 
     /// The locks that the task releases, frees or leaves somewhere.
@@ -47,6 +75,8 @@ pub(super) struct Control<'a> {
     pub span: Span,
     /// `None` for a command in a string.
     pub order: Option<&'a Order<'a>>,
+    /// By a schedule, or by standing in a loop.
+    recurs: bool,
 }
 
 impl Control<'_> {
@@ -82,7 +112,23 @@ impl<'a> Tasks<'a> {
             let common = tasks.starts_of(index).map(using).reduce(|one: BTreeSet<_>, other| &one & &other);
             tasks.list[index].using = common.filter(|_| !tasks.list[index].starts_program).unwrap_or_default();
         }
+        tasks.follow_starts();
         tasks
+    }
+
+    fn follow_starts(&mut self) {
+        self.list.iter_mut().for_each(|task| task.is_started = task.starts_program);
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for control in self.controls.iter().filter(|control| control.starts()) {
+                let (from, to) = (&self.list[control.from], &self.list[control.to]);
+                let recurs = to.recurs || from.recurs || control.recurs || control.from == control.to;
+                if from.is_started && (true, recurs) != (to.is_started, to.recurs) {
+                    (self.list[control.to].is_started, self.list[control.to].recurs, has_changed) =
+                        (true, recurs, true);
+                }
+            }
+        }
     }
 
     pub fn starts_of(&self, task: usize) -> impl Iterator<Item = &Control<'a>> {
@@ -95,13 +141,40 @@ impl<'a> Tasks<'a> {
         is_only_start && self.starts_of(task).next().is_none()
     }
 
-    /// Tasks of one and the same priority run one after the other.
-    pub fn can_preempt(&self, one: usize, other: usize) -> bool {
-        if one == other && !self.list[one].is_many {
-            return false;
-        }
-        let levels = &self.list[one].levels;
-        levels.len() > 1 || levels.contains(&None) || *levels != self.list[other].levels
+    /// Whether `one` can be more urgent than `other`. Tasks of one and the same priority run one after the other.
+    pub fn can_interrupt(&self, one: usize, other: usize) -> bool {
+        (one != other || self.list[one].is_many)
+            && self.orders_of(one, other).any(|order| order.is_none_or(Ordering::is_lt))
+    }
+
+    /// Whether `other` is known to have to wait for as long as `one` runs.
+    pub fn can_starve(&self, one: usize, other: usize) -> bool {
+        let is_live = !self.list[other].is_missing && (self.list[other].is_started || !self.list[one].is_started);
+        // A start task that only starts the others has finished by the time an equal one runs.
+        let has_finished = self.begins_alone(other) && !self.list[other].is_lasting();
+        let mut orders = self.orders_of(one, other).flatten();
+        one != other && is_live && orders.any(|order| order.is_lt() || order.is_eq() && !has_finished)
+    }
+
+    /// The most and the least urgent level of a task. `None` can be either.
+    pub fn urgency(&self, task: usize) -> (Option<&Vec<i64>>, Option<&Vec<i64>>) {
+        let levels = &self.list[task].levels;
+        let first = levels.first().and_then(Option::as_ref);
+        (first, first.and(levels.last().and_then(Option::as_ref)))
+    }
+
+    /// How each level of `one` compares with each of `other`. `Less` is more urgent.
+    fn orders_of(&self, one: usize, other: usize) -> impl Iterator<Item = Option<Ordering>> {
+        let compare = |one: &Level, other: &Level| {
+            let (one, other) = (one.as_ref()?, other.as_ref()?);
+            let padded = |steps: &'_ Vec<i64>, at: usize| steps.get(at).copied().unwrap_or(0);
+            let mut orders = (0..one.len().max(other.len())).map(|at| padded(one, at).cmp(&padded(other, at)));
+            Some(orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal))
+        };
+        self.list[one]
+            .levels
+            .iter()
+            .flat_map(move |level| self.list[other].levels.iter().map(move |theirs| compare(level, theirs)))
     }
 
     fn levels(&self, index: usize, program: &Program, path: &mut Vec<usize>) -> BTreeSet<Level> {
@@ -118,7 +191,7 @@ impl<'a> Tasks<'a> {
         let usual = match task.declared_priority {
             Some(priority) => BTreeSet::from([program.evaluate_fixed(priority).map(|number| vec![number])]),
             None if !above.is_empty() => above.clone(),
-            None => BTreeSet::from([Some(vec![if program.dialect == Dialect::Pearl73 { 100 } else { 255 }])]),
+            None => BTreeSet::from([Some(vec![program.default_priority])]),
         };
 
         let mut levels = BTreeSet::from_iter(task.does(&Fact::SetPriority).then_some(None));
@@ -163,7 +236,10 @@ fn declared<'a>(program: &'a Program, targets: &Targets<'_>) -> Vec<Task<'a>> {
         variable,
         body,
         is_many: variable.is_none_or(|variable| program[variable].ty.as_array().is_some()),
+        is_missing: body.is_none_or(|body| program[body].missing),
         starts_program: false,
+        is_started: false,
+        recurs: false,
         levels: BTreeSet::new(),
         using: BTreeSet::new(),
         facts: Vec::new(),
@@ -220,14 +296,17 @@ fn controls<'a>(list: &[Task<'a>]) -> Vec<Control<'a>> {
                 (None, Some(_)) => order.tasks.iter().any(|place| list[to].variable == Some(place.variable)),
                 (None, None) => to == from,
             };
+            let is_repeating = |schedule: &Schedule| schedule.every.is_some() || schedule.on.is_some();
+            let recurs = order.is_in_cycle || order.statement.schedules.iter().any(is_repeating);
             let meant = (0..list.len()).filter(|&to| is_meant(to));
-            controls.extend(meant.map(|to| Control { from, to, span: order.span, order: Some(order) }));
+            controls.extend(meant.map(|to| Control { from, to, span: order.span, order: Some(order), recurs }));
         }
         for &(fact, span) in &task.facts {
             let Fact::Command(command) = fact else { continue };
             let words = || command.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
             let meant = (0..list.len()).filter(|&to| words().any(|word| word.eq_ignore_ascii_case(&list[to].name)));
-            controls.extend(meant.map(|to| Control { from, to, span, order: None }));
+            let recurs = words().any(|word| word == "ALL" || word == "WHEN");
+            controls.extend(meant.map(|to| Control { from, to, span, order: None, recurs }));
         }
     }
     controls

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::Study;
+use super::finding::{Findings, Subject};
 use super::flow::Flow;
-use crate::ast::*;
-use crate::diagnostic::{Diagnostics, codes};
+use crate::ast::{Callee, Expr, ExprKind, RoutineId, RoutineKind, StmtKind, TaskOperation, Variable};
+use crate::diagnostic::codes;
 
 impl Study<'_> {
-    pub(super) fn find_never_started(&self, findings: &mut Diagnostics) {
+    pub(super) fn find_never_started(&self, findings: &mut Findings) {
         let mut started = BTreeSet::new();
         let exports = self.roots.iter().filter(|(root, _)| self.is_export(**root)).map(|(_, visit)| *visit);
         for visit in self.visits.within(exports) {
@@ -21,7 +22,11 @@ impl Study<'_> {
                 || task.variable.is_some_and(|variable| started.contains(&variable))
                 || self.tasks.starts_of(index).any(|control| control.from != index);
             if !is_started && task.body.is_some() {
-                findings.warning(codes::NEVER_STARTED, task.span, format!("nothing starts the task `{}`", task.name));
+                let (subject, message) =
+                    (Subject::InProgram(task.name.clone()), format!("nothing starts the task `{}`", task.name));
+                findings
+                    .add(codes::NEVER_STARTED, task.span, subject, message)
+                    .rank(22, "tasks that only the operator can start");
             }
         }
     }
@@ -31,17 +36,20 @@ impl Study<'_> {
         self.program[routine].global && self.program[routine].kind != RoutineKind::Task
     }
 
-    pub(super) fn find_unreachable(&self, findings: &mut Diagnostics) {
+    pub(super) fn find_unreachable(&self, findings: &mut Findings) {
         let live = self.live_routines();
         for id in self.program.routine_ids() {
             let routine = &self.program[id];
             let is_callable = matches!(routine.kind, RoutineKind::Procedure | RoutineKind::Operator);
             if live.contains(&id) {
-                find_dead_statements(&self.flows[id.index()], findings);
+                self.find_dead_statements(&self.flows[id.index()], findings);
             } else if is_callable && !routine.missing && routine.parent.is_none_or(|parent| live.contains(&parent)) {
                 let kind = if routine.kind == RoutineKind::Operator { "operator" } else { "procedure" };
                 let message = format!("no task reaches the {kind} `{}`", routine.name);
-                findings.warning(codes::UNREACHABLE, self.first_line(routine.span), message);
+                let subject = Subject::InProgram(routine.name.clone());
+                findings
+                    .add(codes::UNREACHABLE, self.first_line(routine.span), subject, message)
+                    .rank(18, "procedures that nothing calls");
             }
         }
     }
@@ -75,23 +83,27 @@ impl Study<'_> {
         }
         live
     }
-}
 
-/// One finding for each stretch.
-fn find_dead_statements(flow: &Flow<'_>, findings: &mut Diagnostics) {
-    let mut is_reported = false;
-    let mut last_reached = None;
-    for (node, is_reached) in flow.nodes.iter().zip(flow.reached()) {
-        let Some(statement) = node.statement else { continue };
-        if is_reached {
-            (is_reported, last_reached) = (false, Some(statement.span));
-            continue;
-        }
-        let does_something = !matches!(statement.kind, StmtKind::Label(_) | StmtKind::Block(_));
-        // What a checker adds has the span of the statement or block that it is added for.
-        let is_written = last_reached.is_none_or(|last| last.file != node.span.file || last.end <= node.span.start);
-        if does_something && is_written && !std::mem::replace(&mut is_reported, true) {
-            findings.warning(codes::UNREACHABLE, statement.span, "no run reaches this statement");
+    /// One finding for each stretch.
+    fn find_dead_statements(&self, flow: &Flow<'_>, findings: &mut Findings) {
+        let mut is_reported = false;
+        let mut last_reached = None;
+        for (node, is_reached) in flow.nodes.iter().zip(flow.reached()) {
+            let Some(statement) = node.statement else { continue };
+            if is_reached {
+                (is_reported, last_reached) = (false, Some(statement.span));
+                continue;
+            }
+            let does_something = !matches!(statement.kind, StmtKind::Label(_) | StmtKind::Block(_));
+            // What a checker adds has the span of the statement or block that it is added for.
+            let is_written = last_reached.is_none_or(|last| last.file != node.span.file || last.end <= node.span.start);
+            if does_something && is_written && !std::mem::replace(&mut is_reported, true) {
+                let (subject, message) =
+                    (Subject::InRoutine(self.words(statement.span)), "no run reaches this statement".into());
+                findings
+                    .add(codes::UNREACHABLE, statement.span, subject, message)
+                    .rank(34, "statements that no run reaches");
+            }
         }
     }
 }

@@ -3,9 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::events::{Event, Usage};
+use super::expressions::unselected;
 use super::flow::{ENTRY, EXIT, Flow};
 use super::targets::{Arguments, Place, Target, Targets};
-use crate::ast::*;
+use super::windows::{Window, Windows};
+use crate::ast::operations::op90;
+use crate::ast::{
+    Expr, Item, Program, Role, RoutineId, RoutineKind, Synchronization, TaskOperation, TaskStatement, Type, Variable,
+    VariableId,
+};
 use crate::source::Span;
 
 /// After this many visits of one routine its calls are no longer told apart by arguments, and after twice as many not
@@ -20,6 +26,8 @@ pub(super) struct State {
     pub held: Held,
     /// The task has started no other yet.
     pub is_first: bool,
+    /// As for a node, here or in a caller.
+    pub is_in_cycle: bool,
 }
 
 /// Something that a visit does, with its operands resolved.
@@ -28,6 +36,9 @@ pub(super) enum Fact {
     Access {
         place: Place,
         writes: bool,
+        window: Option<Window>,
+        /// Of a string, a structure or an array.
+        is_wide: bool,
         state: State,
     },
     Use {
@@ -45,6 +56,7 @@ pub(super) enum Fact {
     SetPriority,
     /// A string that may be an operator command.
     Command(String),
+    Run(RoutineId),
 }
 
 /// A task statement, with its operands resolved.
@@ -55,6 +67,7 @@ pub(super) struct Order<'a> {
     pub tasks: Vec<Place>,
     pub interrupts: Vec<Place>,
     pub using: Vec<Place>,
+    pub is_in_cycle: bool,
 }
 
 #[derive(Default)]
@@ -71,6 +84,7 @@ pub(super) struct Visits<'a> {
     program: &'a Program,
     flows: &'a [Flow<'a>],
     targets: &'a Targets<'a>,
+    windows: &'a Windows,
     list: Vec<Visit<'a>>,
     known: HashMap<(RoutineId, Arguments, State), usize>,
     counts: Vec<usize>,
@@ -81,13 +95,14 @@ pub(super) struct Visits<'a> {
 }
 
 impl<'a> Visits<'a> {
-    pub fn new(program: &'a Program, flows: &'a [Flow<'a>], targets: &'a Targets<'a>) -> Self {
+    pub fn new(program: &'a Program, flows: &'a [Flow<'a>], targets: &'a Targets<'a>, windows: &'a Windows) -> Self {
         let tasks = program.routine_ids().filter(|&routine| program[routine].kind == RoutineKind::Task);
         let masters = tasks.flat_map(|task| ancestors(program, task)).collect();
         Self {
             program,
             flows,
             targets,
+            windows,
             list: Vec::new(),
             known: HashMap::new(),
             counts: vec![0; flows.len()],
@@ -98,7 +113,7 @@ impl<'a> Visits<'a> {
 
     /// Visits a routine that nothing calls, and gives the handle for `within`.
     pub fn start(&mut self, routine: RoutineId) -> usize {
-        self.visit(routine, Arguments::new(), State { held: Held::new(), is_first: true })
+        self.visit(routine, Arguments::new(), State { is_first: true, ..State::default() })
     }
 
     /// Some visits and all that they lead to.
@@ -141,17 +156,19 @@ impl<'a> Visits<'a> {
         self.list.push(Visit::default());
 
         let nodes = &self.flows[routine.index()].nodes;
+        let is_called_in_cycle = entry.is_in_cycle;
         let mut states = self.settle(routine, &arguments, entry);
         let mut visit = Visit { exit: states[EXIT].take(), ..Visit::default() };
-        let mut facts = BTreeMap::new();
+        let mut facts = BTreeMap::from([(Fact::Run(routine), self.program[routine].span)]);
         for (node, state) in nodes.iter().zip(states) {
             let Some(mut state) = state else { continue };
+            state.is_in_cycle = is_called_in_cycle || node.is_in_cycle;
             for event in &node.events {
                 for fact in self.facts_of(*event, &state, &arguments) {
                     facts.entry(fact).or_insert(node.span);
                 }
                 if let Event::Task(statement) = event {
-                    visit.orders.push(self.order(statement, node.span, &arguments));
+                    visit.orders.push(self.order(statement, node.span, &state, &arguments));
                 }
                 visit.callees.extend(self.apply(*event, &mut state, &arguments));
             }
@@ -168,10 +185,12 @@ impl<'a> Visits<'a> {
     fn settle(&mut self, routine: RoutineId, arguments: &Arguments, entry: State) -> Vec<Option<State>> {
         let nodes = &self.flows[routine.index()].nodes;
         let mut states = vec![None; nodes.len()];
+        let is_called_in_cycle = entry.is_in_cycle;
         states[ENTRY] = Some(entry);
         let mut pending = BTreeSet::from([ENTRY]);
         while let Some(node) = pending.pop_first() {
             let mut state = states[node].clone().unwrap_or_default();
+            state.is_in_cycle = is_called_in_cycle || nodes[node].is_in_cycle;
             for event in &nodes[node].events {
                 self.apply(*event, &mut state, arguments);
             }
@@ -205,7 +224,7 @@ impl<'a> Visits<'a> {
                     callees.into_iter().map(|callee| self.call(callee, given, state, arguments)).collect();
                 let exits = visits.iter().filter_map(|&visit| self.list[visit].exit.clone());
                 if let Some(exit) = exits.reduce(|one, other| common(&one, &other)) {
-                    *state = exit;
+                    *state = State { is_in_cycle: state.is_in_cycle, ..exit };
                 }
                 return visits;
             }
@@ -259,27 +278,32 @@ impl<'a> Visits<'a> {
         match event {
             Event::Access { place, through, writes } => {
                 let resolve = if through { Targets::designated } else { Targets::places };
+                let whole = unselected(place);
+                let window = self.windows.get(&whole.span).copied().filter(|_| !through);
+                let is_wide =
+                    whole.ty.is_aggregate() || matches!(whole.ty, Type::Chars(2..) | Type::Text | Type::CharRef);
                 let places = resolve(self.targets, place, arguments).into_iter();
                 let shared = places.filter(|place| self.can_be_shared(place.variable));
-                shared.map(|place| Fact::Access { place, writes, state: state.clone() }).collect()
+                shared.map(|place| Fact::Access { place, writes, window, is_wide, state: state.clone() }).collect()
             }
             Event::Use { object, usage } => each(std::slice::from_ref(object), &|object| Fact::Use { object, usage }),
             Event::Synchronize(Release | Free | Leave, locks) => each(locks, &Fact::Give),
             Event::Synchronize(_, locks) => each(locks, &|lock| take(lock, true)),
             Event::Try { semaphores, .. } => each(semaphores, &|lock| take(lock, false)),
             Event::Trigger(interrupt) => each(std::slice::from_ref(interrupt), &Fact::Trigger),
-            Event::SetPriority => vec![Fact::SetPriority],
+            Event::Operate(op90::SETPRI) => vec![Fact::SetPriority],
             Event::DeclareTask(segment) => vec![Fact::DeclareTask(segment)],
             Event::Text(text) => Vec::from_iter(self.command(text).map(Fact::Command)),
-            Event::Task(_) | Event::Call(..) | Event::Respond(_) => Vec::new(),
+            Event::Task(_) | Event::Call(..) | Event::Respond(_) | Event::Lend(_) | Event::Operate(_) => Vec::new(),
         }
     }
 
-    fn order(&self, statement: &'a TaskStatement, span: Span, arguments: &Arguments) -> Order<'a> {
+    fn order(&self, statement: &'a TaskStatement, span: Span, state: &State, arguments: &Arguments) -> Order<'a> {
         let places = |expression| self.targets.places(expression, arguments);
         Order {
             span,
             statement,
+            is_in_cycle: state.is_in_cycle,
             tasks: statement.task.iter().flat_map(places).collect(),
             interrupts: statement.schedules.iter().flat_map(|schedule| &schedule.on).flat_map(places).collect(),
             using: statement.using.iter().flat_map(places).collect(),
@@ -288,7 +312,7 @@ impl<'a> Visits<'a> {
 
     /// RTOS-UH programs start tasks by writing `ACTIVATE name`, or the bare name, to the command interpreter.
     fn command(&self, text: &[u8]) -> Option<String> {
-        if self.program.dialect != crate::Dialect::RtosUh {
+        if !self.program.has_shell {
             return None;
         }
         let text = String::from_utf8_lossy(text).trim().to_ascii_uppercase();
@@ -309,5 +333,6 @@ pub(super) fn ancestors(program: &Program, routine: RoutineId) -> impl Iterator<
 
 fn common(one: &State, other: &State) -> State {
     let in_both = |(lock, shared): (&Place, &bool)| Some((*lock, *shared || *other.held.get(lock)?));
-    State { held: one.held.iter().filter_map(in_both).collect(), is_first: one.is_first && other.is_first }
+    let held = one.held.iter().filter_map(in_both).collect();
+    State { held, is_first: one.is_first && other.is_first, is_in_cycle: one.is_in_cycle || other.is_in_cycle }
 }

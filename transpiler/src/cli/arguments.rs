@@ -3,11 +3,12 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory, Parser, ValueEnum, ValueHint};
+use clap::{ArgGroup, Args, CommandFactory, Parser, ValueEnum, ValueHint};
 
+use crate::diagnostic::{Code, WarningPolicy};
 use crate::error::Error;
 use crate::pipeline::Options;
-use crate::project::{self, Project, parse_define};
+use crate::project::{self, Project, parse_code, parse_define};
 use crate::source::SourceOptions;
 
 /// The options of a program that take no value. The word after any other is its value, and not a source file.
@@ -23,7 +24,13 @@ Examples:
 const CHECK_EXAMPLES: &str = "\
 Examples:
   pearl2rs check main.prl library.prl
-  pearl2rs check plant/ -I headers -D SIMULATION --message-format json";
+  pearl2rs check plant/ -I headers -D SIMULATION --message-format json
+  pearl2rs check plant/ --deny-findings --message-format sarif";
+
+const ACCEPT_EXAMPLES: &str = "\
+Examples:
+  pearl2rs accept plant/ --id P070-1a2b3c4d --reason 'only shown on the panel'
+  pearl2rs accept plant/ --all --reason 'in service since 2004'";
 
 const CONVERT_EXAMPLES: &str = "\
 Examples:
@@ -48,12 +55,17 @@ Program options (every other option goes to the program; `-- --help` lists them 
       --start TASK        The task to start
       --script FILE       Operator commands, one a line: SECONDS COMMAND
       --console           Take operator commands while the program runs
+      --replay FILE       Feed a table of logged values to the program
+      --compare NAME,...  Columns that are expected values
+      --record FILE       Write such a table
+      --report FILE       A web page with the verdict, plots and coverage
       --trace FILE        Write a trace that Perfetto opens
       --stub-externals    Procedures that nobody supplied do nothing
       --device NAME=SPEC  Bind a device to a file, socket, serial port or Modbus register
 
 Examples:
   pearl2rs run pump.prl --simulate --script operator.txt
+  pearl2rs run plant/ --simulate --replay march.csv --compare valve,pump --report march.html
   pearl2rs run plant/ --release --console";
 
 /// Turns PEARL real-time programs into safe, readable Rust crates
@@ -63,6 +75,9 @@ pub(super) enum Command {
     /// Report the errors in a program, or in some of its modules
     #[command(after_help = CHECK_EXAMPLES)]
     Check(Check),
+    /// Accept findings of the audit, with a reason
+    #[command(after_help = ACCEPT_EXAMPLES)]
+    Accept(Accept),
     /// Write a program as a Rust crate
     #[command(after_help = CONVERT_EXAMPLES)]
     Convert(Convert),
@@ -111,18 +126,52 @@ pub(super) struct Input {
     /// Ignore columns 73 to 80, where punched cards have their sequence numbers
     #[arg(long)]
     cards: bool,
+    /// Leave out the warnings and findings with this code
+    #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = parse_code)]
+    allow: Vec<&'static Code>,
+    /// Fail on any other warning
+    #[arg(long)]
+    deny_warnings: bool,
 }
 
 #[derive(Args)]
 pub(super) struct Check {
     #[command(flatten)]
     pub input: Input,
-    /// Also warn of unguarded variables, lock cycles, dead code and open meanings
+    /// Also give the audit's findings, the worst first: races, deadlocks, starving loops, dead code and more
     #[arg(long)]
     pub findings: bool,
+    /// Give the findings, and fail if one is not accepted
+    #[arg(long)]
+    pub deny_findings: bool,
+    /// The file of accepted findings [default: pearl-accepted.toml beside the source]
+    #[arg(long, value_name = "FILE")]
+    pub accepted: Option<PathBuf>,
     /// How errors and warnings are shown
     #[arg(long, value_name = "FORMAT", default_value = "human")]
     pub message_format: MessageFormat,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("which").required(true).multiple(true))]
+pub(super) struct Accept {
+    #[command(flatten)]
+    pub input: Input,
+    /// A finding, such as P070-1a2b3c4d
+    #[arg(long, value_delimiter = ',', group = "which")]
+    pub id: Vec<String>,
+    /// A finding and all that have its cause
+    #[arg(long, value_name = "ID", value_delimiter = ',', group = "which")]
+    pub group: Vec<String>,
+    /// Every finding that is open now, so that CI can fail on new ones
+    #[arg(long, group = "which")]
+    pub all: bool,
+    /// Why they do no harm
+    #[arg(long, value_name = "TEXT")]
+    pub reason: String,
+    /// The file of accepted findings [default: pearl-accepted.toml beside the source]
+    #[arg(long, value_name = "FILE")]
+    pub accepted: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -138,12 +187,18 @@ pub(super) struct Convert {
     /// Also write a web page that shows the PEARL beside the Rust, for an auditor
     #[arg(long, value_name = "FILE", conflicts_with = "check")]
     pub audit: Option<PathBuf>,
+    /// The file of accepted findings [default: pearl-accepted.toml beside the source]
+    #[arg(long, value_name = "FILE", requires = "audit")]
+    pub accepted: Option<PathBuf>,
     /// Write nothing, and fail if the crate is not current
     #[arg(long, conflicts_with = "force")]
     pub check: bool,
     /// Overwrite files that were edited by hand
     #[arg(long)]
     pub force: bool,
+    /// Count the statements that a run reaches, for --report and --lcov
+    #[arg(long)]
+    pub coverage: bool,
     /// Depend on the pearl-rt in this folder, and write no copy of it
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub runtime: Option<PathBuf>,
@@ -193,11 +248,13 @@ pub(super) enum MessageFormat {
     Human,
     Short,
     Json,
+    Sarif,
 }
 
 impl Input {
     pub fn project(&self) -> Result<Project, Error> {
-        let mut options = Options { defines: self.defines.clone(), ..Options::default() };
+        let warnings = WarningPolicy { allowed: self.allow.clone(), denies: self.deny_warnings };
+        let mut options = Options { warnings, defines: self.defines.clone(), ..Options::default() };
         self.dialect.iter().for_each(|name| _ = options.set_dialect(name));
         let source_options = SourceOptions { include_folders: self.include_folders.clone(), cards: self.cards };
         project::Input { paths: self.paths.clone(), options, source_options }.resolve()

@@ -14,7 +14,15 @@ use crate::error::Error;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct BuildOptions {
     pub release: bool,
-    pub all_features: bool,
+    pub features: Features,
+}
+
+/// Those of the runtime. Each costs dependencies that most runs can do without.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Features {
+    None,
+    Replay,
+    All,
 }
 
 pub(super) enum BuildError {
@@ -35,7 +43,8 @@ pub(super) fn build(name: &str, package: &Path, target: &Path, options: BuildOpt
         .args(["build", "--color=never", "--message-format=json-render-diagnostics", "--target-dir"])
         .arg(target)
         .args(options.release.then_some("--release"))
-        .arg(if options.all_features { "--all-features" } else { "--no-default-features" })
+        .arg(if options.features == Features::All { "--all-features" } else { "--no-default-features" })
+        .args((options.features == Features::Replay).then_some("--features=replay"))
         .current_dir(package)
         // Signals unwind, whatever the user's cargo is set to.
         .envs(["CARGO_PROFILE_DEV_PANIC", "CARGO_PROFILE_RELEASE_PANIC"].map(|setting| (setting, "unwind")))

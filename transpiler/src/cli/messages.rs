@@ -6,8 +6,13 @@ use annotate_snippets::Renderer;
 use clap::builder::styling::{AnsiColor, Style};
 
 use super::arguments::MessageFormat;
+use super::sarif;
+use crate::audit::{self, Finding};
 use crate::diagnostic::{Diagnostic, Report};
 use crate::error::Error;
+
+const CAUSES_SHOWN: usize = 30;
+const OTHERS_SHOWN: usize = 5;
 
 const ERROR: Style = AnsiColor::Red.on_default().bold();
 const WARNING: Style = AnsiColor::Yellow.on_default().bold();
@@ -55,12 +60,37 @@ impl Output {
                 let has_colours = anstream::stderr().current_choice() != anstream::ColorChoice::Never;
                 print_to_stderr(&report.human(&if has_colours { Renderer::styled() } else { Renderer::plain() }));
             }
-            MessageFormat::Short => {
-                print_to_stderr(&report.shown().map(|found| report.short(found) + "\n").collect::<String>())
+            _ => self.show_all(report, &[]),
+        }
+    }
+
+    /// People get the worst finding of each cause, and programs get them all.
+    pub fn show_with_findings(self, report: &mut Report, findings: &[Finding]) {
+        let MessageFormat::Human = self.format else { return self.show_all(report, findings) };
+        let groups = audit::grouped(findings.iter().filter(|finding| finding.acceptance.is_none()));
+        let leaders: Vec<_> = groups.iter().take(CAUSES_SHOWN).map(|group| leader(report, group)).collect();
+        report.diagnostics.extend(leaders);
+        self.show_report(report);
+        if groups.len() > CAUSES_SHOWN {
+            print_to_stderr(&format!(
+                "These are the worst {CAUSES_SHOWN} causes of findings; `--message-format short` lists all.\n"
+            ));
+        }
+    }
+
+    fn show_all(self, report: &Report, findings: &[Finding]) {
+        let open = findings.iter().filter(|finding| finding.acceptance.is_none());
+        let lines = |lines: &mut dyn Iterator<Item = String>| lines.map(|line| line + "\n").collect::<String>();
+        match self.format {
+            MessageFormat::Human | MessageFormat::Short => {
+                let short = |finding: &Finding| format!("{} ({})", report.short(&finding.diagnostic), tag(finding));
+                print_to_stderr(&lines(&mut report.shown().map(|shown| report.short(shown)).chain(open.map(short))));
             }
             MessageFormat::Json => {
-                self.print_data(&report.shown().map(|found| json(report, found) + "\n").collect::<String>())
+                let findings = open.map(|finding| finding_json(report, finding));
+                self.print_data(&lines(&mut report.shown().map(|shown| report.json(shown)).chain(findings)));
             }
+            MessageFormat::Sarif => self.print_data(&sarif::log(report, findings)),
         }
     }
 
@@ -69,17 +99,39 @@ impl Output {
     }
 }
 
-fn json(Report { sources, .. }: &Report, diagnostic: &Diagnostic) -> String {
-    let object = serde_json::json!({
-        "severity": diagnostic.severity.to_string(),
-        "code": diagnostic.code.id,
-        "message": diagnostic.message,
-        "hint": diagnostic.hint_or_default(),
-        "file": sources.file(diagnostic.span.file).path.to_string_lossy(),
-        "line": sources.line(diagnostic.span),
-        "column": sources.column(diagnostic.span),
-    });
+fn tag(finding: &Finding) -> String {
+    format!("{} risk, id {}", finding.risk(), finding.id)
+}
+
+/// The first finding of a group, with the next ones in its hint.
+fn leader(report: &Report, group: &[&Finding]) -> Diagnostic {
+    let (first, others) = (group[0], &group[1..]);
+    let mut hint = format!("{} ({})", first.diagnostic.hint_or_default(), tag(first));
+    if !others.is_empty() {
+        hint += &format!("\n{} more of this cause ({}):", others.len(), first.cause);
+    }
+    for finding in others.iter().take(OTHERS_SHOWN) {
+        let Diagnostic { span, message, .. } = &finding.diagnostic;
+        let (file, line) = (report.sources.file(span.file).name(), report.sources.line(*span));
+        hint += &format!("\n  {file}:{line}: {message} ({})", tag(finding));
+    }
+    if others.len() > OTHERS_SHOWN {
+        hint += "\n  ...";
+    }
+    Diagnostic { hint: Some(hint), ..first.diagnostic.clone() }
+}
+
+fn finding_json(report: &Report, finding: &Finding) -> String {
+    let mut object: serde_json::Value = report.json(&finding.diagnostic).parse().unwrap_or_default();
+    object["id"] = finding.id.as_str().into();
+    object["risk"] = finding.risk().to_string().into();
+    object["rank"] = finding.score.into();
+    object["cause"] = finding.cause.as_str().into();
     object.to_string()
+}
+
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Drops the colours unless a terminal takes them.

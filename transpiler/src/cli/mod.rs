@@ -1,24 +1,27 @@
 //! The `pearl2rs` command.
 
+mod accepted;
 mod arguments;
 mod attach;
 mod cache;
 mod cargo;
+mod check;
 mod messages;
 mod run;
+mod sarif;
 mod stubs;
 
 use std::panic::{self, AssertUnwindSafe};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
+use self::accepted::Accepted;
 use self::arguments::{Check, Command, Convert, MessageFormat, Run};
 use self::messages::Output;
-use crate::audit;
+use crate::audit::{Audit, Page};
 use crate::diagnostic::{Diagnostics, Report, codes};
-use crate::emit::{self, SourceMap};
 use crate::error::{Error, describe_panic};
 use crate::pipeline::Translation;
 use crate::project::{self, Plan, Target, runtime};
@@ -63,7 +66,8 @@ fn dialect_name(report: &Report, follows_openpearl: bool) -> String {
 
 fn execute(command: Command, output: Output) -> Result<ExitCode, Error> {
     match command {
-        Command::Check(options) => check(&options, output)?,
+        Command::Check(options) => return check::check(&options, output),
+        Command::Accept(options) => accepted::accept(&options)?,
         Command::Convert(options) => convert(&options, output)?,
         Command::Run(options) => return run::run(&options, output),
         Command::Attach(options) => return attach::attach(&options),
@@ -84,33 +88,14 @@ fn execute(command: Command, output: Output) -> Result<ExitCode, Error> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn check(options: &Check, output: Output) -> Result<(), Error> {
-    let mut project = options.input.project()?;
-    project.options.leaks_trees = true;
-    let follows_openpearl = project.options.follows_openpearl;
-    let ((), report) = project.load()?.with_program(|program, sources, diagnostics| {
-        if options.findings {
-            diagnostics.list.extend(audit::findings(&program, sources));
-        }
-        // The typed tree is leaked for the same reason as the syntax tree.
-        std::mem::forget(program);
-    })?;
-    output.show_report(&report);
-    if let MessageFormat::Human = options.message_format {
-        messages::status("Checked", &format!("as dialect {}: no errors", dialect_name(&report, follows_openpearl)));
-    }
-    Ok(())
-}
-
 fn convert(options: &Convert, output: Output) -> Result<(), Error> {
     let target = Target::new(&options.output, options.name.as_deref(), options.runtime.as_deref())?;
-    let project = options.input.project()?;
+    let mut project = options.input.project()?;
+    let accepted = options.audit.as_ref().map(|_| Accepted::of(&project, options.accepted.as_deref())).transpose()?;
     let follows_openpearl = project.options.follows_openpearl;
-    let ((study, files), report) = project.load()?.with_program(|program, sources, diagnostics| {
-        let study = options.audit.as_ref().map(|_| audit::Report::new(&program, sources));
-        (study, emit::generate(program, sources, diagnostics))
-    })?;
-    let mut translation = Translation { files, report };
+    project.options.measures_coverage = options.coverage;
+    let study = |program: &_, sources: &_| options.audit.as_ref().map(|_| Audit::new(program, sources));
+    let (audit, mut translation) = project.load()?.translate_after(study)?;
     output.show_report(&translation.report);
     project::format(&mut translation.files);
     let mut plan = target.plan(&translation)?;
@@ -118,36 +103,29 @@ fn convert(options: &Convert, output: Output) -> Result<(), Error> {
     if options.check && !stale.is_empty() {
         return Err(Error::Output(format!("the crate is not current; converting again would change:{stale}")));
     }
-    if let Some((path, study)) = options.audit.as_ref().zip(study) {
-        add_audit_page(&mut plan, path, target.name.package(), &study, &translation)?;
+    let (name, folder) = (target.name.package(), options.output.display());
+    let dialect = &dialect_name(&translation.report, follows_openpearl);
+    if let (Some(path), Some(mut audit), Some(accepted)) = (&options.audit, audit, accepted) {
+        accepted.mark(&mut audit.findings);
+        let Translation { files, report: Report { sources, diagnostics: warnings, .. } } = &mut translation;
+        warnings.retain(|warning| !check::is_told_by_finding(warning, &audit.findings));
+        let gone = &accepted.gone(&audit.findings).into_iter().map(|(_, message)| message).collect::<Vec<_>>();
+        plan.replace(page_path(path)?, Page { name, dialect, audit: &audit, files, sources, warnings, gone }.html())?;
     }
     plan.write(options.force)?;
     plan.warnings.iter().for_each(|warning| messages::warn(warning));
-    let (name, folder) = (target.name.package(), options.output.display());
     let action = if stale.is_empty() { "Current" } else { "Converted" };
-    let dialect = dialect_name(&translation.report, follows_openpearl);
     messages::status(action, &format!("crate `{name}` in {folder}, from dialect {dialect}"));
     plan.advice.iter().for_each(|advice| messages::status("Next", advice));
     Ok(())
 }
 
-fn add_audit_page(
-    plan: &mut Plan,
-    path: &Path,
-    name: &str,
-    study: &audit::Report,
-    translation: &Translation,
-) -> Result<(), Error> {
-    let Translation { files, report: Report { sources, diagnostics, .. } } = translation;
-    // In `--audit a.prl b.prl` the name of the page was forgotten, and a source would be overwritten.
-    if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("html") || ending.eq_ignore_ascii_case("htm"))
-    {
-        return Err(Error::Usage(format!("--audit takes the name of an .html file, not {}", path.display())));
+/// In `--audit a.prl b.prl` the name of the page was forgotten, and a source would be overwritten.
+fn page_path(path: &Path) -> Result<PathBuf, Error> {
+    match path.extension().map(|ending| ending.to_ascii_lowercase()) {
+        Some(ending) if ending == "html" || ending == "htm" => project::resolve(path),
+        _ => Err(Error::Usage(format!("--audit takes the name of an .html file, not {}", path.display()))),
     }
-    plan.replace(
-        project::resolve(path)?,
-        study.page(name, sources, files, &SourceMap::new(files, sources), diagnostics),
-    )
 }
 
 fn explain(code: Option<&str>) -> Result<String, Error> {

@@ -1,12 +1,13 @@
 //! `pearl2rs run`: converts, builds in the cache, and becomes the program.
 
 use std::ffi::{OsStr, OsString};
+use std::fs;
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
 use super::arguments::Run;
 use super::cache::Cache;
-use super::cargo::{BuildError, BuildOptions};
+use super::cargo::{BuildError, BuildOptions, Features};
 use super::messages::Output;
 use crate::diagnostic::{Diagnostics, Report, codes};
 use crate::emit::SourceMap;
@@ -14,11 +15,12 @@ use crate::error::Error;
 use crate::pipeline::Translation;
 
 pub(super) fn run(options: &Run, output: Output) -> Result<ExitCode, Error> {
-    let project = options.input.project()?;
+    let mut project = options.input.project()?;
+    project.options.measures_coverage = has_any(&options.program_options, &["--report", "--lcov"]);
     let name = project.name();
     let translation = project.load()?.translate()?;
     output.show_report(&translation.report);
-    let build = BuildOptions { release: options.release, all_features: needs_all_features(&options.program_options) };
+    let build = BuildOptions { release: options.release, features: needed_features(&options.program_options) };
     match Cache::open()?.binary(&name, &translation, build) {
         Ok(binary) => start(&binary, name.as_ref(), &options.program_options),
         Err(BuildError::Other(error)) => Err(error),
@@ -45,10 +47,34 @@ fn blame_translation(Translation { files, report }: Translation, log: &str) -> R
     Report::new(report.sources, diagnostics, report.dialect, false)
 }
 
-/// Serial ports and device files need dependencies that most runs can do without.
-fn needs_all_features(program_options: &[OsString]) -> bool {
-    let is_mark = |option: &str| ["--devices", "serial:", "modbus-rtu:"].iter().any(|mark| option.contains(mark));
-    program_options.iter().any(|option| is_mark(&option.to_string_lossy()))
+fn needed_features(options: &[OsString]) -> Features {
+    let names_port =
+        |option: &OsString| ["serial:", "modbus-rtu:"].iter().any(|kind| option.to_string_lossy().contains(kind));
+    if has_any(options, &["--devices"]) || options.iter().any(names_port) {
+        Features::All
+    } else if has_any(options, &["--replay", "--compare", "--record", "--report", "--lcov", "--map"])
+        || script_may_expect(options)
+    {
+        Features::Replay
+    } else {
+        Features::None
+    }
+}
+
+fn has_any(options: &[OsString], names: &[&str]) -> bool {
+    options.iter().any(|option| names.iter().any(|name| option.to_string_lossy().starts_with(name)))
+}
+
+/// A script from a pipe can be read only once, so that is left to the program.
+fn script_may_expect(options: &[OsString]) -> bool {
+    let joined = options.iter().filter_map(|option| option.to_str()?.strip_prefix("--script=").map(Path::new));
+    let apart = options.windows(2).filter(|pair| pair[0] == "--script").map(|pair| Path::new(&pair[1]));
+    let holds_expect = |path: &Path| {
+        // Without its zeros, UTF-16 reads as ASCII.
+        let letters: Vec<_> = fs::read(path).unwrap_or_default().into_iter().filter(|&byte| byte != 0).collect();
+        letters.windows("expect".len()).any(|word| word.eq_ignore_ascii_case(b"expect"))
+    };
+    joined.chain(apart).any(|path| if path.is_file() { holds_expect(path) } else { path.exists() })
 }
 
 /// Replaces this process, so that signals and the exit status are the program's own.

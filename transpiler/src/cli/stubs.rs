@@ -10,15 +10,18 @@ use syn::parse_quote;
 use super::arguments::Stubs;
 use super::{internal_error, messages};
 use crate::audit::{self, Missing};
-use crate::emit::{self, RustFile, SourceMap};
+use crate::emit::{RustFile, SourceMap};
 use crate::error::Error;
+use crate::pipeline::Translation;
 use crate::project::{self, CrateName, template};
 use crate::source::{Sources, Span};
 
 const TRAIT_FILE: &str = "src/externals.rs";
 
 pub(super) fn write(options: &Stubs) -> Result<(), Error> {
-    let project = options.input.project()?;
+    let mut project = options.input.project()?;
+    // What is missing is what this command is for.
+    project.options.warnings.denies = false;
     let library = match &options.name {
         Some(name) if name.contains("::") && syn::parse_str::<syn::Path>(name).is_ok() => name.clone(),
         Some(name) => CrateName::exact(name)?.identifier(),
@@ -27,9 +30,7 @@ pub(super) fn write(options: &Stubs) -> Result<(), Error> {
             around.unwrap_or_else(|| CrateName::nearest(&project.name())).identifier()
         }
     };
-    let ((missing, files), report) = project.load()?.with_program(|program, sources, diagnostics| {
-        (audit::missing(&program, sources), emit::generate(program, sources, diagnostics))
-    })?;
+    let (missing, Translation { files, report }) = project.load()?.translate_after(audit::missing)?;
     let Some(file) = files.iter().find(|file| file.path == TRAIT_FILE) else {
         messages::status("Complete", "the program defines all that it uses, so nothing was written");
         return Ok(());
@@ -42,7 +43,7 @@ pub(super) fn write(options: &Stubs) -> Result<(), Error> {
         .replace("{{host}}", &host.unwrap_or_default())
         .replace("{{methods}}", &methods.join("\n"));
     create(&options.output, &project::format_text(text))?;
-    let count = if methods.len() == 2 { "1 method".into() } else { format!("{} methods", methods.len() - 1) };
+    let count = messages::counted(methods.len() - 1, "method");
     messages::status("Wrote", &format!("{}: {count} of `{library}::Externals`", options.output.display()));
     Ok(())
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::project_file::{self, ProjectFile};
 use super::versions;
-use crate::diagnostic::codes;
+use crate::diagnostic::{Code, codes};
 use crate::error::Error;
 use crate::pipeline::{Job, Options, StartTasks};
 use crate::source::{self, SourceOptions, Sources, Span};
@@ -71,6 +71,8 @@ impl Project {
         let given: HashSet<_> = self.options.defines.iter().map(|(name, _)| name.clone()).collect();
         self.options.defines.extend(options.defines.into_iter().filter(|(name, _)| !given.contains(name)));
         self.source_options.include_folders.extend(source_options.include_folders);
+        self.options.warnings.allowed.extend(options.warnings.allowed);
+        self.options.warnings.denies |= options.warnings.denies;
         self.source_options.cards |= source_options.cards;
         (self.file, self.start) = (Some(path), start);
     }
@@ -120,6 +122,10 @@ pub(crate) fn parse_define(text: &str) -> Result<(String, Option<String>), &'sta
     let is_name = name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
         && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
     if is_name { Ok((name.into(), value)) } else { Err("a name is a letter followed by letters, digits and `_`") }
+}
+
+pub(crate) fn parse_code(text: &str) -> Result<&'static Code, &'static str> {
+    codes::find(text.trim()).ok_or("`pearl2rs explain` lists the codes")
 }
 
 /// The project file that a path names, or that its folder holds.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use toml_edit::{Item, Table};
 
 use super::TomlFile;
-use super::input::parse_define;
+use super::input::{parse_code, parse_define};
 use crate::error::Error;
 use crate::pipeline::{Options, StartTasks};
 use crate::source::SourceOptions;
@@ -20,6 +20,8 @@ const KEYS: &[&[&str]] = &[
     &["defines", "macros"],
     &["cards"],
     &["start", "tasks", "main"],
+    &["allow", "ignore"],
+    &["deny-warnings", "deny"],
 ];
 
 pub(super) struct ProjectFile {
@@ -40,6 +42,13 @@ impl ProjectFile {
             if let Some(item) = table.get("dialect").filter(|item| !options.set_dialect(&as_text(item))) {
                 let hint = format!("the dialects are \"{}\"", Options::DIALECTS.join("\", \""));
                 file.fault(item.span(), "there is no such dialect", hint);
+            }
+            options.warnings.denies = file.switch(table, "deny-warnings");
+            for (text, span) in file.texts(table, "allow") {
+                match parse_code(&text) {
+                    Ok(code) => options.warnings.allowed.push(code),
+                    Err(hint) => file.fault_at(span, format!("`{text}` is not a code"), hint),
+                }
             }
             let modules = match table.get("modules") {
                 Some(item) if item.as_array().is_some_and(|list| list.is_empty()) => {

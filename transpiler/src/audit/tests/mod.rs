@@ -1,10 +1,13 @@
 //! Findings on small programs. A line that must get one says so in a comment, such as `/* P070 */`.
 
+mod races;
+mod values;
+
 use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-use super::{Report, findings};
+use super::{Audit, findings};
 use crate::ast::Program;
 use crate::pipeline::Job;
 use crate::source::{Dialect, Sources};
@@ -14,10 +17,19 @@ fn checked<T: Send>(dialect: Dialect, text: &str, study: impl FnOnce(&Program, &
     studied.unwrap_or_else(|error| panic!("{error}")).0
 }
 
+/// The findings about tasks and locks, and about code that no run reaches.
+const OF_TASKS: [&str; 5] = ["P070", "P071", "P072", "P073", "P074"];
+
 #[track_caller]
 fn assert_marked(dialect: Dialect, text: &str) {
+    assert_marked_among(&OF_TASKS, dialect, text);
+}
+
+#[track_caller]
+fn assert_marked_among(codes: &[&str], dialect: Dialect, text: &str) {
     let found: Vec<_> = checked(dialect, text, |program, sources| {
-        let list = findings(program, sources).into_iter().filter(|finding| finding.code.id != "P075");
+        let list = findings(program, sources).into_iter().map(|finding| finding.diagnostic);
+        let list = list.filter(|finding| codes.contains(&finding.code.id));
         list.map(|finding| (sources.line(finding.span), finding.code.id, finding.message)).collect()
     });
     let marks = text
@@ -169,7 +181,7 @@ fn the_tables_name_who_starts_waits_writes_and_uses() {
                 DCL tty DATION OUT ALPHIC DIM(*,80) FORWARD CREATED(out), n FIXED, gate SEMA PRESET(1);\n\
                 start: TASK MAIN; ALL 2 SEC ACTIVATE show; REQUEST gate; n := 1; RELEASE gate; END;\n\
                 show: TASK PRIO 3; OPEN tty; REQUEST gate; PUT n TO tty BY F(3); RELEASE gate; END;\nMODEND;";
-    let tables = checked(Dialect::Pearl90, text, |program, sources| Report::new(program, sources).tables);
+    let tables = checked(Dialect::Pearl90, text, |program, sources| Audit::new(program, sources).tables);
     let (control, show, n) = (&tables["controls"][0], &tables["tasks"][1], &tables["shared"][0]);
     assert_eq!(*control, json!({ "from": 0, "to": 1, "verb": "started", "when": "every 2 SEC", "at": [0, 3, 3] }));
     assert_eq!(json!([show["priority"], names(&show["waits"])]), json!(["3", ["gate"]]));
