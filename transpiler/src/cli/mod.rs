@@ -132,7 +132,6 @@ fn explain(code: Option<&str>) -> Result<String, Error> {
     let Some(code) = code else {
         return Ok(codes::ALL.iter().map(|code| format!("{}  {}\n", code.id, code.explanation)).collect());
     };
-    let found = codes::ALL.iter().find(|known| known.id.eq_ignore_ascii_case(code));
-    let found = found.ok_or_else(|| Error::Usage(format!("`{code}` is not a code; `pearl2rs explain` lists them")))?;
-    Ok(format!("{}: {}\n\nWhat to do: {}.\n", found.id, found.explanation, found.hint))
+    let unknown = || Error::Usage(format!("`{code}` is not a code; `pearl2rs explain` lists them"));
+    Ok(codes::find(code).ok_or_else(unknown)?.explained())
 }
