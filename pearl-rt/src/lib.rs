@@ -50,6 +50,7 @@
 //! ```
 #![forbid(unsafe_code)]
 #![cfg_attr(not(feature = "replay"), allow(dead_code, unused_imports, reason = "the lower layers serve a replay too"))]
+#![warn(missing_docs)]
 
 #[cfg(panic = "abort")]
 compile_error!("PEARL signals unwind the stack: build this crate with `panic = \"unwind\"`");

@@ -34,12 +34,6 @@ pub use crate::base::Dialect;
 pub use crate::base::{BoxFuture, missing, unfilled_hook};
 pub use crate::task::instance::{Ending, Outcome, UsageError, now, today};
 
-pub(crate) mod instance {
-    #[cfg(test)]
-    pub(crate) use super::detached;
-    pub(crate) use crate::task::instance::*;
-}
-
 /// What generated code uses.
 #[doc(hidden)]
 pub mod prelude {

@@ -6,6 +6,7 @@ use super::{Signal, SignalKind};
 use crate::base::environment;
 
 /// The ON statements that one activation of a procedure or task has executed. `R` names their reactions.
+#[doc(hidden)]
 pub struct Reactions<R> {
     in_force: SmallVec<[(i64, R); 4]>,
     /// Under OpenPEARL's rules, the reactions that are running, each with its signal.
