@@ -11,13 +11,16 @@ pub struct ResponseCode(pub(crate) Arc<dyn Fn() -> BoxFuture<'static, Result<()>
 
 /// The responses that are in force in one task, outermost block first.
 #[derive(Default)]
-struct ResponseStack(Mutex<Vec<Vec<Response>>>);
+struct ResponseStack {
+    blocks: Mutex<Vec<Vec<Response>>>,
+    /// The depth of the block that set each running response, the latest last.
+    running: Mutex<Vec<usize>>,
+}
 
 struct Response {
     signal: i64,
     code: ResponseCode,
-    /// While it runs, the number of responses that were running before it.
-    running_within: Option<usize>,
+    is_running: bool,
 }
 
 /// The responses of one entry of a block. Dropping it puts those of the enclosing blocks back in force.
@@ -25,35 +28,35 @@ struct Response {
 pub struct Responses {
     stack: Arc<ResponseStack>,
     depth: usize,
+    /// False for the view that a running response has of the block that set it.
     ends_block: bool,
 }
 
 impl Responses {
     pub fn enter() -> Self {
         let stack = ResponseStack::current();
-        let mut blocks = lock(&stack.0);
+        let mut blocks = lock(&stack.blocks);
         blocks.push(Vec::new());
         let depth = blocks.len() - 1;
         drop(blocks);
         Self { stack, depth, ends_block: true }
     }
 
-    /// Those of the block that set the response which is running, for a RESPONSE inside that response.
+    /// Those of the block that set the running response. A response that is no block sets further ones there.
     pub fn of_running() -> Self {
         let stack = ResponseStack::current();
-        let latest = |(_, block): &(usize, &Vec<Response>)| block.iter().filter_map(|one| one.running_within).max();
-        let depth = lock(&stack.0).iter().enumerate().max_by_key(latest).map_or(0, |(depth, _)| depth);
+        let depth = lock(&stack.running).last().copied().unwrap_or(usize::MAX);
         Self { stack, depth, ends_block: false }
     }
 
     /// Replaces this block's earlier response to the same signal.
     pub fn on(&self, kind: SignalKind, segment: impl Into<ResponseCode>) {
         let signal = kind.in_1973().number();
-        let mut response = Response { signal, code: segment.into(), running_within: None };
-        let mut blocks = lock(&self.stack.0);
+        let mut response = Response { signal, code: segment.into(), is_running: false };
+        let mut blocks = lock(&self.stack.blocks);
         let Some(block) = blocks.get_mut(self.depth) else { return };
         match block.iter_mut().find(|earlier| earlier.signal == signal) {
-            Some(earlier) => std::mem::swap(&mut earlier.code, &mut response.code),
+            Some(earlier) => std::mem::swap(earlier, &mut response),
             None => block.push(response),
         }
     }
@@ -72,7 +75,7 @@ impl Drop for Responses {
         if !self.ends_block {
             return;
         }
-        let mut blocks = lock(&self.stack.0);
+        let mut blocks = lock(&self.stack.blocks);
         let depth = self.depth.min(blocks.len());
         let left = blocks.split_off(depth);
         drop(blocks);
@@ -104,12 +107,11 @@ impl ResponseStack {
     }
 
     fn select(&self, is_eligible: impl Fn(usize) -> bool, signal: i64) -> Option<(ResponseCode, Running<'_>)> {
-        let mut blocks = lock(&self.0);
-        let running = blocks.iter().flatten().filter(|response| response.running_within.is_some()).count();
+        let mut blocks = lock(&self.blocks);
         blocks.iter_mut().enumerate().rev().filter(|(depth, _)| is_eligible(*depth)).find_map(|(depth, block)| {
-            let index =
-                block.iter().position(|response| response.signal == signal && response.running_within.is_none())?;
-            block[index].running_within = Some(running);
+            let index = block.iter().position(|response| response.signal == signal && !response.is_running)?;
+            block[index].is_running = true;
+            lock(&self.running).push(depth);
             Some((block[index].code.clone(), Running { stack: self, depth, index }))
         })
     }
@@ -124,8 +126,10 @@ struct Running<'a> {
 
 impl Drop for Running<'_> {
     fn drop(&mut self) {
-        if let Some(response) = lock(&self.stack.0).get_mut(self.depth).and_then(|block| block.get_mut(self.index)) {
-            response.running_within = None;
+        lock(&self.stack.running).pop();
+        if let Some(response) = lock(&self.stack.blocks).get_mut(self.depth).and_then(|block| block.get_mut(self.index))
+        {
+            response.is_running = false;
         }
     }
 }

@@ -194,6 +194,23 @@ impl IoLock {
     }
 }
 
+/// The same, for a statement that outlives its borrow of the lock.
+pub(crate) struct OwnedIoGuard(Arc<IoLock>);
+
+impl IoGuard<'_> {
+    pub(crate) fn into_owned(self, lock: &Arc<IoLock>) -> OwnedIoGuard {
+        debug_assert!(std::ptr::eq(self.0, &**lock));
+        std::mem::forget(self);
+        OwnedIoGuard(Arc::clone(lock))
+    }
+}
+
+impl Drop for OwnedIoGuard {
+    fn drop(&mut self) {
+        drop(IoGuard(&self.0));
+    }
+}
+
 impl Drop for IoGuard<'_> {
     #[inline]
     fn drop(&mut self) {

@@ -24,7 +24,7 @@ mod synchronizer;
 
 pub(crate) use baton::{Baton, Scheduler};
 pub use device_wait::wait_for_device;
-pub(crate) use device_wait::{IoGuard, IoLock, Wakeup, wait_for_terminal, wait_for_wakeup};
+pub(crate) use device_wait::{IoGuard, IoLock, OwnedIoGuard, Wakeup, wait_for_terminal, wait_for_wakeup};
 pub(crate) use future_wait::wait_for_future;
 pub(crate) use handle::sleep_at;
 pub use handle::{Task, delay, delay_until, resume_after, resume_when, terminate_self};
