@@ -79,7 +79,17 @@ impl Emitter<'_> {
     }
 
     fn position_mark(&mut self, span: Span) -> Mark {
-        Mark { lines: plain_lines(&self.comments.take(span, Side::Before)), source: Some(span), ..Mark::default() }
+        let comments = self.comments.take(span, Side::Before);
+        let mut lines = self.paragraphs(&comments);
+        let is_apart = comments.last().is_some_and(|last| last.span < span) && self.follows_blank_line(span);
+        lines.extend(is_apart.then(String::new));
+        Mark { lines, source: Some(span), ..Mark::default() }
+    }
+
+    /// Plain comments with the blank lines between them.
+    fn paragraphs(&self, comments: &[Comment]) -> Vec<String> {
+        let paragraphs = comments.chunk_by(|_, next| !self.follows_blank_line(next.span));
+        paragraphs.map(plain_lines).collect::<Vec<_>>().join(&String::new())
     }
 
     fn follows_blank_line(&self, span: Span) -> bool {
@@ -107,7 +117,7 @@ impl Emitter<'_> {
         let (last, trailing) = (code.clone().into_iter().last(), trailing_lines(&trailing));
         let position = if last.is_none() || trailing.is_empty() { Position::Here } else { Position::Trailing };
         let follows_value = last.is_some_and(|last| !matches!(last, TokenTree::Punct(sign) if sign.as_char() == ';'));
-        let lines = [trailing, plain_lines(&after)].concat();
+        let lines = [trailing, self.paragraphs(&after)].concat();
         let (mark, semicolon) = (
             self.line_mark(Mark { lines, position, follows_value, ..Mark::default() }),
             follows_value.then(|| quote!(;)),
@@ -118,7 +128,8 @@ impl Emitter<'_> {
     /// The comments that no statement of a routine has taken, and those after its END.
     pub(super) fn routine_end_marks(&mut self, span: Span) -> TokenStream {
         let trailing = trailing_lines(&self.comments.take(span, Side::Trailing));
-        let rest = plain_lines(&self.comments.take_rest(span));
+        let rest = self.comments.take_rest(span);
+        let rest = self.paragraphs(&rest);
         [self.lines_mark(rest, Position::Inside), self.lines_mark(trailing, Position::Trailing)].into_iter().collect()
     }
 
@@ -198,7 +209,9 @@ impl Emitter<'_> {
         let mut comments = [take(comments_of, Side::Before), take(&declarations, Side::Trailing)].concat();
         let (specified, headings) = (take(comments_of, Side::Specified), take(comments_of, Side::AboveSpecifications));
         comments.sort_by_key(|comment| comment.span);
-        let (mut line, mut first_own) = (self.sources.line(span), comments.len());
+        // The heading of a routine may stand a blank line above it.
+        let has_heading = comments_of.iter().any(|own| self.comments.is_routine(*own));
+        let (mut line, mut first_own) = (self.sources.line(span) - u32::from(has_heading), comments.len());
         for comment in comments.iter().rev() {
             if self.sources.line(Span { start: comment.span.end, ..comment.span }) + 1 < line {
                 break;
@@ -212,7 +225,7 @@ impl Emitter<'_> {
                 true
             }
         };
-        let mut plain = plain_lines(&comments[..first_own]);
+        let mut plain = self.paragraphs(&comments[..first_own]);
         let Sorted { plain: near, mut documentation } = Sorted::of(&comments[first_own..]);
         plain.extend((!plain.is_empty()).then(String::new));
         plain.extend(near);
