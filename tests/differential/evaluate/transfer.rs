@@ -1,4 +1,4 @@
-//! Runs I/O statements: first all widths and factors, then the items, each of which is paired with a format.
+//! Runs I/O statements: first all widths and factors, then RST, then the items, each of which is paired with a format.
 
 use fastrand::Rng;
 
@@ -17,6 +17,9 @@ enum Step {
 impl<'a> Machine<'a> {
     pub(super) fn put(&mut self, items: &'a [Item], formats: &'a [Format]) -> Result<(), Stop> {
         let steps = self.steps(formats).map_err(left_open)?;
+        if let [Format::Status(place), ..] = formats {
+            self.address(place).map_err(left_open)?;
+        }
         let mut values = Vec::new();
         for item in items {
             let found = self.values(item);
@@ -97,7 +100,7 @@ impl<'a> Machine<'a> {
                     let factor = self.integer(factor)? as usize;
                     steps.extend(self.steps(round)?.repeat(factor));
                 }
-                Format::Status(place) => _ = self.address(place)?,
+                Format::Status(_) => {}
             }
         }
         Ok(steps)

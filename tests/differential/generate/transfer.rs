@@ -112,7 +112,13 @@ impl Generator {
     pub(super) fn input(&mut self) -> Action {
         let style = if self.one_in(3) { Style::Free } else { Style::Varied };
         let is_early = self.dialect() == Dialect::Pearl73;
-        let is_readable = move |of| !is_early || !matches!(of, Type::Real | Type::Clock | Type::Duration);
+        // RTOS-UH reads a string by LIST now by its length, now up to a separator.
+        let takes_strings = style != Style::Free || self.dialect() != Dialect::RtosUh;
+        let is_readable = move |of| match of {
+            Type::Real | Type::Clock | Type::Duration => !is_early,
+            Type::Chars(_) => takes_strings,
+            _ => true,
+        };
         let is_target = move |variable: &Variable| {
             variable.is_writable && variable.shape != Shape::Reference && is_readable(variable.element)
         };
