@@ -25,6 +25,7 @@ struct Connection {
     received: Vec<u8>,
     /// The transaction of a write that timed out, and may still be on its way.
     unconfirmed_write: Option<u16>,
+    is_reset: bool,
 }
 
 impl TcpWire {
@@ -55,6 +56,8 @@ impl TcpWire {
                 Err(error) => error,
             };
             match error.kind() {
+                // A server that has restarted resets the connection. One that read the request could do so too.
+                DeviceErrorKind::Disconnected if is_kept && connection.is_reset && !request.is_write() => continue,
                 // The server closed the idle connection just as the request went out, and has not read it.
                 DeviceErrorKind::Disconnected if is_kept && connection.was_refused(timeout) => continue,
                 // On a new connection, the next write could overtake this one.
@@ -70,7 +73,12 @@ impl TcpWire {
 
 impl Connection {
     fn open(address: &str, timeout: Duration) -> io::Result<Self> {
-        Ok(Self { socket: tcp::connect(address, timeout)?, received: Vec::new(), unconfirmed_write: None })
+        Ok(Self {
+            socket: tcp::connect(address, timeout)?,
+            received: Vec::new(),
+            unconfirmed_write: None,
+            is_reset: false,
+        })
     }
 
     /// None if the server has closed it, or has sent what nobody asked for.
@@ -109,7 +117,10 @@ impl Connection {
             }
             self.socket.set_read_timeout(Some(left))?;
             match self.read_more() {
-                Err(error) if !is_pause(&error) => return Err(error.into()),
+                Err(error) if !is_pause(&error) => {
+                    self.is_reset = error.kind() == io::ErrorKind::ConnectionReset;
+                    return Err(error.into());
+                }
                 _ => {}
             }
         }

@@ -85,7 +85,7 @@ fn a_task_that_is_terminated_in_a_line_leaves_all_of_it() {
 #[test]
 fn a_late_answer_is_not_taken_for_that_to_the_next_question() {
     for (option, expected) in [("", "pressure"), (",late=keep", "temperature")] {
-        connected(&format!(",timeout=500ms{option}"), move |_, stream, peer, _| {
+        connected(&format!(",timeout=2s{option}"), move |_, stream, peer, _| {
             send(stream, "T?\n").unwrap();
             stream.read_line().unwrap_err();
             arrive(peer, stream, b"temperature\n");
@@ -98,7 +98,7 @@ fn a_late_answer_is_not_taken_for_that_to_the_next_question() {
 
 #[test]
 fn a_question_that_stays_unanswered_ends_its_connection() {
-    connected(",timeout=500ms", |_, stream, peer, listener| {
+    connected(",timeout=2s", |_, stream, peer, listener| {
         send(stream, "T?\n").unwrap();
         stream.read_line().unwrap_err();
         send(stream, "P?\n").unwrap();

@@ -1,10 +1,13 @@
 //! Modbus TCP.
 
+use std::io::Write;
 use std::sync::{Arc, Mutex};
 use std::thread;
 
-use super::modbus_server::{Fault, Server};
-use super::rig::{bits, command, run, until, whole};
+use rmodbus::ModbusProto;
+
+use super::modbus_server::{Fault, Server, read_request};
+use super::rig::{bits, command, listener, reset, run, until, whole};
 use crate::base::lock;
 use crate::device::DeviceErrorKind;
 use crate::task::instance;
@@ -95,6 +98,28 @@ fn a_server_that_closes_idle_connections_or_sends_too_much_costs_no_write() {
         (4..=5).for_each(|value| rig.one.write_datum(whole(value)).unwrap());
         assert!(server.state().requests.iter().map(|request| request.2).eq(1..=5));
     });
+}
+
+#[test]
+fn a_read_that_meets_a_reset_is_repeated_and_a_write_is_not() {
+    let (listener, address) = listener();
+    let server = thread::spawn(move || {
+        for value in 1..=2 {
+            let mut peer = listener.accept().unwrap().0;
+            let request = read_request(&mut peer, ModbusProto::TcpUdp).unwrap();
+            peer.write_all(&[&request[..4], &[0, 5, 1, 3, 2, 0, value]].concat()).unwrap();
+            read_request(&mut peer, ModbusProto::TcpUdp).unwrap();
+            reset(peer);
+        }
+        listener
+    });
+    run(&[("ONE", &format!("modbus-tcp:{address},holding=0,timeout=120s"))], |rig| {
+        (1..=2).for_each(|value| assert_eq!(rig.one.read_as(&whole(0)).unwrap(), whole(value)));
+        assert_eq!(rig.one.write_datum(whole(3)).unwrap_err().kind(), DeviceErrorKind::Disconnected);
+    });
+    let listener = server.join().unwrap();
+    listener.set_nonblocking(true).unwrap();
+    assert!(listener.accept().is_err());
 }
 
 #[test]

@@ -28,7 +28,6 @@ async def serve(port: str | None) -> None:
     listener = server.transport
     print(listener.sockets[0].getsockname()[1] if isinstance(listener, asyncio.Server) else port, flush=True)
     await asyncio.to_thread(sys.stdin.read)
-    await server.shutdown()
 
 
 asyncio.run(serve(sys.argv[1] if len(sys.argv) > 1 else None))

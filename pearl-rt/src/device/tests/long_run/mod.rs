@@ -66,7 +66,7 @@ impl Tally {
         let forwarded = || lock(&self.record).forwarded;
         let before = forwarded();
         self.count(read().map(|reading| {
-            let stamped = |number: u64| whole((input << STAMP_BITS | number % (1 << STAMP_BITS)) as i64);
+            let stamped = |number: u64| whole(((input << STAMP_BITS) | (number % (1 << STAMP_BITS))) as i64);
             (before + 1..=forwarded()).any(|number| reading == stamped(number))
         }));
     }
