@@ -34,18 +34,16 @@ impl Folder {
     /// The path of `name`, which need not exist.
     pub fn resolve(&self, name: &str) -> DeviceResult<PathBuf> {
         let relative = plain_relative_path(name)?;
-        let Ok(root) = self.root.canonicalize() else {
-            if self.must_exist {
-                let message = format!("the folder {} does not exist", self.root.display());
-                return Err(DeviceError::new(DeviceErrorKind::NotFound, message));
-            }
-            return Ok(self.root.join(relative));
-        };
-        let mut path = root.clone();
+        if self.must_exist && !self.root.exists() {
+            let message = format!("the folder {} does not exist", self.root.display());
+            return Err(DeviceError::new(DeviceErrorKind::NotFound, message));
+        }
+        let mut path = self.root.clone();
         for component in relative.components() {
             path.push(component);
             // A dangling link counts as leaving: creating the file would follow it.
-            if path.is_symlink() && !path.canonicalize().is_ok_and(|target| target.starts_with(&root)) {
+            let stays = || Some(path.canonicalize().ok()?.starts_with(self.root.canonicalize().ok()?));
+            if path.is_symlink() && stays() != Some(true) {
                 return Err(leaves_folder(name));
             }
         }
@@ -55,7 +53,7 @@ impl Folder {
     /// As `resolve`, and makes the folders above the file.
     pub fn resolve_new(&self, name: &str, unsynced: &Unsynced) -> DeviceResult<PathBuf> {
         let path = self.resolve(name)?;
-        if let Some(parent) = path.parent() {
+        if let Some(parent) = path.parent().filter(|parent| !parent.is_dir()) {
             let missing: Vec<_> = parent.ancestors().take_while(|folder| !folder.exists()).collect();
             fs::create_dir_all(parent).map_err(|error| at_path(error, parent))?;
             missing.into_iter().for_each(|folder| unsynced.add_name(folder));
@@ -76,7 +74,7 @@ impl Folder {
     /// Replaces the file in one step, so that a kill leaves the old or the new content.
     pub fn replace(&self, name: &str, content: &[u8], durability: Durability, unsynced: &Unsynced) -> DeviceResult<()> {
         let path = self.resolve_new(name, unsynced)?;
-        let path = path.canonicalize().unwrap_or(path);
+        let path = if path.is_symlink() { path.canonicalize().unwrap_or(path) } else { path };
         // The name is always the same, so that the draft which a kill has left goes with the next one.
         let draft = path.with_file_name(format!(".{}.draft", path.file_name().unwrap_or_default().to_string_lossy()));
         fs::remove_file(&draft).ok();
@@ -86,7 +84,7 @@ impl Folder {
                 file.set_permissions(old.permissions()).ok();
             }
             file.write_all(content)?;
-            if durability == Durability::AtOnce {
+            if durability == Durability::AtOnce && unsynced.is_wanted {
                 unless_unsupported(file.sync_data())?;
             }
             fs::rename(&draft, &path)

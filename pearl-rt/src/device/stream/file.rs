@@ -17,6 +17,7 @@ const BUFFER_SIZE: usize = 32 * 1024;
 
 pub(in crate::device) struct FileStream {
     path: PathBuf,
+    identity: Identity,
     /// Counts the changes to the file. All streams on one file share it, and so notice each other's writes.
     edition: Arc<AtomicU64>,
     state: Mutex<State>,
@@ -51,17 +52,28 @@ impl Tail {
         OpenOptions::new().read(self.is_readable).write(true).append(appends).create(appends).open(&self.path)
     }
 
-    #[cfg(unix)]
     fn is_rotated(&self, file: &File) -> bool {
-        use std::os::unix::fs::MetadataExt;
-        let identity = |found: io::Result<fs::Metadata>| found.ok().map(|found| (found.dev(), found.ino()));
-        identity(fs::metadata(&self.path)) != identity(file.metadata())
+        let [named, open] =
+            [fs::metadata(&self.path), file.metadata()].map(|found| Some(identity(&self.path, &found.ok()?)));
+        named != open
     }
+}
 
-    #[cfg(not(unix))]
-    fn is_rotated(&self, _: &File) -> bool {
-        fs::metadata(&self.path).is_err()
-    }
+/// What tells one file from another, under whatever name.
+#[cfg(unix)]
+type Identity = (u64, u64);
+#[cfg(not(unix))]
+type Identity = PathBuf;
+
+#[cfg(unix)]
+fn identity(_: &Path, found: &fs::Metadata) -> Identity {
+    use std::os::unix::fs::MetadataExt;
+    (found.dev(), found.ino())
+}
+
+#[cfg(not(unix))]
+fn identity(path: &Path, _: &fs::Metadata) -> Identity {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 enum Mode {
@@ -168,8 +180,8 @@ impl FileStream {
         if let Some(tail) = tail.as_ref().filter(|_| request.truncate) {
             file = tail.open(true)?;
         }
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let twin = others.iter().find(|stream| stream.path == path);
+        let (identity, path) = (identity(path, &found), path.to_owned());
+        let twin = others.iter().find(|stream| stream.identity == identity);
         let edition = twin.map_or_else(Arc::default, |twin| Arc::clone(&twin.edition));
         edition.fetch_add(1, Ordering::Relaxed);
         let state = State {
@@ -182,7 +194,7 @@ impl FileStream {
             has_failed: false,
             is_unsynced: seekable && request.truncate,
         };
-        Ok(Self { path, edition, state: Mutex::new(state), unsynced, program: instance::handle() })
+        Ok(Self { path, identity, edition, state: Mutex::new(state), unsynced, program: instance::handle() })
     }
 
     fn with<T>(&self, action: impl FnOnce(&mut State, &AtomicU64) -> io::Result<T>) -> DeviceResult<T> {

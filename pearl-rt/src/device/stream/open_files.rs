@@ -20,18 +20,25 @@ pub(in crate::device) struct OpenFiles {
 }
 
 /// Changes that the system has, but that a loss of power would undo, and that no open stream answers for.
-#[derive(Default)]
 pub(in crate::device) struct Unsynced {
+    /// A simulated run need not survive a loss of power, and would spend most of its time on the disk.
+    pub is_wanted: bool,
     /// Files and folders.
     paths: Mutex<BTreeSet<PathBuf>>,
     /// Held while the disk is waited for, so that nobody takes a sync that has begun for one that is done.
     syncing: Mutex<()>,
 }
 
+impl Default for Unsynced {
+    fn default() -> Self {
+        Self { is_wanted: !instance::is_simulated(), paths: Mutex::default(), syncing: Mutex::default() }
+    }
+}
+
 impl OpenFiles {
     pub fn open(&self, path: &Path, request: &OpenRequest<'_>) -> DeviceResult<Arc<FileStream>> {
         self.flush();
-        let is_new = !path.exists();
+        let is_new = self.unsynced.is_wanted && request.existence != Existence::Old && !path.exists();
         let file = open_options(request).open(path).map_err(|error| at_path(error, path))?;
         if is_new {
             self.unsynced.add_name(path);
@@ -80,7 +87,9 @@ impl OpenFiles {
 
 impl Unsynced {
     pub fn add_content(&self, file: &Path) {
-        lock(&self.paths).insert(file.to_owned());
+        if self.is_wanted {
+            lock(&self.paths).insert(file.to_owned());
+        }
     }
 
     /// For a file or folder that has been made, renamed or removed.
@@ -94,6 +103,9 @@ impl Unsynced {
     }
 
     pub fn sync(&self, streams: &[Arc<FileStream>]) -> DeviceResult<()> {
+        if !self.is_wanted {
+            return Ok(());
+        }
         let _syncing = lock(&self.syncing);
         let paths = std::mem::take(&mut *lock(&self.paths));
         let paths = paths.iter().map(|path| sync_path(path).map_err(|error| at_path(error, path)));
