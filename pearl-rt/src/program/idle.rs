@@ -67,7 +67,12 @@ impl Instance {
                     self.scheduler.update(|baton| baton.pass(self));
                     return Poll::Pending;
                 }
-                Move::Jump(time) => self.advance(time),
+                Move::Jump(time) => {
+                    self.advance(time);
+                    if self.scheduler.update(|baton| baton.next().map(|_| baton.pass(self))).is_some() {
+                        return Poll::Pending;
+                    }
+                }
                 Move::Sleep { revision, limit } => self.sleep(revision, limit),
                 Move::Stop(ending) => {
                     if let Ending::Deadlock(report) = &ending {

@@ -38,7 +38,7 @@ impl Patrol {
         let runner = baton.holding_runner();
         let previous_holder = std::mem::replace(&mut self.holder, baton.holder());
         let Some(runner) = runner else { return is_alive };
-        let (task, site, is_resting) = (runner.task, baton.location(runner.task), baton.is_idle_asleep);
+        let (task, site) = (runner.task, baton.location(runner.task));
         // At its next checkpoint the task gives a sign of life, and says where it is.
         instance.scheduler.attention.set(true);
 
@@ -60,7 +60,7 @@ impl Patrol {
             instance.report_starving(task, site, starving);
             let settings = &instance.settings;
             let limit = settings.idle_after.max(if settings.rests_when_idle { 0 } else { LONGEST_UNREMARKED });
-            if !is_resting && runner.add_busy_time(TIME_SLICE) >= limit {
+            if !has_rested && runner.add_busy_time(TIME_SLICE) >= limit {
                 runner.clear_busy_time();
                 instance.begin_survey(Some(&runner));
             } else if self.churn >= limit + TIME_SLICE {

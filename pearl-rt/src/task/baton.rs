@@ -37,6 +37,8 @@ pub(crate) struct Baton {
     holder: Option<TaskId>,
     /// Tasks that were terminated in the middle of their code. They unwind before any other goes on.
     dying: VecDeque<TaskId>,
+    /// The thread of the new holder. It is woken once the lock is free, which it would else wait for at once.
+    to_unpark: Option<Thread>,
     pub(crate) idle_waker: Option<Waker>,
     pub(crate) is_idle_asleep: bool,
     /// When the supervisor will next look at the timers by itself.
@@ -48,7 +50,7 @@ pub(crate) struct Baton {
     pub(super) last_device_wait: Option<Instant>,
     /// Counts the tasks' statements and the passes of the baton.
     pub(crate) signs_of_life: u64,
-    /// Whether the idle loop has had the baton since the supervisor last looked.
+    /// Whether the idle loop has had the baton, or an idle task has slept, since the supervisor last looked.
     pub(crate) has_rested: bool,
     pub(super) starvation: Starvation,
     pub(crate) attendance: Attendance,
@@ -82,6 +84,7 @@ impl Scheduler {
             seats: SecondaryMap::new(),
             holder: None,
             dying: VecDeque::new(),
+            to_unpark: None,
             idle_waker: None,
             is_idle_asleep: false,
             supervisor_due: Time::MIN,
@@ -126,9 +129,10 @@ impl Scheduler {
             baton.supervisor_due = Time::MIN;
             self.supervisor_bell.notify_one();
         }
-        if !baton.machine.effects.discarded.is_empty() {
-            let discarded = std::mem::take(&mut baton.machine.effects.discarded);
+        if !baton.machine.effects.discarded.is_empty() || baton.to_unpark.is_some() {
+            let (discarded, parked) = (std::mem::take(&mut baton.machine.effects.discarded), baton.to_unpark.take());
             drop(baton);
+            parked.iter().for_each(Thread::unpark);
             drop(discarded);
         }
     }
@@ -233,7 +237,7 @@ impl Baton {
         };
         seat.runner.give(if seat.progress == Progress::Dying { Order::Unwind } else { Order::Run });
         match seat.parked.take() {
-            Some(thread) => thread.unpark(),
+            Some(thread) => self.to_unpark = Some(thread),
             None => seat.waker.iter().for_each(Waker::wake_by_ref),
         }
     }

@@ -37,12 +37,12 @@ pub(crate) fn enter<T>(instance: Arc<Instance>, work: impl FnOnce() -> T) -> T {
     lend(&mut Some(Context { instance, runner: None }), work)
 }
 
-#[inline]
+#[inline(always)]
 fn current<T>(look: impl FnOnce(&Context) -> Option<T>) -> Option<T> {
     CURRENT.try_with(|current| look(current.borrow().as_ref()?)).ok().flatten()
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn instance<T>(look: impl FnOnce(&Arc<Instance>) -> T) -> Option<T> {
     current(|context| Some(look(&context.instance)))
 }

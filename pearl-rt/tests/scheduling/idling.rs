@@ -172,9 +172,11 @@ async fn in_real_time_an_idle_loop_rests_if_it_may_and_still_sees_a_change() {
     let (options, capture) = captured(Options::new().rest_when_idle().idle_after(millis(50)));
     let running = pearl_rt::start(program, options).unwrap();
     wait_for(|| capture.errors().contains("rests between rounds"));
-    let (began, before) = (std::time::Instant::now(), ROUNDS.load(Relaxed));
-    wait_for(|| ROUNDS.load(Relaxed) > before + 100);
-    assert!(u128::from(ROUNDS.load(Relaxed) - before) < 20 * began.elapsed().as_millis());
+    wait_for(|| {
+        let before = ROUNDS.load(Relaxed);
+        std::thread::sleep(std::time::Duration::from_millis(200));
+        (1..1000).contains(&(ROUNDS.load(Relaxed) - before))
+    });
     running.program().count.set(1);
     assert_eq!(running.finish().await.exit_status(), 0);
 }

@@ -12,6 +12,7 @@ mod trace;
 
 use std::hash::Hash;
 use std::panic::Location;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Weak};
 
 pub(crate) use attendance::Attendance;
@@ -49,6 +50,7 @@ pub(crate) fn on_idle(hook: impl Fn() + Send + Sync + 'static) {
     context::with_instance(|instance| {
         let mut hooks = lock(&instance.services.idle_hooks);
         *hooks = hooks.iter().cloned().chain([Arc::new(hook) as IdleHook]).collect();
+        instance.services.has_idle_hooks.store(true, Relaxed);
     });
 }
 

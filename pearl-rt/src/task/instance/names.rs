@@ -1,6 +1,7 @@
 //! The names by which options, commands and hosts reach into a program.
 
 use std::any::Any;
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -72,7 +73,7 @@ impl<T> Directory<T> {
 
     pub(crate) fn add(&mut self, name: &str, entry: T) {
         let name = if self.dialect == Dialect::Pearl73 { name.to_uppercase() } else { name.to_owned() };
-        self.entries.entry(key(&name)).or_default().push((name, entry));
+        self.entries.entry(key(&name).into_owned()).or_default().push((name, entry));
     }
 
     /// As they were declared.
@@ -81,12 +82,12 @@ impl<T> Directory<T> {
     }
 
     fn in_any_case(&self, name: &str) -> &[(String, T)] {
-        self.entries.get(&key(name)).map_or(&[], Vec::as_slice)
+        self.entries.get(&*key(name)).map_or(&[], Vec::as_slice)
     }
 
     /// The 1973 dialect knows no letter case. The shell of RTOS-UH ignores it unless a name matches exactly.
     pub(crate) fn matches(&self, name: &str) -> impl Iterator<Item = &(String, T)> {
-        let (candidates, name) = (self.in_any_case(name), name.replace(' ', ""));
+        let (candidates, name) = (self.in_any_case(name), without_blanks(name));
         let is_exact = match self.dialect {
             Dialect::Pearl73 => false,
             Dialect::Pearl90 | Dialect::OpenPearl => true,
@@ -126,8 +127,14 @@ impl Directory<InterruptId> {
     }
 }
 
-fn key(name: &str) -> String {
-    name.replace(' ', "").to_uppercase()
+/// Programs ask for the state of tasks by name many times a second, mostly by names that need no copy.
+fn key(name: &str) -> Cow<'_, str> {
+    let is_key = name.bytes().all(|byte| byte.is_ascii_graphic() && !byte.is_ascii_lowercase());
+    if is_key { name.into() } else { without_blanks(name).to_uppercase().into() }
+}
+
+fn without_blanks(name: &str) -> Cow<'_, str> {
+    if name.contains(' ') { name.replace(' ', "").into() } else { name.into() }
 }
 
 pub(crate) fn listed<'a>(mut names: impl Iterator<Item = &'a str>) -> String {

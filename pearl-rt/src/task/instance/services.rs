@@ -1,6 +1,7 @@
 //! What the layers above keep in an instance, and what they want done when it rests and when it ends.
 
 use std::any::Any;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use crate::base::lock;
@@ -11,13 +12,16 @@ pub(super) type IdleHook = Arc<dyn Fn() + Send + Sync>;
 pub(crate) struct Services {
     pub(super) locals: Mutex<Vec<Arc<dyn Any + Send + Sync>>>,
     pub(super) idle_hooks: Mutex<Arc<[IdleHook]>>,
+    pub(super) has_idle_hooks: AtomicBool,
     pub(super) exit_hooks: Mutex<Vec<Box<dyn FnOnce() + Send>>>,
 }
 
 impl Services {
     pub(crate) fn run_idle_hooks(&self) {
-        let hooks = lock(&self.idle_hooks).clone();
-        hooks.iter().for_each(|hook| hook());
+        if self.has_idle_hooks.load(Relaxed) {
+            let hooks = lock(&self.idle_hooks).clone();
+            hooks.iter().for_each(|hook| hook());
+        }
     }
 
     /// Shows and stores all output, and closes the devices.

@@ -121,7 +121,7 @@ impl Attention {
 
 #[inline]
 fn bit_of(site: CallSite) -> u64 {
-    1 << (site.line() % u64::BITS)
+    1 << ((site.line() + site.column()) % u64::BITS)
 }
 
 impl Drop for Attention {

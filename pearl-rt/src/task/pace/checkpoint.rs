@@ -81,23 +81,26 @@ fn is_raised() -> bool {
 /// Gives whether the task has to look at the scheduler.
 #[inline(always)]
 fn pass(site: CallSite, passage: Passage) -> bool {
-    let seen = context::task(|instance, runner| {
+    let seen = context::instance(|instance| {
         let attention = &instance.scheduler.attention;
-        if !attention.is_counting() {
-            return (false, None, attention.is_raised());
-        }
-        if passage == Passage::Statement {
+        let (is_counting, is_raised) = (attention.is_counting(), attention.is_raised());
+        if is_counting && passage == Passage::Statement {
             attention.count_statement();
         }
-        let is_tick = attention.count();
-        let finding = if attention.may_be_watched(site) { instance.observe(runner, site, passage) } else { None };
-        (is_tick, finding, attention.is_raised())
+        (is_counting && attention.count(), is_counting && attention.may_be_watched(site), is_raised)
     });
     match seen {
         None => false,
-        Some((false, None, is_raised)) => is_raised,
-        Some((is_tick, finding, _)) => let_time_pass(site, is_tick, finding),
+        Some((false, false, is_raised)) => is_raised,
+        Some((is_tick, is_watched, is_raised)) => look_closer(site, passage, is_tick, is_watched) || is_raised,
     }
+}
+
+#[inline(never)]
+fn look_closer(site: CallSite, passage: Passage, is_tick: bool, is_watched: bool) -> bool {
+    let finding =
+        is_watched.then(|| context::task(|instance, runner| instance.observe(runner, site, passage))?).flatten();
+    (is_tick || finding.is_some()) && let_time_pass(site, is_tick, finding)
 }
 
 #[cold]

@@ -1,5 +1,6 @@
 //! How time passes while a task holds the baton.
 
+use std::sync::MutexGuard;
 use std::time::Duration;
 
 use crate::base::{CallSite, lock};
@@ -34,12 +35,10 @@ impl Instance {
             attention.restart_count();
         }
         let now = self.clock.elapsed();
-        let may_pass = self.scheduler.update(|baton| {
-            baton.attendance.release_until(now);
-            baton.attendance.may_time_pass()
-        });
-        if may_pass {
-            self.spend(runner.task, site, now, now + TICK);
+        let mut baton = self.scheduler.lock();
+        baton.attendance.release_until(now);
+        if baton.attendance.may_time_pass() {
+            self.spend(baton, runner.task, site, now, now + TICK);
         }
     }
 
@@ -54,6 +53,7 @@ impl Instance {
             IdleTime::GoOn => return false,
             IdleTime::Nap(until) => {
                 let length = (until - now).clamp(0, if reads_clock { TICK } else { LONGEST_NAP });
+                baton.has_rested = true;
                 self.scheduler.sleep(baton, Some(Duration::from_micros(length.unsigned_abs())));
                 if !self.clock.is_simulated {
                     self.advance(self.clock.elapsed());
@@ -61,8 +61,7 @@ impl Instance {
             }
             IdleTime::Skip(event) => {
                 let revision = baton.revision;
-                drop(baton);
-                self.spend(runner.task, site, now, if reads_clock { event.min(now + TICK) } else { event });
+                self.spend(baton, runner.task, site, now, if reads_clock { event.min(now + TICK) } else { event });
                 if reads_clock && !is_observed {
                     // The one update since is that of the advance.
                     let baton = self.scheduler.lock();
@@ -102,8 +101,7 @@ impl Instance {
     }
 
     /// The task keeps the processor for this stretch of simulated time.
-    fn spend(&self, task: TaskId, site: CallSite, from: Time, to: Time) {
-        let mut baton = self.scheduler.lock();
+    fn spend(&self, mut baton: MutexGuard<Baton>, task: TaskId, site: CallSite, from: Time, to: Time) {
         let starving = baton.find_starving(task, from, to);
         if self.dialect.has_standard_tasking() && to / TIME_SLICE > from / TIME_SLICE {
             baton.machine.slice_time();

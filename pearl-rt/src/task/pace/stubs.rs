@@ -3,7 +3,7 @@
 //! The real procedure may block, as the read of a bus does, and then a task may call it in a loop without any other
 //! wait. A stub that returned at once would let that task keep the processor for ever.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use crate::base::{Absence, CallSite, lock};
 use crate::task::machine::Time;
@@ -16,12 +16,15 @@ const MOST_CALLS: u32 = 10_000;
 /// After that each call waits for a hundredth of all that it has waited so far, within these limits.
 const WAITS: (Time, Time) = (1000, 10_000_000);
 
-/// The stubs of an instance that have been used, each with its number.
+/// The stubs of an instance that have been used.
 #[derive(Default)]
-pub(in crate::task) struct Stubs(BTreeMap<String, Stub>);
+pub(in crate::task) struct Stubs {
+    procedures: Vec<Stub>,
+    data: BTreeSet<String>,
+}
 
 struct Stub {
-    number: usize,
+    name: String,
     has_waited: bool,
 }
 
@@ -30,7 +33,7 @@ struct Stub {
 pub(in crate::task) struct StubCalls {
     /// The task's count of waits for which these hold.
     waits: u32,
-    /// By the number of the stub.
+    /// By the position of the stub.
     calls: Vec<u32>,
     waited: Time,
 }
@@ -38,23 +41,23 @@ pub(in crate::task) struct StubCalls {
 impl Instance {
     /// Gives how long the running task has to wait in this stub, if at all.
     fn use_stub(&self, site: CallSite, absence: Absence) -> Option<Time> {
-        let (Absence::External(name) | Absence::Data(name) | Absence::Hook(name)) = absence;
         let mut stubs = lock(&self.stubs);
-        let Some(stub) = stubs.0.get_mut(name) else {
-            let number = stubs.0.len();
-            stubs.0.insert(name.to_owned(), Stub { number, has_waited: false });
+        let number = match absence {
+            Absence::Data(name) if stubs.data.contains(name) => return None,
+            Absence::Data(_) => None,
+            Absence::External(name) | Absence::Hook(name) => stubs.procedures.iter().position(|stub| stub.name == name),
+        };
+        let Some(number) = number else {
+            stubs.add(absence);
             drop(stubs);
             self.report(&format!("warning: {}: {absence}, and is skipped", self.source_map.describe(site)));
             return None;
         };
-        if matches!(absence, Absence::Data(_)) {
-            return None;
-        }
         let (task, wait) =
-            context::runner(|runner| Some((runner.task, lock(&runner.stub_calls).add(stub.number, runner.waits())?)))??;
-        let is_first = !std::mem::replace(&mut stub.has_waited, true);
-        drop(stubs);
-        if is_first {
+            context::runner(|runner| Some((runner.task, lock(&runner.stub_calls).add(number, runner.waits())?)))??;
+        if !std::mem::replace(&mut stubs.procedures[number].has_waited, true) {
+            let name = stubs.procedures[number].name.clone();
+            drop(stubs);
             let (task, place) = (self.scheduler.lock().machine.task_name(task), self.source_map.describe(site));
             self.report(&format!(
                 "warning: {place}: task {task} calls the stub for {name} again and again with no wait between; \
@@ -84,6 +87,15 @@ impl StubCalls {
 }
 
 impl Stubs {
+    fn add(&mut self, absence: Absence) {
+        match absence {
+            Absence::Data(name) => _ = self.data.insert(name.to_owned()),
+            Absence::External(name) | Absence::Hook(name) => {
+                self.procedures.push(Stub { name: name.to_owned(), has_waited: false });
+            }
+        }
+    }
+
     /// Whether the program runs without this code.
     pub(in crate::task) fn stand_in(site: CallSite, absence: Absence) -> bool {
         let used = context::instance(|instance| {
