@@ -125,10 +125,7 @@ impl Checker<'_> {
                     self.add_item(Item::Setup(ast::Stmt::new(inline, statement.span)));
                 }
                 StmtKind::Empty | StmtKind::Invalid => {}
-                _ => {
-                    let message = "only declarations stand on module level; a statement belongs in a task or procedure";
-                    self.error(codes::SYNTAX, statement.span, message);
-                }
+                _ => self.diagnostics.stray_statement(codes::SYNTAX, statement.span),
             }
         }
     }
