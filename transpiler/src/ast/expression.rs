@@ -63,7 +63,7 @@ pub enum ExprKind {
     Runtime(Box<RuntimeCall>),
     /// An I/O statement. It stands in an `Evaluate`, and a 1973 response goes on after that.
     Transfer(Box<Transfer>),
-    /// Made by the analysis only: evaluates one expression, names its value or drops it, and gives that of the other.
+    /// Evaluates one expression, names its value or drops it, and gives that of the other. The name has no `Declare`.
     Let(Option<VariableId>, Box<Expr>, Box<Expr>),
     Invalid,
 }
