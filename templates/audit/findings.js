@@ -31,7 +31,8 @@ function drawSummary(sheet) {
   const linesOf = (files) => files.reduce((sum, { text }) => sum + text.trimEnd().split("\n").length, 0);
   // An include file is in the list once for each inclusion.
   const pearl = new Map(data.pearl.map((file) => [file.name + file.text, file])).values();
-  const tile = (href, count, text, tag = "a.tile") => element(tag, { href }, element("b", {}, count.toLocaleString("en")), text);
+  const tile = (href, count, text, tag = "a.tile") =>
+    element(tag, { href }, element("b", {}, count.toLocaleString("en")), text);
   const ofRisk = (risk) => openFindings.filter((finding) => finding.risk === risk).length;
   const tiles = [
     tile("#code", linesOf([...pearl]), `lines of PEARL in ${counted(modules, "module")}`),
@@ -46,18 +47,41 @@ function drawSummary(sheet) {
 
   const groups = byCause(openFindings);
   const worst = groups.slice(0, CAUSES_IN_SUMMARY).map(([first, ...others]) => {
-    const more = others.length ? element("a", { href: `#findings/${first.id}` }, `${others.length} more of this cause`) : [];
+    const more = others.length
+      ? element("a", { href: `#findings/${first.id}` }, `${others.length} more of this cause`)
+      : [];
     return [riskBadge(first.risk), placeLink(first), findingText(first, more)];
   });
   const lacks = Map.groupBy(missing, ({ kind }) => kind);
-  const missingLink = (entry) => Object.assign(link({ ...entry, name: entry.name || placeName(entry.at) }), { title: counted(entry.uses, "use") });
+  const missingLink = (entry) =>
+    Object.assign(link({ ...entry, name: entry.name || placeName(entry.at) }), { title: counted(entry.uses, "use") });
   sheet.append(
     element("div.tiles", {}, tiles),
     element("h2", { id: "missing" }, "What is missing"),
-    element("p.lead", {}, message(missing.length ? "No module defines these. `pearl2rs stubs` writes the Rust to fill in." : "The program defines all that it uses.")),
-    missing.length ? findingTable([...lacks].map(([kind, entries]) => [counted(entries.length, kind), entries.map(missingLink)])) : "",
+    element(
+      "p.lead",
+      {},
+      message(
+        missing.length
+          ? "No module defines these. `pearl2rs stubs` writes the Rust to fill in."
+          : "The program defines all that it uses.",
+      ),
+    ),
+    missing.length
+      ? findingTable([...lacks].map(([kind, entries]) => [counted(entries.length, kind), entries.map(missingLink)]))
+      : "",
     element("h2", {}, "The worst findings"),
-    element("p.lead", {}, groups.length ? element("a", { href: "#findings" }, `All ${counted(openFindings.length, "finding")}, of ${counted(groups.length, "cause")}`) : "No finding is open."),
+    element(
+      "p.lead",
+      {},
+      groups.length
+        ? element(
+            "a",
+            { href: "#findings" },
+            `All ${counted(openFindings.length, "finding")}, of ${counted(groups.length, "cause")}`,
+          )
+        : "No finding is open.",
+    ),
     groups.length ? findingTable(worst) : "",
   );
 }
@@ -69,12 +93,24 @@ function findingGroup(findings, badge, title) {
   const row = (finding) => [
     finding.risk ? riskBadge(finding.risk) : "",
     placeLink(finding),
-    findingText(finding, finding.id ? element("span.id", {}, finding.id) : [], finding.acceptance ? element("span", {}, `Accepted: ${finding.acceptance}`) : []),
+    findingText(
+      finding,
+      finding.id ? element("span.id", {}, finding.id) : [],
+      finding.acceptance ? element("span", {}, `Accepted: ${finding.acceptance}`) : [],
+    ),
   ];
   return element(
     "details.group",
     id ? { id } : {},
-    element("summary", {}, badge, element("span.note", {}, code), message(title), element("span.count", {}, `${findings.length}`), element("div.note", {}, message(findings[0].message))),
+    element(
+      "summary",
+      {},
+      badge,
+      element("span.note", {}, code),
+      message(title),
+      element("span.count", {}, `${findings.length}`),
+      element("div.note", {}, message(findings[0].message)),
+    ),
     element("p.lead", {}, message(explanation), " What to do: ", message(hint), "."),
     findingTable(findings.map(row)),
   );
@@ -82,15 +118,39 @@ function findingGroup(findings, badge, title) {
 
 /** @param {HTMLElement} sheet */
 function drawFindings(sheet) {
-  const part = (title, lead, nodes) => nodes.length && sheet.append(element("h2", {}, title), element("p.lead", {}, message(lead)), ...nodes);
-  const groups = (findings, badge) => byCause(findings).map((group) => findingGroup(group, riskBadge(badge ?? group[0].risk), group[0].cause));
+  const part = (title, lead, nodes) =>
+    nodes.length && sheet.append(element("h2", {}, title), element("p.lead", {}, message(lead)), ...nodes);
+  const groups = (findings, badge) =>
+    byCause(findings).map((group) => findingGroup(group, riskBadge(badge ?? group[0].risk), group[0].cause));
   const open = groups(openFindings);
   open.slice(0, 1).forEach((first) => (first.open = true));
   part("Open findings", "By cause, the worst first. `pearl2rs accept --id ID --reason TEXT` accepts one.", open);
   const warnings = [...Map.groupBy(data.warnings, ({ code }) => code)];
-  part("Warnings of the conversion", "`pearl2rs check` always gives these.", warnings.map(([code, list]) => findingGroup(list, "", data.codes[code][0])));
-  part("Accepted findings", "A reviewer has given a reason for each.", groups(data.findings.filter((finding) => finding.acceptance), "accepted"));
-  part("Accepted, and no longer found", "These entries can be removed.", data.gone.length ? [table([], data.gone.map((text) => [message(text)]))] : []);
+  part(
+    "Warnings of the conversion",
+    "`pearl2rs check` always gives these.",
+    warnings.map(([code, list]) => findingGroup(list, "", data.codes[code][0])),
+  );
+  part(
+    "Accepted findings",
+    "A reviewer has given a reason for each.",
+    groups(
+      data.findings.filter((finding) => finding.acceptance),
+      "accepted",
+    ),
+  );
+  part(
+    "Accepted, and no longer found",
+    "These entries can be removed.",
+    data.gone.length
+      ? [
+          table(
+            [],
+            data.gone.map((text) => [message(text)]),
+          ),
+        ]
+      : [],
+  );
   if (!sheet.firstChild) sheet.append(element("p.empty", {}, "There are no findings."));
 }
 

@@ -53,9 +53,10 @@ function start() {
   byId("name").append(data.name);
   byId("origin").append(`${DIALECTS[data.dialect]}, converted by pearl2rs ${data.version}`);
   for (const [name, entry] of Object.entries(VIEWS)) {
-    const count = "count" in entry
-      ? element(name === "findings" && entry.count ? "span.count.warn" : "span.count", {}, `${entry.count}`)
-      : [];
+    const count =
+      "count" in entry
+        ? element(name === "findings" && entry.count ? "span.count.warn" : "span.count", {}, `${entry.count}`)
+        : [];
     entry.tab = element("button", { role: "tab", onclick: () => (location.hash = name) }, entry.title, count);
     byId("tabs").append(entry.tab);
   }

@@ -3,7 +3,7 @@
 const LINE_HEIGHT = 20;
 const SPARE_LINES = 30;
 /** Characters that show nothing, or that reorder what follows them. */
-const INVISIBLE = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u200b-\u200f\u2028-\u202e\u2066-\u2069\ufeff]/g;
+const INVISIBLE = /(?!\t)[\p{Cc}\u200b-\u200f\u2028-\u202e\u2066-\u2069\ufeff]/gu;
 
 class Pane {
   /** The chosen lines of each file, as ranges. @type {Map<number, [number, number][]>} */

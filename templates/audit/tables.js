@@ -11,7 +11,8 @@ const TASKS_SHOWN = 4;
 
 /** Long lists open on request. @param {[number, number, number][]} uses task, file and line */
 function taskLinks(uses) {
-  const links = (part) => part.map(([task, file, line]) => link({ name: data.tables.tasks[task].name, at: [file, line] }));
+  const links = (part) =>
+    part.map(([task, file, line]) => link({ name: data.tables.tasks[task].name, at: [file, line] }));
   if (uses.length <= TASKS_SHOWN + 1) return links(uses);
   const more = element("button.more", {}, `${uses.length - TASKS_SHOWN} more`);
   more.onclick = () => more.replaceWith(...links(uses.slice(TASKS_SHOWN)));
@@ -26,7 +27,8 @@ function rankedVariables() {
 }
 
 /** @param {string} verdict */
-const verdictBadge = (verdict) => element(`span.badge.${verdict.replace(" ", "-")}`, { title: VERDICTS[verdict] }, verdict);
+const verdictBadge = (verdict) =>
+  element(`span.badge.${verdict.replace(" ", "-")}`, { title: VERDICTS[verdict] }, verdict);
 
 const guardLink = (lock) => (lock.always ? link(lock) : link({ ...lock, name: `${lock.name} (in part)` }, "a.partial"));
 

@@ -15,11 +15,18 @@ function drawing(tag, attributes, ...children) {
 /** @param {HTMLElement} sheet */
 function drawTasks(sheet) {
   const choice = (href, name, note) => element("a.item", { href }, name, element("span", {}, note));
-  const tasks = data.tables.tasks.map((task, index) => choice(`#tasks/task/${index}`, task.name, task.priority?.slice(0, 12) ?? ""));
+  const tasks = data.tables.tasks.map((task, index) =>
+    choice(`#tasks/task/${index}`, task.name, task.priority?.slice(0, 12) ?? ""),
+  );
   const variables = rankedVariables().map(({ name, index }) => choice(`#tasks/variable/${index}`, name, ""));
   const list = (title, items) => (items.length ? element("div.group", {}, element("h3", {}, title), items) : []);
   sheet.append(
-    element("div", { id: "choices" }, list("Tasks, with their priorities", tasks), list("Shared variables, the worst first", variables)),
+    element(
+      "div",
+      { id: "choices" },
+      list("Tasks, with their priorities", tasks),
+      list("Shared variables, the worst first", variables),
+    ),
     element("div.sheet", { id: "stage" }),
   );
 }
@@ -29,7 +36,13 @@ function showNeighbours(kind, index) {
   const { tasks, shared } = data.tables;
   if (!tasks.length) return byId("stage").replaceChildren(element("p.empty", {}, "The program has no tasks."));
   if (!{ task: tasks, variable: shared }[kind]?.[index]) {
-    [kind, index] = ["task", Math.max(tasks.findIndex((task) => task.startsProgram), 0)];
+    [kind, index] = [
+      "task",
+      Math.max(
+        tasks.findIndex((task) => task.startsProgram),
+        0,
+      ),
+    ];
   }
   byId("choices").querySelector(".chosen")?.classList.remove("chosen");
   const chosen = byId("choices").querySelector(`[href="#tasks/${kind}/${index}"]`);
@@ -39,15 +52,23 @@ function showNeighbours(kind, index) {
 }
 
 /** @param {string} href @param {string} name @param {Array} notes */
-const node = (href, name, notes, badge = "") => element("div.node", {}, badge, element("a", { href }, name), element("div.note", {}, notes));
+const node = (href, name, notes, badge = "") =>
+  element("div.node", {}, badge, element("a", { href }, name), element("div.note", {}, notes));
 
 /** @param {number} task @param {Array} notes */
 const taskNode = (task, notes) => node(`#tasks/task/${task}`, data.tables.tasks[task].name, notes);
 
 /** @param {{name: string, at: Position}} subject @param {[string, Array][]} rows */
 function card(subject, aside, rows) {
-  const details = rows.filter(([, items]) => items.length).map(([term, items]) => [element("dt", {}, term), element("dd", {}, items)]);
-  return element("div.card", {}, element("h3", {}, link(subject), element("span", {}, aside)), element("dl", {}, details));
+  const details = rows
+    .filter(([, items]) => items.length)
+    .map(([term, items]) => [element("dt", {}, term), element("dd", {}, items)]);
+  return element(
+    "div.card",
+    {},
+    element("h3", {}, link(subject), element("span", {}, aside)),
+    element("dl", {}, details),
+  );
 }
 
 /** @param {number} index @returns {[Neighbours[], HTMLElement, Neighbours[]]} */
@@ -61,7 +82,11 @@ function aroundTask(index) {
     const own = controls.filter((control) => control[near] === index && control[far] !== index);
     const byTask = [...Map.groupBy(own, (control) => control[far])];
     const chosen = byTask.filter(([, list]) => list.some(({ verb }) => verb === "started") === starts);
-    return chosen.map(([other, list]) => () => taskNode(other, distinct(list).slice(0, 3).map(phrase)));
+    return chosen.map(
+      ([other, list]) =>
+        () =>
+          taskNode(other, distinct(list).slice(0, 3).map(phrase)),
+    );
   };
   const ranked = rankedVariables();
   const variables = (role) =>
@@ -73,7 +98,12 @@ function aroundTask(index) {
   const chips = (list) => list.map((chip) => link(chip, `a.chip.${chip.kind}`));
   const middle = card(task, task.priority === null ? "in no module" : `priority ${task.priority}`, [
     ["started", [task.startsProgram ? "with the program" : isStarted ? "by other tasks" : "only from outside"]],
-    ["by itself", distinct(controls.filter(({ from, to }) => from === index && to === index)).map((control) => element("div", {}, phrase(control)))],
+    [
+      "by itself",
+      distinct(controls.filter(({ from, to }) => from === index && to === index)).map((control) =>
+        element("div", {}, phrase(control)),
+      ),
+    ],
     ["waits on", chips(task.waits)],
     ["signals", chips(task.wakes)],
   ]);
@@ -93,7 +123,10 @@ function aroundTask(index) {
 /** @param {number} index @returns {[Neighbours[], HTMLElement, Neighbours[]]} */
 function aroundVariable(index) {
   const variable = data.tables.shared[index];
-  const user = ([task, ...at]) => () => taskNode(task, [element("span", {}, `priority ${data.tables.tasks[task].priority}`), placeLink({ at })]);
+  const user =
+    ([task, ...at]) =>
+    () =>
+      taskNode(task, [element("span", {}, `priority ${data.tables.tasks[task].priority}`), placeLink({ at })]);
   const middle = card(variable, verdictBadge(variable.verdict), [
     ["verdict", [VERDICTS[variable.verdict]]],
     ["guards", variable.guards.map((lock) => element("div", {}, guardLink(lock)))],
@@ -120,22 +153,45 @@ function column(kinds) {
 
 /** @param {Neighbours[]} left @param {HTMLElement} middle @param {Neighbours[]} right */
 function drawDiagram(left, middle, right) {
-  const marker = { id: "head", markerWidth: 8, markerHeight: 8, refX: 8, refY: 4, orient: "auto", markerUnits: "userSpaceOnUse" };
+  const marker = {
+    id: "head",
+    markerWidth: 8,
+    markerHeight: 8,
+    refX: 8,
+    refY: 4,
+    orient: "auto",
+    markerUnits: "userSpaceOnUse",
+  };
   const arrows = drawing("g", {});
-  const picture = drawing("svg", { "aria-hidden": true }, drawing("marker", marker, drawing("path", { d: "M0 0L8 4L0 8z" })), arrows);
+  const picture = drawing(
+    "svg",
+    { "aria-hidden": true },
+    drawing("marker", marker, drawing("path", { d: "M0 0L8 4L0 8z" })),
+    arrows,
+  );
   const sides = [column(left), column(right)];
-  const lead = "Choose a task or a variable from the list, or a neighbour. Small links lead to the code. To steer is to suspend, continue, terminate or prevent.";
-  byId("stage").replaceChildren(element("p.lead", {}, lead), element("div.diagram", {}, picture, sides[0], middle, sides[1]));
+  const lead =
+    "Choose a task or a variable from the list, or a neighbour. Small links lead to the code. To steer is to suspend, continue, terminate or prevent.";
+  byId("stage").replaceChildren(
+    element("p.lead", {}, lead),
+    element("div.diagram", {}, picture, sides[0], middle, sides[1]),
+  );
   byId("stage").scrollTo(0, 0);
 
   const arrowsOf = (side, isInward) => {
     const boxes = [...side.querySelectorAll("[data-arrow]")];
     return boxes.map((box, position) => {
       const outer = [box.offsetLeft + (isInward ? box.offsetWidth : 0), box.offsetTop + box.offsetHeight / 2];
-      const inner = [middle.offsetLeft + (isInward ? 0 : middle.offsetWidth), middle.offsetTop + (middle.offsetHeight * (position + 1)) / (boxes.length + 1)];
+      const inner = [
+        middle.offsetLeft + (isInward ? 0 : middle.offsetWidth),
+        middle.offsetTop + (middle.offsetHeight * (position + 1)) / (boxes.length + 1),
+      ];
       const [[x1, y1], [x2, y2]] = isInward ? [outer, inner] : [inner, outer];
       const bend = (x1 + x2) / 2;
-      return drawing("path", { class: `arrow ${box.dataset.arrow}`, d: `M${x1} ${y1} C${bend} ${y1} ${bend} ${y2} ${x2 - 8} ${y2} H${x2}` });
+      return drawing("path", {
+        class: `arrow ${box.dataset.arrow}`,
+        d: `M${x1} ${y1} C${bend} ${y1} ${bend} ${y2} ${x2 - 8} ${y2} H${x2}`,
+      });
     });
   };
   const route = () => arrows.replaceChildren(...arrowsOf(sides[0], true), ...arrowsOf(sides[1], false));

@@ -1,4 +1,5 @@
 // Uses the audit page as a reader does, and leaves what it saw in the document.
+/* exported useEveryPart, goToTheEnd, drive */
 
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 const side = (index) => all(".pane")[index];
@@ -27,10 +28,15 @@ function type(text) {
 const tab = (title) => follow(all("nav button").find((button) => button.textContent.startsWith(title)));
 
 /** @param {string} selector */
-const texts = (selector) => all(selector).map((node) => node.textContent).join(", ");
+const texts = (selector) =>
+  all(selector)
+    .map((node) => node.textContent)
+    .join(", ");
 
 function* useEveryPart() {
-  yield `opens on: ${texts("nav [aria-selected=true]")}; tiles: ${all(".tile b").slice(2).map((count) => count.textContent)}`;
+  yield `opens on: ${texts("nav [aria-selected=true]")}; tiles: ${all(".tile b")
+    .slice(2)
+    .map((count) => count.textContent)}`;
   yield `missing: ${texts("#summary table:first-of-type td")}`;
   yield `worst: ${all("#summary table:last-of-type td")[2].textContent.split(":")[0]}`;
   tab("Code");
@@ -45,7 +51,7 @@ function* useEveryPart() {
   const first = matches.value;
   document.getElementById("next").click();
   yield `matches: ${first}, then ${matches.value}`;
-  yield `comment shown as written: ${side(0).textContent.includes("<\/script><img src=x")}`;
+  yield `comment shown as written: ${side(0).textContent.includes("\x3c/script><img src=x")}`;
   yield `images: ${document.images.length}, title: ${document.title}`;
 
   tab("Tasks");
@@ -58,7 +64,11 @@ function* useEveryPart() {
   tab("Findings");
   yield `parts: ${texts("#findings h2")}`;
   yield `filtered: ${type("<b>known").value}`;
-  follow(all("#findings tr").find((row) => row.textContent.includes("no guard")).querySelector("a"));
+  follow(
+    all("#findings tr")
+      .find((row) => row.textContent.includes("no guard"))
+      .querySelector("a"),
+  );
   yield `a finding leads to line ${chosen(0).map((row) => row.dataset.line)}`;
 }
 

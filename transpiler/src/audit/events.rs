@@ -1,6 +1,6 @@
 //! What one statement does, as far as the audit cares.
 
-use crate::ast::operations::{Operation, op73};
+use crate::ast::operations::{Operation, op73, op90};
 use crate::ast::{
     Argument, Callee, Constant, Expr, ExprKind, InterruptOperation, Program, Role, RoutineId, Stmt, StmtKind,
     Synchronization, TaskStatement, Type,
@@ -169,6 +169,8 @@ impl<'a> Collector<'a> {
                 self.events
                     .push(Event::Use { object, usage: Usage { is_input: self.is_input, makes: makes(function) } });
             }
+            // Only its type matters.
+            Source(place) if function == op90::SHAPED_LIKE => self.path(place),
             Sink(reference) if reference.ty == Type::CharRef => self.access_through(reference, true),
             Value(reference) if matches!(reference.ty, Type::Ref(_) | Type::CharRef | Type::UntypedRef) => {
                 self.access_through(reference, self.is_input);

@@ -168,9 +168,7 @@ impl Study<'_> {
             .flatten()
             .any(|step| matches!(step, Step::Assign(value) if value.any(&|part| part.span == span)));
         let (score, how) = if is_certain { (94, "is") } else { (if counts_on { 84 } else { 48 }, "can be") };
-        let message = format!(
-            "`{name}` {how} read here before it is assigned; the converted program then takes zero, blanks or NIL"
-        );
+        let message = format!("`{name}` {how} read here before it is assigned");
         let finding = findings.add(codes::READ_UNASSIGNED, span, Subject::InRoutine(name.clone()), message);
         finding
             .rank(score, format!("`{routine}` reads locals that it has not assigned"))
@@ -266,9 +264,9 @@ impl Local<'_> {
         };
     }
 
-    /// An initial value that a checker adds has the place of the variable's name.
+    /// All parts of an initial value that a checker adds have the place of the variable's name.
     fn is_stated(&self, initial: &Expr) -> bool {
-        initial.span != self.program[self.id].span
+        initial.any(&|part| part.span != self.program[self.id].span)
     }
 
     /// Whether the value before each node can still be read.

@@ -1,9 +1,5 @@
 //! `pearl2rs stubs`: an implementation of the trait `Externals`, with the trait's own methods as its start.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
-use std::path::Path;
-
 use quote::{ToTokens, quote};
 use syn::parse_quote;
 
@@ -13,12 +9,16 @@ use crate::audit::{self, Missing};
 use crate::emit::{RustFile, SourceMap};
 use crate::error::Error;
 use crate::pipeline::Translation;
-use crate::project::{self, CrateName, template};
+use crate::project::{self, CrateName, Plan, template};
 use crate::source::{Sources, Span};
 
 const TRAIT_FILE: &str = "src/externals.rs";
 
 pub(super) fn write(options: &Stubs) -> Result<(), Error> {
+    if options.output.symlink_metadata().is_ok() {
+        let path = options.output.display();
+        return Err(Error::Output(format!("{path} exists, and is never overwritten; name another file with -o")));
+    }
     let mut project = options.input.project()?;
     // What is missing is what this command is for.
     project.options.warnings.denies = false;
@@ -36,13 +36,19 @@ pub(super) fn write(options: &Stubs) -> Result<(), Error> {
         return Ok(());
     };
     let methods = methods(file, &missing, &report.sources).map_err(|cause| internal_error(cause.to_string()))?;
+    // The crate has chosen its names so that none is in its own prelude.
+    let prelude =
+        files.iter().flat_map(|file| file.text.lines()).find(|line| line.starts_with("use pearl_rt::prelude"));
     // A type of the program may have any name.
     let host = (0..).map(|count| format!("{}Board", "Our".repeat(count))).find(|name| !methods.concat().contains(name));
     let text = template!("crate/stubs.rs.in")
+        .replace("{{prelude}}", prelude.unwrap_or("use pearl_rt::prelude::*;"))
         .replace("{{crate}}", &library)
         .replace("{{host}}", &host.unwrap_or_default())
         .replace("{{methods}}", &methods.join("\n"));
-    create(&options.output, &project::format_text(text))?;
+    let mut plan = Plan::default();
+    plan.replace(project::resolve(&options.output)?, project::format_text(text))?;
+    plan.write(false)?;
     let count = messages::counted(methods.len() - 1, "method");
     messages::status("Wrote", &format!("{}: {count} of `{library}::Externals`", options.output.display()));
     Ok(())
@@ -96,15 +102,4 @@ fn documentation(missing: &Missing, sources: &Sources) -> Vec<String> {
         lines.extend(missing.uses.iter().map(|(span, user)| format!("- {}, in `{}`", place(*span), plain(user))));
     }
     lines
-}
-
-fn create(path: &Path, text: &str) -> Result<(), Error> {
-    path.parent().map_or(Ok(()), fs::create_dir_all).map_err(Error::io("write", path))?;
-    let mut file = File::create_new(path).map_err(|cause| match cause.kind() {
-        io::ErrorKind::AlreadyExists => {
-            Error::Output(format!("{} exists, and is never overwritten; name another file with -o", path.display()))
-        }
-        _ => Error::io("write", path)(cause),
-    })?;
-    file.write_all(text.as_bytes()).inspect_err(|_| _ = fs::remove_file(path)).map_err(Error::io("write", path))
 }

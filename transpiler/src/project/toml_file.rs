@@ -65,7 +65,7 @@ impl TomlFile {
     /// A file without a version has the first.
     fn has_our_version(&mut self, table: &Table) -> bool {
         let Some(item) = table.get("version") else { return true };
-        match item.as_integer() {
+        match item.as_integer().or_else(|| item.as_str()?.parse().ok()) {
             Some(VERSION) => return true,
             Some(later) if later > VERSION => {
                 let message = format!("this file has version {later}, and this pearl2rs reads version {VERSION}");

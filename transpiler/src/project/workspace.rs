@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use toml_edit::{Array, Value};
 
 use super::manifest::Manifest;
-use super::{CrateName, Plan, plan, relative, runtime};
+use super::{CrateName, Plan, plan, relative, resolve, runtime};
 use crate::error::Error;
 
 pub(super) enum Surroundings {
@@ -28,7 +28,14 @@ impl Surroundings {
                 other => package = package.or(other.filter(|other| other.package_name().is_some())),
             }
         }
-        Ok(package.map_or(Surroundings::Nothing, Surroundings::Package))
+        // What lies in a build folder is no part of the package.
+        let is_built = |package: &Manifest| {
+            folder
+                .ancestors()
+                .take_while(|above| *above != package.folder)
+                .any(|above| above.join("CACHEDIR.TAG").exists())
+        };
+        Ok(package.filter(|package| !is_built(package)).map_or(Surroundings::Nothing, Surroundings::Package))
     }
 
     pub fn manifest(&self) -> Option<&Manifest> {
@@ -62,7 +69,7 @@ pub(super) fn add_member(mut workspace: Manifest, folder: &Path, plan: &mut Plan
     if workspace.text.contains("\r\n") {
         edited = edited.replace("\r\n", "\n").replace('\n', "\r\n");
     }
-    plan.replace(path, edited)
+    plan.replace(resolve(&path)?, edited)
 }
 
 pub(super) fn refuse_name_clash(root: &Manifest, folder: &Path, name: &CrateName) -> Result<(), Error> {

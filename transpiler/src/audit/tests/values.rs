@@ -72,6 +72,8 @@ fn a_local_that_is_read_before_it_is_assigned_is_found() {
     assert_body("P078", "FOR i TO n REPEAT k := i; END;\nshown := k; /* P078 */");
     assert_body("P078", "DCL v(3) FIXED;\nshown := v(1); /* P078 */");
     assert_body("P078", "IF flag THEN k := 1; ELSE k := 2; FIN; fill(m); shown := k + m;");
+    assert_body("P078", "DCL v(2) FIXED INIT(1, 2), p STRUCT [a FIXED, b FIXED] INIT(3, 4); shown := v(1) + p.a;");
+    assert_body("P078", "DCL y FLOAT;\nx := y; /* P078 */");
     assert_body("P078", "DCL first FIXED INIT(0); FOR i TO 3 REPEAT k := i; END; shown := k + first;");
 }
 
