@@ -4,7 +4,6 @@
 
 #[path = "../support/plant/mod.rs"]
 mod plant;
-#[allow(dead_code, reason = "each test program uses a part of it")]
 #[path = "../support/mod.rs"]
 mod support;
 

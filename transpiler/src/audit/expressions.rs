@@ -50,7 +50,7 @@ fn operands(expression: &Expr) -> Vec<&Expr> {
 }
 
 /// The first part of `expression` that passes the test.
-pub(super) fn find<'a>(expression: &'a Expr, test: impl Fn(&Expr) -> bool) -> Option<&'a Expr> {
+pub(super) fn find(expression: &Expr, test: impl Fn(&Expr) -> bool) -> Option<&Expr> {
     let mut found = None;
     expression.walk(&mut |part| found = found.or_else(|| test(part).then_some(part)));
     found
