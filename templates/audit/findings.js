@@ -1,4 +1,5 @@
 // The summary, and the findings in groups of one cause.
+// @ts-check
 
 const CAUSES_IN_SUMMARY = 8;
 
@@ -123,7 +124,7 @@ function drawFindings(sheet) {
   const groups = (findings, badge) =>
     byCause(findings).map((group) => findingGroup(group, riskBadge(badge ?? group[0].risk), group[0].cause));
   const open = groups(openFindings);
-  open.slice(0, 1).forEach((first) => (first.open = true));
+  open.slice(0, 1).forEach((first) => first.toggleAttribute("open", true));
   part("Open findings", "By cause, the worst first. `pearl2rs accept --id ID --reason TEXT` accepts one.", open);
   const warnings = [...Map.groupBy(data.warnings, ({ code }) => code)];
   part(
@@ -158,6 +159,6 @@ function drawFindings(sheet) {
 function showFinding(id) {
   const group = byId(id);
   if (!group) return;
-  group.open = true;
+  group.toggleAttribute("open", true);
   group.scrollIntoView();
 }

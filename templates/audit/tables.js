@@ -1,4 +1,5 @@
 // The tables of shared variables and of devices.
+// @ts-check
 
 const VERDICTS = {
   unguarded: "Tasks that can preempt each other use it with no guard in common.",
@@ -12,7 +13,7 @@ const TASKS_SHOWN = 4;
 /** Long lists open on request. @param {[number, number, number][]} uses task, file and line */
 function taskLinks(uses) {
   const links = (part) =>
-    part.map(([task, file, line]) => link({ name: data.tables.tasks[task].name, at: [file, line] }));
+    part.map(([task, file, line]) => link({ name: data.tables.tasks[task].name, at: [file, line, line] }));
   if (uses.length <= TASKS_SHOWN + 1) return links(uses);
   const more = element("button.more", {}, `${uses.length - TASKS_SHOWN} more`);
   more.onclick = () => more.replaceWith(...links(uses.slice(TASKS_SHOWN)));

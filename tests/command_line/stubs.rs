@@ -36,7 +36,7 @@ fn the_stubs_compile_as_they_are_and_when_filled_in() {
     }
     folder.cargo("field-bus", "fmt --check", 0);
     let unfilled = folder.cargo("field-bus", "run --quiet --bin station", 4).stderr;
-    assert!(unfilled.contains("fetch is defined in no module") && !unfilled.contains("warning"), "{unfilled}");
+    assert!(unfilled.contains("fetch is defined in no module") && !unfilled.contains("station.rs"), "{unfilled}");
 
     let (before, body) = stubs.split_once("missing(\"fetch\")").unwrap();
     folder.write(file, format!("{before}Ok(Fixed::new(42))\n    }}{}", body.split_once("\n    }").unwrap().1));

@@ -245,28 +245,18 @@ impl Local<'_> {
 
     fn apply(&self, step: Step<'_>, contents: &mut Contents) {
         // NaN is not equal to itself, and so would never settle.
-        let assigned = |value| {
-            let constant = self
-                .program
-                .evaluate(value)
-                .filter(|value| !matches!(value, Constant::Float(number) if number.is_nan()));
-            Contents { constant, ..ANYTHING }
-        };
+        let constant = |value| self.program.evaluate(value).filter(|value| !is_no_number(value));
+        let assigned = |value| Contents { constant: constant(value), ..ANYTHING };
         let initial = self.program[self.id].initial.as_ref();
         *contents = match step {
             Step::Read(_) => return,
-            Step::Declare => match initial.filter(|value| self.is_stated(value)) {
+            Step::Declare => match initial.filter(|value| !value.any(&is_unset)) {
                 Some(value) => assigned(value),
                 None => Contents { may_be_unassigned: true, may_be_assigned: false, constant: None },
             },
             Step::Assign(value) => assigned(value),
             Step::AssignPart | Step::Lend => ANYTHING,
         };
-    }
-
-    /// All parts of an initial value that a checker adds have the place of the variable's name.
-    fn is_stated(&self, initial: &Expr) -> bool {
-        initial.any(&|part| part.span != self.program[self.id].span)
     }
 
     /// Whether the value before each node can still be read.
@@ -286,4 +276,13 @@ impl Local<'_> {
         }
         live
     }
+}
+
+/// What a checker puts where the source has no initial value.
+fn is_unset(value: &Expr) -> bool {
+    matches!(&value.kind, ExprKind::Constant(constant) if is_no_number(constant))
+}
+
+fn is_no_number(constant: &Constant) -> bool {
+    matches!(constant, Constant::Float(number) if number.is_nan())
 }
