@@ -17,7 +17,7 @@ const TRANSPILER: &[&str] = &[
     "audit error",
     "pipeline",
     "project",
-    "transpiler",
+    "transpiler fuzzing",
     "cli",
 ];
 const RUNTIME: &[&str] = &[

@@ -21,6 +21,8 @@ pub mod cli;
 mod diagnostic;
 mod emit;
 mod error;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod lowered;
 mod pipeline;
 mod project;

@@ -204,6 +204,10 @@ fn blame_sequence_numbers(sources: &Sources, diagnostics: &mut Diagnostics) {
 }
 
 fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+    // A fuzzer gives its main thread the stack, and cannot afford a thread for each input.
+    if cfg!(fuzzing) {
+        return work();
+    }
     thread::scope(|scope| {
         let worker = thread_with_large_stack().spawn_scoped(scope, work);
         let worker = worker.map_err(|cause| Error::Output(format!("cannot start a thread: {cause}")))?;

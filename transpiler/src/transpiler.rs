@@ -77,12 +77,4 @@ impl Transpiler {
     pub fn build_module(&self, name: &str) -> Result<(), Error> {
         project::build_module(&self.input, &CrateName::exact(name)?)
     }
-
-    /// For the fuzz targets: every stage, and no file written.
-    #[cfg(fuzzing)]
-    pub fn translate_only(&self) -> Result<Report, Error> {
-        let translation = self.input.resolve()?.load()?.translate()?;
-        std::hint::black_box(project::library_files(&translation));
-        Ok(translation.report)
-    }
 }

@@ -43,7 +43,8 @@ impl Printer {
         let (sender, receiver) = mpsc::channel();
         let jobs = Arc::new(Mutex::new(receiver));
         let shared = Arc::clone(&jobs);
-        Self { sender, jobs, count: 0, helper: thread_with_large_stack().spawn(move || work(&shared)).ok() }
+        let helper = if cfg!(fuzzing) { None } else { thread_with_large_stack().spawn(move || work(&shared)).ok() };
+        Self { sender, jobs, count: 0, helper }
     }
 
     /// Gives the place of its text among the results.
