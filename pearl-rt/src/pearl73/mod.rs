@@ -11,15 +11,13 @@ mod field;
 mod file;
 mod format;
 mod graphic;
+mod guarded;
 mod moving;
 mod statement;
 mod terminals;
 #[cfg(test)]
 mod tests;
 mod text;
-mod turn;
-
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use self::chain::{Input, Output, Row};
 pub use self::control::{Number, Numeric, Sign, TimeField};
@@ -27,6 +25,7 @@ pub use self::file::{DataSet, File, Party, Place, Transfer};
 pub use self::format::Format;
 pub use self::moving::Move;
 pub use self::terminals::{DeviceList, Devices, Standard};
+use crate::base::lock;
 use crate::device::{DeviceError, DeviceErrorKind};
 use crate::signal::{Signal, SignalKind};
 
@@ -36,11 +35,6 @@ pub mod prelude {
         declare_semaphores, gathered, handle_references, named_files, stacked, with_padded_strings,
     };
     pub use super::{DataSet, DeviceList, File, Format, Move, Number, Numeric, Sign, Standard, TimeField, Transfer};
-}
-
-/// Signals and TERMINATE unwind, so a poisoned lock is no sign of broken data.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn conversion(cause: impl Into<String>) -> Signal {

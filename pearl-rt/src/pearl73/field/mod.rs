@@ -1,4 +1,4 @@
-//! Turns one simple value into characters and back.
+//! Guarded one simple value into characters and back.
 
 mod decimal;
 mod free_input;

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::{Beam, Mark, Surface, svg};
 use crate::device::Device;
 use crate::pearl73::control::{Channel, as_number};
-use crate::pearl73::turn::{Turn, Turns};
+use crate::pearl73::guarded::{Guarded, Taken};
 use crate::pearl73::{device_fault, io_error};
 use crate::signal::Result;
 use crate::task::instance;
@@ -19,7 +19,7 @@ const REFRESH: Duration = Duration::from_millis(200);
 struct Display {
     is_graphic: AtomicBool,
     hooks: Once,
-    frame: Arc<Turns<Frame>>,
+    frame: Arc<Guarded<Frame>>,
 }
 
 impl Default for Display {
@@ -51,7 +51,7 @@ impl Frame {
 }
 
 pub(in crate::pearl73) struct Screen {
-    frame: Turn<Frame>,
+    frame: Taken<Frame>,
     device: Device,
     name: String,
 }

@@ -7,7 +7,7 @@ use super::{Cards, Carriage, Position};
 use crate::device::{Device, Direction, Medium, Stream};
 use crate::pearl73::control::Unit;
 use crate::pearl73::field::Characters;
-use crate::pearl73::turn::Turn;
+use crate::pearl73::guarded::Taken;
 use crate::pearl73::{device_fault, end_of_file, to_latin1};
 use crate::signal::Result;
 
@@ -21,7 +21,7 @@ pub(super) struct InputLine {
 }
 
 pub(in crate::pearl73) struct Keyboard {
-    line: Turn<InputLine>,
+    line: Taken<InputLine>,
     stream: Stream,
     device: Device,
     port: Arc<Port>,

@@ -5,20 +5,20 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::keyboard::InputLine;
 use super::printer::OutputLine;
 use crate::device::{Device, Direction, Medium, OpenRequest, Stream};
-use crate::pearl73::turn::Turns;
+use crate::pearl73::guarded::Guarded;
 use crate::pearl73::{device_fault, lock};
 use crate::signal::Result;
 use crate::task::instance;
 
 /// The present lines of input and output. All devices that stand for the terminal share them.
 pub(super) struct Lines {
-    pub input: Arc<Turns<InputLine>>,
-    pub output: Arc<Turns<OutputLine>>,
+    pub input: Arc<Guarded<InputLine>>,
+    pub output: Arc<Guarded<OutputLine>>,
 }
 
 impl Default for Lines {
     fn default() -> Self {
-        let output = Arc::<Turns<OutputLine>>::default();
+        let output = Arc::<Guarded<OutputLine>>::default();
         let watched = Arc::downgrade(&output);
         instance::on_idle(move || {
             if let Some(Err(signal)) = watched.upgrade().and_then(|line| line.try_take()).map(|mut line| line.show()) {

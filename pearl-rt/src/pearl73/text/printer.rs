@@ -4,7 +4,7 @@ use super::port::Port;
 use super::{Carriage, Paper, Position};
 use crate::device::{Device, Direction, Medium, Stream};
 use crate::pearl73::control::{MOST_PLACES, Unit};
-use crate::pearl73::turn::Turn;
+use crate::pearl73::guarded::Taken;
 use crate::pearl73::{device_fault, from_latin1};
 use crate::signal::Result;
 
@@ -63,7 +63,7 @@ impl OutputLine {
     }
 }
 
-pub(in crate::pearl73) struct Printer(Turn<OutputLine>);
+pub(in crate::pearl73) struct Printer(Taken<OutputLine>);
 
 impl Printer {
     pub fn of(device: &Device) -> Result<Self> {
