@@ -57,6 +57,7 @@ pub fn front_end(
         globals: HashMap::new(),
         used_procedures: HashSet::new(),
         presets_of: HashMap::new(),
+        held_arrays: HashMap::new(),
         system: HashMap::new(),
         structures: HashMap::new(),
         results: HashMap::new(),
@@ -92,6 +93,8 @@ struct Checker<'t> {
     globals: HashMap<GlobalName, Vec<EntryId>>,
     /// The initial counts of global semaphores, which other modules may repeat.
     presets_of: HashMap<VariableId, Vec<Expr>>,
+    /// How each array on module level is made that a variable holds by reference.
+    held_arrays: HashMap<VariableId, Expr>,
     /// What the system divisions name.
     system: HashMap<GlobalName, Operand>,
     /// The types of the elements of each record.

@@ -153,6 +153,9 @@ impl<'t> Checker<'t> {
         }
         let (ty, view) = (variable.ty.clone(), variable.address());
         let id = self.new_variable(declaration, name, view.ty.clone(), Role::Variable);
+        if self.routine().is_none() {
+            self.held_arrays.insert(id, view.clone());
+        }
         Operand::new(self.declare_with(id, view).dereferenced(), ty, true)
     }
 }

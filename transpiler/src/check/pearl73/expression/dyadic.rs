@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use super::{least_digits, selection};
-use crate::ast::{Binary, Comparison, Constant, Expr, ExprKind, Type, Unary};
+use crate::ast::{Binary, Comparison, Constant, Expr, ExprKind, Role, Type, Unary, Variable};
 use crate::check::limits::LONGEST_STRING;
 use crate::check::pearl73::Checker;
-use crate::check::pearl73::operand::Operand;
+use crate::check::pearl73::operand::{Operand, has_effects};
 use crate::check::pearl73::types::{MOST_BITS, MOST_INT_DIGITS, MOST_REAL_DIGITS, Ty};
 use crate::diagnostic::codes;
 use crate::source::Span;
@@ -33,7 +33,22 @@ impl Checker<'_> {
         if matches!(operator, Kind::Is | Kind::Isnt) {
             return Some(self.identity(operator == Kind::Is, left, right, span));
         }
-        let left = self.read(left);
+        let mut left = self.read(left);
+        // The nodes for these evaluate their string or array before the position, which is written first.
+        let is_position = matches!(operator, Kind::Lbit | Kind::Rbit | Kind::Char | Kind::Lwb | Kind::Upb);
+        let varies = has_effects(&right.expr) && self.program.evaluate(&left.expr).is_none();
+        if !is_position || !(varies || has_effects(&left.expr)) {
+            return self.on_values(operator, left, right, span);
+        }
+        let nowhere = Span { end: span.start, ..span };
+        let position = Variable::new("position", nowhere, left.expr.ty.clone(), Role::Constant, self.routine());
+        let position = self.program.add_variable(position);
+        let value = std::mem::replace(&mut left.expr, self.program.variable(position, nowhere));
+        let result = self.on_values(operator, left, right, span)?;
+        Some(Operand::computed(ExprKind::Let(Some(position), Box::new(value), Box::new(result.expr)), result.ty, span))
+    }
+
+    fn on_values(&mut self, operator: Kind, left: Operand, right: Operand, span: Span) -> Option<Operand> {
         if matches!(operator, Kind::Lwb | Kind::Upb) {
             return if matches!(left.ty, Ty::Int(_)) { self.bound(operator, left.expr, right, span) } else { None };
         }

@@ -108,8 +108,15 @@ impl<'t> Checker<'t> {
     /// What a name stands for. A procedure is not called.
     pub(super) fn named(&mut self, name: &Name) -> Operand {
         match self.lookup(name) {
-            Some(Meaning::Operand(operand)) => {
+            Some(Meaning::Operand(mut operand)) => {
                 self.note_use(&operand);
+                // Other declarations of a module may be set up before the variable that holds such an array.
+                if let (None, ExprKind::Deref(held)) = (self.routine(), &mut operand.expr.kind)
+                    && let ExprKind::Variable(id) = held.kind
+                    && let Some(array) = self.held_arrays.get(&id)
+                {
+                    **held = array.clone();
+                }
                 operand.at(name.span)
             }
             Some(Meaning::IndexedLabels(labels)) => self.label_array(name, &labels),

@@ -86,11 +86,15 @@ impl<'t> Checker<'t> {
         Some(End::Devices(all.into_iter().map(place).collect()))
     }
 
-    /// Takes displays apart.
+    /// Takes displays apart, and arrays of references.
     fn spread(&mut self, operand: Operand, out: &mut Vec<Operand>) {
         let operand = operand.dereferenced();
         if let Ty::Display(items) = &operand.ty {
             items.iter().for_each(|item| self.spread(item.clone(), out));
+        } else if let Some(references) =
+            matches!(operand.ty.element(), Ty::Ref(_)).then(|| operand.each_element()).flatten()
+        {
+            references.into_iter().for_each(|reference| self.spread(reference, out));
         } else {
             out.push(operand);
         }
