@@ -12,7 +12,7 @@ const MOST_USES_SHOWN: usize = 3;
 /// The diagnostics are in the order of their places.
 pub(super) fn without_echoes(mut diagnostics: Vec<Diagnostic>, sources: &Sources) -> Vec<Diagnostic> {
     keep_one_for_each_unreadable_line(&mut diagnostics, sources);
-    keep_one_for_each_lost_routine(&mut diagnostics);
+    keep_one_for_each_lost_heading(&mut diagnostics);
     keep_first_use_of_each_name(diagnostics)
 }
 
@@ -36,9 +36,9 @@ fn keep_one_for_each_unreadable_line(diagnostics: &mut Vec<Diagnostic>, sources:
     });
 }
 
-/// Statements on module level that end with a surplus closer are the body of a routine. If a syntax error precedes them,
-/// that has spoilt its heading. Otherwise the first of them stands for all, and for whatever is wrong among them.
-fn keep_one_for_each_lost_routine(diagnostics: &mut Vec<Diagnostic>) {
+/// Stray statements that end with a surplus closer are the body of something. If a syntax error precedes them, that has
+/// spoilt its heading. Otherwise the first of them stands for all, and for whatever is wrong among them.
+fn keep_one_for_each_lost_heading(diagnostics: &mut Vec<Diagnostic>) {
     let mut is_echo = vec![false; diagnostics.len()];
     let (mut last_error, mut run) = (None::<usize>, None::<(usize, bool)>);
     for (index, diagnostic) in diagnostics.iter().enumerate().filter(|(_, one)| is_error(one)) {

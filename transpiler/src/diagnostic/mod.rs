@@ -58,7 +58,7 @@ pub struct Diagnostic {
 /// Marks the errors that often follow from another mistake.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Symptom {
-    /// A statement on module level, where a routine has lost its heading or has ended too early.
+    /// A statement on module level, or an ELSE outside an IF. What should hold it has lost its beginning, or has ended early.
     StrayStatement,
     /// A closing keyword without an opening.
     SurplusCloser,

@@ -68,10 +68,11 @@ impl<K: Grammar> Layout<'_, K> {
         lacking
     }
 
-    /// The closer that really has no opening, if the one at `stray` has none: it may belong to a block that ended early.
+    /// The closer that really has no opening, if the closer or divider at `stray` has none: it may belong to a block that ended early.
     pub fn surplus(&self, blocks: &[Block<K>], stray: usize) -> usize {
         let mut surplus = stray;
-        for block in blocks.iter().rev().filter(|block| block.closer == self.tokens[stray].kind) {
+        let kind = self.tokens[stray].kind;
+        for block in blocks.iter().rev().filter(|block| block.closer == kind || K::DIVIDERS.contains(&kind)) {
             match self.margins(block).filter(|_| block.end < surplus) {
                 Some((own, closer)) if own == self.indentation(surplus) && closer > own => surplus = block.end,
                 Some((own, _)) if own <= self.indentation(surplus) => break,

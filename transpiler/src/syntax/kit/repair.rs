@@ -18,6 +18,8 @@ use crate::source::Sources;
 /// Each trial reads the whole file again, so these bound the time that a faulty file takes.
 const MOST_TRIALS: usize = 32;
 const MOST_TOKENS_IN_TRIALS: usize = 400_000;
+/// Even to find that no repair suits a fault takes a look at the whole file.
+const MOST_FAULTS_STUDIED: usize = 100;
 
 /// The modules in one file. What could not be parsed is reported, and is missing or invalid there.
 pub(in crate::syntax) fn parse<K: Grammar>(
@@ -31,7 +33,7 @@ pub(in crate::syntax) fn parse<K: Grammar>(
     while let Some(&fault) = reading.faults.get(reported) {
         let site = Site::new(fault, &reading.tokens, &reading.blocks, sources);
         let mut best: Option<(Reading<K>, Diagnostic)> = None;
-        for repair in if trials > 0 { site.repairs() } else { Vec::new() } {
+        for repair in if trials > 0 && reported < MOST_FAULTS_STUDIED { site.repairs() } else { Vec::new() } {
             let least = best.as_ref().map_or(&reading, |best| &best.0).damage();
             if trials == 0 || least == reported {
                 break;

@@ -56,6 +56,11 @@ impl<'a, K: Grammar> Site<'a, K> {
         self.found().kind == K::MALFORMED || self.previous().kind == K::MALFORMED
     }
 
+    /// Whether one of these stands where a statement should.
+    fn is_stray(&self, kinds: &[K]) -> bool {
+        kinds.contains(&self.found().kind) && self.previous().kind == K::SEMICOLON
+    }
+
     /// The block whose closer was expected.
     pub fn unclosed(&self) -> Option<Block<K>> {
         let ending_here = self.blocks[self.blocks.partition_point(|block| block.end < self.index)..].first();
@@ -74,13 +79,19 @@ impl<'a, K: Grammar> Site<'a, K> {
             return Some(self.never_closed(opening, closer, self.index));
         }
         let mut diagnostic = self.unexpected();
+        if self.is_stray(K::DIVIDERS) {
+            diagnostic.symptom = Some(Symptom::StrayStatement);
+            diagnostic.hint("the statement that this should be a part of has not begun, or has ended too early");
+        }
         // A forgotten `;` belongs to the line that lacks it.
         if self.expected == Some(K::SEMICOLON) && self.layout.begins_line(self.index) {
             diagnostic.span = previous.span;
         }
         let mut upper =
             [previous, found].into_iter().filter(|one| one.kind == K::NAME).map(|one| one.text.to_uppercase());
-        diagnostic.hint = upper.find(|word| K::of(word).is_some()).map(|word| upper_case_hint(&word));
+        if let Some(keyword) = upper.find(|word| K::of(word).is_some()) {
+            diagnostic.hint(upper_case_hint(&keyword));
+        }
         Some(diagnostic)
     }
 
@@ -129,7 +140,7 @@ impl<'a, K: Grammar> Site<'a, K> {
                 repairs.extend(self.keyword_for(self.index..self.index + 1, keyword));
             }
         }
-        if K::CLOSERS.contains(&found.kind) && self.previous().kind == K::SEMICOLON {
+        if self.is_stray(K::CLOSERS) || self.is_stray(K::DIVIDERS) {
             repairs.extend(self.removal(self.layout.surplus(self.blocks, self.index)));
         }
         repairs
@@ -203,6 +214,10 @@ impl<'a, K: Grammar> Site<'a, K> {
         let keywords = keywords.iter().copied().filter(|_| word.kind == K::NAME);
         let respelling = |keyword: &str| {
             let is_case = keyword.eq_ignore_ascii_case(&word.text);
+            // A word that the program has twice is a name of its own, however like a keyword it is.
+            if !is_case && self.tokens.iter().filter(|other| other.text == word.text).nth(1).is_some() {
+                return None;
+            }
             let hint = if is_case { upper_case_hint(keyword) } else { format!("did you mean `{keyword}`?") };
             self.replacement(index, keyword, error(word.span, format!("{} is not a keyword", word.shown())), hint)
         };
@@ -243,7 +258,7 @@ impl<'a, K: Grammar> Site<'a, K> {
         let mut diagnostic = error(closer.span, format!("this {} closes nothing", closer.shown()));
         diagnostic.hint("remove it, or add the beginning of the statement that it should close");
         diagnostic.symptom = Some(Symptom::SurplusCloser);
-        let is_whole = kind_at(self.tokens, index + 1) == K::SEMICOLON;
+        let is_whole = K::CLOSERS.contains(&closer.kind) && kind_at(self.tokens, index + 1) == K::SEMICOLON;
         is_whole.then(|| Repair { replaced: index..index + 2, tokens: Vec::new(), diagnostic })
     }
 }

@@ -133,6 +133,16 @@ fn every_rule_of_the_report_is_reached_by_a_case() {
     assert_eq!(reached, Vec::from_iter(1..=359));
 }
 
+/// Such a scope is read twice, and a faulty declaration is skipped, but neither may double the work of those inside.
+#[test]
+fn nested_scopes_that_declare_keywords_or_have_faults_come_to_an_end() {
+    let (statements, diagnostics) =
+        parsed(&format!("{}{}", "BEGIN OUT := 1; ".repeat(60), "DCL OUT INT; END; ".repeat(60)));
+    assert_eq!((statements.len(), diagnostics.list.len()), (1, 0));
+    let faulty = parsed(&format!("{}{}", "DCL P PROC = BEGIN ".repeat(60), "END, 1; ".repeat(60))).1;
+    assert_eq!(faulty.list.len(), 60);
+}
+
 const PROGRAMS: [&str; 6] = [
     include_str!("../../../../tests/programs/pearl73/aggregates.prl"),
     include_str!("../../../../tests/programs/pearl73/declarations.prl"),
