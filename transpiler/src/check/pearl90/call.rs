@@ -152,7 +152,9 @@ impl Checker<'_> {
         }
         let name = |checker: &Self| checker.text(head.span).to_owned();
         match value.ty {
-            Ty::Unit | Ty::Invalid => {}
+            Ty::Unit => {}
+            // It may be a misspelt RETURN or GOTO.
+            Ty::Invalid => self.frame().is_opaque = true,
             _ if is_call(&value) => {
                 let message = format!("`{}` is a function, and its result is dropped here", name(self));
                 self.unless_lenient(codes::CALL, written.span, message).hint("assign the result to a variable");

@@ -235,6 +235,7 @@ impl Checker<'_> {
             TypeKind::Struct(none) if none.is_empty() && target.dimensions.is_none() => Ty::UntypedRef { is_inv },
             _ => match self.qualified_type(target, Usage::Target, owner) {
                 Ty::Invalid => Ty::Invalid,
+                Ty::Procedure(signature) if signature.parameters.iter().any(|one| one.ty.is_invalid()) => Ty::Invalid,
                 target => Ty::reference(target, is_inv),
             },
         }

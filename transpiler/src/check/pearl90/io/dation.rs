@@ -118,6 +118,10 @@ impl Checker<'_> {
             DationClass::Basic(ty) => Class::Basic(ty.as_ref().map(|ty| self.transfer_type(ty, spec.span))),
         };
         let sizes = (spec.dimensions.as_ref()).map(|extents| self.dation_sizes(extents, spec.span));
+        let lacks_direction = spec.direction.is_none() && !self.is_lenient();
+        if lacks_direction || matches!(&class, Class::Binary(Some(ty)) | Class::Basic(Some(ty)) if ty.is_invalid()) {
+            return Ty::Invalid;
+        }
         Ty::Dation(
             DationType {
                 direction: spec.direction.unwrap_or(Direction::InOut),
