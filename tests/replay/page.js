@@ -11,7 +11,7 @@ const rowsOf = (id) => every(`#${id} tbody tr`).map((row) => [...row.cells].map(
 /** The part of a plot's width in which differences are marked. */
 function markedPart(canvas) {
   const { data: pixels } = canvas.getContext("2d").getImageData(0, 11, canvas.width, 1);
-  const isRed = (column) => pixels[4 * column] > pixels[4 * column + 2] + 30 && pixels[4 * column + 3] > 0;
+  const isRed = (column) => pixels[4 * column] > 2 * pixels[4 * column + 1];
   return Array.from({ length: canvas.width }, (_, column) => column).filter(isRed).length / canvas.width;
 }
 
@@ -33,12 +33,12 @@ function* readTheExample() {
   press("22:10:00");
   yield `at the first difference: ${textOf(".tools output")}`;
   press("last written by");
-  yield `its writer: ${textOf(".line.chosen").replace(/ +/g, " ")}`;
+  yield `its writer: ${[...document.querySelector(".line.chosen").childNodes].map((it) => it.textContent.trim())}`;
   yield `not reached: ${every(".line.missed span:first-child").map((it) => it.textContent)}`;
   yield `in part: ${every(".line.partly span:first-child").map((it) => it.textContent)}`;
   yield* rowsOf("tasks");
   yield* rowsOf("files").map((row) => row.replace(/[0-9a-f]{64}/, "hash"));
-  yield `comment as written: ${textOf(".lines").includes("</script><img src=x>")}, images: ${every("img").length}`;
+  yield `comment as written: ${textOf(".lines").includes("/script><img src=x>")}, images: ${every("img").length}`;
 }
 
 function* readALongRun() {

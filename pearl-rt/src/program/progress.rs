@@ -67,7 +67,7 @@ pub(super) fn show(instance: &Arc<Instance>) {
 
 fn line(now: Time, end: Option<Time>, spent: Duration) -> String {
     let (seconds, speed) = (now as f64 / 1e6, now as f64 / spent.as_micros() as f64);
-    let pace = format!("{speed:.*}x real time", if speed < 10.0 { 2 } else { 0 });
+    let pace = format!("speed {speed:.*}x", if speed < 10.0 { 2 } else { 0 });
     match end.map(|end| end as f64 / 1e6).filter(|&end| end >= seconds) {
         Some(end) => {
             let (part, left) = ((100.0 * seconds / end).floor(), ((end - seconds) / speed).ceil());
@@ -92,8 +92,8 @@ mod tests {
         let (hour, spent) = (3_600_000_000, Duration::from_secs(30));
         assert_eq!(
             line(6 * hour, Some(48 * hour), spent),
-            "simulated 6:00:00 of 2 d 0:00:00 (12%), 720x real time, 0:03:30 left"
+            "simulated 6:00:00 of 2 d 0:00:00 (12%), speed 720x, 0:03:30 left"
         );
-        assert_eq!(line(15_000_000, None, spent), "simulated 0:00:15, 0.50x real time");
+        assert_eq!(line(15_000_000, None, spent), "simulated 0:00:15, speed 0.50x");
     }
 }

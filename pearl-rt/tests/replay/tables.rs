@@ -137,6 +137,8 @@ fn a_mapping_names_scales_and_ignores_columns() {
     let run = |mapping: &str| bench.run(bench.playing(table, &["Pumpe"]).mapping(bench.file("map.toml", mapping)));
     run(mapping).says(0, "agrees in 6 comparisons");
     run(&mapping.replace("['nr', 'Notiz']", "'*'")).says(0, "agrees in 6 comparisons");
+    let shouted = table.replace("Füllstand [cm]", "FU\u{308}LLSTAND [cm]").replace("3500", "3500 cm");
+    bench.run(bench.playing(shouted, &["pump"]).mapping(bench.file("map.toml", mapping))).says(0, "agrees in 6");
     run(&mapping.replace("3%", "2%")).says(5, "VALVE is 40, expected 39");
     run(&mapping.replace("scale = 10", "scael = 10"))
         .says(2, "map.toml:7: `scael` is unknown here; did you mean `scale`?");

@@ -15,7 +15,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use crate::ast::operations::{Operation, op};
-use crate::ast::{Argument, Expr, Item, Program, Routine, Stmt, StmtKind, Type};
+use crate::ast::{Argument, Expr, Item, Program, Routine, RoutineKind, Stmt, StmtKind, Type};
 use crate::lowered;
 use crate::source::{Sources, Span};
 
@@ -47,7 +47,9 @@ impl Table<'_> {
     fn routine(&mut self, routine: &mut Routine) {
         let entry = self.counter("routine", routine.span, &format!(" {}", printable(&routine.name)));
         let declarations = routine.body.iter().take_while(|statement| is_declaration(statement)).count();
-        self.statements(&mut routine.body, routine.span);
+        // A response or a subtask may consist of one statement, whose span it then has.
+        let is_procedure = matches!(routine.kind, RoutineKind::Procedure | RoutineKind::Operator);
+        self.statements(&mut routine.body, if is_procedure { routine.span } else { Span::default() });
         routine.body.insert(declarations, entry);
     }
 

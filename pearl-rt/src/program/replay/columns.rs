@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::channel::{Channel, Channels, Target};
 use super::mapping::{Entry, Mapping};
 use super::names::{Catalogue, folded, suggestion};
-use super::table::{Stamp, Table};
+use super::table::{Number, Records, Stamp, Table};
 use super::{Faults, table};
 use crate::constant::excerpt;
 use crate::task::Instance;
@@ -34,6 +34,16 @@ pub(super) struct Layout {
 
 pub(super) fn is_known(heading: &str, mapping: &Mapping, catalogue: &Catalogue) -> bool {
     catalogue.has(heading) || mapping.entry(heading).is_some() || mapping.ignores(heading) || mapping.is_time(heading)
+}
+
+impl Column {
+    /// Its cell. A number may be followed by the unit that the heading gives in brackets, as in `70%`.
+    pub fn text<'a>(&self, records: &'a Records) -> &'a str {
+        let text = records.cell(self.index);
+        let unit = self.entry.heading.strip_suffix(']').and_then(|heading| heading.rsplit_once('['));
+        let number = unit.and_then(|(_, unit)| text.strip_suffix(unit)).map(str::trim_end);
+        number.filter(|number| Number::readings(number).exist()).unwrap_or(text)
+    }
 }
 
 impl Layout {
@@ -69,7 +79,14 @@ impl Layout {
             match column {
                 Ok(column) => layout.columns.push(column),
                 Err(cause) => {
-                    let hint = if is_unknown { "\n  --map FILE can give a heading its name, or ignore it" } else { "" };
+                    let hint = match &mapping.file {
+                        Some((file, _)) if mapping.entry(heading).is_some() => {
+                            format!(" (as {file} names this column)")
+                        }
+                        Some((file, _)) if is_unknown => format!(" ({file} neither names nor ignores it)"),
+                        None if is_unknown => " (--map FILE can name a column, or ignore it)".to_owned(),
+                        _ => String::new(),
+                    };
                     faults.add(format!("{}: {cause}{hint}", table.place(table.header.line, index)));
                 }
             }

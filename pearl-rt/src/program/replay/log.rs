@@ -87,13 +87,14 @@ impl Log {
     /// Learns from the whole table what the options leave open.
     fn survey(&self) -> Result<Notation, String> {
         let is_text = |column: &&Column| matches!(column.channel.target, Target::Variable(_, Datum::Chars(_)));
-        let numeric: Vec<usize> = self.layout.columns.iter().filter(|it| !is_text(it)).map(|it| it.index).collect();
+        let numeric: Vec<&Column> = self.layout.columns.iter().filter(|column| !is_text(column)).collect();
         let (mut decimals, mut dates) = (Witnesses::default(), Witnesses::default());
         let (mut usual, mut cursor) = (self.table.usual_decimal_mark(), self.cursor()?);
+        let says_date = self.table.header.headings[self.layout.time[0]].to_lowercase().starts_with("dat");
         let mut may_be_days = self.notation.times.is_none();
         while self.advance(&mut cursor)? {
             let (records, time) = (&cursor.records, self.time_text(&cursor.records));
-            for text in numeric.iter().map(|&index| records.cell(index)).chain([&*time]) {
+            for text in numeric.iter().map(|column| column.text(records)).chain([&*time]) {
                 let readings = Number::readings(text);
                 decimals.hear(&readings);
                 usual.take_if(|(mark, _)| readings.read(None).is_err() && !text.contains(*mark));
@@ -101,7 +102,9 @@ impl Log {
             dates.hear(&Stamp::readings(&time));
             let number = Number::readings(&time).read(None).ok().flatten().map(Number::real);
             may_be_days &= number.is_some_and(|number| SPREADSHEET_DAYS.contains(&number));
-            if may_be_days && time.rsplit_once(['.', ',']).is_some_and(|(_, fraction)| fraction.len() > 6) {
+            if may_be_days
+                && (says_date || time.rsplit_once(['.', ',']).is_some_and(|(_, fraction)| fraction.len() > 6))
+            {
                 let cause = "may be a date as a spreadsheet counts it; give --times spreadsheet or --times seconds";
                 return Err(format!("{}: `{time}` {cause}", self.table.place(records.line, self.layout.time[0])));
             }
@@ -190,7 +193,7 @@ impl Log {
         records: &Records,
         column: &Column,
     ) -> Result<Option<Option<Vec<Datum<'static>>>>, String> {
-        let (text, Column { index, channel, entry }) = (records.cell(column.index), column);
+        let (text, Column { index, channel, entry }) = (column.text(records), column);
         if text == UNKNOWN || self.mapping.missing.iter().any(|missing| missing.eq_ignore_ascii_case(text)) {
             return Ok(Some(None));
         } else if text.is_empty() {

@@ -81,7 +81,11 @@ pub(super) fn split_selection(text: &str) -> (&str, &str) {
 
 /// The same for all spellings that differ only in letter case and blanks.
 pub(super) fn folded(text: &str) -> String {
-    text.chars().filter(|character| !character.is_whitespace()).flat_map(char::to_lowercase).collect()
+    let text: String =
+        text.chars().filter(|character| !character.is_whitespace()).flat_map(char::to_lowercase).collect();
+    // In upper case `ß` is `SS`, and some systems save an umlaut as a letter with a mark behind it.
+    let spellings = [("ß", "ss"), ("a\u{308}", "ä"), ("o\u{308}", "ö"), ("u\u{308}", "ü")];
+    if text.is_ascii() { text } else { spellings.iter().fold(text, |text, (one, other)| text.replace(one, other)) }
 }
 
 /// The name that differs by a third of its letters at most, or else the longest with which the text starts.

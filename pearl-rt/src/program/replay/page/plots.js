@@ -90,7 +90,11 @@ class Plots {
 class Plot {
   /** @param {Plots} view @param {{label: string, points: number[][], colour: string, width: number}[]} lines */
   constructor(view, name, remark, lines, marks) {
-    Object.assign(this, { view, lines, marks: marks ?? [], canvas: make("canvas"), readout: make("output") });
+    this.view = view;
+    this.lines = lines;
+    this.marks = marks ?? [];
+    this.canvas = document.createElement("canvas");
+    this.readout = make("output");
     const caption = make("figcaption", make("span.name", name), remark, this.readout);
     this.figure = make(marks ? "figure" : "figure.input", caption, this.canvas);
     this.canvas.role = "img";

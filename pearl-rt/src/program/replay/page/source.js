@@ -7,10 +7,8 @@ class SourceView {
   /** @param {{path: string, text: string[], counts: Object<string, number[]>}[]} files */
   constructor(files) {
     this.files = files;
-    this.chooser = make(
-      "select",
-      files.map((file) => make("option", file.path)),
-    );
+    this.chooser = document.createElement("select");
+    this.chooser.append(...files.map((file) => make("option", file.path)));
     this.chooser.ariaLabel = "Source file";
     this.chooser.onchange = () => this.show(this.chooser.selectedIndex, 0);
     this.rows = make("div");

@@ -122,9 +122,10 @@ impl Records {
     /// Gives false at the end.
     pub fn advance(&mut self) -> Result<bool, String> {
         while self.reader.read_record(&mut self.record).map_err(|error| format!("the table cannot be read: {error}"))? {
-            // The reader's own count for a record starts at the empty lines before it.
+            // A record's own position is that of the empty lines before it. Only an open quote leaves it no line end.
             let inner_lines = self.record.as_slice().matches('\n').count() as u64;
-            self.line = self.reader.position().line().saturating_sub(inner_lines + u64::from(!self.reader.is_done()));
+            let earliest = self.record.position().map_or(0, csv::Position::line);
+            self.line = self.reader.position().line().saturating_sub(inner_lines + 1).max(earliest);
             if self.cells().any(|cell| !cell.is_empty()) {
                 return Ok(true);
             }

@@ -32,7 +32,7 @@ pub(in crate::program::replay) struct Notation {
     pub decimal: Option<Way>,
     pub dates: Option<Way>,
     pub times: Option<Count>,
-    /// Whether times without an offset follow Central European summer time.
+    /// Whether the plant's clock shows Central European time, with its summer time.
     pub has_summer_time: Option<bool>,
     pub encoding: Option<&'static Encoding>,
 }

@@ -36,6 +36,10 @@ impl Timeline {
     }
 
     pub fn place(&mut self, stamp: Stamp) -> Result<Moment, String> {
+        let stamp = match stamp {
+            Stamp::Dated(local, Some(offset)) if self.follows_summer_time() => in_central_europe(local - offset),
+            other => other,
+        };
         let is_first = self.origin.is_none();
         let origin = match self.origin {
             Some(origin) => origin,
@@ -135,6 +139,11 @@ fn summer_offset(local: Time) -> Time {
     if (change_in(3, local) + HOUR..change_in(10, local) + HOUR).contains(&local) { 2 * HOUR } else { HOUR }
 }
 
+fn in_central_europe(utc: Time) -> Stamp {
+    let offset = if (change_in(3, utc)..change_in(10, utc)).contains(&(utc + HOUR)) { 2 * HOUR } else { HOUR };
+    Stamp::Dated(utc + offset, Some(offset))
+}
+
 fn is_in_repeated_hour(local: Time) -> bool {
     (0..HOUR).contains(&(local - change_in(10, local)))
 }
@@ -177,6 +186,15 @@ mod tests {
         let earlier = Timeline::new(Start { day: None, time_of_day: Some(23 * HOUR) }, None);
         assert_eq!(minutes(earlier, &["0:30", "1:00"]), Ok(vec![90, 120]));
         assert_eq!(minutes(plain(), &["28.02.2024 23:00", "23:30", "01.03.2024"]), Ok(vec![0, 30, 1500]));
+    }
+
+    #[test]
+    fn a_log_in_utc_can_drive_a_clock_in_local_time() {
+        let stamp = |text| Stamp::read(text, &Notation::default()).unwrap();
+        let mut timeline = Timeline::new(Start::default(), Some(true));
+        timeline.place(stamp("2024-10-27T00:59Z")).unwrap();
+        assert_eq!(timeline.origin, Some(stamp("2024-10-27T02:59+02:00")));
+        assert_eq!(timeline.place(stamp("2024-10-27T01:00Z")), Ok(Moment { time: 60 * SECOND, shift: -HOUR }));
     }
 
     #[test]
