@@ -9,7 +9,7 @@ use crate::task::{Instance, TIME_SLICE};
 const LONGEST_UNREMARKED: Time = 3_000_000;
 
 /// A task that has not answered for so long is in a call that blocks.
-const LONGEST_SILENCE: Time = 2_000_000;
+const LONGEST_SILENCE: Time = 5_000_000;
 
 /// Tasks keep each other busy if a time slice has so many statements.
 const CHURN_PER_SLICE: u64 = 100;

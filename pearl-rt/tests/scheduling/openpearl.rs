@@ -95,3 +95,14 @@ fn a_new_reader_passes_a_waiting_writer_but_a_queued_one_does_not_on_any_bolt() 
     });
     assert_eq!(program.simulate().log(), "0 passed, 1 reader, 1 writer");
 }
+
+#[test]
+fn an_overflow_of_64_bits_has_a_signal_of_its_own() {
+    let program = rig!(OPENPEARL, |p| {
+        main: 10 => {
+            p.say(signal_of(async { _ = Fixed::<63>::new(i64::MAX) + Fixed::<63>::new(1) }).await);
+            p.say(signal_of(async { _ = Fixed::<15>::new(32_767) + Fixed::<15>::new(1) }).await);
+        }
+    });
+    assert_eq!(program.simulate().log(), "0 2007, 0 1201");
+}
