@@ -33,6 +33,9 @@ const link = ({ name, at }, tag = "a") => element(tag, { href: `#code/${at[0]}/$
 /** A message, with what stands in backticks set as code. @param {string} text */
 const message = (text) => text.split("`").map((part, index) => (index % 2 ? element("code", {}, part) : part));
 
+/** Laying out more rows than this would make a click feel slow. */
+const ROWS_SHOWN = 60;
+
 /** @param {string[]} headings @param {Array[]} rows */
 function table(headings, rows) {
   const row = (cells) =>
@@ -50,5 +53,14 @@ function table(headings, rows) {
       headings.map((heading) => element("th", {}, heading)),
     ),
   );
-  return element("table", {}, headings.length ? head : [], element("tbody", {}, rows.map(row)));
+  const items = rows.map(row);
+  const late = items.slice(ROWS_SHOWN);
+  late.forEach((item) => item.classList.add("late"));
+  const more = element("button.more", {}, `${late.length} more`);
+  const foot = element("tfoot", {}, element("tr", {}, element("td", { colSpan: rows[0]?.length ?? 1 }, more)));
+  more.onclick = () => {
+    late.forEach((item) => item.classList.remove("late"));
+    foot.remove();
+  };
+  return element("table", {}, headings.length ? head : [], element("tbody", {}, items), late.length ? foot : []);
 }

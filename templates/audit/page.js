@@ -18,6 +18,7 @@ let view = "";
 function search() {
   const text = byId("search").value;
   if (view === "code") return code.search(text);
+  byId(view).classList.toggle("filtered", text !== "");
   const items = [...byId(view).querySelectorAll(".item")];
   for (const item of items) item.hidden = !item.textContent.toLowerCase().includes(text.toLowerCase());
   for (const group of byId(view).querySelectorAll(".group")) {

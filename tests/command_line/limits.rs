@@ -76,7 +76,8 @@ fn a_huge_file_is_refused() {
 
 #[test]
 fn a_flood_of_errors_is_cut_short() {
-    assert_eq!(refusal(&program(&"lost := 1;\n".repeat(5000))).lines().count(), 1000);
+    let statements: String = (0..5000).map(|number| format!("lost{number} := 1;\n")).collect();
+    assert_eq!(refusal(&program(&statements)).lines().count(), 1000);
 }
 
 #[test]

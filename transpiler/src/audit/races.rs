@@ -27,6 +27,7 @@ pub(super) struct Race {
     hazard: Hazard,
     victim: Access,
     intruder: Access,
+    is_life_sign: bool,
     pub score: u8,
 }
 
@@ -34,13 +35,15 @@ impl Study<'_> {
     /// The worst that can happen to a variable with these accesses.
     pub(super) fn worst_race(&self, variable: VariableId, accesses: &[&Access]) -> Option<Race> {
         let mut worst: Option<Race> = None;
+        let is_life_sign = is_sign_of_life(accesses);
         let intruders = self.extremes(accesses, |task| self.tasks.urgency(task).0);
         for victim in self.extremes(accesses, |task| self.tasks.urgency(task).1.map(Reverse)) {
             for &intruder in intruders.iter().filter(|other| self.collide(variable, victim, other)) {
                 let Some(hazard) = self.hazard(victim, intruder, accesses) else { continue };
-                let score = self.score(hazard, victim, intruder);
+                let score = self.score(hazard, victim, intruder, is_life_sign);
                 if worst.as_ref().is_none_or(|worst| score > worst.score) {
-                    worst = Some(Race { hazard, victim: victim.clone(), intruder: intruder.clone(), score });
+                    worst =
+                        Some(Race { hazard, victim: victim.clone(), intruder: intruder.clone(), is_life_sign, score });
                 }
             }
         }
@@ -87,11 +90,11 @@ impl Study<'_> {
     }
 
     /// The kind sets the band. Within it, what happens again and again comes before what happens once.
-    fn score(&self, hazard: Hazard, victim: &Access, intruder: &Access) -> u8 {
+    fn score(&self, hazard: Hazard, victim: &Access, intruder: &Access, is_life_sign: bool) -> u8 {
         let answers = intruder.window.is_some_and(|window| window.pattern >= Pattern::PartOfWord);
         let accumulates = intruder.window.is_some_and(|window| window.pattern == Pattern::Update);
         let (base, is_aggravated) = match hazard {
-            Hazard::Window(_) if is_sign_of_life(victim, intruder) => (52, false),
+            Hazard::Window(_) if is_life_sign => (48, false),
             Hazard::Window(Window { pattern: Pattern::Update, .. }) => (64, accumulates),
             Hazard::Window(Window { pattern: Pattern::ReadThenReset, .. }) => {
                 (if accumulates { 66 } else { 44 }, accumulates)
@@ -120,7 +123,7 @@ impl Study<'_> {
 
     pub(super) fn find_races(&self, shared: &[Shared], findings: &mut Findings) {
         for Shared { variable, accesses, race, .. } in shared {
-            let Some(Race { hazard, victim, intruder, score }) = race else { continue };
+            let Some(Race { hazard, victim, intruder, is_life_sign, score }) = race else { continue };
             let name = &self.program[*variable].name;
             let [low, high] = [victim, intruder].map(|access| format!("`{}`", self.tasks.list[access.task].name));
             let high = if victim.task == intruder.task { format!("another {high}") } else { high };
@@ -154,8 +157,8 @@ impl Study<'_> {
                 Hazard::Read => ("shared word", format!("{low} {does}s `{name}`, and {high} {then}s it at {there}")),
             };
             let (shown, cause) = match hazard {
-                Hazard::Window(window) if is_sign_of_life(victim, intruder) => {
-                    (window.end, "counters that one task raises and another lowers by other steps".into())
+                Hazard::Window(window) if *is_life_sign => {
+                    (window.end, "counters that one task raises and another lowers, as for a watchdog".into())
                 }
                 Hazard::Window(window) => (window.end, format!("{high} can interrupt {low}")),
                 Hazard::Torn => (victim.span, format!("{high} can interrupt {low}")),
@@ -196,7 +199,8 @@ impl Study<'_> {
 }
 
 /// A watchdog counts down what the watched task counts up in larger steps. One lost step does little harm there.
-fn is_sign_of_life(one: &Access, other: &Access) -> bool {
-    let [one, other] = [one, other].map(|access| access.window.and_then(|window| window.step).unwrap_or(0));
-    one.signum() * other.signum() < 0 && one.unsigned_abs() != other.unsigned_abs()
+fn is_sign_of_life(accesses: &[&Access]) -> bool {
+    let steps = || accesses.iter().filter_map(|access| Some((access.task, access.window?.step?)));
+    let answers = |(task, up): (usize, i64)| up > 1 && steps().any(|(other, down)| other != task && down == -1);
+    steps().any(answers) && steps().all(|(_, step)| step != 1)
 }

@@ -89,3 +89,9 @@ fn a_loop_that_waits_or_works_towards_its_end_does_not() {
     let least_urgent = two_tasks("", "REPEAT n := 1; END;", "").replace("TASK MAIN", "TASK PRIO 1 MAIN");
     assert_marked_among(&["P079"], Dialect::Pearl90, &least_urgent);
 }
+
+#[test]
+fn the_counter_of_a_watchdog_ranks_below_one_that_must_be_exact() {
+    let risk = |low| races("", low, "n := n - 1; IF n < 0 THEN n := 0; FIN;")[0].risk();
+    assert_eq!([risk("n := n + 1;"), risk("n := n + 5;")], [Risk::High, Risk::Medium]);
+}
