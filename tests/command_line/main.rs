@@ -9,6 +9,8 @@ mod convert;
 mod limits;
 mod operation;
 mod project_file;
+#[path = "../replay/mod.rs"]
+mod replay;
 mod run;
 mod stubs;
 #[path = "../support/mod.rs"]
