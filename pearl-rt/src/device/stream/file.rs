@@ -312,7 +312,9 @@ impl FileStream {
     pub fn set_len(&self, length: u64) -> DeviceResult<()> {
         self.with(|state, edition| {
             state.settle(edition)?;
-            if state.tail.is_some() && length <= state.file.metadata()?.len() {
+            // Cutting a file that is empty already would make ext4 write it out when it is closed.
+            let present = state.file.metadata()?.len();
+            if length == present || state.tail.is_some() && length < present {
                 return Ok(());
             }
             edition.fetch_add(1, Ordering::Relaxed);
