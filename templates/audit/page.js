@@ -38,7 +38,7 @@ function followAddress() {
   }
   if (view === "code") code ??= new CodeView();
   else if (!byId(view).firstChild) VIEWS[view].draw(byId(view));
-  byId("search").placeholder = view === "code" ? "Search PEARL and Rust" : "Filter";
+  byId("search").placeholder = view === "code" ? "Search both sides" : "Filter";
   byId("previous").disabled = byId("next").disabled = view !== "code";
   if (view !== previous) {
     byId("search").value = "";
