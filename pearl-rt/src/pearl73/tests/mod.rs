@@ -10,7 +10,6 @@ use std::path::Path;
 use crate::base::Dialect;
 use crate::device::{self, Bindings, Capture, Device};
 use crate::signal::{Result, SignalKind};
-use crate::task::instance;
 
 /// Runs `program` in `folder` with a declared device `D`, and gives what it wrote to the terminal.
 fn run_in(folder: &Path, input: &str, program: impl FnOnce(&Device)) -> String {

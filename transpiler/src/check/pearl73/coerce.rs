@@ -27,12 +27,12 @@ impl Checker<'_> {
     pub(super) fn coerce(&mut self, operand: Operand, target: &Ty) -> Expr {
         match self.fits(&operand, target) {
             Ok(()) => self.convert(operand, target),
-            Err(misfit) => self.report(misfit),
+            Err(misfit) => self.report(*misfit),
         }
     }
 
-    pub(super) fn report(&mut self, misfit: Misfit) -> Expr {
-        Expr::invalid(self.diagnostics.list.push_mut(*misfit).span)
+    pub(super) fn report(&mut self, misfit: Diagnostic) -> Expr {
+        Expr::invalid(self.diagnostics.list.push_mut(misfit).span)
     }
 
     pub(super) fn fits(&self, operand: &Operand, target: &Ty) -> Result<(), Misfit> {

@@ -77,13 +77,16 @@ pub(super) struct State<K> {
     opening: Option<usize>,
     /// In the order of their ends.
     blocks: Vec<Block<K>>,
-    /// The keywords that are declared as names in this scope or one around it, each with the token behind it there.
-    keyword_names: Vec<(Rc<str>, K)>,
+    /// The keywords that are declared as names in this scope or one around it.
+    keyword_names: Vec<KeywordName<K>>,
     /// Those of each scope that has been read before, by the index of its first token and its depth.
-    hoisted: HashMap<(usize, u16), Vec<(Rc<str>, K)>>,
+    hoisted: HashMap<(usize, u16), Vec<KeywordName<K>>>,
     /// The words in text that was skipped, which may have declared them.
     pub lost_names: Vec<Rc<str>>,
 }
+
+/// A keyword that is declared as a name, and the token behind it in that declaration.
+type KeywordName<K> = (Rc<str>, K);
 
 /// Something that a keyword has to close, by the indices of its tokens.
 #[derive(Clone, Copy)]

@@ -61,7 +61,7 @@ impl<'t> Checker<'t> {
         let parameter = Parameter { ty: shape.ty.clone(), is_variable: true };
         if let Err(mut misfit) = self.shares(&variable, &parameter) {
             misfit.hint("`=` gives a variable a second name; write VAL for a constant, or `:=` for an initial value");
-            self.report(misfit);
+            self.report(*misfit);
             return Operand::invalid(name.span);
         }
         let mut variable = if matches!(shape.ty, Ty::Ref(_)) { variable } else { variable.dereferenced() };
@@ -132,7 +132,7 @@ impl<'t> Checker<'t> {
         display: Operand,
     ) -> Operand {
         if let Err(misfit) = self.display_is_variable(&display, array) {
-            return Operand::invalid(self.report(misfit).span);
+            return Operand::invalid(self.report(*misfit).span);
         }
         let ty = Ty::array(array.element.clone(), array.rank, bounds_from_one(&display, array.rank));
         let view = self.gathered(display, &array.element, array.rank);

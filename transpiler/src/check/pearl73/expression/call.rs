@@ -144,7 +144,7 @@ impl<'t> Checker<'t> {
                 true
             }
             Err(misfit) => {
-                return self.report(with_hint(misfit, "a parameter without VAL needs a variable of exactly its type"));
+                return self.report(*with_hint(misfit, "a parameter without VAL needs a variable of exactly its type"));
             }
         };
         self.pass_as(operand, parameter, is_copied)

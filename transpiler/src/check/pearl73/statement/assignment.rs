@@ -82,7 +82,7 @@ impl<'t> Checker<'t> {
             if matches!(target.ty, Ty::Ref(_)) && !value.is_variable && self.fits(&value, target.ty.target()).is_ok() {
                 misfit.hint("to change the variable that a REF designates, write VAL in front of the REF");
             }
-            return self.report(misfit);
+            return self.report(*misfit);
         }
         match (&target.ty, value.ty.target()) {
             // Only the extents have to agree, so the value keeps its own bounds.
