@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::panic::Location;
-use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::channel::{Access, Class, Layout};
@@ -34,8 +34,8 @@ pub(super) struct Shared {
     /// The open user dations of this system dation.
     pub users: Arc<AtomicI64>,
     pub status: AtomicI64,
-    /// The last input from this port of RTOS-UH met the end.
-    pub is_exhausted: AtomicBool,
+    /// How many inputs in a row from this port of RTOS-UH have met the end.
+    pub exhausted_reads: AtomicI64,
 }
 
 #[derive(Clone, Default)]

@@ -9,6 +9,7 @@ use crate::pearl90::dation::{Dation, Kind, is_end_of_input};
 use crate::pearl90::field::Manner;
 use crate::pearl90::open::{Opened, Parameters, file_name, text_of};
 use crate::signal::{Result, Signal, SignalKind};
+use crate::task::instance;
 use crate::value::{Datum, Duration, Fixed, Sink, Source};
 use crate::wait;
 
@@ -100,9 +101,14 @@ impl Dation {
     /// A real port has no end, so programs read it in endless loops. Such a loop must not starve the other tasks.
     #[track_caller]
     pub(in crate::pearl90) fn rest_if_exhausted(&self, failure: Option<&Signal>) {
-        let is_exhausted = failure.is_some_and(is_end_of_input);
-        if self.0.is_exhausted.swap(is_exhausted, Relaxed) && is_exhausted {
-            wait::sleep(Duration::from_millis(1000));
+        if !failure.is_some_and(is_end_of_input) {
+            return self.0.exhausted_reads.store(0, Relaxed);
+        }
+        match self.0.exhausted_reads.fetch_add(1, Relaxed) {
+            0 => {}
+            // Each rest costs two changes of thread, which would be much of a simulated day.
+            60.. if instance::is_simulated() => wait::sleep(Duration::from_mins(1)),
+            _ => wait::sleep(Duration::from_millis(1000)),
         }
     }
 
