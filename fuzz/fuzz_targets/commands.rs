@@ -2,6 +2,6 @@
 #![no_main]
 
 use pearl_rt::Options;
-use pearl2rs_fuzz::{plant, simulate};
+use pearl2rs_fuzz::programs::{plant, simulate};
 
 libfuzzer_sys::fuzz_target!(|script: &str| simulate(plant::Program::default(), Options::new().script(script), b""));

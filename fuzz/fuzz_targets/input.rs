@@ -2,7 +2,7 @@
 #![no_main]
 
 use pearl_rt::Options;
-use pearl2rs_fuzz::{fields73, fields90, simulate};
+use pearl2rs_fuzz::programs::{fields73, fields90, simulate};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     simulate(fields73::Program::default(), Options::new(), input);
