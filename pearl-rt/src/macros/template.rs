@@ -67,7 +67,7 @@ const fn after_step(format: &'static [u8]) -> &'static [u8] {
         [..b' ', rest @ ..] => rest,
         _ => {
             let mut rest = format;
-            while let [b' '..b'{' | b'|' | b'~'.., after @ ..] = rest {
+            while let [b' '..=b'z' | b'|' | b'~'.., after @ ..] = rest {
                 rest = after;
             }
             rest

@@ -7,7 +7,7 @@ use quote::quote;
 use super::code::spelled;
 
 /// Lints and their reason. Each row fits one line of the crate.
-const ALLOWED: [(&str, &str); 15] = [
+const ALLOWED: [(&str, &str); 16] = [
     ("dead_code, unused_assignments, unused_variables", "the source has what it never uses"),
     ("unconditional_recursion, clippy::only_used_in_recursion", "the source recurses so"),
     ("while_true, clippy::never_loop, clippy::while_immutable_condition", "the source loops so"),
@@ -16,8 +16,9 @@ const ALLOWED: [(&str, &str); 15] = [
     ("clippy::double_comparisons, clippy::manual_range_contains", "the source tests a range so"),
     ("clippy::impossible_comparisons, clippy::redundant_comparisons", "the source has these limits"),
     ("clippy::nonminimal_bool, clippy::overly_complex_bool_expr", "the source has this logic"),
-    ("clippy::collapsible_if, clippy::collapsible_match, clippy::needless_ifs", "the source nests so"),
-    ("clippy::if_same_then_else, clippy::ifs_same_cond, clippy::match_like_matches_macro", "its branches"),
+    ("clippy::collapsible_if, clippy::collapsible_match", "the source nests so"),
+    ("clippy::if_same_then_else, clippy::ifs_same_cond", "the source repeats a branch or a test"),
+    ("clippy::match_like_matches_macro, clippy::needless_ifs", "the source branches so"),
     ("clippy::needless_bool, clippy::needless_bool_assign", "the source spells out both cases"),
     ("clippy::almost_swapped, clippy::manual_swap, clippy::self_assignment", "the source copies so"),
     ("clippy::assign_op_pattern, clippy::blocks_in_conditions", "the source evaluates in this order"),

@@ -64,7 +64,7 @@ pub(in crate::emit) fn trailing_lines(comments: &[Comment]) -> Vec<String> {
     let joined = parts.iter().map(|part| part.trim()).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ");
     match joined.chars().count() {
         0 => Vec::new(),
-        ..=LONGEST_JOINED => vec![slashed("//", &joined)],
+        1..=LONGEST_JOINED => vec![slashed("//", &joined)],
         _ => plain_lines(comments),
     }
 }
