@@ -169,8 +169,12 @@ class Plot {
     const shade = ([start, end]) => pen.fillRect(x(start) - 1, GUTTER.top, x(end) - x(start) + 2, bottom - GUTTER.top);
 
     this.drawAxes(pen, x, y, [low, high], bottom);
-    [pen.fillStyle, pen.globalAlpha] = [this.colour("failed"), 0.3];
-    this.marks.filter(([start, end]) => end >= from && start <= to).forEach(shade);
+    const marks = this.marks.filter(([start, end]) => end >= from && start <= to);
+    pen.fillStyle = this.colour("failed");
+    // The bar above the plot shows a single difference that the lines would hide.
+    for (const [start, end] of marks) pen.fillRect(x(start) - 3, GUTTER.top - 5, x(end) - x(start) + 6, 5);
+    pen.globalAlpha = 0.3;
+    marks.forEach(shade);
     pen.fillStyle = this.colour("faint");
     if (this.selection) shade([Math.min(...this.selection), Math.max(...this.selection)]);
     pen.globalAlpha = 1;
