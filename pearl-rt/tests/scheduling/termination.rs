@@ -60,6 +60,8 @@ fn terminating_everywhere() -> Rig<PEARL_73> {
                 p.a.activate().priority(5).await;
                 p.a.terminate().await;
                 assert_eq!(p.count.get(), 1, "at place {place}");
+                // In real time, its CONTINUE could else fall on the next activation before that has begun.
+                p.a.prevent().await;
             }
             p.first.release().await;
             assert!(p.first.try_request(), "a terminated task was served");
