@@ -54,7 +54,7 @@ fn a_changed_line_is_caught_and_the_page_leads_to_it() {
 fn the_page_of_a_long_run_stays_small_and_shows_a_single_difference() {
     let (folder, mut table) = (example(with_one_line_changed), "time,outside,pump\n".to_owned());
     for row in 0..50_000 {
-        _ = writeln!(table, "{row},{},{}", row % 100, u8::from(row % 31_416 != 0));
+        _ = writeln!(table, "{row},{},{}", row % 100, u8::from(row > 30 && row != 31_416));
     }
     folder.write("long.csv", table);
     folder.pearl2rs("run heating.prl --simulate --replay long.csv --compare pump --report page.html", 5);

@@ -10,7 +10,7 @@ const rowsOf = (id) => every(`#${id} tbody tr`).map((row) => [...row.cells].map(
 
 /** The part of a plot's width in which differences are marked. */
 function markedPart(canvas) {
-  const { data: pixels } = canvas.getContext("2d").getImageData(0, 11, canvas.width, 1);
+  const { data: pixels } = canvas.getContext("2d").getImageData(0, GUTTER.top - 3, canvas.width, 1);
   const isRed = (column) => pixels[4 * column] > 2 * pixels[4 * column + 1];
   return Array.from({ length: canvas.width }, (_, column) => column).filter(isRed).length / canvas.width;
 }
