@@ -12,7 +12,7 @@ fn repository() -> PathBuf {
 
 fn pages() -> Vec<PathBuf> {
     let docs = fs::read_dir(repository().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let top = ["README.md", "ARCHITECTURE.md"].map(|name| repository().join(name));
+    let top = ["README.md", "ARCHITECTURE.md", "CONTRIBUTING.md"].map(|name| repository().join(name));
     docs.filter(|path| path.extension().is_some_and(|extension| extension == "md")).chain(top).collect()
 }
 

@@ -15,6 +15,8 @@ mod run;
 mod stubs;
 #[path = "../support/mod.rs"]
 mod support;
+#[cfg(unix)]
+mod tutorial;
 mod workspace;
 
 use std::fs;
