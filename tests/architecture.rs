@@ -28,9 +28,9 @@ const RUNTIME: &[&str] = &[
     "signal",
     "task",
     "device",
-    "operator runstream",
+    "operator runstream wait",
     "pearl73 pearl90",
-    "macros wait",
+    "macros",
     "program",
     "prelude",
 ];
@@ -73,7 +73,10 @@ fn without_tests(file: TokenStream) -> TokenStream {
         let was_in_test = is_in_test;
         is_in_test = match token {
             TokenTree::Group(group) if group.delimiter() == Delimiter::Bracket => {
-                is_in_test || ["cfg (test)", "test"].contains(&&*group.stream().to_string())
+                let attribute = group.stream().to_string().replace(' ', "");
+                is_in_test
+                    || attribute == "test"
+                    || ["cfg(test", "cfg(all(test"].iter().any(|start| attribute.starts_with(start))
             }
             TokenTree::Group(group) => is_in_test && group.delimiter() != Delimiter::Brace,
             TokenTree::Punct(sign) => is_in_test && sign.as_char() != ';',
@@ -90,6 +93,11 @@ fn collect_paths(tokens: TokenStream, prefix: &[String], paths: &mut Vec<Vec<Str
         match token {
             TokenTree::Punct(sign) if sign.as_char() == ':' => colons += 1,
             TokenTree::Punct(sign) if sign.as_char() == '*' && colons == 2 => path.push("*".to_owned()),
+            // `$crate` leads to public paths, in code that a macro writes into other crates.
+            TokenTree::Punct(sign) if sign.as_char() == '$' => {
+                paths.push(std::mem::replace(&mut path, vec!["$".to_owned()]));
+                colons = 2;
+            }
             TokenTree::Group(group) if colons == 2 => {
                 collect_paths(group.stream(), &std::mem::replace(&mut path, prefix.to_vec()), paths);
             }
@@ -102,8 +110,14 @@ fn collect_paths(tokens: TokenStream, prefix: &[String], paths: &mut Vec<Vec<Str
             }
             TokenTree::Group(group) if !std::mem::take(&mut is_generated) => {
                 // `pub(super)` and `pub(in ..)` import nothing.
+                let (first, is_module) = (paths.len(), paths.last().is_some_and(|before| *before == ["mod"]));
                 if path.last().is_none_or(|word| word != "pub") {
                     collect_paths(group.stream(), &[], paths);
+                }
+                // In a module within the file, the first `super` is the file itself.
+                for inner in paths[first..].iter_mut().filter(|inner| is_module && inner.starts_with(&["super".into()]))
+                {
+                    inner.remove(0);
                 }
                 colons = 0;
             }
@@ -163,6 +177,7 @@ fn layers_look_only_down() {
 fn every_way_to_look_up_is_seen() {
     let faults = |text| looks_up(&File::parse("ast/walk.rs", text), TRANSPILER);
     assert_eq!(faults("use crate::source::Span; use super::Expr; pub(crate) fn f() {}"), [""; 0]);
+    assert_eq!(faults("pub mod inner { pub use super::super::Expr; }"), [""; 0]);
     assert_eq!(faults("#[cfg(test)] mod tests { use crate::emit; }"), [""; 0]);
     assert_eq!(faults("use crate::{source::Span, emit::generate};"), ["ast/walk.rs names crate::emit"]);
     assert_eq!(faults("fn f() { g(super::super::check::run()) }"), ["ast/walk.rs names crate::check"]);
