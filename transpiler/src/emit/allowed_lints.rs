@@ -16,7 +16,7 @@ const ALLOWED: [(&str, &str); 16] = [
     ("clippy::double_comparisons, clippy::manual_range_contains", "the source tests a range so"),
     ("clippy::impossible_comparisons, clippy::redundant_comparisons", "the source has these limits"),
     ("clippy::nonminimal_bool, clippy::overly_complex_bool_expr", "the source has this logic"),
-    ("clippy::collapsible_if, clippy::collapsible_match", "the source nests so"),
+    ("unused_braces, clippy::collapsible_if, clippy::collapsible_match", "the source nests so"),
     ("clippy::if_same_then_else, clippy::ifs_same_cond", "the source repeats a branch or a test"),
     ("clippy::match_like_matches_macro, clippy::needless_ifs", "the source branches so"),
     ("clippy::needless_bool, clippy::needless_bool_assign", "the source spells out both cases"),
