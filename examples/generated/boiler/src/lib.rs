@@ -2,8 +2,26 @@
 //!
 //! Converted by pearl2rs. PEARL: `boiler`, boiler.prl:2
 #![forbid(unsafe_code)]
+#![allow(dead_code, unused_assignments, unused_variables, reason = "the source has what it never uses")]
+#![allow(unconditional_recursion, clippy::only_used_in_recursion, reason = "the source recurses so")]
+#![allow(while_true, clippy::never_loop, clippy::while_immutable_condition, reason = "the source loops so")]
+#![allow(clippy::approx_constant, clippy::erasing_op, clippy::modulo_one, reason = "the source computes so")]
+#![allow(clippy::eq_op, clippy::int_plus_one, clippy::neg_cmp_op_on_partial_ord, reason = "the source compares so")]
+#![allow(clippy::double_comparisons, clippy::manual_range_contains, reason = "the source tests a range so")]
+#![allow(clippy::impossible_comparisons, clippy::redundant_comparisons, reason = "the source has these limits")]
+#![allow(clippy::nonminimal_bool, clippy::overly_complex_bool_expr, reason = "the source has this logic")]
+#![allow(unused_braces, clippy::collapsible_if, clippy::collapsible_match, reason = "the source nests so")]
+#![allow(clippy::if_same_then_else, clippy::ifs_same_cond, reason = "the source repeats a branch or a test")]
+#![allow(clippy::match_like_matches_macro, clippy::needless_ifs, reason = "the source branches so")]
+#![allow(clippy::needless_bool, clippy::needless_bool_assign, reason = "the source spells out both cases")]
+#![allow(clippy::almost_swapped, clippy::manual_swap, clippy::self_assignment, reason = "the source copies so")]
+#![allow(clippy::assign_op_pattern, clippy::blocks_in_conditions, reason = "the source evaluates in this order")]
+#![allow(clippy::field_reassign_with_default, clippy::needless_late_init, reason = "the source assigns step by step")]
+#![allow(clippy::too_many_arguments, clippy::type_complexity, reason = "the source declares it so")]
 
-use pearl_rt::prelude::*;
+mod operator_names;
+
+use pearl_rt::prelude::pearl73::*;
 
 /// PEARL: `LOW`, boiler.prl:9
 pub const LOW: Float64 = Float64::new(60.0);
@@ -36,15 +54,19 @@ impl Program {
     fn switch(&self, state: bool, reason: Text) -> Result<()> {
         self.heating.set(state);
         self.heater.move_out(state)?;
-        let time_field = TimeField::new().hours(2).text("H").minutes(3).text("M").seconds(3).text("S");
-        Standard::write().t(now(), time_field).c(1).s(&reason, 12).l(1).end()
+        Standard::write()
+            .t(now(), TimeField::new().hours(2).text("H").minutes(3).text("M").seconds(3).text("S"))
+            .c(1)
+            .s(&reason, 12)
+            .l(1)
+            .end()
     }
 
     /// ONE STEP OF THE CONTROL LOOP
     ///
     /// PEARL: `CONTROL`, boiler.prl:20
     fn control(&self) -> Result<()> {
-        let mut raw: Fixed<31> = Fixed::new(0);
+        let mut raw: Fixed<31> = 0.into();
         self.sensor.move_in(&mut raw)?;
         let degrees: Float64 = raw.to_float64() / 10.0;
         // BETWEEN THE LIMITS, THE HEATER STAYS AS IT IS
@@ -69,8 +91,11 @@ impl Program {
 
     /// PEARL: `MAIN`, boiler.prl:36
     async fn main(&self) {
-        let schedule = Schedule::all(Duration::from_secs(10)).during(Duration::from_mins(1));
-        self.control.activate().when(schedule).priority(10).await;
+        self.control
+            .activate()
+            .when(Schedule::all(Duration::from_secs(10)).during(Duration::from_mins(1)))
+            .priority(10)
+            .await;
         self.shutdown.activate().when(Schedule::on(&self.stop)).priority(1).await;
     }
 }
@@ -83,9 +108,9 @@ impl PearlProgram for Program {
         self.sensor.declare("SENSOR").field_of("ANIN*1", 1, 12);
         self.heater.declare("HEATER").field_of("DIGOUT*0", 1, 1);
         self.stop.declare("STOP");
-        setup.variable("HEATING", |program| &program.heating);
         setup.task(&self.control, "CONTROL", Self::control);
         setup.task(&self.shutdown, "SHUTDOWN", Self::shutdown);
         setup.task(&self.main, "MAIN", Self::main).global();
+        operator_names::register(setup);
     }
 }

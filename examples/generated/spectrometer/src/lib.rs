@@ -4,8 +4,26 @@
 //!
 //! Converted by pearl2rs. PEARL: `GAMMA`, spectrometer.prl:4
 #![forbid(unsafe_code)]
+#![allow(dead_code, unused_assignments, unused_variables, reason = "the source has what it never uses")]
+#![allow(unconditional_recursion, clippy::only_used_in_recursion, reason = "the source recurses so")]
+#![allow(while_true, clippy::never_loop, clippy::while_immutable_condition, reason = "the source loops so")]
+#![allow(clippy::approx_constant, clippy::erasing_op, clippy::modulo_one, reason = "the source computes so")]
+#![allow(clippy::eq_op, clippy::int_plus_one, clippy::neg_cmp_op_on_partial_ord, reason = "the source compares so")]
+#![allow(clippy::double_comparisons, clippy::manual_range_contains, reason = "the source tests a range so")]
+#![allow(clippy::impossible_comparisons, clippy::redundant_comparisons, reason = "the source has these limits")]
+#![allow(clippy::nonminimal_bool, clippy::overly_complex_bool_expr, reason = "the source has this logic")]
+#![allow(unused_braces, clippy::collapsible_if, clippy::collapsible_match, reason = "the source nests so")]
+#![allow(clippy::if_same_then_else, clippy::ifs_same_cond, reason = "the source repeats a branch or a test")]
+#![allow(clippy::match_like_matches_macro, clippy::needless_ifs, reason = "the source branches so")]
+#![allow(clippy::needless_bool, clippy::needless_bool_assign, reason = "the source spells out both cases")]
+#![allow(clippy::almost_swapped, clippy::manual_swap, clippy::self_assignment, reason = "the source copies so")]
+#![allow(clippy::assign_op_pattern, clippy::blocks_in_conditions, reason = "the source evaluates in this order")]
+#![allow(clippy::field_reassign_with_default, clippy::needless_late_init, reason = "the source assigns step by step")]
+#![allow(clippy::too_many_arguments, clippy::type_complexity, reason = "the source declares it so")]
 
-use pearl_rt::prelude::*;
+mod operator_names;
+
+use pearl_rt::prelude::pearl73::*;
 
 /// PEARL: `CHANNELS`, spectrometer.prl:20
 pub const CHANNELS: Fixed<31> = Fixed::new(256);
@@ -65,20 +83,25 @@ pub struct Program {
 impl Program {
     /// PEARL: `SAY`, spectrometer.prl:28
     fn say(&self, message: Text) -> Result<()> {
-        let line = self.console.write().t(now(), TimeField::new().seconds(Numeric::f(4, 2)).text(" S")).c(2);
-        line.s(&message, 40).l(1).end()
+        self.console
+            .write()
+            .t(now(), TimeField::new().seconds(Numeric::f(4, 2)).text(" S"))
+            .c(2)
+            .s(&message, 40)
+            .l(1)
+            .end()
     }
 
     /// THE COUNTS OF A LINE ABOVE THE BACKGROUND ON BOTH SIDES, AND THEIR VARIANCE
     ///
     /// PEARL: `MEASURE`, spectrometer.prl:33
     fn measure(&self, peak: Line, area: &mut Fixed<31>, variance: &mut Fixed<31>) {
-        let mut gross: Fixed<31> = Fixed::new(0);
-        let mut background: Fixed<31> = Fixed::new(0);
-        for k in Fixed::<31>::range(peak.first.get(), peak.last.get()) {
+        let mut gross: Fixed<31> = 0.into();
+        let mut background: Fixed<31> = 0.into();
+        for k in from(peak.first.get()).to(peak.last.get()) {
             gross += self.spectrum[k].get();
         }
-        for k in Fixed::<31>::range(1, 5) {
+        for k in from(1).to(5) {
             background =
                 background + self.spectrum[peak.first.get() - k].get() + self.spectrum[peak.last.get() + k].get();
         }
@@ -89,14 +112,13 @@ impl Program {
     /// ONE PICTURE OF THE SPECTRUM AS IT IS NOW
     ///
     /// PEARL: `DISPLAY`, spectrometer.prl:44
-    #[allow(clippy::approx_constant, reason = "the source gives these digits")]
-    #[expect(unused_assignments, reason = "a value is stored and never read")]
     async fn display(&self) -> Result<()> {
-        let mut top: Fixed<31> = Fixed::new(0);
-        let mut step: Fixed<31> = Fixed::new(0);
+        let mut top: Fixed<31> = 0.into();
+        let mut step: Fixed<31> = 0.into();
         let _gothere = Format::new().xa().ya().br().m();
+
         self.inuse.enter().await;
-        for k in Fixed::<31>::range(0, CHANNELS - 1) {
+        for k in from(0).to(CHANNELS - 1) {
             if self.spectrum[k].get() > top {
                 top = self.spectrum[k].get();
             }
@@ -106,32 +128,57 @@ impl Program {
         let height: Float64 = 1.65 / top.to_float64();
         let base: Float64 = -0.5 * top.to_float64();
         self.screen.draw().fr(2).ip(1).xs(Float64::new(0.0068)).xo(-122).ys(height).yo(base).end()?;
+
         // THE GRID AND THE SCALES
-        for count in Fixed::<31>::range_by(0, step, top) {
+        for count in from(0).by(step).to(top) {
             self.screen.draw().clr(0).xa(0).ya(count).br(0).m().br(0.25).xa(CHANNELS).m().end()?;
             self.screen.draw().xa(-14).ya(count.to_float64() - top.to_float64() / 100.0).br(0).m().end()?;
-            self.screen.write().i(count, 5).end()?;
+            put!(self.screen, "{:5}", count)?;
         }
-        for energy in Fixed::<31>::range_by(0, 300, 1500) {
-            let line = self.screen.draw().xa(energy.to_float64() / 6.0).ya(0).br(0).m().br(1);
-            line.yr((-top).to_float64() / 60.0).m().xr(-8).yr((-top).to_float64() / 25.0).br(0).m().end()?;
-            self.screen.write().i(energy, 4).text(" KEV").end()?;
+        for energy in from(0).by(300).to(1500) {
+            self.screen
+                .draw()
+                .xa(energy.to_float64() / 6.0)
+                .ya(0)
+                .br(0)
+                .m()
+                .br(1)
+                .yr((-top).to_float64() / 60.0)
+                .m()
+                .xr(-8)
+                .yr((-top).to_float64() / 25.0)
+                .br(0)
+                .m()
+                .end()?;
+            put!(self.screen, "{:4} KEV", energy)?;
         }
         self.screen.draw().xa(0).ya(1.04 * top.to_float64()).br(0).m().end()?;
-        let line = self.screen.write().text("COUNTS PER CHANNEL:").i(self.events.get(), 6).text(" EVENTS AT");
-        line.t(now(), TimeField::new().seconds(Numeric::f(3, 2)).text(" S")).end()?;
-        self.mark(self.sample.get(), Fixed::new(4), top)?;
-        self.mark(self.reference.get(), Fixed::new(3), top)?;
+        self.screen
+            .write()
+            .text("COUNTS PER CHANNEL:")
+            .i(self.events.get(), 6)
+            .text(" EVENTS AT")
+            .t(now(), TimeField::new().seconds(Numeric::f(3, 2)).text(" S"))
+            .end()?;
+
+        self.mark(self.sample.get(), 4, top)?;
+        self.mark(self.reference.get(), 3, top)?;
         self.screen.draw().clr(2).xa(0).ya(self.spectrum[0].get()).br(0).m().end()?;
-        let line = self.screen.draw().br(1).xi(1);
-        line.each(&self.spectrum.view().slice::<1>([Cut::range(1, CHANNELS - 1)]), |row| row.ya().m()).xi(0).end()?;
+        self.screen
+            .draw()
+            .br(1)
+            .xi(1)
+            .each(&self.spectrum.view().slice::<1>([Cut::range(1, CHANNELS - 1)]), |row| row.ya().m())
+            .xi(0)
+            .end()?;
         self.inuse.leave().await;
         Ok(())
     }
 
     /// PEARL: `MARK`, spectrometer.prl:49
-    fn mark(&self, peak: Line, colour: Fixed<31>, top: Fixed<31>) -> Result<()> {
-        for k in Fixed::<31>::range(peak.first.get(), peak.last.get()) {
+    fn mark(&self, peak: Line, colour: impl Into<Fixed<31>>, top: Fixed<31>) -> Result<()> {
+        let colour = colour.into();
+        for k in from(peak.first.get()).to(peak.last.get()) {
             self.screen.draw().clr(colour).xa(k).ya(0).br(0).m().br(1).ya(self.spectrum[k].get()).m().end()?;
         }
         self.screen
@@ -141,7 +188,7 @@ impl Program {
             .br(0)
             .m()
             .end()?;
-        self.screen.write().s(peak.name.get(), 6).end()
+        put!(self.screen, "{S(6)}", peak.name.get())
     }
 
     /// ONE MEASUREMENT. READER FILLS ONE BUFFER WHILE SORTER EMPTIES THE OTHER.
@@ -155,17 +202,18 @@ impl Program {
         let empty = Sema::new("EMPTY", 2);
         let mut area: Array<Fixed<31>, Dim<1, 2>> = Array::default();
         let mut variance: Array<Fixed<31>, Dim<1, 2>> = Array::default();
-        let mut error: Float64 = Float64::new(100.0);
+        let mut error: Float64 = 100.0.into();
         let handler = Task::named("HANDLER");
         let reader = Task::named("READER");
         let sorter = Task::named("SORTER");
         let subtasks = TaskBlock::enter();
         subtasks.declare(&handler, Segment::of(Self::handler, (pulse.clone(),)));
-        let segment = Segment::of(Self::reader, (buffer.view(), pulse.clone(), full.clone(), empty.clone()));
-        subtasks.declare(&reader, segment);
-        let segment = Segment::of(Self::sorter, (buffer.view(), full.clone(), sorted.clone(), empty.clone()));
-        subtasks.declare(&sorter, segment);
-        for k in Fixed::<31>::range(0, CHANNELS - 1) {
+        subtasks
+            .declare(&reader, Segment::of(Self::reader, (buffer.view(), pulse.clone(), full.clone(), empty.clone())));
+        subtasks
+            .declare(&sorter, Segment::of(Self::sorter, (buffer.view(), full.clone(), sorted.clone(), empty.clone())));
+
+        for k in from(0).to(CHANNELS - 1) {
             self.spectrum[k].set(0);
         }
         self.events.set(0);
@@ -182,7 +230,7 @@ impl Program {
             self.measure(self.sample.get(), &mut area[1], &mut variance[1]);
             self.measure(self.reference.get(), &mut area[2], &mut variance[2]);
             self.inuse.leave().await;
-            if (area[1] > 0) & (area[2] > 0) {
+            if area[1] > 0 && area[2] > 0 {
                 error = 100.0
                     * (variance[1].to_float64() / area[1].to_float64() / area[1].to_float64()
                         + variance[2].to_float64() / area[2].to_float64() / area[2].to_float64())
@@ -193,13 +241,24 @@ impl Program {
         reader.terminate().await;
         sorter.terminate().await;
         self.busylamp.move_out(false)?;
+
         self.say(Text::from("FINISHED"))?;
-        let line = self.console.write().c(10).s("EVENTS", 6).i(self.events.get(), 8).l(1);
-        let line = line.c(10).s(self.sample.name.get(), 6).i(area[1], 8).l(1);
-        line.c(10).s(self.reference.name.get(), 6).i(area[2], 8).l(1).end()?;
+        putln!(
+            self.console,
+            "{C(10)}EVENTS{:8}\n{C(10)}{S(6)}{:8}\n{C(10)}{S(6)}{:8}",
+            self.events.get(),
+            self.sample.name.get(),
+            area[1],
+            self.reference.name.get(),
+            area[2]
+        )?;
         if error < 100.0 {
-            let line = self.console.write().c(10).text("RATIO").f(area[1].to_float64() / area[2].to_float64(), 6, 3);
-            line.text(" +/-").f(error, 2, 2).text(" %").l(1).end()?;
+            putln!(
+                self.console,
+                "{C(10)}RATIO{F(6,3)} +/-{F(2,2)} %",
+                area[1].to_float64() / area[2].to_float64(),
+                error
+            )?;
         }
         self.display.activate().priority(50).await;
         subtasks.leave().await;
@@ -214,10 +273,10 @@ impl Program {
     /// PEARL: `READER`, spectrometer.prl:94
     async fn reader(&self, buffer: &View<Var<Fixed<31>>, 2>, pulse: &Sema, full: &Sema, empty: &Sema) -> Result<()> {
         loop {
-            checkpoint();
-            for half in Fixed::<31>::range(1, 2) {
+            checkpoint_async().await;
+            for half in from(1).to(2) {
                 empty.request().await;
-                for k in Fixed::<31>::range(1, BUFLENGTH) {
+                for k in from(1).to(BUFLENGTH) {
                     pulse.request().await;
                     self.adc.move_in(&buffer[(half, k)])?;
                 }
@@ -229,15 +288,15 @@ impl Program {
     /// PEARL: `SORTER`, spectrometer.prl:101
     async fn sorter(&self, buffer: &View<Var<Fixed<31>>, 2>, full: &Sema, sorted: &Sema, empty: &Sema) {
         loop {
-            checkpoint();
-            for half in Fixed::<31>::range(1, 2) {
+            checkpoint_async().await;
+            for half in from(1).to(2) {
                 full.request().await;
                 self.inuse.reserve().await;
-                for k in Fixed::<31>::range(1, BUFLENGTH) {
+                for k in from(1).to(BUFLENGTH) {
                     let counts: &Var<Fixed<31>> = &self.spectrum[buffer[(half, k)].get()];
-                    counts.set(counts.get() + 1);
+                    counts.add(1);
                 }
-                self.events.set(self.events.get() + BUFLENGTH);
+                self.events.add(BUFLENGTH);
                 self.inuse.free().await;
                 Sema::release_all(&[empty, sorted]).await;
             }
@@ -268,23 +327,21 @@ impl Program {
     async fn pulser(&self) -> Result<()> {
         let seed: Var<Fixed<63>> = Var::new(1973);
         loop {
-            let kind: Fixed<31> = self.below(Fixed::new(100), &seed);
+            let kind: Fixed<31> = self.below(100, &seed);
             let energy: Fixed<31> = if kind < 21 {
-                self.around(Fixed::new(662), &seed)
+                self.around(662, &seed)
             } else if kind < 28 {
-                self.around(Fixed::new(1333), &seed)
+                self.around(1333, &seed)
             } else if kind < 36 {
-                self.around(Fixed::new(1173), &seed)
+                self.around(1173, &seed)
             } else if kind < 41 {
-                // BACKSCATTER
-                self.around(Fixed::new(190), &seed)
+                self.around(190, &seed) // BACKSCATTER
             } else if kind < 66 {
-                // COMPTON EDGES
-                self.around(70 + self.below(Fixed::new(410), &seed), &seed)
+                self.around(70 + self.below(410, &seed), &seed) // COMPTON EDGES
             } else if kind < 93 {
-                self.around(70 + self.below(Fixed::new(950), &seed), &seed)
+                self.around(70 + self.below(950, &seed), &seed)
             } else {
-                self.below(Fixed::new(1536), &seed)
+                self.below(1536, &seed)
             };
             self.adc.move_out(energy / 6)?;
             self.converted.trigger().await;
@@ -293,18 +350,16 @@ impl Program {
     }
 
     /// PEARL: `BELOW`, spectrometer.prl:160
-    fn below(&self, bound: Fixed<31>, seed: &Var<Fixed<63>>) -> Fixed<31> {
-        seed.set((seed.get() * 48271).modulo(2_147_483_647));
-        seed.get().modulo(bound).fit::<31>()
+    fn below(&self, bound: impl Into<Fixed<31>>, seed: &Var<Fixed<63>>) -> Fixed<31> {
+        let bound = bound.into();
+        seed.modify(|old| (old * 48271).modulo(2_147_483_647));
+        seed.get().modulo(bound).fit()
     }
 
     /// PEARL: `AROUND`, spectrometer.prl:164
-    fn around(&self, energy: Fixed<31>, seed: &Var<Fixed<63>>) -> Fixed<31> {
-        energy - 64
-            + self.below(Fixed::new(33), seed)
-            + self.below(Fixed::new(33), seed)
-            + self.below(Fixed::new(33), seed)
-            + self.below(Fixed::new(33), seed)
+    fn around(&self, energy: impl Into<Fixed<31>>, seed: &Var<Fixed<63>>) -> Fixed<31> {
+        let energy = energy.into();
+        energy - 64 + self.below(33, seed) + self.below(33, seed) + self.below(33, seed) + self.below(33, seed)
     }
 
     /// PEARL: `MAIN`, spectrometer.prl:183
@@ -328,19 +383,14 @@ impl PearlProgram for Program {
         self.converted.declare("CONVERTED");
         self.button.declare("BUTTON");
         self.sample.set(Line { first: Var::new(101), last: Var::new(120), name: Var::new("CS-137") });
-        setup.variable("SAMPLE", |program| &program.sample);
         self.reference.set(Line { first: Var::new(213), last: Var::new(232), name: Var::new("CO-60") });
-        setup.variable("REFERENCE", |program| &program.reference);
-        setup.variable("SPECTRUM", |program| &program.spectrum);
-        setup.variable("EVENTS", |program| &program.events);
         self.inuse.declare("INUSE");
         self.limit.set(2.5);
-        setup.variable("LIMIT", |program| &program.limit);
-        setup.variable("STOPPING", |program| &program.stopping);
         setup.task(&self.display, "DISPLAY", Self::display);
         setup.task(&self.analysis, "ANALYSIS", Self::analysis);
         setup.task(&self.command, "COMMAND", Self::command);
         setup.task(&self.pulser, "PULSER", Self::pulser);
         setup.task(&self.main, "MAIN", Self::main).global();
+        operator_names::register(setup);
     }
 }
