@@ -17,7 +17,7 @@ const TRANSPILER: &[&str] = &[
     "audit error",
     "pipeline",
     "project",
-    "transpiler fuzzing",
+    "transpiler fuzzing lsp",
     "cli",
 ];
 const RUNTIME: &[&str] = &[

@@ -24,6 +24,8 @@ mod error;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod lowered;
+#[cfg(feature = "cli")]
+mod lsp;
 mod pipeline;
 mod project;
 mod source;

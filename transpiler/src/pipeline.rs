@@ -120,6 +120,16 @@ impl Job {
         })
     }
 
+    /// For an editor: the tree as far as it could be checked, on the caller's thread, which needs a large stack.
+    pub fn check_despite_errors(mut self) -> (Option<Program>, Report) {
+        let dialect = self.options.dialect.unwrap_or_else(|| self.detect_dialect());
+        let program = panic::catch_unwind(AssertUnwindSafe(|| self.front_end(dialect))).map_err(|payload| {
+            let start = Span { file: self.modules.first().copied().unwrap_or_default(), start: 0, end: 0 };
+            self.diagnostics.error(codes::INTERNAL, start, describe_panic(&*payload));
+        });
+        (program.ok(), Report::new(self.sources, self.diagnostics, dialect, false).under(&self.options.warnings))
+    }
+
     fn front_end(&mut self, dialect: Dialect) -> Program {
         let Options { follows_openpearl, ref defines, leaks_trees, .. } = self.options;
         let options = FrontEndOptions { dialect, follows_openpearl, defines: defines.clone(), leaks_trees };

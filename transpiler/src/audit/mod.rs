@@ -37,6 +37,7 @@ use self::flow::Flow;
 pub(crate) use self::missing::{Missing, missing};
 pub(crate) use self::page::Page;
 use self::sharing::Shared;
+pub(crate) use self::sharing::{Users, users_of_variables};
 use self::targets::{Place, Targets};
 use self::tasks::Tasks;
 use self::visits::Visits;

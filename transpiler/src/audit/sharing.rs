@@ -8,8 +8,8 @@ use super::races::Race;
 use super::targets::Place;
 use super::visits::{Fact, Held, ancestors};
 use super::windows::Window;
-use crate::ast::{RoutineId, VariableId};
-use crate::source::Span;
+use crate::ast::{Program, RoutineId, VariableId};
+use crate::source::{Sources, Span};
 
 #[derive(Clone)]
 pub(super) struct Access {
@@ -51,6 +51,28 @@ pub(super) struct Shared {
     pub guards: Vec<(Place, bool)>,
     pub verdict: Verdict,
     pub race: Option<Race>,
+}
+
+/// The names of the tasks that reach a variable, also through procedures and references.
+#[derive(Default)]
+pub(crate) struct Users {
+    pub readers: BTreeSet<String>,
+    pub writers: BTreeSet<String>,
+}
+
+pub(crate) fn users_of_variables(program: &Program, sources: &Sources) -> BTreeMap<VariableId, Users> {
+    super::study(program, sources, |study| {
+        let mut all = BTreeMap::<VariableId, Users>::new();
+        for task in &study.tasks.list {
+            for (fact, _) in &task.facts {
+                if let Fact::Access { place, writes, .. } = **fact {
+                    let users = all.entry(place.variable).or_default();
+                    if writes { &mut users.writers } else { &mut users.readers }.insert(task.name.clone());
+                }
+            }
+        }
+        all
+    })
 }
 
 impl Study<'_> {

@@ -90,6 +90,12 @@ pub(super) enum Command {
     /// Write a Rust program to fill in with what the source uses but does not define
     #[command(after_help = STUBS_EXAMPLES)]
     Stubs(Stubs),
+    /// Serve an editor as a language server, on standard input and output
+    Lsp {
+        /// Some editors pass this; it changes nothing
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Explain the code of a diagnostic, or list all codes
     Explain {
         /// A code such as P020

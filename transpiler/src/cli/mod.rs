@@ -23,6 +23,7 @@ use self::messages::Output;
 use crate::audit::{Audit, Page};
 use crate::diagnostic::{Diagnostics, Report, codes};
 use crate::error::{Error, describe_panic};
+use crate::lsp;
 use crate::pipeline::Translation;
 use crate::project::{self, Plan, Target, runtime};
 use crate::source::{Dialect, Sources, Span};
@@ -72,6 +73,7 @@ fn execute(command: Command, output: Output) -> Result<ExitCode, Error> {
         Command::Run(options) => return run::run(&options, output),
         Command::Attach(options) => return attach::attach(&options),
         Command::Stubs(options) => stubs::write(&options)?,
+        Command::Lsp { .. } => return Ok(if lsp::serve()? { ExitCode::SUCCESS } else { ExitCode::FAILURE }),
         Command::Explain { code } => messages::print(&explain(code.as_deref())?),
         Command::Runtime { folder, force } => {
             let mut plan = Plan::default();

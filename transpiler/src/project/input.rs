@@ -9,7 +9,7 @@ use super::versions;
 use crate::diagnostic::{Code, codes};
 use crate::error::Error;
 use crate::pipeline::{Job, Options, StartTasks};
-use crate::source::{self, SourceOptions, Sources, Span};
+use crate::source::{self, SourceOptions, Sources, Span, Unsaved, identity};
 
 /// A program as the command line or a build script names it.
 #[derive(Clone, Debug, Default)]
@@ -95,6 +95,11 @@ impl Project {
     }
 
     pub fn load(self) -> Result<Job, Error> {
+        self.load_with(Unsaved::default())
+    }
+
+    /// Takes what an editor holds in place of its files.
+    pub fn load_with(self, unsaved: Unsaved) -> Result<Job, Error> {
         if let Some(folder) = self.source_options.include_folders.iter().find(|folder| !folder.is_dir()) {
             return Err(Error::Usage(format!("there is no include folder {}", folder.display())));
         }
@@ -102,6 +107,7 @@ impl Project {
         let Project { paths: given, options, source_options, file, start, .. } = self;
         let is_cards = source_options.cards;
         let mut job = Job { sources: Sources::new(source_options), options, is_cards, start, ..Job::default() };
+        job.sources.prefer(unsaved);
         for path in paths {
             match job.sources.load(&path) {
                 Ok(file) => job.modules.push(file),
@@ -131,7 +137,7 @@ pub(crate) fn parse_code(text: &str) -> Result<&'static Code, &'static str> {
 /// The project file that a path names, or that its folder holds.
 fn project_file_of(path: &Path) -> Option<PathBuf> {
     if path.is_dir() {
-        Some(path.join(project_file::NAME)).filter(|file| file.is_file())
+        project_file_of_folder(path)
     } else {
         path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")).then(|| path.into())
     }
@@ -181,8 +187,13 @@ fn module_paths(given: &[PathBuf], cards: bool) -> Result<Vec<PathBuf>, Error> {
     Ok(paths)
 }
 
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.into())
+/// The nearest project file in the folders above `file`.
+pub(crate) fn project_file_above(file: &Path) -> Option<PathBuf> {
+    file.ancestors().skip(1).filter(|folder| folder.is_absolute()).find_map(project_file_of_folder)
+}
+
+fn project_file_of_folder(folder: &Path) -> Option<PathBuf> {
+    Some(folder.join(project_file::NAME)).filter(|file| file.is_file())
 }
 
 /// Empty for the current folder, so that the paths in messages do not start with `./`.

@@ -19,7 +19,7 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
 pub(crate) use build_script::build_module;
-pub(crate) use input::{Input, Project, parse_code, parse_define};
+pub(crate) use input::{Input, Project, parse_code, parse_define, project_file_above};
 pub(crate) use name::CrateName;
 pub(crate) use plan::Plan;
 pub(crate) use rustfmt::{format, format_text};

@@ -8,6 +8,7 @@ mod include;
 mod regions;
 #[cfg(test)]
 mod tests;
+mod unsaved;
 
 use std::fs::File;
 use std::io::Read;
@@ -18,6 +19,7 @@ use decode::Decoded;
 pub use dialect::Dialect;
 pub(crate) use dialect::detect as detect_dialect;
 pub(crate) use folder::modules_in;
+pub(crate) use unsaved::{Unsaved, identity};
 
 const MAX_FILE_BYTES: usize = 16 << 20;
 const MAX_PROGRAM_BYTES: usize = 32 << 20;
@@ -90,11 +92,22 @@ pub struct Sources {
     files: Vec<SourceFile>,
     options: SourceOptions,
     total_bytes: usize,
+    unsaved: Unsaved,
 }
 
 impl Sources {
     pub fn new(options: SourceOptions) -> Self {
         Sources { options, ..Sources::default() }
+    }
+
+    /// From now on, these texts are loaded in place of their files.
+    pub(crate) fn prefer(&mut self, unsaved: Unsaved) {
+        self.unsaved = unsaved;
+    }
+
+    /// Whether lines end at column 72.
+    pub(crate) fn is_cards(&self) -> bool {
+        self.options.cards
     }
 
     /// Adds text that needs no decoding.
@@ -119,6 +132,9 @@ impl Sources {
     pub fn load(&mut self, path: &Path) -> Result<FileId, String> {
         if self.files.len() >= MAX_FILES {
             return Err(format!("the program exceeds the limit of {MAX_FILES} files and inclusions"));
+        }
+        if let Some(bytes) = self.unsaved.get(path) {
+            return self.add_bytes(path, &bytes);
         }
         let bytes = read_head(path, MAX_FILE_BYTES + 1).map_err(|error| error.to_string())?;
         self.add_bytes(path, &bytes)
