@@ -1,0 +1,79 @@
+//! The symbols of a file as a tree, and the search for a symbol in a program.
+
+use std::cmp::Reverse;
+use std::iter::Peekable;
+
+use lsp_types::{DocumentSymbol, OneOf, SymbolKind, WorkspaceSymbol};
+
+use super::hover::declaration;
+use super::index::{Kind, Symbol};
+use super::snapshot::Snapshot;
+use crate::source::FileId;
+
+pub(super) fn of_file(snapshot: &Snapshot, file: FileId) -> Vec<DocumentSymbol> {
+    let symbols = snapshot.index().symbols().map(|(_, symbol)| symbol);
+    let mut own: Vec<_> = symbols.filter(|symbol| symbol.span.file == file).collect();
+    own.sort_by_key(|symbol| (symbol.extent.start, Reverse(symbol.extent.end)));
+    children(snapshot, None, &mut own.into_iter().peekable())
+}
+
+/// Takes from `rest` the symbols that lie in `parent`.
+fn children<'a>(
+    snapshot: &Snapshot,
+    parent: Option<&Symbol>,
+    rest: &mut Peekable<impl Iterator<Item = &'a Symbol>>,
+) -> Vec<DocumentSymbol> {
+    let mut list = Vec::new();
+    while let Some(symbol) = rest.next_if(|next| parent.is_none_or(|parent| next.extent.end <= parent.extent.end)) {
+        // The components of a structure without a type name would look like variables.
+        if symbol.kind != Kind::Component || parent.is_some_and(|parent| parent.kind == Kind::Type) {
+            #[expect(deprecated, reason = "the field cannot be left out")]
+            list.push(DocumentSymbol {
+                name: snapshot.text(symbol.span).into(),
+                detail: Some(declaration(snapshot, symbol)),
+                kind: symbol_kind(symbol.kind),
+                tags: None,
+                deprecated: None,
+                range: snapshot.range(symbol.extent),
+                selection_range: snapshot.range(symbol.span),
+                children: Some(children(snapshot, Some(symbol), rest)),
+            });
+        }
+    }
+    list
+}
+
+/// The definitions outside routines whose names have the letters of `query` in this order.
+pub(super) fn search(snapshot: &Snapshot, query: &str) -> Vec<WorkspaceSymbol> {
+    let index = snapshot.index();
+    let matches = |name: &str| {
+        let mut letters = name.chars();
+        query.chars().all(|wanted| letters.any(|letter| letter.eq_ignore_ascii_case(&wanted)))
+    };
+    index
+        .symbols()
+        .filter(|(id, symbol)| index.meaning(*id) == *id && !index.is_local(symbol) && matches(&symbol.name))
+        .map(|(_, symbol)| WorkspaceSymbol {
+            name: snapshot.text(symbol.span).into(),
+            kind: symbol_kind(symbol.kind),
+            tags: None,
+            container_name: None,
+            location: OneOf::Left(snapshot.location(symbol.span)),
+            data: None,
+        })
+        .collect()
+}
+
+fn symbol_kind(kind: Kind) -> SymbolKind {
+    match kind {
+        Kind::Module => SymbolKind::MODULE,
+        Kind::Task => SymbolKind::CLASS,
+        Kind::Procedure => SymbolKind::FUNCTION,
+        Kind::Variable | Kind::Parameter => SymbolKind::VARIABLE,
+        Kind::Constant | Kind::Format | Kind::Macro => SymbolKind::CONSTANT,
+        Kind::Component => SymbolKind::FIELD,
+        Kind::Type => SymbolKind::STRUCT,
+        Kind::Label => SymbolKind::KEY,
+        Kind::Synchronizer | Kind::Device => SymbolKind::OBJECT,
+    }
+}
