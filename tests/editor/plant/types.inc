@@ -1,0 +1,4 @@
+   TYPE reading STRUCT [
+      level FLOAT,
+      faults FIXED
+   ];
