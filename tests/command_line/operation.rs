@@ -96,3 +96,12 @@ fn the_console_obeys_commands_survives_wrong_ones_and_passes_input_on() {
         assert_has(&outcome.stderr, answer);
     }
 }
+
+#[test]
+fn opening_a_port_of_rtos_uh_again_keeps_its_connection() {
+    let source = "MODULE M; SYSTEM; PANEL: A1.; PROBLEM; SPC PANEL DATION INOUT ALPHIC CONTROL(ALL);
+        GREET: TASK MAIN; PUT 'one' TO PANEL BY A; OPEN PANEL; PUT 'two' TO PANEL BY A; END; MODEND;";
+    let (folder, peer) = (Folder::with(&[("m.p", source)]), std::net::TcpListener::bind("127.0.0.1:0").unwrap());
+    folder.pearl2rs(&format!("run m.p --dialect rtos-uh --device PANEL=tcp:{}", peer.local_addr().unwrap()), 0);
+    assert_eq!(std::io::read_to_string(peer.accept().unwrap().0).unwrap(), "onetwo");
+}

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use crate::base::lock;
-use crate::device::{Device, DeviceError, Stream};
+use crate::device::{Device, DeviceError, Medium, Stream};
 use crate::signal::{Result, Signal, SignalKind};
 
 pub(in crate::pearl90) type Bytes = Arc<Mutex<Vec<u8>>>;
@@ -134,6 +134,10 @@ impl Port {
 
     pub fn is_seekable(&self) -> bool {
         matches!(self, Port::Memory { .. }) || matches!(self, Port::Stream(stream) if stream.is_seekable())
+    }
+
+    pub fn is_link(&self) -> bool {
+        matches!(self, Port::Stream(stream) if stream.medium() == Medium::Link)
     }
 
     pub fn offset(&self) -> u64 {

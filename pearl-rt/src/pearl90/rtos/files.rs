@@ -154,8 +154,13 @@ impl Dation {
     /// OPEN. Without OLD, NEW or ANY it only rebinds, and the first use decides whether a file is made.
     #[track_caller]
     pub(in crate::pearl90) fn reopen(&self, opened: &mut Option<Opened>, parameters: Parameters) -> Result<()> {
-        let closed = self.release(opened.take(), None);
         let place = parameters.name.as_ref().map(|name| self.place().renamed(name));
+        // A port has no position to reset, and closing it would drop the peer of a link.
+        let stays = place.as_ref().is_none_or(|place| place.to_string() == self.place().to_string());
+        if stays && opened.as_ref().is_some_and(|opened| opened.channel.port.is_link()) {
+            return Ok(());
+        }
+        let closed = self.release(opened.take(), None);
         self.with(|declaration| {
             declaration.place = place.or(declaration.place.take());
             declaration.must_exist = parameters.existence == Some(Existence::Old);
