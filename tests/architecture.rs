@@ -152,6 +152,8 @@ fn looks_up(file: &File, layers: &[&str]) -> Vec<String> {
     let targets = file.paths.iter().filter(|path| path.len() > 1 && path[0] == "crate").map(|path| &path[1]);
     // An exported macro has no module.
     let is_forbidden = |target: &&String| match layer(target) {
+        // The preludes lie above all layers.
+        _ if file.top_module() == "prelude" => false,
         Some(other) => *target != file.top_module() && other >= own,
         None => {
             !target.starts_with(|first: char| first.is_lowercase() || first == '_')
