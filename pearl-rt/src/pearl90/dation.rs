@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 use super::channel::{Access, Class, Layout};
 use super::field::Manner;
 use super::open::Opened;
-use super::rtos::Place;
+use super::rtos::DevicePath;
 use crate::base::lock;
 use crate::base::missing;
 use crate::device::{Device, Direction};
@@ -48,7 +48,7 @@ pub(super) struct Declaration {
     pub layout: Layout,
     pub never_waits: bool,
     /// RTOS-UH: where the dation leads now, whether OPEN said OLD, and whether failures are left to ST alone.
-    pub place: Option<Place>,
+    pub place: Option<DevicePath>,
     pub must_exist: bool,
     pub is_quiet: bool,
 }

@@ -6,7 +6,7 @@ use super::inner_loop::Registers;
 use super::{HEADER, Image, InnerLoop, Language, Word, routine};
 
 /// A composite that is being executed.
-struct Frame<L: Language> {
+struct ReturnPoint<L: Language> {
     return_to: Word,
     /// The caller's image, if it is another one.
     return_image: Option<Arc<Image<L>>>,
@@ -21,7 +21,7 @@ pub(crate) struct Reentered;
 pub(crate) struct Thread<L: Language> {
     image: Arc<Image<L>>,
     registers: Registers,
-    return_stack: Vec<Frame<L>>,
+    return_stack: Vec<ReturnPoint<L>>,
 }
 
 impl<L: Language> Thread<L> {
@@ -113,7 +113,7 @@ impl<L: Language> Thread<L> {
     #[inline]
     fn push(&mut self, composite: Word, rounds_left: u64, return_image: Option<Arc<Image<L>>>) {
         let start = composite + HEADER;
-        self.return_stack.push(Frame { return_to: self.registers.next, return_image, start, rounds_left });
+        self.return_stack.push(ReturnPoint { return_to: self.registers.next, return_image, start, rounds_left });
         self.registers.next = start;
     }
 }

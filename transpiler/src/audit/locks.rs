@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
 use super::finding::{Findings, Subject};
-use super::targets::Place;
+use super::targets::VariablePart;
 use super::tasks::Task;
 use super::visits::{Fact, Held};
 use super::{Study, join};
@@ -12,10 +12,10 @@ use crate::diagnostic::codes;
 use crate::source::Span;
 
 /// Which task takes the second lock while it holds the first, and where.
-type LockOrder = BTreeMap<(Place, Place), (usize, Span)>;
+type LockOrder = BTreeMap<(VariablePart, VariablePart), (usize, Span)>;
 
 /// The presets that `declare` and `Sema::new` give, where they are constant.
-pub(super) fn presets(program: &Program, targets: &super::Targets<'_>) -> HashMap<Place, i64> {
+pub(super) fn presets(program: &Program, targets: &super::Targets<'_>) -> HashMap<VariablePart, i64> {
     let preset = |expression: &Expr| match &expression.kind {
         ExprKind::Runtime(call) => match call.arguments.last()? {
             Argument::Count(count) | Argument::Value(count) => program.evaluate_fixed(count),
@@ -25,8 +25,9 @@ pub(super) fn presets(program: &Program, targets: &super::Targets<'_>) -> HashMa
     };
     let mut presets = HashMap::new();
     for variable in program.variable_ids().filter(|&variable| program[variable].ty == Type::SEMA) {
-        presets
-            .extend(program[variable].initial.as_ref().and_then(preset).map(|count| (Place::whole(variable), count)));
+        presets.extend(
+            program[variable].initial.as_ref().and_then(preset).map(|count| (VariablePart::whole(variable), count)),
+        );
     }
     for statement in super::setup_statements(program) {
         statement.each_expression(&mut |call| {
@@ -53,7 +54,7 @@ impl Study<'_> {
 
     pub(super) fn find_never_released(&self, findings: &mut Findings) {
         let mut given = BTreeSet::new();
-        let mut taken: BTreeMap<Place, Span> = BTreeMap::new();
+        let mut taken: BTreeMap<VariablePart, Span> = BTreeMap::new();
         for (fact, span) in self.visits.facts(self.roots.values().copied()) {
             match *fact {
                 Fact::Give(lock) | Fact::Use { object: lock, .. } => _ = given.insert(lock),
@@ -83,7 +84,7 @@ impl Study<'_> {
         let order = self.lock_order();
         let mut reported = BTreeSet::new();
         for (&(first, second), &(task, span)) in &order {
-            let name = |lock: Place| lock.name(self.program);
+            let name = |lock: VariablePart| lock.name(self.program);
             if first == second {
                 let message = format!(
                     "`{}` takes an element of `{}` while it holds another; unless all tasks take them in one order, \
@@ -135,7 +136,7 @@ impl Study<'_> {
     }
 }
 
-fn shortest_path(order: &LockOrder, from: Place, to: Place) -> Option<Vec<(Place, Place)>> {
+fn shortest_path(order: &LockOrder, from: VariablePart, to: VariablePart) -> Option<Vec<(VariablePart, VariablePart)>> {
     let mut seen = BTreeSet::from([from]);
     let mut pending = VecDeque::from([(from, Vec::new())]);
     while let Some((lock, path)) = pending.pop_front() {

@@ -38,7 +38,7 @@ pub(crate) use self::missing::{Missing, missing};
 pub(crate) use self::page::Page;
 use self::sharing::Shared;
 pub(crate) use self::sharing::{Users, users_of_variables};
-use self::targets::{Place, Targets};
+use self::targets::{Targets, VariablePart};
 use self::tasks::Tasks;
 use self::visits::Visits;
 use self::waiting::Waiting;
@@ -76,7 +76,7 @@ struct Study<'a> {
     /// The visit of each task body and GLOBAL procedure.
     roots: BTreeMap<RoutineId, usize>,
     tasks: Tasks<'a>,
-    presets: HashMap<Place, i64>,
+    presets: HashMap<VariablePart, i64>,
     /// By routine and node.
     waiting: Vec<Vec<Waiting>>,
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Study;
 use super::flow::EXIT;
 use super::races::Race;
-use super::targets::Place;
+use super::targets::VariablePart;
 use super::visits::{Fact, Held, ancestors};
 use super::windows::Window;
 use crate::ast::{Program, RoutineId, VariableId};
@@ -16,7 +16,7 @@ pub(super) struct Access {
     pub task: usize,
     pub span: Span,
     pub writes: bool,
-    pub place: Place,
+    pub place: VariablePart,
     pub window: Option<Window>,
     /// It takes several steps on a processor.
     pub is_wide: bool,
@@ -48,7 +48,7 @@ pub(super) struct Shared {
     pub variable: VariableId,
     pub accesses: Vec<Access>,
     /// The locks that are held at some access, each with whether that is so at all of them.
-    pub guards: Vec<(Place, bool)>,
+    pub guards: Vec<(VariablePart, bool)>,
     pub verdict: Verdict,
     pub race: Option<Race>,
 }
@@ -121,8 +121,8 @@ impl Study<'_> {
             Verdict::NoConflict
         };
         drop(kinds);
-        let locks: BTreeSet<Place> = together.iter().flat_map(|access| access.guards.keys().copied()).collect();
-        let is_always_held = |lock: Place| together.iter().all(|access| access.guards.contains_key(&lock));
+        let locks: BTreeSet<VariablePart> = together.iter().flat_map(|access| access.guards.keys().copied()).collect();
+        let is_always_held = |lock: VariablePart| together.iter().all(|access| access.guards.contains_key(&lock));
         let guards = locks.into_iter().map(|lock| (lock, is_always_held(lock))).collect();
         Some(Shared { variable, accesses, guards, verdict, race })
     }

@@ -6,18 +6,18 @@ use crate::ast::{Callee, Expr, ExprKind, Program, Role, RoutineId, StmtKind, Typ
 
 /// A variable, or one of its components or elements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Place {
+pub(super) struct VariablePart {
     pub variable: VariableId,
     /// A component's position or a constant index. `None` is all of the variable, or an unknown part.
     pub part: Option<i64>,
 }
 
-impl Place {
+impl VariablePart {
     pub fn whole(variable: VariableId) -> Self {
         Self { variable, part: None }
     }
 
-    pub fn overlaps(self, other: Place) -> bool {
+    pub fn overlaps(self, other: VariablePart) -> bool {
         self.variable == other.variable && (self.part.is_none() || other.part.is_none() || self.part == other.part)
     }
 
@@ -33,7 +33,7 @@ impl Place {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Target {
-    Place(Place),
+    VariablePart(VariablePart),
     Routine(RoutineId),
 }
 
@@ -124,7 +124,7 @@ impl<'a> Targets<'a> {
     /// What a parameter, or a variable being declared, gets from an expression.
     pub fn argument(&self, receiver: VariableId, given: &Expr, arguments: &Arguments) -> TargetSet {
         if self.is_alias(receiver) {
-            self.places(given, arguments).into_iter().map(Target::Place).collect()
+            self.places(given, arguments).into_iter().map(Target::VariablePart).collect()
         } else {
             self.values(given, arguments)
         }
@@ -135,16 +135,16 @@ impl<'a> Targets<'a> {
     }
 
     /// The places that an expression may name.
-    pub fn places(&self, expression: &Expr, arguments: &Arguments) -> Vec<Place> {
+    pub fn places(&self, expression: &Expr, arguments: &Arguments) -> Vec<VariablePart> {
         let part_of = |whole: &Expr, part| match whole.kind {
-            ExprKind::Variable(variable) if !self.is_alias(variable) => vec![Place { variable, part }],
+            ExprKind::Variable(variable) if !self.is_alias(variable) => vec![VariablePart { variable, part }],
             _ => self.places(whole, arguments),
         };
         match &expression.kind {
             &ExprKind::Variable(variable) if self.is_alias(variable) => {
                 only_places(self.of_variable(variable, arguments))
             }
-            &ExprKind::Variable(variable) => vec![Place::whole(variable)],
+            &ExprKind::Variable(variable) => vec![VariablePart::whole(variable)],
             ExprKind::Field(record, field) => part_of(record, Some(*field as i64)),
             ExprKind::Element(array, indices) => {
                 part_of(array, if let [index] = &indices[..] { self.program.evaluate_fixed(index) } else { None })
@@ -157,7 +157,7 @@ impl<'a> Targets<'a> {
     }
 
     /// The places that a reference may designate.
-    pub fn designated(&self, reference: &Expr, arguments: &Arguments) -> Vec<Place> {
+    pub fn designated(&self, reference: &Expr, arguments: &Arguments) -> Vec<VariablePart> {
         only_places(self.values(reference, arguments))
     }
 
@@ -174,7 +174,9 @@ impl<'a> Targets<'a> {
         let mut targets = TargetSet::new();
         match &expression.kind {
             _ if !self.holds_references(&expression.ty) => {}
-            ExprKind::Address(place) => targets.extend(self.places(place, arguments).into_iter().map(Target::Place)),
+            ExprKind::Address(place) => {
+                targets.extend(self.places(place, arguments).into_iter().map(Target::VariablePart))
+            }
             ExprKind::Procedure(routine) => _ = targets.insert(Target::Routine(*routine)),
             ExprKind::Call(callee, _) => {
                 let callees = self.callees(callee, arguments);
@@ -199,9 +201,9 @@ impl<'a> Targets<'a> {
     }
 }
 
-fn only_places(targets: TargetSet) -> Vec<Place> {
+fn only_places(targets: TargetSet) -> Vec<VariablePart> {
     targets
         .into_iter()
-        .filter_map(|target| if let Target::Place(place) = target { Some(place) } else { None })
+        .filter_map(|target| if let Target::VariablePart(place) = target { Some(place) } else { None })
         .collect()
 }

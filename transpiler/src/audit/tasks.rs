@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::targets::{Place, Targets};
+use super::targets::{Targets, VariablePart};
 use super::visits::{Fact, Order, Visits};
 use crate::ast::{
     Expr, Item, Program, RoutineId, Schedule, StmtKind, TaskDeclaration, TaskOperation, TaskStatement, VariableId,
@@ -30,7 +30,7 @@ pub(super) struct Task<'a> {
     pub recurs: bool,
     pub levels: BTreeSet<Level>,
     /// Semaphores that every activation names after USING.
-    pub using: BTreeSet<Place>,
+    pub using: BTreeSet<VariablePart>,
     /// In their own order, each with its first statement.
     pub facts: Vec<(&'a Fact, Span)>,
     pub orders: Vec<&'a Order<'a>>,

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use super::events::{Event, Usage};
 use super::expressions::unselected;
 use super::flow::{ENTRY, EXIT, Flow};
-use super::targets::{Arguments, Place, Target, Targets};
+use super::targets::{Arguments, Target, Targets, VariablePart};
 use super::windows::{Window, Windows};
 use crate::ast::operations::op90;
 use crate::ast::{
@@ -19,7 +19,7 @@ use crate::source::Span;
 const MOST_VISITS: usize = 200;
 
 /// The locks that are held on every path to a point. True stands for a bolt that is only entered.
-pub(super) type Held = BTreeMap<Place, bool>;
+pub(super) type Held = BTreeMap<VariablePart, bool>;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct State {
@@ -34,7 +34,7 @@ pub(super) struct State {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Fact {
     Access {
-        place: Place,
+        place: VariablePart,
         writes: bool,
         window: Option<Window>,
         /// Of a string, a structure or an array.
@@ -42,16 +42,16 @@ pub(super) enum Fact {
         state: State,
     },
     Use {
-        object: Place,
+        object: VariablePart,
         usage: Usage,
     },
     Take {
-        lock: Place,
+        lock: VariablePart,
         waits: bool,
         held: Held,
     },
-    Give(Place),
-    Trigger(Place),
+    Give(VariablePart),
+    Trigger(VariablePart),
     DeclareTask(RoutineId),
     SetPriority,
     /// A string that may be an operator command.
@@ -64,9 +64,9 @@ pub(super) enum Fact {
 pub(super) struct Order<'a> {
     pub span: Span,
     pub statement: &'a TaskStatement,
-    pub tasks: Vec<Place>,
-    pub interrupts: Vec<Place>,
-    pub using: Vec<Place>,
+    pub tasks: Vec<VariablePart>,
+    pub interrupts: Vec<VariablePart>,
+    pub using: Vec<VariablePart>,
     pub is_in_cycle: bool,
 }
 
@@ -250,7 +250,9 @@ impl<'a> Visits<'a> {
         passed.retain(|&variable, _| is_visible(variable));
         for (&parameter, argument) in program[callee].parameters.iter().zip(given) {
             let mut targets = self.targets.argument(parameter, argument, arguments);
-            targets.retain(|target| !matches!(target, Target::Place(place) if self.is_private_data(place.variable)));
+            targets.retain(
+                |target| !matches!(target, Target::VariablePart(place) if self.is_private_data(place.variable)),
+            );
             passed.insert(parameter, targets);
         }
         self.visit(callee, passed, state.clone())
@@ -271,7 +273,7 @@ impl<'a> Visits<'a> {
 
     fn facts_of(&self, event: Event<'a>, state: &State, arguments: &Arguments) -> Vec<Fact> {
         use Synchronization::{Free, Leave, Release};
-        let each = |expressions: &[Expr], fact: &dyn Fn(Place) -> Fact| {
+        let each = |expressions: &[Expr], fact: &dyn Fn(VariablePart) -> Fact| {
             self.all_places(expressions, arguments).into_iter().map(fact).collect()
         };
         let take = |lock, waits| Fact::Take { lock, waits, held: state.held.clone() };
@@ -322,7 +324,7 @@ impl<'a> Visits<'a> {
         (text.contains("ACTIVATE") || is_name()).then_some(text)
     }
 
-    fn all_places(&self, expressions: &[Expr], arguments: &Arguments) -> Vec<Place> {
+    fn all_places(&self, expressions: &[Expr], arguments: &Arguments) -> Vec<VariablePart> {
         expressions.iter().flat_map(|expression| self.targets.places(expression, arguments)).collect()
     }
 }
@@ -332,7 +334,7 @@ pub(super) fn ancestors(program: &Program, routine: RoutineId) -> impl Iterator<
 }
 
 fn common(one: &State, other: &State) -> State {
-    let in_both = |(lock, shared): (&Place, &bool)| Some((*lock, *shared || *other.held.get(lock)?));
+    let in_both = |(lock, shared): (&VariablePart, &bool)| Some((*lock, *shared || *other.held.get(lock)?));
     let held = one.held.iter().filter_map(in_both).collect();
     State { held, is_first: one.is_first && other.is_first, is_in_cycle: one.is_in_cycle || other.is_in_cycle }
 }

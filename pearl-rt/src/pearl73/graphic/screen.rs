@@ -19,7 +19,7 @@ const REFRESH: Duration = Duration::from_millis(200);
 struct Display {
     is_graphic: AtomicBool,
     hooks: Once,
-    frame: Arc<Guarded<Frame>>,
+    frame: Arc<Guarded<Sheet>>,
 }
 
 impl Default for Display {
@@ -29,7 +29,7 @@ impl Default for Display {
 }
 
 #[derive(Default)]
-struct Frame {
+struct Sheet {
     beam: Beam,
     /// 0 before the first frame.
     number: u64,
@@ -39,7 +39,7 @@ struct Frame {
     saved_at: Option<Instant>,
 }
 
-impl Frame {
+impl Sheet {
     fn save(&mut self, device: &Device, name: &str) -> Result<()> {
         if std::mem::take(&mut self.is_changed) {
             let picture = svg::render(self.ratio.unwrap_or(1.0), &self.marks);
@@ -51,7 +51,7 @@ impl Frame {
 }
 
 pub(in crate::pearl73) struct Screen {
-    frame: Taken<Frame>,
+    frame: Taken<Sheet>,
     device: Device,
     name: String,
 }
@@ -88,7 +88,7 @@ impl Screen {
         let display = device.state::<Display>();
         display.hooks.call_once(|| {
             let (frame, device, name) = (Arc::clone(&display.frame), device.clone(), name.to_owned());
-            let save = move |is_due: fn(&Frame) -> bool| {
+            let save = move |is_due: fn(&Sheet) -> bool| {
                 let saved = frame.try_take().filter(|frame| is_due(frame)).map(|mut frame| frame.save(&device, &name));
                 if let Some(Err(signal)) = saved {
                     instance::log(&format!("a picture was lost: {}", signal.cause()));

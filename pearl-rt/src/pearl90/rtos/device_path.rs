@@ -11,7 +11,7 @@ use crate::signal::{Result, Signal, SignalKind};
 use crate::task::instance;
 
 #[derive(Clone)]
-pub(in crate::pearl90) struct Place {
+pub(in crate::pearl90) struct DevicePath {
     /// The device's name in RTOS-UH.
     pub station: String,
     pub file: String,
@@ -36,7 +36,7 @@ pub(super) enum Station {
 #[derive(Default)]
 pub(super) struct EditorFiles(pub Mutex<BTreeMap<String, Bytes>>);
 
-impl Place {
+impl DevicePath {
     /// Reads `DEV.FILE`, `DEV/FILE` and `/DEV/FILE` alike.
     pub fn parse(path: &str) -> Self {
         let path = path.trim_start_matches('/');
@@ -140,7 +140,7 @@ impl Place {
     }
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for DevicePath {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "/{}{}{}", self.station, if self.file.is_empty() { "" } else { "/" }, self.file)
     }
@@ -162,7 +162,7 @@ mod tests {
             ("ED.NOTE", "/ED/NOTE", Station::Editor),
             ("/src/main.rs", "/src/main.rs", Station::Other),
         ] {
-            let place = Place::parse(path);
+            let place = DevicePath::parse(path);
             assert_eq!((place.to_string().as_str(), place.kind()), (shown, kind));
         }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::place::{Place, Station};
+use super::device_path::{DevicePath, Station};
 use crate::device::{Direction, Existence};
 use crate::pearl90::channel::{Access, Channel, Class, Flow, Port};
 use crate::pearl90::dation::{Dation, Kind, is_end_of_input};
@@ -16,7 +16,7 @@ use crate::wait;
 impl Dation {
     /// Makes a system dation the RTOS-UH device or file with this path, such as `A1.` or `H0.DIARY`.
     pub fn rtos(&self, path: &str) -> &Self {
-        let place = Place { device: Some(self.0.device.clone()), ..Place::parse(path) };
+        let place = DevicePath { device: Some(self.0.device.clone()), ..DevicePath::parse(path) };
         let device = self.0.device.alias(&place.station);
         match place.kind() {
             Station::Port { .. } => device.terminal(),
@@ -125,10 +125,13 @@ impl Dation {
         self.note(result.err().as_ref());
     }
 
-    fn place(&self) -> Place {
+    fn place(&self) -> DevicePath {
         let system = self.system();
-        let unnamed =
-            || Place { station: system.name().to_owned(), file: String::new(), device: Some(system.0.device.clone()) };
+        let unnamed = || DevicePath {
+            station: system.name().to_owned(),
+            file: String::new(),
+            device: Some(system.0.device.clone()),
+        };
         self.declaration().place.or_else(|| system.declaration().place).unwrap_or_else(unnamed)
     }
 

@@ -1,15 +1,15 @@
 //! RTOS-UH: its devices, its file procedures, and the rest of its library.
 
 mod commands;
+mod device_path;
 mod files;
 mod pixels;
-mod place;
 mod shell;
 mod strings;
 
 pub use self::commands::{command_length, command_text, declare_command, end_command};
+pub(super) use self::device_path::DevicePath;
 pub use self::pixels::{getpix, line, setpix};
-pub(super) use self::place::Place;
 pub(super) use self::shell::run_commands;
 pub use self::strings::{beg, cmpw, inser, instr, kon, len, mid};
 use super::open::{file_name, text_of};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::commands;
-use super::place::{EditorFiles, Place, Station};
+use super::device_path::{DevicePath, EditorFiles, Station};
 use super::strings::matches;
 use crate::base::lock;
 use crate::device::{self, Device, Direction, Existence, Medium};
@@ -16,8 +16,8 @@ type Done<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 #[derive(Default)]
 struct Shell {
-    output: Option<Place>,
-    errors: Option<Place>,
+    output: Option<DevicePath>,
+    errors: Option<DevicePath>,
     /// The calling task is to be terminated, which must wait for the other commands.
     ends_caller: bool,
     /// The commands are no UTF-8, so each of their bytes has become one character.
@@ -73,28 +73,28 @@ impl Shell {
             ("AFTER" | "AT" | "ALL" | "WHEN" | "TRIGGER", _) => operate(command),
             ("UNLOAD", [_, ..]) => names().try_for_each(|task| self.unload(task.trim_end_matches('*'))),
             ("O" | "PO", [path]) => {
-                self.output = Some(Place::parse(path));
+                self.output = Some(DevicePath::parse(path));
                 Ok(())
             }
             ("ER" | "PER", [path]) => {
-                self.errors = Some(Place::parse(path));
+                self.errors = Some(DevicePath::parse(path));
                 Ok(())
             }
             ("RM" | "ERASE" | "RMDIR", [_, ..]) => paths.iter().try_for_each(|path| remove(&file(path)?)),
             ("MKDIR", [_, ..]) => paths.iter().try_for_each(|path| make_folder(&file(path)?)),
             ("RENAME" | "MV", [from, to]) => rename(&file(from)?, to),
-            ("COPY" | "CP", [from, to]) => copy(&Place::parse(from), &Place::parse(to)),
+            ("COPY" | "CP", [from, to]) => copy(&DevicePath::parse(from), &DevicePath::parse(to)),
             ("DIR" | "FILES", [folder, target @ ..]) if target.len() < 2 => {
-                let target = target.first().map(|path| Place::parse(path)).or_else(|| self.output.clone());
-                append(&target.unwrap_or_else(|| Place::parse("/TY")), &list(&file(folder)?)?)
+                let target = target.first().map(|path| DevicePath::parse(path)).or_else(|| self.output.clone());
+                append(&target.unwrap_or_else(|| DevicePath::parse("/TY")), &list(&file(folder)?)?)
             }
             ("SYNC", _) => Ok(device::sync()?),
             ("CLOCKSET", [_, ..]) => set_clock(&paths.concat()),
             ("DATESET", [_, ..]) => set_date(&paths.concat()),
-            ("ECHO", _) => append(&self.output.clone().unwrap_or_else(|| Place::parse("/TY")), &[text.to_owned()]),
-            ("CLEAR", [_, ..]) => paths.iter().try_for_each(|path| clear(&Place::parse(path))),
+            ("ECHO", _) => append(&self.output.clone().unwrap_or_else(|| DevicePath::parse("/TY")), &[text.to_owned()]),
+            ("CLEAR", [_, ..]) => paths.iter().try_for_each(|path| clear(&DevicePath::parse(path))),
             // A binding sets up its line, and every command here is complete before the next begins.
-            ("SB" | "SD", [path, _, ..]) => Place::parse(path).device().map(drop).map_err(Into::into),
+            ("SB" | "SD", [path, _, ..]) => DevicePath::parse(path).device().map(drop).map_err(Into::into),
             ("WAIT", []) => Ok(()),
             ("LOAD", _) => Err("a converted program cannot load modules; convert them with it".into()),
             _ => Err("it is neither a task nor a command that this runtime knows".into()),
@@ -143,7 +143,7 @@ fn set_date(date: &str) -> Done {
 }
 
 /// Drops what has arrived at a bound port and has not been read. A terminal keeps it, since that may be a whole script.
-fn clear(place: &Place) -> Done {
+fn clear(place: &DevicePath) -> Done {
     if place.device()?.medium() == Medium::Link {
         let mut port = place.open(Direction::In, Existence::Any)?;
         while port.is_ready() && port.read(&mut [0])? == 1 {}
@@ -152,28 +152,28 @@ fn clear(place: &Place) -> Done {
 }
 
 /// A path on a drive or in the editor's memory.
-fn file(path: &str) -> Done<Place> {
-    let place = Place::parse(path);
+fn file(path: &str) -> Done<DevicePath> {
+    let place = DevicePath::parse(path);
     let is_known = matches!(place.kind(), Station::Drive | Station::Editor) || Device::named(&place.station).is_some();
     if is_known { Ok(place) } else { Err(format!("{path} does not start with a drive").into()) }
 }
 
 /// Wildcards may stand in the last part of the name.
-fn remove(place: &Place) -> Done {
+fn remove(place: &DevicePath) -> Done {
     let (folder, pattern) = place.file.split_at(place.file.rfind('/').map_or(0, |slash| slash + 1));
     if !pattern.contains(['*', '?']) {
         return Ok(place.remove()?);
     }
-    let names = list(&Place { file: folder.to_owned(), ..place.clone() })?;
+    let names = list(&DevicePath { file: folder.to_owned(), ..place.clone() })?;
     let mut chosen = names.iter().filter(|name| matches(name.as_bytes(), pattern.as_bytes()));
     Ok(chosen.try_for_each(|name| place.renamed(&format!("{folder}{name}")).remove())?)
 }
 
-fn make_folder(place: &Place) -> Done {
+fn make_folder(place: &DevicePath) -> Done {
     if place.is_in_memory() { Ok(()) } else { Ok(place.device()?.make_folder(&place.file)?) }
 }
 
-fn list(place: &Place) -> Done<Vec<String>> {
+fn list(place: &DevicePath) -> Done<Vec<String>> {
     if place.is_in_memory() {
         let files = instance::local::<EditorFiles>();
         return Ok(lock(&files.0)
@@ -186,7 +186,7 @@ fn list(place: &Place) -> Done<Vec<String>> {
 }
 
 /// A new name without a drive stays in the folder of the old one.
-fn rename(from: &Place, name: &str) -> Done {
+fn rename(from: &DevicePath, name: &str) -> Done {
     let folder = &from.file[..from.file.rfind('/').map_or(0, |slash| slash + 1)];
     let to = match file(name) {
         Ok(place) if !place.file.is_empty() => place,
@@ -207,7 +207,7 @@ fn rename(from: &Place, name: &str) -> Done {
     Ok(())
 }
 
-fn copy(from: &Place, to: &Place) -> Done {
+fn copy(from: &DevicePath, to: &DevicePath) -> Done {
     let mut source = from.open(Direction::In, Existence::Old)?;
     let mut bytes = vec![0; source.length()? as usize];
     source.read(&mut bytes)?;
@@ -218,7 +218,7 @@ fn copy(from: &Place, to: &Place) -> Done {
     write(&mut target, &bytes)
 }
 
-fn append(place: &Place, lines: &[String]) -> Done {
+fn append(place: &DevicePath, lines: &[String]) -> Done {
     let mut port = place.open(Direction::Out, Existence::Any)?;
     let mut newline = "\n";
     if port.is_seekable() {

@@ -85,7 +85,7 @@ struct Checker<'a> {
     site: module::Site,
     locals: Scopes<names::Symbol>,
     /// The routine whose body is being checked.
-    frame: Option<routine::Frame>,
+    frame: Option<routine::RoutineState>,
     /// Within a constant expression, where FIT has another meaning.
     is_in_constant: bool,
 }

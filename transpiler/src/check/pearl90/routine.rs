@@ -23,7 +23,7 @@ pub(super) struct Body<'tree> {
 }
 
 /// What is known of the routine whose body is being checked.
-pub(super) struct Frame {
+pub(super) struct RoutineState {
     pub routine: RoutineId,
     pub result: Ty,
     /// Of the scope in which it is declared.
@@ -131,7 +131,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn routine_body(&mut self, Body { routine, signature, written }: Body) {
-        let frame = Frame {
+        let frame = RoutineState {
             routine,
             result: signature.result.clone(),
             depth: self.site.depth,
@@ -166,7 +166,7 @@ impl Checker<'_> {
     }
 
     /// Statements are checked only within a routine.
-    pub(super) fn frame(&mut self) -> &mut Frame {
+    pub(super) fn frame(&mut self) -> &mut RoutineState {
         self.frame.as_mut().expect("a statement lies in a routine")
     }
 
