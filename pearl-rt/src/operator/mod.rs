@@ -153,7 +153,7 @@ pub(crate) fn get(instance: &Instance, name: &str) -> Result<Vec<Datum<'static>>
 }
 
 pub(crate) fn task_status(name: &str) -> Option<TaskStatus> {
-    let task = context::with_instance(|instance| lock(&instance.names).task(name)).ok()?;
+    let task = context::with_instance(|instance| lock(&instance.names).find_task(name))?;
     Some(step_now(|_, baton, _| baton.machine.status(task)))
 }
 

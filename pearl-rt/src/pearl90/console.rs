@@ -57,6 +57,7 @@ impl Console {
             instance::on_idle(move || {
                 let woken = lock(&console.0).until_idle.take();
                 drop(woken);
+                false
             });
         }
         console
@@ -81,7 +82,10 @@ impl Console {
             }
             // Prepared input would otherwise reach tasks that have not yet got to their GET.
             if port.is_ready() || instance::is_simulated() {
-                wait_for_wakeup("console", |wakeup| lock(&self.0).until_idle = Some(wakeup));
+                wait_for_wakeup("console", |wakeup| {
+                    lock(&self.0).until_idle = Some(wakeup);
+                    instance::call_idle_hooks_soon();
+                });
             }
             let Some(line) = port.read_line()? else { return Ok(None) };
             if let Some(answer) = self.hand_on(&line) {

@@ -88,7 +88,9 @@ impl Instance {
     fn choose_move(&self) -> Move {
         let script = lock(&self.agenda);
         let baton = &mut *self.scheduler.lock();
-        if baton.next().is_some() {
+        if baton.machine.has_first_overruns() {
+            return Move::Jump(baton.machine.now());
+        } else if baton.next().is_some() {
             return Move::PassBaton;
         } else if baton.is_stopping {
             return Move::End;

@@ -118,14 +118,17 @@ impl Scheduler {
     }
 
     #[inline]
-    fn publish(&self, mut baton: MutexGuard<Baton>) {
+    pub(super) fn publish(&self, mut baton: MutexGuard<Baton>) {
         baton.absorb_effects();
         baton.revision += 1;
         self.attention.set(baton.holder.is_some_and(|holder| !baton.is_rightful(holder)));
         if baton.is_idle_asleep {
             baton.is_idle_asleep = false;
             self.idle_bell.notify_one();
-        } else if baton.holder.is_some() && baton.machine.next_timer().is_some_and(|due| due < baton.supervisor_due) {
+        } else if baton.holder.is_some()
+            && baton.supervisor_due > Time::MIN
+            && baton.machine.next_timer().is_some_and(|due| due < baton.supervisor_due)
+        {
             baton.supervisor_due = Time::MIN;
             self.supervisor_bell.notify_one();
         }
@@ -212,7 +215,7 @@ impl Baton {
     /// For the holder, on a thread of the program's own runtime.
     pub(crate) fn pass(&mut self, instance: &Arc<Instance>) {
         self.absorb_effects();
-        let (previous, next) = (self.holder, self.next());
+        let (previous, mut next) = (self.holder, self.next());
         self.holder = next;
         self.signs_of_life += 1;
         if let Some(previous) = previous.filter(|&previous| Some(previous) != next) {
@@ -225,6 +228,10 @@ impl Baton {
         }
         if let Some(tracer) = &mut self.tracer {
             [previous, next].into_iter().flatten().for_each(|task| tracer.show_state(&self.machine, task, next));
+        }
+        if next.is_none() && instance.clock.is_simulated {
+            next = instance.skip_rest(self);
+            self.holder = next;
         }
         let Some(next) = next else { return self.idle_waker.iter().for_each(Waker::wake_by_ref) };
         self.starvation.note_running(next);

@@ -59,8 +59,18 @@ pub(crate) fn task<T>(look: impl FnOnce(&Arc<Instance>, &Arc<Runner>) -> T) -> O
 
 /// For the running task: whatever `work` calls finds the instance, but no task.
 pub(super) fn outside_task<T>(work: impl FnOnce(&Instance, &Runner) -> T) -> T {
-    let (instance, runner) = with_task(|instance, runner| (instance.clone(), runner.clone()));
-    enter(instance.clone(), || work(&instance, &runner))
+    struct Leave(Option<Arc<Runner>>);
+
+    impl Drop for Leave {
+        fn drop(&mut self) {
+            CURRENT.with_borrow_mut(|current| current.iter_mut().for_each(|context| context.runner = self.0.take()));
+        }
+    }
+
+    let taken = CURRENT.with_borrow_mut(|current| current.as_mut().map(|it| (it.instance.clone(), it.runner.take())));
+    let (instance, runner) = taken.unwrap_or_else(|| outside_a_task());
+    let leave = Leave(runner);
+    work(&instance, leave.0.as_ref().unwrap_or_else(|| outside_a_task()))
 }
 
 #[inline]

@@ -96,7 +96,10 @@ impl Screen {
             };
             if !instance::is_simulated() {
                 let save = save.clone();
-                instance::on_idle(move || save(|frame| frame.saved_at.is_none_or(|time| time.elapsed() > REFRESH)));
+                instance::on_idle(move || {
+                    save(|frame| frame.saved_at.is_none_or(|time| time.elapsed() > REFRESH));
+                    true
+                });
             }
             instance::on_exit(move || save(|_| true));
         });

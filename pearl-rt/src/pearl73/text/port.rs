@@ -21,9 +21,12 @@ impl Default for Lines {
         let output = Arc::<Guarded<OutputLine>>::default();
         let watched = Arc::downgrade(&output);
         instance::on_idle(move || {
-            if let Some(Err(signal)) = watched.upgrade().and_then(|line| line.try_take()).map(|mut line| line.show()) {
+            let Some(line) = watched.upgrade() else { return false };
+            let Some(mut line) = line.try_take() else { return true };
+            if let Err(signal) = line.show() {
                 instance::log(&format!("output was lost: {}", signal.cause()));
             }
+            false
         });
         Self { input: Arc::default(), output }
     }

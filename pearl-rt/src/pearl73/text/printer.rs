@@ -7,6 +7,7 @@ use crate::pearl73::control::{MOST_PLACES, Unit};
 use crate::pearl73::guarded::Taken;
 use crate::pearl73::{device_fault, from_latin1};
 use crate::signal::Result;
+use crate::task::instance;
 
 #[derive(Default)]
 pub(super) struct OutputLine {
@@ -70,6 +71,7 @@ impl Printer {
         let port = device.state::<Port>();
         let stream = port.stream(device, Direction::Out)?;
         let mut line = port.lines(device).output.clone().take(device.name());
+        instance::call_idle_hooks_soon();
         line.stream = Some(stream);
         Ok(Self(line))
     }

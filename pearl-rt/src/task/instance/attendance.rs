@@ -20,6 +20,9 @@ pub(crate) struct Attendance {
     pub(crate) calls: usize,
     /// Each is dropped when its time has come and no task is ready.
     pub(crate) waiting: Vec<(Time, oneshot::Sender<()>)>,
+    /// What the agenda said when time last moved, so that an event need not ask it.
+    pub(crate) next_command: Option<Time>,
+    pub(crate) is_observed: bool,
 }
 
 impl Attendance {
@@ -38,6 +41,12 @@ impl Attendance {
     #[inline]
     pub(crate) fn release_until(&mut self, now: Time) {
         self.waiting.retain(|(time, _)| *time > now);
+    }
+
+    /// Whether time can move to `time` without a look at the agenda.
+    #[inline]
+    pub(crate) fn has_no_business_until(&self, time: Time) -> bool {
+        !self.is_observed && self.next_command.is_none_or(|command| time < command)
     }
 
     pub(crate) fn may_time_pass(&self) -> bool {

@@ -45,13 +45,17 @@ pub(crate) fn local<T: Default + Send + Sync + 'static>() -> Arc<T> {
     })
 }
 
-/// Calls `hook` each time that no task is ready, and once more at the end.
-pub(crate) fn on_idle(hook: impl Fn() + Send + Sync + 'static) {
+/// Calls `hook` when no task is ready, or at the end, if [`call_idle_hooks_soon`] or its last result asked for that.
+pub(crate) fn on_idle(hook: impl Fn() -> bool + Send + Sync + 'static) {
     context::with_instance(|instance| {
         let mut hooks = lock(&instance.services.idle_hooks);
         *hooks = hooks.iter().cloned().chain([Arc::new(hook) as IdleHook]).collect();
-        instance.services.has_idle_hooks.store(true, Relaxed);
     });
+    call_idle_hooks_soon();
+}
+
+pub(crate) fn call_idle_hooks_soon() {
+    context::with_instance(|instance| instance.services.are_idle_hooks_due.store(true, Relaxed));
 }
 
 /// Calls `hook` when all tasks have gone, before the devices are closed.

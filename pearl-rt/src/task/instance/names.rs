@@ -52,9 +52,15 @@ impl Names {
 
     /// Of several tasks with one name, a GLOBAL one is meant.
     pub(crate) fn task(&self, name: &str) -> Result<TaskId, String> {
-        let global =
-            self.tasks.matches(name).map(|(_, index)| &self.declared_tasks[*index]).find(|task| task.is_global);
-        global.map_or_else(|| Ok(self.declared_tasks[*self.tasks.only(name)?.1].id), |task| Ok(task.id))
+        self.find_task(name).map_or_else(|| Ok(self.declared_tasks[*self.tasks.only(name)?.1].id), Ok)
+    }
+
+    /// The same without a message, which is costly.
+    pub(crate) fn find_task(&self, name: &str) -> Option<TaskId> {
+        let mut tasks = self.tasks.matches(name).map(|(_, index)| &self.declared_tasks[*index]).peekable();
+        let first = tasks.next()?;
+        let is_meant = first.is_global || tasks.peek().is_none();
+        (if is_meant { Some(first) } else { tasks.find(|task| task.is_global) }).map(|task| task.id)
     }
 }
 

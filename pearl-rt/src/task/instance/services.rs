@@ -6,21 +6,30 @@ use std::sync::{Arc, Mutex};
 
 use crate::base::lock;
 
-pub(super) type IdleHook = Arc<dyn Fn() + Send + Sync>;
+/// Gives whether it wants to be called again at the next rest.
+pub(super) type IdleHook = Arc<dyn Fn() -> bool + Send + Sync>;
 
 #[derive(Default)]
 pub(crate) struct Services {
     pub(super) locals: Mutex<Vec<Arc<dyn Any + Send + Sync>>>,
     pub(super) idle_hooks: Mutex<Arc<[IdleHook]>>,
-    pub(super) has_idle_hooks: AtomicBool,
+    pub(super) are_idle_hooks_due: AtomicBool,
     pub(super) exit_hooks: Mutex<Vec<Box<dyn FnOnce() + Send>>>,
 }
 
 impl Services {
+    #[inline]
+    pub(in crate::task) fn are_idle_hooks_due(&self) -> bool {
+        self.are_idle_hooks_due.load(Relaxed)
+    }
+
     pub(crate) fn run_idle_hooks(&self) {
-        if self.has_idle_hooks.load(Relaxed) {
+        if self.are_idle_hooks_due() {
+            self.are_idle_hooks_due.store(false, Relaxed);
             let hooks = lock(&self.idle_hooks).clone();
-            hooks.iter().for_each(|hook| hook());
+            if hooks.iter().filter(|hook| hook()).count() > 0 {
+                self.are_idle_hooks_due.store(true, Relaxed);
+            }
         }
     }
 

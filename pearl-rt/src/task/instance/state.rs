@@ -4,7 +4,7 @@ use std::any::Any;
 use std::fs::File;
 use std::hash::Hash;
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::clock::ProgramClock;
 use super::messages::Messages;
@@ -152,12 +152,37 @@ impl Instance {
         }
         agenda.observe(self, target);
         self.clock.jump_to(target);
-        let overrun = self.scheduler.update(|baton| {
-            baton.machine.advance(target);
-            baton.machine.take_first_overruns()
-        });
+        let mut baton = self.scheduler.lock();
+        (baton.attendance.next_command, baton.attendance.is_observed) = (agenda.next_time(), agenda.is_observing());
+        let overruns = self.fire_timers(baton, target);
         drop(agenda);
-        for name in overrun {
+        self.report_first_overruns(overruns);
+    }
+
+    /// As `advance`, for a caller who has the lock.
+    #[inline]
+    pub(in crate::task) fn advance_with(&self, baton: MutexGuard<Baton>, target: Time) {
+        if self.clock.is_simulated && baton.attendance.has_no_business_until(target) {
+            self.clock.jump_to(target);
+            self.report_first_overruns(self.fire_timers(baton, target));
+        } else {
+            drop(baton);
+            self.advance(target);
+        }
+    }
+
+    /// Gives the tasks that have overrun for the first time.
+    #[inline]
+    fn fire_timers(&self, mut baton: MutexGuard<Baton>, target: Time) -> Vec<Arc<str>> {
+        baton.machine.advance(target);
+        let overruns = baton.machine.take_first_overruns();
+        self.scheduler.publish(baton);
+        overruns
+    }
+
+    #[inline]
+    fn report_first_overruns(&self, names: Vec<Arc<str>>) {
+        for name in names {
             self.report(&format!("warning: task {name} overruns: it is still active when its next period begins"));
         }
     }

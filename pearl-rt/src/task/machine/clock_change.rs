@@ -21,7 +21,7 @@ impl<Job: Clone> Machine<Job> {
         for task in self.tasks.values_mut() {
             task.served_at = task.served_at.zip(adjustment).map(|(served_at, change)| served_at - change);
         }
-        for ((due, number), timer) in self.timers.clone() {
+        for ((due, number), timer) in self.timers.iter().collect::<Vec<_>>() {
             match timer {
                 Timer::DelayEnd { task, is_by_clock: true } => {
                     self.timers.remove(&(due, number));
@@ -38,8 +38,8 @@ impl<Job: Clone> Machine<Job> {
 
     /// Whether the next timer is due by `time`, and stands for a time of day.
     pub(crate) fn is_time_of_day_due(&self, time: Time) -> bool {
-        match self.timers.first_key_value().filter(|((due, _), _)| *due <= time) {
-            Some((_, Timer::DelayEnd { is_by_clock, .. })) => *is_by_clock,
+        match self.timers.first().filter(|((due, _), _)| *due <= time) {
+            Some((_, Timer::DelayEnd { is_by_clock, .. })) => is_by_clock,
             Some((_, Timer::Series(at))) => self.tasks[at.task].standing(at.kind).is_some_and(|standing| {
                 standing.series.iter().any(|series| matches!(series.timing.start, Start::At(_)))
             }),
@@ -85,7 +85,7 @@ impl<Job: Clone> Machine<Job> {
             },
             _ => return,
         };
-        timer.inspect(|timer| _ = self.timers.remove(timer));
+        timer.inspect(|timer| self.timers.remove(timer));
         let timer = next.map(|next| self.add_timer(next, Timer::Series(at)));
         self.set_next(at, next, timer, window);
         self.cancel_if_worked_off(at.task, at.kind);

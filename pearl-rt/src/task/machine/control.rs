@@ -102,7 +102,9 @@ impl<Job: Clone> Machine<Job> {
             return Ok(());
         }
         self.set_suspended(task, true);
-        self.arrange(task, Action::Continue { urgency: None, except: Vec::new() }, &[timing]);
+        if !self.arrange_nap(task, timing) {
+            self.arrange(task, Action::Continue { urgency: None, except: Vec::new() }, &[timing]);
+        }
         self.settle();
         Ok(())
     }
@@ -258,7 +260,7 @@ impl<Job: Clone> Machine<Job> {
         tasks
     }
 
-    fn set_family_suspended(&mut self, task: TaskId, except: &[TaskId], suspended: bool) {
+    pub(super) fn set_family_suspended(&mut self, task: TaskId, except: &[TaskId], suspended: bool) {
         match self.run(task) {
             Some(run) if run.suspended == suspended => {}
             Some(run) if run.blocks.is_empty() => self.set_suspended(task, suspended),

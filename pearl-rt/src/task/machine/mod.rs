@@ -13,9 +13,10 @@ mod record;
 mod schedule;
 mod series;
 mod status;
+mod timers;
 mod waiting;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use block::Block;
@@ -29,9 +30,10 @@ pub(crate) use gate::{Claim, Gates};
 pub(crate) use queue::Priority;
 use queue::{Queue, Rank};
 pub(crate) use record::Record;
-use schedule::{Listeners, SeriesAt, Standing, Timer, TimerKey};
+use schedule::{Listeners, SeriesAt, Standing};
 pub(crate) use series::{DAY, End, Start, Timing};
 pub(crate) use status::{TaskStatus, in_seconds, seconds};
+use timers::{TimerKey, Timers};
 
 /// Microseconds since the start of the program.
 pub(crate) type Time = i64;
@@ -70,7 +72,7 @@ pub(crate) struct Machine<Job> {
     interrupts: SlotMap<InterruptId, Listeners>,
     /// The running task stays at its place here, so after a preemption it goes first among its equals.
     ready: Queue,
-    timers: BTreeMap<TimerKey, Timer>,
+    timers: Timers,
     now: Time,
     /// The time of day is `now + clock_offset`, modulo a day.
     clock_offset: i64,
@@ -176,7 +178,7 @@ impl<Job: Clone> Machine<Job> {
             gates: SlotMap::default(),
             interrupts: SlotMap::default(),
             ready: Queue::default(),
-            timers: BTreeMap::new(),
+            timers: Timers::default(),
             now: 0,
             clock_offset: 0,
             sequence: 0,

@@ -122,8 +122,13 @@ impl Queue {
 
     #[inline(always)]
     fn insert_in_front(&mut self, rank: Rank, task: TaskId) {
-        let position = self.front.iter().take_while(|(other, _)| *other > rank).count();
-        self.front.insert(position, (rank, task));
+        // Mostly nothing has to move, and `Vec::insert` would call `memmove` all the same.
+        self.front.push((rank, task));
+        let mut position = self.front.len() - 1;
+        while position > 0 && self.front[position - 1].0 < self.front[position].0 {
+            self.front.swap(position - 1, position);
+            position -= 1;
+        }
     }
 
     #[inline(never)]

@@ -52,6 +52,11 @@ impl<Job: Clone> Machine<Job> {
         }
     }
 
+    #[inline]
+    pub(crate) fn has_first_overruns(&self) -> bool {
+        !self.first_overruns.is_empty()
+    }
+
     /// The tasks that have had their first overrun since this was last asked.
     #[inline]
     pub(crate) fn take_first_overruns(&mut self) -> Vec<Arc<str>> {

@@ -7,11 +7,9 @@ use smallvec::SmallVec;
 
 use super::control::Kind;
 use super::series::{Series, Window};
-use super::{Action, InterruptId, Machine, Start, Task, TaskId, Time, Timing};
+use super::timers::TimerKey;
+use super::{Action, End, InterruptId, Machine, Start, Task, TaskId, Time, Timing};
 use crate::base::Dialect;
-
-/// When a timer is due, and its number.
-pub(super) type TimerKey = (Time, i64);
 
 #[derive(Clone, Copy)]
 pub(super) enum Timer {
@@ -81,17 +79,17 @@ impl<Job: Clone> Machine<Job> {
 
     #[inline]
     pub(crate) fn next_timer(&self) -> Option<Time> {
-        self.timers.first_key_value().map(|(&(due, _), _)| due)
+        self.timers.first().map(|((due, _), _)| due)
     }
 
     /// Fires, in order, every timer that is due by `target`.
     pub(crate) fn advance(&mut self, target: Time) {
-        while let Some(entry) = self.timers.first_entry().filter(|entry| entry.key().0 <= target) {
-            let ((due, _), timer) = entry.remove_entry();
+        while let Some(((due, _), timer)) = self.timers.pop_if_due(target) {
             self.set_time(due);
             match timer {
                 Timer::DelayEnd { task, is_by_clock } => self.end_delay(task, is_by_clock),
                 Timer::WaitEnd { task, ticket } => self.device_ready(task, ticket),
+                Timer::Series(at) if self.is_nap(at) => self.end_nap(at.task),
                 Timer::Series(at) => self.fire(at, Some(target)),
             }
             self.settle();
@@ -128,6 +126,41 @@ impl<Job: Clone> Machine<Job> {
         }
         self.cancel_if_worked_off(task, kind);
         self.note_change(task);
+    }
+
+    /// `arrange` for the commonest schedule, that of `AFTER duration RESUME`. Gives false for any other.
+    #[inline]
+    pub(super) fn arrange_nap(&mut self, task: TaskId, timing: Timing) -> bool {
+        let Timing { start: Start::Now, after: Some(length @ 1..), period: None, end: End::Never } = timing else {
+            return false;
+        };
+        let due = self.now.saturating_add(length);
+        let timer = self.add_timer(due, Timer::Series(SeriesAt { task, kind: Kind::Continue, index: 0 }));
+        let window = self.window(&timing, due);
+        let series = [Series { timing, next: Some(due), timer: Some(timer), listening: None, window }].into();
+        self.tasks[task]
+            .schedules
+            .push(Standing { action: Action::Continue { urgency: None, except: Vec::new() }, series });
+        true
+    }
+
+    #[inline]
+    fn is_nap(&self, at: SeriesAt) -> bool {
+        let Some(Standing { action: Action::Continue { urgency: None, except }, series }) =
+            self.tasks[at.task].schedules.last().filter(|_| at.kind == Kind::Continue)
+        else {
+            return false;
+        };
+        except.is_empty()
+            && matches!(series[..], [Series { timing: Timing { start: Start::Now, period: None, .. }, .. }])
+    }
+
+    /// `fire` for such a schedule.
+    fn end_nap(&mut self, task: TaskId) {
+        let schedules = &mut self.tasks[task].schedules;
+        schedules.truncate(schedules.len() - 1);
+        self.note_change(task);
+        self.set_family_suspended(task, &[], false);
     }
 
     /// Begins a series now, dropping the one that is under way.

@@ -1,6 +1,6 @@
 //! At which times one schedule falls due.
 
-use super::schedule::TimerKey;
+use super::timers::TimerKey;
 use super::{Fault, InterruptId, Machine, TaskId, Time};
 use crate::base::Dialect;
 

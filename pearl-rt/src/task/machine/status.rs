@@ -152,12 +152,14 @@ impl<Job: Clone> Machine<Job> {
 
     /// Whether, with no task ready, some timer can still lead to one that is.
     pub(crate) fn can_timers_wake(&mut self) -> bool {
-        let matters = |timer: &Timer| match *timer {
+        let matters = |timer: Timer| match timer {
             Timer::DelayEnd { .. } | Timer::WaitEnd { .. } => true,
             Timer::Series(at) => self.can_wake(at),
         };
-        if !self.witness.and_then(|key| self.timers.get(&key)).is_some_and(matters) {
-            self.witness = self.timers.iter().find(|(_, timer)| matters(timer)).map(|(&key, _)| key);
+        if self.timers.first().is_some_and(|(_, timer)| matters(timer)) {
+            return true;
+        } else if !self.witness.and_then(|key| self.timers.get(&key)).is_some_and(matters) {
+            self.witness = self.timers.iter().find(|&(_, timer)| matters(timer)).map(|(key, _)| key);
         }
         self.witness.is_some()
     }

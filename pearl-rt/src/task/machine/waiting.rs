@@ -54,7 +54,7 @@ impl<Job: Clone> Machine<Job> {
     pub(super) fn forget_wait(&mut self, wait: &Wait) {
         if let Wait::Device { external, deadline, .. } = wait {
             self.device_waits -= usize::from(*external);
-            deadline.inspect(|deadline| _ = self.timers.remove(deadline));
+            deadline.inspect(|deadline| self.timers.remove(deadline));
         }
     }
 

@@ -3,7 +3,7 @@
 use std::sync::MutexGuard;
 use std::time::Duration;
 
-use crate::base::{CallSite, lock};
+use crate::base::CallSite;
 use crate::task::machine::{TaskId, Time, in_seconds};
 use crate::task::{Baton, Instance, Runner};
 
@@ -24,6 +24,28 @@ enum IdleTime {
 }
 
 impl Instance {
+    /// With no task ready under simulated time: goes to the next timer at once, if that is all that the idle loop
+    /// would do. Gives the task that is to run then, or none if the idle loop has to take over.
+    #[inline]
+    pub(in crate::task) fn skip_rest(&self, baton: &mut Baton) -> Option<TaskId> {
+        let (due, attendance) = (baton.machine.next_timer()?, &baton.attendance);
+        let concerns_nobody = attendance.has_no_business_until(due)
+            && attendance.may_time_pass()
+            && attendance.next_appointment().is_none_or(|time| due < time)
+            && !self.services.are_idle_hooks_due()
+            && !self.scheduler.attention.is_watching_everything()
+            && !(self.is_tracing || baton.is_stopping);
+        if !concerns_nobody || baton.device_grace().is_some() || !baton.machine.can_timers_wake() {
+            return None;
+        }
+        self.scheduler.attention.restart_count();
+        baton.has_rested = true;
+        self.clock.jump_to(due);
+        baton.machine.advance(due);
+        baton.absorb_effects();
+        baton.next().filter(|_| !baton.machine.has_first_overruns())
+    }
+
     /// A busy task has passed enough checkpoints for simulated time to move.
     pub(super) fn spend_simulated_tick(&self, runner: &Runner, site: CallSite) {
         let attention = &self.scheduler.attention;
@@ -45,11 +67,9 @@ impl Instance {
     /// An idle loop has had its turn. Gives whether simulated time has moved.
     pub(super) fn pass_idle_time(&self, runner: &Runner, site: CallSite, reads_clock: bool) -> bool {
         self.services.run_idle_hooks();
-        let agenda = lock(&self.agenda);
-        let (next_command, is_observed, now) = (agenda.next_time(), agenda.is_observing(), self.clock.elapsed());
-        drop(agenda);
         let mut baton = self.scheduler.lock();
-        match self.plan_idle_time(&mut baton, runner.task, now, next_command, reads_clock) {
+        let (is_observed, now) = (baton.attendance.is_observed, self.clock.elapsed());
+        match self.plan_idle_time(&mut baton, runner.task, now, reads_clock) {
             IdleTime::GoOn => return false,
             IdleTime::Nap(until) => {
                 let length = (until - now).clamp(0, if reads_clock { TICK } else { LONGEST_NAP });
@@ -74,14 +94,7 @@ impl Instance {
         true
     }
 
-    fn plan_idle_time(
-        &self,
-        baton: &mut Baton,
-        task: TaskId,
-        now: Time,
-        next_command: Option<Time>,
-        reads_clock: bool,
-    ) -> IdleTime {
+    fn plan_idle_time(&self, baton: &mut Baton, task: TaskId, now: Time, reads_clock: bool) -> IdleTime {
         if baton.next() != Some(task) {
             return IdleTime::GoOn;
         } else if self.clock.is_simulated && baton.device_grace().is_some() {
@@ -89,7 +102,12 @@ impl Instance {
         }
         baton.attendance.release_until(now);
         let next_slice = baton.machine.has_turns_to_take().then(|| (now / TIME_SLICE + 1) * TIME_SLICE);
-        let event = [baton.machine.next_timer(), next_command, baton.attendance.next_appointment(), next_slice];
+        let event = [
+            baton.machine.next_timer(),
+            baton.attendance.next_command,
+            baton.attendance.next_appointment(),
+            next_slice,
+        ];
         let event = event.into_iter().flatten().min();
         match event {
             _ if !self.clock.is_simulated => IdleTime::Nap(event.unwrap_or(Time::MAX)),
@@ -101,14 +119,17 @@ impl Instance {
     }
 
     /// The task keeps the processor for this stretch of simulated time.
-    fn spend(&self, mut baton: MutexGuard<Baton>, task: TaskId, site: CallSite, from: Time, to: Time) {
+    fn spend<'a>(&'a self, mut baton: MutexGuard<'a, Baton>, task: TaskId, site: CallSite, from: Time, to: Time) {
         let starving = baton.find_starving(task, from, to);
         if self.dialect.has_standard_tasking() && to / TIME_SLICE > from / TIME_SLICE {
             baton.machine.slice_time();
         }
-        drop(baton);
-        self.report_starving(task, Some(site), starving);
-        self.advance(to);
+        if starving.is_some() {
+            drop(baton);
+            self.report_starving(task, Some(site), starving);
+            baton = self.scheduler.lock();
+        }
+        self.advance_with(baton, to);
     }
 
     pub(super) fn report_idle_loop(&self, task: TaskId, site: CallSite) {
