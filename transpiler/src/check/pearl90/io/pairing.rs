@@ -98,7 +98,8 @@ impl Checker<'_> {
 
         let has_factor = |entry: &Entry| matches!(entry, Entry::Repeat { .. }) && entry.takes_item();
         let leaves_groups_early = self.follows_openpearl() && list.iter().any(has_factor);
-        let Some(calls) = straight_calls(items, &unrolled).filter(|_| !leaves_groups_early) else {
+        let stays_whole = leaves_groups_early || unrolled.entries.iter().any(|entry| self.is_evaluated_once(entry));
+        let Some(calls) = straight_calls(items, &unrolled).filter(|_| !stays_whole) else {
             let chain = then(chain, op90::BY, [list_argument(list, restart)]);
             return items.iter().fold(chain, |chain, item| then(chain, op90::ITEM, [item_argument(item, is_input)]));
         };
@@ -106,6 +107,15 @@ impl Checker<'_> {
             with_entry(chain, entry, item.map(|item| item_argument(item, is_input)))
         };
         calls.into_iter().fold(chain, add)
+    }
+
+    /// Whether it could show that an operand of the entry is evaluated before the items, and not in each round.
+    fn is_evaluated_once(&self, entry: &Entry) -> bool {
+        match entry {
+            Entry::Field { counts, .. } | Entry::Move { counts, .. } => counts.iter().any(Expr::has_call),
+            Entry::CountedText(target) | Entry::Store { target, .. } => !self.is_static_place(target),
+            Entry::Repeat { .. } => false,
+        }
     }
 
     /// Tells whether it came to the end.
@@ -154,7 +164,7 @@ impl Checker<'_> {
 fn straight_calls<'a>(items: &'a [Value], list: &Unrolled<'a>) -> Option<Vec<(&'a Entry, Option<&'a Value>)>> {
     let is_one_format = matches!(list.entries[..], [Entry::Field { .. }]);
     let is_simple = |item: &Value| !matches!(item.ty, Ty::Array(_) | Ty::Struct(_));
-    if !list.is_complete || !(is_one_format || items.iter().all(is_simple)) || has_active_width(list) {
+    if !list.is_complete || !(is_one_format || items.iter().all(is_simple)) {
         return None;
     }
     let (mut calls, mut rest) = (Vec::new(), items.iter());
@@ -168,11 +178,4 @@ fn straight_calls<'a>(items: &'a [Value], list: &Unrolled<'a>) -> Option<Vec<(&'
         }
     }
     (calls.len() <= 2 * items.len() + MOST_EXTRA_CALLS).then_some(calls)
-}
-
-/// A width that calls something is evaluated once, however many items its format serves.
-fn has_active_width(list: &Unrolled) -> bool {
-    list.entries.iter().any(|entry| {
-        matches!(entry, Entry::Field { counts, .. } | Entry::Move { counts, .. } if counts.iter().any(Expr::has_call))
-    })
 }
