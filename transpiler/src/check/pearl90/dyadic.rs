@@ -180,10 +180,13 @@ impl Checker<'_> {
         Value::new(ExprKind::Unary(Unary::Math("exp"), product.into()), ty, span)
     }
 
-    /// In a constant expression a bare number on the right is the precision itself.
+    /// In a constant expression a bare number on the right is the precision itself. OpenPEARL takes that of its type.
     fn fit(&mut self, value: Value, model: &Value, span: Span) -> Value {
+        let holds_value = |number| matches!(model.ty, Ty::Fixed(precision) if precision_of(number) <= precision);
+        let is_model =
+            self.is_rtos_uh() || self.follows_openpearl() && self.fixed_constant_of(&value).is_some_and(holds_value);
         let ty = match self.fixed_constant_of(model) {
-            Some(precision) if self.is_in_constant && model.form == Form::Literal && !self.is_rtos_uh() => {
+            Some(precision) if self.is_in_constant && model.form == Form::Literal && !is_model => {
                 self.type_of_size(Kind::Fixed, precision, model.span())
             }
             _ => model.ty.clone(),

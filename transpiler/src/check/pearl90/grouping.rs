@@ -183,7 +183,9 @@ impl Checker<'_> {
             return self.applied(&chain, &standard, &mut operands).0;
         };
 
-        let (own, other) = if self.follows_openpearl() { (&openpearl, &standard) } else { (&standard, &openpearl) };
+        // OpenPEARL has a grammar of its own for constant expressions, with the standard's ranks.
+        let has_own_ranks = self.follows_openpearl() && !self.is_in_constant;
+        let (own, other) = if has_own_ranks { (&openpearl, &standard) } else { (&standard, &openpearl) };
         let reported = self.diagnostics.list.len();
         let value = self.applied(&chain, own, &mut operands.clone()).0;
         if value.is_invalid() && self.has_meaning(&chain, other, &operands) {
@@ -194,7 +196,7 @@ impl Checker<'_> {
         }
         if !value.is_invalid()
             && chain.grouped(Ranks::NearOpenPearl).is_some_and(|near| near != standard)
-            && !self.is_rtos_uh()
+            && !(self.is_rtos_uh() || self.is_in_constant)
             && self.has_meaning(&chain, other, &operands)
         {
             let [standard, openpearl] =
