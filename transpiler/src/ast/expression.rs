@@ -255,6 +255,16 @@ impl Expr {
         })
     }
 
+    /// The variable that a place is, or is a part of. None behind a reference.
+    pub fn root(&self) -> Option<VariableId> {
+        match &self.kind {
+            ExprKind::Variable(variable) => Some(*variable),
+            ExprKind::Element(whole, _) | ExprKind::Slice(whole, _) | ExprKind::Field(whole, _) => whole.root(),
+            ExprKind::Select(selection) => selection.string.root(),
+            _ => None,
+        }
+    }
+
     pub fn is_place(&self) -> bool {
         match &self.kind {
             ExprKind::Variable(_) | ExprKind::Deref(_) => true,

@@ -98,8 +98,7 @@ impl<'t> Checker<'t> {
         }
         let mut passed = Vec::new();
         for (position, (argument, parameter)) in arguments.iter().zip(&signature.parameters).enumerate() {
-            let is_procedure = matches!(parameter.ty, Ty::Procedure(_) | Ty::Invalid);
-            let operand = if is_procedure { self.uncalled(argument) } else { self.operand(argument) };
+            let operand = self.actual_parameter(argument, parameter);
             let earlier = self.diagnostics.list.len();
             passed.push(self.pass(operand, parameter));
             if let ExprKind::Procedure(routine) = procedure.expr.kind
@@ -127,13 +126,23 @@ impl<'t> Checker<'t> {
     }
 
     pub(in super::super) fn argument(&mut self, argument: &'t syntax::Expr, parameter: &Parameter) -> Expr {
-        let is_procedure = matches!(parameter.ty, Ty::Procedure(_) | Ty::Invalid);
-        let operand = if is_procedure { self.uncalled(argument) } else { self.operand(argument) };
+        let operand = self.actual_parameter(argument, parameter);
         self.pass(operand, parameter)
+    }
+
+    fn actual_parameter(&mut self, argument: &'t syntax::Expr, parameter: &Parameter) -> Operand {
+        let is_procedure = matches!(parameter.ty, Ty::Procedure(_) | Ty::Invalid);
+        if is_procedure { self.uncalled(argument) } else { self.operand(argument) }
     }
 
     /// An operand as the argument for a parameter, or else an error.
     pub(in super::super) fn pass(&mut self, operand: Operand, parameter: &Parameter) -> Expr {
+        // A parameter is declared as equivalent to its argument, which may be a display of variables.
+        if let (Ty::Display(_), Ty::Array(array), true) = (&operand.ty, &parameter.ty, parameter.is_variable)
+            && self.display_is_variable(&operand, array).is_ok()
+        {
+            return self.gathered(operand, &array.element, array.rank).dereferenced();
+        }
         let is_copied = match self.shares(&operand, parameter) {
             Ok(()) => false,
             // A label is no variable, but a label parameter is meant to take one.

@@ -64,11 +64,22 @@ impl<'t> Checker<'t> {
     /// The handle of a device, interrupt, synchroniser or the like, which must be of the kind of `wanted`.
     pub(super) fn object(&mut self, expr: &'t syntax::Expr, wanted: &Ty) -> Expr {
         let operand = self.operand(expr).dereferenced();
+        self.handle_of(operand, wanted)
+    }
+
+    /// Likewise, but an array or a slice with constant bounds stands for its elements.
+    pub(super) fn each_object(&mut self, expr: &'t syntax::Expr, wanted: &Ty) -> Vec<Expr> {
+        let operand = self.operand(expr).dereferenced();
+        let elements = operand.each_element().filter(|_| self.same(operand.ty.element().target(), wanted));
+        elements.unwrap_or(vec![operand]).into_iter().map(|one| self.handle_of(one.dereferenced(), wanted)).collect()
+    }
+
+    fn handle_of(&mut self, operand: Operand, wanted: &Ty) -> Expr {
         if self.same(&operand.ty, wanted) {
             return operand.handle();
         }
         let (wanted, given) = (self.describe(wanted), self.describe(&operand.ty));
-        self.refuse(codes::WRONG_KIND, expr.span, format!("one {wanted} is needed here, but this is {given}")).expr
+        self.refuse(codes::WRONG_KIND, operand.span(), format!("one {wanted} is needed here, but this is {given}")).expr
     }
 
     /// An expression in which a procedure stands for itself.

@@ -2,7 +2,7 @@
 
 use super::jump;
 use crate::ast::operations::op73;
-use crate::ast::{Argument, Expr, ExprKind, Role, Stmt, StmtKind, Type};
+use crate::ast::{Argument, Expr, ExprKind, Role, Stmt, StmtKind, Type, VariableId};
 use crate::check::pearl73::Checker;
 use crate::check::pearl73::operand::{Operand, has_effects};
 use crate::check::pearl73::types::Ty;
@@ -18,20 +18,58 @@ impl<'t> Checker<'t> {
         span: Span,
         out: &mut Vec<Stmt>,
     ) {
-        let target = self.target(target);
-        let value = self.right_side(value, out);
+        let (target, value) = self.both_sides(target, value, out);
         self.assign(target, value, span, out);
+    }
+
+    /// The subscripts of the target get names before the rest of a chain, if that could change them.
+    fn both_sides(
+        &mut self,
+        target: &'t syntax::Expr,
+        value: &'t syntax::Expr,
+        out: &mut Vec<Stmt>,
+    ) -> (Operand, Operand) {
+        let (mut target, mut rest) = (self.target(target), Vec::new());
+        let value = self.right_side(value, &mut rest);
+        if rest.iter().any(|link| self.may_move(&target.expr, only_changed_by(link))) {
+            target.expr.each_subscript_mut(&mut |subscript| {
+                if !matches!(subscript.kind, ExprKind::Constant(_)) {
+                    let name = self.temporary("subscript", subscript.ty.clone(), subscript.span);
+                    let span = name.span;
+                    out.push(Stmt::new(StmtKind::Assign(name.clone(), std::mem::replace(subscript, name)), span));
+                }
+            });
+        }
+        out.append(&mut rest);
+        (target, value)
+    }
+
+    /// Whether it matters if a place is found before or after a change: of one variable, or else of anything.
+    fn may_move(&self, place: &Expr, changed: Option<VariableId>) -> bool {
+        let has_one_name = |id: VariableId| matches!(self.program[id].role, Role::Variable | Role::ValueParameter);
+        let is_unsteady = |part: &Expr| match part.kind {
+            ExprKind::Variable(id) if matches!(self.program[id].role, Role::Constant | Role::Counter) => false,
+            ExprKind::Variable(id) => {
+                !has_one_name(id) || changed.is_none_or(|other| other == id || !has_one_name(other))
+            }
+            ExprKind::Deref(_) | ExprKind::Call(..) | ExprKind::Assign(..) => true,
+            _ => false,
+        };
+        let mut may_move = false;
+        place.each_subscript(&mut |subscript| may_move |= subscript.any(&is_unsteady));
+        may_move
     }
 
     /// In a chain, the inner assignment becomes a statement of its own, and its target is the next value.
     fn right_side(&mut self, value: &'t syntax::Expr, out: &mut Vec<Stmt>) -> Operand {
         let Form::Assign(target, inner) = &value.without_parentheses().kind else { return self.operand(value) };
-        let mut target = self.target(target);
-        let inner = self.right_side(inner, out);
-        if !is_stable(&target.expr) {
-            if matches!(target.expr.kind, ExprKind::Select(_)) {
-                return self.assigned_value(target, inner, value.span);
-            }
+        let (mut target, inner) = self.both_sides(target, inner, out);
+        if matches!(target.expr.kind, ExprKind::Select(_)) {
+            return self.assigned_value(target, inner, value.span);
+        }
+        let is_plain = !matches!(inner.ty, Ty::Display(_)) && !has_effects(&inner.expr);
+        let changed = target.expr.root().filter(|_| is_plain);
+        if self.may_move(&target.expr, changed) {
             target = self.held_by_reference(target, out);
         }
         self.assign(target.clone(), inner, value.span, out);
@@ -147,15 +185,10 @@ fn store_padded(target: Operand, value: Expr) -> Expr {
     Expr::function(op73::SET_PADDED_STRINGS, arguments, Type::Unit, span)
 }
 
-/// Whether an assignment to a place leaves it naming the same variable.
-fn is_stable(place: &Expr) -> bool {
-    let is_simple = |index: &Expr| {
-        !index.any(&|part| !matches!(part.kind, ExprKind::Variable(_) | ExprKind::Constant(_) | ExprKind::Binary(..)))
-    };
-    match &place.kind {
-        ExprKind::Variable(_) | ExprKind::Invalid => true,
-        ExprKind::Field(whole, _) => is_stable(whole),
-        ExprKind::Element(whole, indices) => is_stable(whole) && indices.iter().all(is_simple),
-        _ => false,
+/// The variable that a link of a chain assigns to, if it changes nothing else.
+fn only_changed_by(link: &Stmt) -> Option<VariableId> {
+    match &link.kind {
+        StmtKind::Assign(target, value) if !has_effects(target) && !has_effects(value) => target.root(),
+        _ => None,
     }
 }

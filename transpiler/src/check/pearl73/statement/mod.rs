@@ -102,7 +102,8 @@ impl<'t> Checker<'t> {
             StatementKind::Task(statement) => return self.task_statement(statement, span, out),
             StatementKind::Synchronize(operation, operands) => self.synchronization(*operation, operands),
             StatementKind::Interrupt(operation, interrupt) => {
-                StmtKind::Interrupt(*operation, self.object(interrupt, &Ty::Interrupt))
+                let interrupts = self.each_object(interrupt, &Ty::Interrupt).into_iter();
+                return out.extend(interrupts.map(|one| Stmt::new(StmtKind::Interrupt(*operation, one), span)));
             }
             StatementKind::Response(signals, code) => self.response(signals, code, span),
             StatementKind::Induce(signal) => StmtKind::Induce(Some(self.object(signal, &Ty::Signal)), None),

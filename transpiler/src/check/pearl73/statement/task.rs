@@ -10,7 +10,7 @@ use crate::syntax::pearl73::tree::{self as syntax, ExprKind as Form};
 
 impl<'t> Checker<'t> {
     pub(super) fn task_statement(&mut self, statement: &'t syntax::TaskStatement, span: Span, out: &mut Vec<Stmt>) {
-        let mut schedules: Vec<ast::Schedule> = statement.schedules.iter().map(|one| self.schedule(one)).collect();
+        let mut schedules: Vec<_> = statement.schedules.iter().flat_map(|one| self.schedules(one, out)).collect();
         let tasks: Vec<Operand> = statement.tasks.iter().map(|task| self.task(task)).collect();
         let priority = statement.priority.as_ref();
         let priority =
@@ -74,20 +74,26 @@ impl<'t> Checker<'t> {
         TaskOperation::Activate(segment.map(|code| self.inner_routine(name, RoutineKind::Task, code, code.span)))
     }
 
-    fn schedule(&mut self, schedule: &'t syntax::Schedule) -> ast::Schedule {
-        let on = schedule.on.as_ref().map(|interrupt| self.object(interrupt, &Ty::Interrupt));
+    /// One for each interrupt that the schedule names.
+    fn schedules(&mut self, schedule: &'t syntax::Schedule, out: &mut Vec<Stmt>) -> Vec<ast::Schedule> {
+        let interrupts = schedule.on.as_ref().map(|interrupts| self.each_object(interrupts, &Ty::Interrupt));
         let mut time = |given: &'t Option<syntax::Expr>, ty: Ty| given.as_ref().map(|given| self.value_of(given, &ty));
-        ast::Schedule {
-            on,
+        let mut times = ast::Schedule {
+            on: None,
             at: time(&schedule.at, Ty::Clock),
             after: time(&schedule.after, Ty::Duration),
             every: time(&schedule.every, Ty::Duration),
             until: time(&schedule.until, Ty::Clock),
             during: time(&schedule.during, Ty::Duration),
+        };
+        let Some(interrupts) = interrupts else { return vec![times] };
+        if interrupts.len() > 1 {
+            self.evaluate_once(std::slice::from_mut(&mut times), out);
         }
+        interrupts.into_iter().map(|interrupt| ast::Schedule { on: Some(interrupt), ..times.clone() }).collect()
     }
 
-    /// A schedule that serves a list of tasks must not repeat its side effects.
+    /// A schedule that serves several tasks or interrupts must not repeat its side effects.
     fn evaluate_once(&mut self, schedules: &mut [ast::Schedule], out: &mut Vec<Stmt>) {
         for ast::Schedule { at, on, after, every, until, during } in schedules {
             for part in [at, on, after, every, until, during].into_iter().flatten().filter(|part| has_effects(part)) {
@@ -112,7 +118,7 @@ impl<'t> Checker<'t> {
         code: &'t syntax::Statement,
         span: Span,
     ) -> StmtKind {
-        let checked = signals.iter().map(|signal| self.object(signal, &Ty::Signal)).collect();
+        let checked = signals.iter().flat_map(|signal| self.each_object(signal, &Ty::Signal)).collect();
         let response = self.inner_routine(first_name(&signals[0]), RoutineKind::Response, code, code.span);
         self.flow.calls.extend(self.routine().map(|routine| (routine, response, span)));
         StmtKind::Response(checked, response)
