@@ -21,6 +21,8 @@ struct Response {
     signal: i64,
     code: ResponseCode,
     is_running: bool,
+    /// An enclosing block has got a later response to the signal.
+    is_replaced: bool,
 }
 
 /// The responses of one entry of a block. Dropping it puts those of the enclosing blocks back in force.
@@ -49,12 +51,13 @@ impl Responses {
         Self { stack, depth, ends_block: false }
     }
 
-    /// Replaces this block's earlier response to the same signal.
+    /// Replaces this block's earlier response to the same signal, and those of the blocks that it has entered since.
     pub fn on(&self, kind: SignalKind, segment: impl Into<ResponseCode>) {
         let signal = kind.in_1973().number();
-        let mut response = Response { signal, code: segment.into(), is_running: false };
+        let mut response = Response { signal, code: segment.into(), is_running: false, is_replaced: false };
         let mut blocks = lock(&self.stack.blocks);
-        let Some(block) = blocks.get_mut(self.depth) else { return };
+        let Some([block, inner @ ..]) = blocks.get_mut(self.depth..) else { return };
+        inner.iter_mut().flatten().for_each(|earlier| earlier.is_replaced |= earlier.signal == signal);
         match block.iter_mut().find(|earlier| earlier.signal == signal) {
             Some(earlier) => std::mem::swap(earlier, &mut response),
             None => block.push(response),
@@ -109,7 +112,8 @@ impl ResponseStack {
     fn select(&self, is_eligible: impl Fn(usize) -> bool, signal: i64) -> Option<(ResponseCode, Running<'_>)> {
         let mut blocks = lock(&self.blocks);
         blocks.iter_mut().enumerate().rev().filter(|(depth, _)| is_eligible(*depth)).find_map(|(depth, block)| {
-            let index = block.iter().position(|response| response.signal == signal && !response.is_running)?;
+            let is_in_force = |response: &Response| !response.is_running && !response.is_replaced;
+            let index = block.iter().position(|response| response.signal == signal && is_in_force(response))?;
             block[index].is_running = true;
             lock(&self.running).push(depth);
             Some((block[index].code.clone(), Running { stack: self, depth, index }))
