@@ -31,6 +31,15 @@ pub(super) fn arithmetic_fault(kind: SignalKind, cause: Arguments) {
 
 /// The kind of an overflow that leaves 64 bits, which OpenPEARL has a signal of its own for.
 pub(super) fn beyond_64_bits(kind: SignalKind) -> SignalKind {
-    let dialect = environment::installed().and_then(|environment| environment.dialect());
-    if dialect == Some(Dialect::OpenPearl) { SignalKind::ARITHMETIC_OVERFLOW } else { kind }
+    if dialect() == Some(Dialect::OpenPearl) { SignalKind::ARITHMETIC_OVERFLOW } else { kind }
+}
+
+/// The standard leaves negative powers of whole numbers open, and OpenPEARL gives 0 for all.
+#[cold]
+pub(super) fn negative_powers_vanish() -> bool {
+    matches!(dialect(), Some(Dialect::Pearl90 | Dialect::OpenPearl))
+}
+
+fn dialect() -> Option<Dialect> {
+    environment::installed().and_then(|environment| environment.dialect())
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
-use super::fault::beyond_64_bits;
+use super::fault::{beyond_64_bits, negative_powers_vanish};
 use super::{Ascent, Bits, Cell, Chars, Counter, Datum, Float32, Float64, Value, arithmetic_fault, operator};
 use crate::base::{Result, Signal, SignalKind};
 
@@ -110,11 +110,12 @@ impl<const P: u32> Fixed<P> {
         Self::checked(quotient(right.into(), |right| Some(self.0.wrapping_rem_euclid(right))))
     }
 
-    /// A negative exponent gives the whole part of the reciprocal.
+    /// A negative exponent gives the whole part of the reciprocal. In PEARL 90 it gives 0, also for 1 and -1.
     #[track_caller]
     pub fn pow(self, exponent: impl Into<i64>) -> Self {
         let exponent: i64 = exponent.into();
         Self::checked(match self.0 {
+            1 | -1 if exponent < 0 && negative_powers_vanish() => Some(0),
             1 => Some(1),
             -1 => Some(if exponent % 2 == 0 { 1 } else { -1 }),
             base if exponent < 0 => quotient(base, |base| Some(1 / base)),
