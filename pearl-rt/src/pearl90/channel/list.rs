@@ -17,31 +17,56 @@ pub(super) enum Separator {
 fn separator_of(field: &[u8], like: &Datum) -> Option<Separator> {
     let text = field.trim_ascii_start();
     let is_quoted = text.starts_with(b"'");
-    let is_in_quotes = is_quoted && text.iter().filter(|&&byte| byte == b'\'').count() % 2 == 1;
     let may_hold_blank = match like {
         Datum::Chars(_) => !is_quoted,
         Datum::Duration(_) => !text.ends_with(b"SEC "),
         _ => false,
     };
-    match text {
-        _ if is_in_quotes => None,
-        [.., b','] => Some(Separator::Comma),
-        [.., b' ', b' '] | [.., b'\t'] => Some(Separator::Blanks),
-        [.., b' '] if !may_hold_blank => Some(Separator::Blanks),
-        _ => None,
+    let separator = match text {
+        [.., b','] => Separator::Comma,
+        [.., b' ', b' '] | [.., b'\t'] => Separator::Blanks,
+        [.., b' '] if !may_hold_blank => Separator::Blanks,
+        _ => return None,
+    };
+    let is_in_quotes = is_quoted && unquoted(text).is_none();
+    (!is_in_quotes).then_some(separator)
+}
+
+/// The characters of the string constant that a text begins with, and what follows it. `None` if it is still open.
+fn unquoted(text: &[u8]) -> Option<(Vec<u8>, &[u8])> {
+    let (mut characters, mut rest) = (Vec::new(), text.strip_prefix(b"'")?);
+    loop {
+        let (plain, after) = rest.split_at(rest.iter().position(|&byte| byte == b'\'')?);
+        characters.extend(plain);
+        rest = match &after[1..] {
+            [b'\'', rest @ ..] => {
+                characters.push(b'\'');
+                rest
+            }
+            [b'\\', control @ ..] => {
+                let length = control.iter().position(|byte| !byte.is_ascii_hexdigit() && *byte != b' ')?;
+                let digits = control[..length].iter().filter_map(|&digit| char::from(digit).to_digit(16));
+                let digits: Vec<u32> = digits.collect();
+                match (digits.as_chunks(), &control[length..]) {
+                    ((pairs, []), [b'\\', b'\'', rest @ ..]) => {
+                        characters.extend(pairs.iter().map(|[high, low]| (high * 16 + low) as u8));
+                        rest
+                    }
+                    _ => return Some((characters, &after[1..])),
+                }
+            }
+            rest => return Some((characters, rest)),
+        };
     }
 }
 
-/// What stands between the outer apostrophes, and what follows them.
-fn unquoted(text: &[u8]) -> Option<(Vec<u8>, &[u8])> {
-    let rest = text.strip_prefix(b"'")?;
-    let end = rest.iter().rposition(|&byte| byte == b'\'')?;
-    let mut is_doubled = false;
-    let is_kept = |byte: &u8| {
-        is_doubled = *byte == b'\'' && !is_doubled;
-        !is_doubled
-    };
-    Some((rest[..end].iter().copied().filter(is_kept).collect(), &rest[end + 1..]))
+/// A numeric constant without its precision, and in decimal digits.
+fn plain_number(text: &[u8]) -> Vec<u8> {
+    let Ok(text) = str::from_utf8(text) else { return text.to_vec() };
+    let precision = text.strip_suffix(')').and_then(|text| text.split_once('('));
+    let number = precision.filter(|(_, digits)| digits.parse::<u8>().is_ok()).map_or(text, |(number, _)| number);
+    let binary = number.strip_suffix('B').and_then(|digits| i64::from_str_radix(digits, 2).ok());
+    binary.map_or(number.into(), |value| value.to_string().into())
 }
 
 impl Channel {
@@ -81,8 +106,10 @@ impl Channel {
             }
             // Any form of a constant will do, so a whole number may have an exponent too.
             (_, Datum::Fixed { .. }) if text.contains(&b'E') => {
-                (Format::E { width: text.len() as i64, decimals: 0, significant: 1, exponent_digits: 2 }, text.to_vec())
+                let width = text.len() as i64;
+                (Format::E { width, decimals: 0, significant: 1, exponent_digits: 2 }, plain_number(text))
             }
+            (_, Datum::Fixed { .. } | Datum::Float { .. }) => (Format::List, plain_number(text)),
             _ => (Format::List, text.to_vec()),
         };
         format.read(&text, like, self.manner).map(Some)

@@ -186,7 +186,10 @@ impl Format {
             (Format::E { .. }, _) => (number::read_floating_point(number, like)?, SignalKind::EXP_VALUE),
             (Format::T { .. }, _) => (read_clock(text).map(Datum::Clock), SignalKind::CLOCK_VALUE),
             (Format::D { width: ..4, .. }, _) => return Err(self.unsound(SignalKind::DURATION_FORMAT)),
-            (Format::D { .. }, _) => (time::read_duration(text).map(Datum::Duration), SignalKind::DURATION_VALUE),
+            (Format::D { .. }, _) => {
+                let is_constant = self == Format::List && manner != Manner::OpenPearl;
+                (time::read_duration(text, is_constant).map(Datum::Duration), SignalKind::DURATION_VALUE)
+            }
             _ => return Err(self.unsuited(like)),
         };
         value.ok_or_else(|| Signal::new(kind, format!("'{}' cannot be read by {self}", field.escape_ascii())))

@@ -66,12 +66,12 @@ fn whole(digits: &[u8]) -> Option<i64> {
     digits.iter().all(u8::is_ascii_digit).then(|| str::from_utf8(digits).ok()?.parse().ok())?
 }
 
-/// Seconds under 60 with an optional fraction, as microseconds.
-fn seconds(text: &[u8]) -> Option<i64> {
+/// Up to `most` seconds with an optional fraction, as microseconds.
+fn seconds(text: &[u8], most: i64) -> Option<i64> {
     let (units, rest) = leading_digits(text);
     let fraction = if rest.is_empty() { rest } else { rest.strip_prefix(b".")? };
     (fraction.iter().all(u8::is_ascii_digit) && units.len() + fraction.len() > 0).then_some(())?;
-    let units = if units.is_empty() { 0 } else { whole(units).filter(|&units| units < 60)? };
+    let units = if units.is_empty() { 0 } else { whole(units).filter(|&units| units <= most)? };
     let digit = |place: usize| i64::from(fraction.get(place).map_or(0, |digit| digit - b'0'));
     Some((0..6).fold(units, |sum, place| sum * 10 + digit(place)) + i64::from(digit(6) >= 5))
 }
@@ -79,11 +79,13 @@ fn seconds(text: &[u8]) -> Option<i64> {
 pub(in crate::pearl90) fn read_clock(text: &[u8]) -> Option<Clock> {
     let mut parts = text.splitn(3, |&byte| byte == b':');
     let (hours, minutes) = (whole(parts.next()?)? % 24, whole(parts.next()?).filter(|&minutes| minutes < 60)?);
-    let micros = (hours * 60 + minutes) * 60_000_000 + seconds(parts.next()?)?;
+    let micros = (hours * 60 + minutes) * 60_000_000 + seconds(parts.next()?, 59)?;
     Some(Clock::from_micros(micros % (SECONDS_PER_DAY * MICROS_PER_SECOND) as i64))
 }
 
-pub(super) fn read_duration(text: &[u8]) -> Option<Duration> {
+/// Unlike the format D, a constant may have 60 or more minutes and seconds.
+pub(super) fn read_duration(text: &[u8], is_constant: bool) -> Option<Duration> {
+    let most = if is_constant { u32::MAX.into() } else { 59 };
     let (is_negative, mut rest) = signed(text);
     (!rest.is_empty()).then_some(())?;
     let mut before = |unit: &[u8]| {
@@ -92,8 +94,8 @@ pub(super) fn read_duration(text: &[u8]) -> Option<Duration> {
         Some(number.trim_ascii())
     };
     let hours = before(b"HRS").map_or(Some(0), whole)?;
-    let minutes = before(b"MIN").map_or(Some(0), whole).filter(|&minutes| minutes < 60)?;
-    let micros = before(b"SEC").map_or(Some(0), seconds)?;
+    let minutes = before(b"MIN").map_or(Some(0), whole).filter(|&minutes| minutes <= most)?;
+    let micros = before(b"SEC").map_or(Some(0), |text| seconds(text, most))?;
     let total = hours.checked_mul(3_600_000_000)?.checked_add(minutes * 60_000_000 + micros)?;
     rest.is_empty().then(|| Duration::from_micros(if is_negative { -total } else { total }))
 }
