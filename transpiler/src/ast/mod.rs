@@ -44,6 +44,8 @@ pub struct Program<S = Stmt> {
     pub comments: Vec<Comment>,
     /// The names in SPC statements, whose comments belong to what they specify.
     pub specifications: Vec<Specification>,
+    /// Which definition each specification means, for an editor.
+    pub links: Vec<Link>,
     /// Places whose meaning the standard leaves open, for the audit.
     pub choices: Vec<Choice>,
 }
@@ -59,6 +61,16 @@ pub struct Comment {
 pub struct Specification {
     pub name: String,
     pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Link {
+    /// The name in the specification.
+    pub specified: Span,
+    /// The name in the definition.
+    pub defined: Span,
+    /// As specified, with the names that the specification gives to components.
+    pub ty: Type,
 }
 
 #[derive(Clone, Debug)]
@@ -121,6 +133,7 @@ impl Program {
             labels: Vec::new(),
             comments: Vec::new(),
             specifications: Vec::new(),
+            links: Vec::new(),
             choices: Vec::new(),
         }
     }
@@ -151,6 +164,7 @@ impl Program {
             labels: self.labels,
             comments: self.comments,
             specifications: self.specifications,
+            links: self.links,
             choices: self.choices,
         };
         (program, bodies)

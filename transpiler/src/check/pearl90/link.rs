@@ -10,7 +10,7 @@ use super::names::Symbol;
 use super::type_spec::Usage;
 use super::types::Ty;
 use super::value::{Form, Value};
-use crate::ast::{ExprKind, Item, Role, RoutineKind, TaskDeclaration, Variable};
+use crate::ast::{ExprKind, Item, Link, Role, RoutineKind, TaskDeclaration, Variable};
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl90::tree::{AttributeKind, Definition, Name, SystemEntry};
@@ -212,6 +212,7 @@ impl Checker<'_> {
     fn agreed(&mut self, specification: &Specification, mut defined: Value) -> Value {
         let Specification { name, ty, .. } = specification;
         let defined_at = defined.span();
+        self.program.links.push(Link { specified: name.span, defined: defined_at, ty: ty.lower() });
         if self.unify(ty, &defined.ty) {
             defined.ty = defined.ty.named_like(ty);
         } else {

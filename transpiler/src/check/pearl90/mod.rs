@@ -44,8 +44,7 @@ pub fn front_end(
     options: &FrontEndOptions,
     diagnostics: &mut Diagnostics,
 ) -> Program {
-    let Parsed { modules, comments, expansions } =
-        parse(sources, files, options.dialect, &options.defines, diagnostics);
+    let Parsed { modules, comments, .. } = parse(sources, files, options.dialect, &options.defines, diagnostics);
     let mut checker = Checker {
         program: Program { comments, follows_openpearl: options.follows_openpearl, ..Program::new(options.dialect) },
         sources,
@@ -60,13 +59,6 @@ pub fn front_end(
         is_in_constant: false,
     };
     checker.check_program(&modules);
-    for diagnostic in &mut checker.diagnostics.list {
-        if let Some(&definition) = expansions.get(&diagnostic.span) {
-            // A mend would replace the name of the macro, not its text.
-            diagnostic.mend = None;
-            diagnostic.label(definition, "the macro is defined here");
-        }
-    }
     if options.leaks_trees {
         std::mem::forget(modules);
     }

@@ -45,6 +45,7 @@ impl<'t> Checker<'t> {
         let defined = &defining.names()[0];
         let operand = self.within(scope, |checker| checker.named(defined));
         let stated = self.stated_type(source);
+        self.program.links.push(ast::Link { specified: name.span, defined: defined.span, ty: stated.lower() });
         if let Some(fault) = self.disagreement(source, &stated, defining, &operand).filter(|_| !operand.is_invalid()) {
             self.error(codes::LINKING, name.span, format!("`{name}` {fault} in another module"))
                 .label(defined.span, "the other declaration");
