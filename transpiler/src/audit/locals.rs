@@ -60,7 +60,7 @@ impl Study<'_> {
             let predecessors = flow.predecessors();
             for (id, steps) in self.steps(routine).into_iter().filter(|(id, _)| !exposed.contains(id)) {
                 let local = Local { program: self.program, id, flow, steps };
-                let contents = local.contents();
+                let contents = local.contents(None);
                 self.judge_reads(&local, &contents, &mut known, findings);
                 self.find_dead_stores(&local, &contents, &local.liveness(&predecessors), findings);
             }
@@ -140,7 +140,7 @@ impl Study<'_> {
         findings: &mut Findings,
     ) {
         let variable = &self.program[local.id];
-        let mut worst: Option<(Span, bool)> = None;
+        let mut worst: Option<(usize, Span, bool)> = None;
         for (&node, steps) in &local.steps {
             let Some(mut now) = contents[node].clone() else { continue };
             for step in steps {
@@ -153,22 +153,28 @@ impl Study<'_> {
                     let is_certain = !now.may_be_assigned;
                     // The parts of an aggregate are not told apart, and a loop may fill it before any is read.
                     let is_doubtful = now.may_be_unassigned && (is_certain || !variable.ty.is_aggregate());
-                    if is_doubtful && worst.is_none_or(|(_, was_certain)| is_certain && !was_certain) {
-                        worst = Some((span, is_certain));
+                    if is_doubtful && worst.is_none_or(|(.., was_certain)| is_certain && !was_certain) {
+                        worst = Some((node, span, is_certain));
                     }
                 }
                 local.apply(*step, &mut now);
             }
         }
-        let Some((span, is_certain)) = worst else { return };
+        let Some((node, span, is_certain)) = worst else { return };
         let (name, routine) = (&variable.name, self.routine_name(local.id));
         let counts_on = local
             .steps
             .values()
             .flatten()
             .any(|step| matches!(step, Step::Assign(value) if value.any(&|part| part.span == span)));
-        let (score, how) = if is_certain { (94, "is") } else { (if counts_on { 84 } else { 48 }, "can be") };
-        let message = format!("`{name}` {how} read here before it is assigned");
+        let is_certain_at_first = || local.contents(Some(node))[node].as_ref().is_some_and(|now| !now.may_be_assigned);
+        let (score, how, when) = match (is_certain, counts_on) {
+            (true, _) => (94, "is", ""),
+            _ if is_certain_at_first() => (86, "is", ", the first time round"),
+            (_, true) => (84, "can be", ""),
+            (_, false) => (48, "can be", ""),
+        };
+        let message = format!("`{name}` {how} read here before it is assigned{when}");
         let finding = findings.add(codes::READ_UNASSIGNED, span, Subject::InRoutine(name.clone()), message);
         finding
             .rank(score, format!("`{routine}` reads locals that it has not assigned"))
@@ -224,12 +230,15 @@ impl Study<'_> {
 }
 
 impl Local<'_> {
-    /// Before each node that is reached.
-    fn contents(&self) -> Vec<Option<Contents>> {
+    /// Before each node that is reached, on ways that end at the node `last` if one is given.
+    fn contents(&self, last: Option<usize>) -> Vec<Option<Contents>> {
         let mut contents = vec![None; self.flow.nodes.len()];
         let mut pending: Vec<_> = self.flow.side_entries.iter().copied().chain([ENTRY]).collect();
         pending.iter().for_each(|&node| contents[node] = Some(ANYTHING));
         while let Some(node) = pending.pop() {
+            if Some(node) == last {
+                continue;
+            }
             let mut now = contents[node].clone().unwrap_or(ANYTHING);
             self.steps.get(&node).into_iter().flatten().for_each(|step| self.apply(*step, &mut now));
             for &next in self.flow.nodes[node].successors.iter().filter(|next| !self.flow.side_entries.contains(next)) {

@@ -7,6 +7,7 @@ mod conditions;
 mod cuts;
 mod devices;
 mod events;
+mod excuses;
 mod expressions;
 mod finding;
 mod flow;

@@ -4,11 +4,15 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Study;
+use super::excuses::Excuse;
 use super::finding::{Findings, Subject};
 use super::sharing::{Access, Shared};
 use super::windows::{Pattern, Window};
 use crate::ast::{Type, VariableId};
 use crate::diagnostic::codes;
+
+/// Whatever its excuses, a race that can spoil a value ranks above those between whole words.
+const LEAST_HARM: u8 = 36;
 
 #[derive(Clone, Copy)]
 enum Hazard {
@@ -27,7 +31,7 @@ pub(super) struct Race {
     hazard: Hazard,
     victim: Access,
     intruder: Access,
-    is_life_sign: bool,
+    excuse: Option<Excuse>,
     pub score: u8,
 }
 
@@ -35,15 +39,19 @@ impl Study<'_> {
     /// The worst that can happen to a variable with these accesses.
     pub(super) fn worst_race(&self, variable: VariableId, accesses: &[&Access]) -> Option<Race> {
         let mut worst: Option<Race> = None;
-        let is_life_sign = is_sign_of_life(accesses);
+        let of_counter = Excuse::of_counter(accesses);
         let intruders = self.extremes(accesses, |task| self.tasks.urgency(task).0);
         for victim in self.extremes(accesses, |task| self.tasks.urgency(task).1.map(Reverse)) {
             for &intruder in intruders.iter().filter(|other| self.collide(variable, victim, other)) {
                 let Some(hazard) = self.hazard(victim, intruder, accesses) else { continue };
-                let score = self.score(hazard, victim, intruder, is_life_sign);
+                let excuse = match hazard {
+                    Hazard::Window(_) => of_counter.or_else(|| Excuse::of_pair(&self.tasks, victim, intruder)),
+                    Hazard::Torn => Excuse::of_pair(&self.tasks, victim, intruder),
+                    Hazard::Overwritten | Hazard::Read => None,
+                };
+                let score = self.score(hazard, victim, intruder, excuse);
                 if worst.as_ref().is_none_or(|worst| score > worst.score) {
-                    worst =
-                        Some(Race { hazard, victim: victim.clone(), intruder: intruder.clone(), is_life_sign, score });
+                    worst = Some(Race { hazard, victim: victim.clone(), intruder: intruder.clone(), excuse, score });
                 }
             }
         }
@@ -90,11 +98,10 @@ impl Study<'_> {
     }
 
     /// The kind sets the band. Within it, what happens again and again comes before what happens once.
-    fn score(&self, hazard: Hazard, victim: &Access, intruder: &Access, is_life_sign: bool) -> u8 {
+    fn score(&self, hazard: Hazard, victim: &Access, intruder: &Access, excuse: Option<Excuse>) -> u8 {
         let answers = intruder.window.is_some_and(|window| window.pattern >= Pattern::PartOfWord);
         let accumulates = intruder.window.is_some_and(|window| window.pattern == Pattern::Update);
         let (base, is_aggravated) = match hazard {
-            Hazard::Window(_) if is_life_sign => (48, false),
             Hazard::Window(Window { pattern: Pattern::Update, .. }) => (64, accumulates),
             Hazard::Window(Window { pattern: Pattern::ReadThenReset, .. }) => {
                 (if accumulates { 66 } else { 44 }, accumulates)
@@ -111,19 +118,33 @@ impl Study<'_> {
         let started = tasks.iter().filter(|task| task.is_started).count() as u8;
         let repeated = [victim, intruder].iter().filter(|access| access.is_repeated).count() as u8;
         let likelihood = 2 * started + 3 * repeated + 4 * u8::from(repeated == 2);
+        // While the victim waits, the intruder hardly fails to come.
         let is_long = matches!(hazard, Hazard::Window(window) if window.waits);
-        // Computed subscripts may never meet, and both tasks may never be in one procedure at a time.
+        let score = base + 12 * u8::from(is_aggravated) + 16 * u8::from(is_long) + likelihood;
+        match hazard {
+            Hazard::Read => score,
+            Hazard::Overwritten => score - self.doubt(victim, intruder).min(8),
+            _ => {
+                score.saturating_sub(self.doubt(victim, intruder) + excuse.map_or(0, Excuse::discount)).max(LEAST_HARM)
+            }
+        }
+    }
+
+    /// Two subscripts may never meet, least of all a computed and a constant one. And both tasks may never be in one
+    /// procedure at a time.
+    fn doubt(&self, victim: &Access, intruder: &Access) -> u8 {
         let is_array = self.program[victim.place.variable].ty.as_array().is_some();
-        let doubts =
-            [is_array && (victim.place.part.is_none() || intruder.place.part.is_none()), victim.span == intruder.span];
-        let doubts =
-            if matches!(hazard, Hazard::Read) { 0 } else { doubts.into_iter().filter(|doubt| *doubt).count() as u8 };
-        base + 12 * u8::from(is_aggravated) + 4 * u8::from(is_long) + likelihood - 4 * doubts
+        let of_subscripts = match (victim.place.part, intruder.place.part) {
+            (None, None) if is_array => 4,
+            (None, _) | (_, None) if is_array => 12,
+            _ => 0,
+        };
+        of_subscripts + 4 * u8::from(victim.span == intruder.span)
     }
 
     pub(super) fn find_races(&self, shared: &[Shared], findings: &mut Findings) {
         for Shared { variable, accesses, race, .. } in shared {
-            let Some(Race { hazard, victim, intruder, is_life_sign, score }) = race else { continue };
+            let Some(Race { hazard, victim, intruder, excuse, score }) = race else { continue };
             let name = &self.program[*variable].name;
             let [low, high] = [victim, intruder].map(|access| format!("`{}`", self.tasks.list[access.task].name));
             let high = if victim.task == intruder.task { format!("another {high}") } else { high };
@@ -157,15 +178,13 @@ impl Study<'_> {
                 Hazard::Read => ("shared word", format!("{low} {does}s `{name}`, and {high} {then}s it at {there}")),
             };
             let (shown, cause) = match hazard {
-                Hazard::Window(window) if *is_life_sign => {
-                    (window.end, "counters that one task raises and another lowers, as for a watchdog".into())
-                }
                 Hazard::Window(window) => (window.end, format!("{high} can interrupt {low}")),
                 Hazard::Torn => (victim.span, format!("{high} can interrupt {low}")),
                 Hazard::Overwritten => (victim.span, "several tasks write a word".into()),
                 Hazard::Read if victim.writes => (victim.span, format!("{low} writes words that others read")),
                 Hazard::Read => (intruder.span, format!("{high} writes words that others read")),
             };
+            let cause = excuse.map_or(cause, |excuse| excuse.cause(&low, &high));
             // A harmless race is shown at its write, with the reader as the other place.
             let (story, other) = match hazard {
                 Hazard::Read if !victim.writes => {
@@ -196,11 +215,4 @@ impl Study<'_> {
             }
         }
     }
-}
-
-/// A watchdog counts down what the watched task counts up in larger steps. One lost step does little harm there.
-fn is_sign_of_life(accesses: &[&Access]) -> bool {
-    let steps = || accesses.iter().filter_map(|access| Some((access.task, access.window?.step?)));
-    let answers = |(task, up): (usize, i64)| up > 1 && steps().any(|(other, down)| other != task && down == -1);
-    steps().any(answers) && steps().all(|(_, step)| step != 1)
 }

@@ -83,11 +83,18 @@ impl Control<'_> {
     pub fn starts(&self) -> bool {
         self.order.is_none_or(|order| matches!(order.statement.operation, TaskOperation::Activate(_)))
     }
+
+    fn stops(&self) -> bool {
+        let operation = self.order.map(|order| &order.statement.operation);
+        self.from != self.to && matches!(operation, Some(TaskOperation::Terminate | TaskOperation::Suspend))
+    }
 }
 
 pub(super) struct Tasks<'a> {
     pub list: Vec<Task<'a>>,
     pub controls: Vec<Control<'a>>,
+    /// Each task with another that it terminates or suspends.
+    stops: BTreeSet<(usize, usize)>,
 }
 
 impl<'a> Tasks<'a> {
@@ -105,7 +112,10 @@ impl<'a> Tasks<'a> {
             task.orders.extend(visits.within(root).flat_map(|visit| &visit.orders));
             task.orders.sort_by_key(|order| order.span);
         }
-        let mut tasks = Self { controls: controls(&list), list };
+        let controls = controls(&list);
+        let stops =
+            controls.iter().filter(|control| control.stops()).map(|control| (control.from, control.to)).collect();
+        let mut tasks = Self { list, controls, stops };
         for index in 0..tasks.list.len() {
             tasks.list[index].levels = tasks.levels(index, program, &mut Vec::new());
             let using = |control: &Control<'_>| control.order.iter().flat_map(|order| order.using.clone()).collect();
@@ -133,6 +143,11 @@ impl<'a> Tasks<'a> {
 
     pub fn starts_of(&self, task: usize) -> impl Iterator<Item = &Control<'a>> {
         self.controls.iter().filter(move |control| control.to == task && control.starts())
+    }
+
+    /// Whether `one` terminates or suspends `other` somewhere.
+    pub fn stops(&self, one: usize, other: usize) -> bool {
+        self.stops.contains(&(one, other))
     }
 
     /// Whether nothing else runs until this task starts another.

@@ -12,7 +12,7 @@ const REACH: usize = 8;
 /// In the order of how surely something is lost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Pattern {
-    /// `IF n > 9 THEN n := 9`
+    /// `IF n > 9 THEN n := 9`, or `IF NOT on THEN on := '1'B` with nothing else that relies on the test.
     Limit,
     /// `IF n < 9 THEN list(n)`, and the like for a divisor or a reference.
     CheckThenUse,
@@ -66,12 +66,12 @@ impl Finder<'_> {
                 StmtKind::If(condition, then, otherwise) => {
                     let leaves =
                         matches!(then.last(), Some(Stmt { kind: StmtKind::Return(_) | StmtKind::Goto(_), .. }));
-                    self.check(condition, then);
-                    self.check(condition, if leaves && otherwise.is_empty() { later } else { otherwise });
+                    self.check(condition, then, then.len() == 1 && otherwise.is_empty());
+                    self.check(condition, if leaves && otherwise.is_empty() { later } else { otherwise }, false);
                 }
                 // A flag as a lock: `WHILE busy REPEAT ... END; busy := '1'B`
                 StmtKind::Loop(head) => {
-                    head.condition.iter().for_each(|test| self.check(test, &later[..later.len().min(1)]))
+                    head.condition.iter().for_each(|test| self.check(test, &later[..later.len().min(1)], false))
                 }
                 _ => {}
             }
@@ -121,7 +121,8 @@ impl Finder<'_> {
         }
     }
 
-    fn check(&mut self, condition: &Expr, branch: &[Stmt]) {
+    /// `is_single` if one statement is all that depends on the condition.
+    fn check(&mut self, condition: &Expr, branch: &[Stmt], is_single: bool) {
         let (reads, following) = (places_in(condition), self.following(branch));
         for read in reads.into_iter().filter(|read| self.may_be_shared(read)).collect::<Vec<_>>() {
             let is_ordered = condition.any(&|part| is_order_of(part, read));
@@ -135,7 +136,8 @@ impl Finder<'_> {
                 if let StmtKind::Assign(target, value) = &statement.kind
                     && same(target, read)
                 {
-                    let is_limit = is_ordered && !value.any(&|part| same(part, read));
+                    let only_sets = is_single && statement.span == branch[0].span;
+                    let is_limit = (is_ordered || only_sets) && !value.any(&|part| same(part, read));
                     self.add(if is_limit { Pattern::Limit } else { Pattern::CheckThenSet }, waits, read, target);
                     break;
                 }

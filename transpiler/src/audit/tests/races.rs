@@ -95,3 +95,54 @@ fn the_counter_of_a_watchdog_ranks_below_one_that_must_be_exact() {
     let risk = |low| races("", low, "n := n - 1; IF n < 0 THEN n := 0; FIN;")[0].risk();
     assert_eq!([risk("n := n + 1;"), risk("n := n + 5;")], [Risk::High, Risk::Medium]);
 }
+
+fn for_ever(statements: &str) -> String {
+    format!("REPEAT {statements} AFTER 1 SEC RESUME; END;")
+}
+
+#[test]
+fn a_timer_ranks_below_a_stock_that_is_counted_down() {
+    let low = for_ever("IF n > 0 THEN n := n - 1; FIN;");
+    let [stock, timer] = ["n := n - 1;", "n := 60;"].map(|high| races("", &low, high).remove(0));
+    assert_eq!([stock.risk(), timer.risk()], [Risk::High, Risk::Medium]);
+    assert!(timer.cause.starts_with("timers"), "{}", timer.cause);
+}
+
+#[test]
+fn tasks_that_stop_each_other_rank_lower() {
+    let risk = |high| races("", &for_ever("n := n + 1;"), high)[0].risk();
+    assert_eq!([risk("n := n + 1;"), risk("TERMINATE low; n := n + 1;")], [Risk::High, Risk::Medium]);
+}
+
+#[test]
+fn a_reset_that_comes_once_ranks_below_one_that_recurs() {
+    let low = for_ever("n := n + 1;");
+    let (once, recurring) = (races("reset: TASK PRIO 5 MAIN; n := 0; END;", &low, ""), races("", &low, "n := 0;"));
+    assert_eq!([once[0].risk(), recurring[0].risk()], [Risk::Medium, Risk::High]);
+}
+
+#[test]
+fn setting_a_flag_ranks_high_only_if_more_relies_on_its_test() {
+    let claim = "IF NOT busy THEN busy := '1'B; n := 2; FIN;";
+    let risk = |low| races("DCL busy BIT(1);", &for_ever(low), claim)[0].risk();
+    assert_eq!([risk(claim), risk("IF NOT busy THEN busy := '1'B; FIN;")], [Risk::High, Risk::Medium]);
+}
+
+#[test]
+fn a_computed_subscript_may_never_meet_a_constant_one() {
+    let risk = |low| races("DCL v(9) FIXED;", &for_ever(low), "v(9) := 0;")[0].risk();
+    assert_eq!([risk("v(9) := v(9) + 1;"), risk("v(n) := v(n) + 1;")], [Risk::High, Risk::Medium]);
+}
+
+#[test]
+fn a_read_that_the_first_round_cannot_have_assigned_ranks_high() {
+    let risk = |low: &str| {
+        let text = two_tasks("", &format!("DCL last FIXED; {}", for_ever(low)), "");
+        checked(Dialect::Pearl90, &text, findings)
+            .iter()
+            .find(|one| one.diagnostic.code.id == "P078")
+            .map(Finding::risk)
+    };
+    assert_eq!(risk("IF n > last THEN last := n; FIN;"), Some(Risk::High));
+    assert_eq!(risk("IF n > 0 THEN last := n; FIN; n := last;"), Some(Risk::Medium));
+}
