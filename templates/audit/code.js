@@ -142,7 +142,10 @@ class CodeView {
         `${data.pearl[at[0]].name}:${lines(at[1], at[2])} →`,
         places.length ? places : " no code",
       ),
-      ...findings.map((finding) => element("div.finding", {}, `▲ ${finding.code} `, message(finding.message))),
+      ...findings.map((finding) => {
+        const others = finding.labels.map((label) => element("span", {}, placeLink(label), " ", message(label.text)));
+        return element("div.finding", {}, `▲ ${finding.code} `, message(finding.message), element("div.note", {}, others));
+      }),
     );
   }
 

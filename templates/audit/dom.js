@@ -30,6 +30,15 @@ const placeName = (at) => `${data.pearl[at[0]].name}:${at[1]}`;
 /** A link into the code. @param {{name: string, at: Position}} target */
 const link = ({ name, at }, tag = "a") => element(tag, { href: `#code/${at[0]}/${at[1]}`, title: placeName(at) }, name);
 
+/** @param {{text: string, lines?: string[]}} file */
+const linesOf = (file) => (file.lines ??= file.text.replace(/\n$/, "").split("\n"));
+
+/** Characters that show nothing, or that reorder what follows them. */
+const INVISIBLE = /(?!\t)[\p{Cc}\u200b-\u200f\u2028-\u202e\u2066-\u2069\ufeff]/gu;
+
+/** @param {string} character */
+const codeOf = (character) => `U+${character.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}`;
+
 /** A message, with what stands in backticks set as code. @param {string} text */
 const message = (text) => text.split("`").map((part, index) => (index % 2 ? element("code", {}, part) : part));
 
@@ -59,8 +68,9 @@ function table(headings, rows) {
   const more = element("button.more", {}, `${late.length} more`);
   const foot = element("tfoot", {}, element("tr", {}, element("td", { colSpan: rows[0]?.length ?? 1 }, more)));
   more.onclick = () => {
-    late.forEach((item) => item.classList.remove("late"));
-    foot.remove();
+    late.splice(0, 2 * ROWS_SHOWN).forEach((item) => item.classList.remove("late"));
+    more.textContent = `${late.length} more`;
+    if (!late.length) foot.remove();
   };
   return element("table", {}, headings.length ? head : [], element("tbody", {}, items), late.length ? foot : []);
 }

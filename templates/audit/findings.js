@@ -13,10 +13,21 @@ const riskBadge = (risk) => element(`span.badge.${risk}`, {}, risk);
 
 const placeLink = ({ at }) => link({ name: placeName(at), at });
 
-/** The message, and under it the other places and `notes`. */
+/** A place, its line of source, and what happens there. @param {{at: Position, text?: string}} place */
+function quotation({ at, text = "" }) {
+  const line = (linesOf(data.pearl[at[0]])[at[1] - 1] ?? "").trim().replace(/[ \t]+/g, " ").replace(INVISIBLE, codeOf);
+  return [placeLink({ at }), element("code", {}, line), element("span", {}, message(text))];
+}
+
+/** The message, and under it the lines that it is about, and `notes`. */
 function findingText(finding, ...notes) {
-  const labels = finding.labels.map((label) => element("span", {}, placeLink(label), " ", message(label.text)));
-  return [message(finding.message), element("div.note", {}, labels, notes)];
+  const isEarlier = ({ at }) => at[0] === finding.at[0] && at[1] < finding.at[1];
+  const places = [...finding.labels.filter(isEarlier), finding, ...finding.labels.filter((one) => !isEarlier(one))];
+  return [
+    message(finding.message),
+    element("div.quotations", {}, places.map(quotation)),
+    element("div.note", {}, notes),
+  ];
 }
 
 /** @param {Array[]} rows */
@@ -29,15 +40,15 @@ function findingTable(rows) {
 /** @param {HTMLElement} sheet */
 function drawSummary(sheet) {
   const { modules, procedures, tasks, missing } = data.tables;
-  const linesOf = (files) => files.reduce((sum, { text }) => sum + text.trimEnd().split("\n").length, 0);
+  const lineCount = (files) => files.reduce((sum, file) => sum + linesOf(file).length, 0);
   // An include file is in the list once for each inclusion.
   const pearl = new Map(data.pearl.map((file) => [file.name + file.text, file])).values();
   const tile = (href, count, text, tag = "a.tile") =>
     element(tag, { href }, element("b", {}, count.toLocaleString("en")), text);
   const ofRisk = (risk) => openFindings.filter((finding) => finding.risk === risk).length;
   const tiles = [
-    tile("#code", linesOf([...pearl]), `lines of PEARL in ${counted(modules, "module")}`),
-    tile("#code", linesOf(data.rust), "lines of Rust"),
+    tile("#code", lineCount([...pearl]), `lines of PEARL in ${counted(modules, "module")}`),
+    tile("#code", lineCount(data.rust), "lines of Rust"),
     tile("#tasks", tasks.length, `tasks, and ${counted(procedures, "procedure")}`),
     tile("#summary", missing.length, "missing from the source"),
     tile("#findings", ofRisk("high"), "findings of high risk", ofRisk("high") ? "a.tile.alarming" : "a.tile"),
@@ -51,7 +62,7 @@ function drawSummary(sheet) {
     const more = others.length
       ? element("a", { href: `#findings/${first.id}` }, `${others.length} more of this cause`)
       : [];
-    return [riskBadge(first.risk), placeLink(first), findingText(first, more)];
+    return [riskBadge(first.risk), findingText(first, more)];
   });
   const lacks = Map.groupBy(missing, ({ kind }) => kind);
   const missingLink = (entry) =>
@@ -93,14 +104,13 @@ function findingGroup(findings, badge, title) {
   const [explanation, hint] = data.codes[code];
   const row = (finding) => [
     finding.risk ? riskBadge(finding.risk) : "",
-    placeLink(finding),
     findingText(
       finding,
       finding.id ? element("span.id", {}, finding.id) : [],
       finding.acceptance ? element("span", {}, `Accepted: ${finding.acceptance}`) : [],
     ),
   ];
-  return element(
+  const group = element(
     "details.group",
     id ? { id } : {},
     element(
@@ -110,11 +120,28 @@ function findingGroup(findings, badge, title) {
       element("span.note", {}, code),
       message(title),
       element("span.count", {}, `${findings.length}`),
-      element("div.note", {}, message(findings[0].message)),
+      element("div.preview", {}, message(findings[0].message)),
     ),
     element("p.lead", {}, message(explanation), " What to do: ", message(hint), "."),
-    findingTable(findings.map(row)),
   );
+  unfilledGroups.set(group, () => findingTable(findings.map(row)));
+  group.ontoggle = () => fillGroup(group);
+  return group;
+}
+
+/** What makes the table of each group that has not needed it yet. @type {Map<HTMLElement, () => HTMLElement>} */
+const unfilledGroups = new Map();
+
+/** @param {HTMLElement} group */
+function fillGroup(group) {
+  if (unfilledGroups.has(group)) group.append(unfilledGroups.get(group)());
+  unfilledGroups.delete(group);
+}
+
+/** @param {HTMLDetailsElement} group */
+function openGroup(group) {
+  fillGroup(group);
+  group.open = true;
 }
 
 /** @param {HTMLElement} sheet */
@@ -124,8 +151,8 @@ function drawFindings(sheet) {
   const groups = (findings, badge) =>
     byCause(findings).map((group) => findingGroup(group, riskBadge(badge ?? group[0].risk), group[0].cause));
   const open = groups(openFindings);
-  open.slice(0, 1).forEach((first) => first.toggleAttribute("open", true));
-  part("Open findings", "By cause, the worst first. `pearl2rs accept --id ID --reason TEXT` accepts one.", open);
+  open.slice(0, 1).forEach(openGroup);
+  part("Open findings", "By cause, the worst first. `pearl2rs accept --id ID --reason TEXT` accepts one, and `--group ID` all of its cause.", open);
   const warnings = [...Map.groupBy(data.warnings, ({ code }) => code)];
   part(
     "Warnings of the conversion",
@@ -159,6 +186,6 @@ function drawFindings(sheet) {
 function showFinding(id) {
   const group = byId(id);
   if (!group) return;
-  group.toggleAttribute("open", true);
+  openGroup(group);
   group.scrollIntoView();
 }

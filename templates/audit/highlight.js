@@ -5,7 +5,7 @@
 /** @param {string} list */
 const words = (list) => new Set(list.split(/\s+/));
 
-const IS_1973 = data.tables.dialect === "73";
+const IS_1973 = data.dialect === "73";
 
 const PEARL = {
   pattern: new RegExp(

@@ -15,16 +15,24 @@ const VIEWS = {
 let code;
 let view = "";
 
+/** A filter that matches much opens only the first groups, and they close again when it changes. */
+const GROUPS_OPENED = 5;
+/** @type {HTMLDetailsElement[]} */
+let openedByFilter = [];
+
 function search() {
   const text = byId("search").value;
   if (view === "code") return code.search(text);
   byId(view).classList.toggle("filtered", text !== "");
+  const groups = [...byId(view).querySelectorAll(".group")];
+  if (text) groups.forEach(fillGroup);
   const items = [...byId(view).querySelectorAll(".item")];
   for (const item of items) item.hidden = !item.textContent.toLowerCase().includes(text.toLowerCase());
-  for (const group of byId(view).querySelectorAll(".group")) {
-    group.hidden = !group.querySelector(".item:not([hidden])");
-    if (text) group.open = true;
-  }
+  for (const group of groups) group.hidden = text !== "" && !group.querySelector(".item:not([hidden])");
+  openedByFilter.forEach((group) => (group.open = false));
+  const closed = groups.filter((group) => text && !group.hidden && !group.open);
+  openedByFilter = closed.slice(0, GROUPS_OPENED);
+  openedByFilter.forEach((group) => (group.open = true));
   byId("matches").value = text ? `${items.filter((item) => !item.hidden).length} of ${items.length}` : "";
 }
 

@@ -1,9 +1,7 @@
 // One side of the code view. Only the lines in sight are in the document, so the size of a file does not matter.
 
 const LINE_HEIGHT = 20;
-const SPARE_LINES = 30;
-/** Characters that show nothing, or that reorder what follows them. */
-const INVISIBLE = /(?!\t)[\p{Cc}\u200b-\u200f\u2028-\u202e\u2066-\u2069\ufeff]/gu;
+const SPARE_LINES = 12;
 
 class Pane {
   /** The chosen lines of each file, as ranges. @type {Map<number, [number, number][]>} */
@@ -24,7 +22,7 @@ class Pane {
    * @param {(file: number, line: number) => void} onChoose
    */
   constructor(title, files, language, onChoose) {
-    this.files = files.map(({ name, text }) => ({ name, text, lines: text.replace(/\n$/, "").split("\n") }));
+    this.files = files.map((file) => ({ ...file, lines: linesOf(file) }));
     this.language = language;
     this.menu = element("select", { onchange: () => this.open(this.menu.selectedIndex) });
     this.menu.append(...files.map((file) => element("option", {}, file.name)));
@@ -127,7 +125,7 @@ class Pane {
       const covers = ([start, end]) => start <= cuts[index - 1] && cuts[index] <= end;
       const [kind, mark] = [kinds.find(covers)?.[2], marks.find(covers)];
       let part = text.slice(cuts[index - 1], cuts[index]);
-      if (kind === "control") part = `U+${part.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}`;
+      if (kind === "control") part = codeOf(part);
       if (kind) part = element(`span.${kind}`, {}, part);
       row.append(mark ? element(this.isCurrentMatch(line, mark[0]) ? "mark.current" : "mark", {}, part) : part);
     }

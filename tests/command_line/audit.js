@@ -38,7 +38,8 @@ function* useEveryPart() {
     .slice(2)
     .map((count) => count.textContent)}`;
   yield `missing: ${texts("#summary table:first-of-type td")}`;
-  yield `worst: ${all("#summary table:last-of-type td")[2].textContent.split(":")[0]}`;
+  yield `worst: ${all("#summary table:last-of-type td")[1].textContent.split(":")[0]}`;
+  yield `quoted: ${texts("#summary .quotations > code")}`;
   tab("Code");
   all(".row", side(0))[5].click();
   yield `Rust for PEARL line 6 holds 4711: ${chosenRust().includes("4711")}`;
@@ -63,7 +64,9 @@ function* useEveryPart() {
   yield `shared: ${texts("#shared td:nth-child(-n+2)")}`;
   tab("Findings");
   yield `parts: ${texts("#findings h2")}`;
-  yield `filtered: ${type("<b>known").value}`;
+  yield `filtered: ${type("<b>known").value}, in ${texts("details[open]:not([hidden]) > summary .badge")}`;
+  type("");
+  yield `open without the filter: ${all("details[open]").length}`;
   follow(
     all("#findings tr")
       .find((row) => row.textContent.includes("no guard"))

@@ -137,6 +137,7 @@ fn the_page_links_searches_and_keeps_text_as_text() {
         opens on: Summary; tiles: 3,1,1,0,1\n\
         missing: 1 procedure, beep\n\
         worst: lost update\n\
+        quoted: strokes := strokes * 4711;, strokes := strokes + 1; beep;\n\
         Rust for PEARL line 6 holds 4711: true\n\
         PEARL for the Rust that calls: 9\n\
         matches: 1 of 2, then 2 of 2\n\
@@ -146,7 +147,8 @@ fn the_page_links_searches_and_keeps_text_as_text() {
         diagram: strokes with start, count, start, count; arrows: 4\n\
         shared: strokes, unguarded\n\
         parts: Open findings, Warnings of the conversion, Accepted findings, Accepted, and no longer found\n\
-        filtered: 1 of 4\n\
+        filtered: 1 of 4, in accepted\n\
+        open without the filter: 1\n\
         a finding leads to line 6";
     assert_eq!(result, expected);
 }
