@@ -51,13 +51,24 @@ fn excerpts_are_current() {
     assert!(count > 0);
 }
 
+/// The anchor of each heading, as GitHub makes it.
+fn anchors(page: &Path) -> Vec<String> {
+    let is_kept = |letter: &char| letter.is_alphanumeric() || " -_".contains(*letter);
+    let anchor = |heading: &str| heading.trim_start_matches('#').trim().chars().filter(is_kept).collect::<String>();
+    let text = fs::read_to_string(page).unwrap().to_lowercase();
+    text.lines().filter(|line| line.starts_with('#')).map(|heading| anchor(heading).replace(' ', "-")).collect()
+}
+
 #[test]
 fn links_lead_somewhere() {
     for page in pages() {
         let text = fs::read_to_string(&page).unwrap();
-        let targets = text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
-        for target in targets.filter(|target| target.contains('.') && !target.contains([':', ' '])) {
-            assert!(page.with_file_name(target).exists(), "{} links to {target}", page.display());
+        let links = text.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        for link in links.filter(|link| link.contains(['.', '#']) && !link.contains([':', ' '])) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let is_there = target.exists() && (anchor.is_empty() || anchors(&target).iter().any(|one| one == anchor));
+            assert!(is_there, "{} links to {link}", page.display());
         }
     }
 }
