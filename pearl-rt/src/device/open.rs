@@ -122,7 +122,9 @@ impl Device {
     }
 
     pub(crate) fn remove(&self, name: &str) -> DeviceResult<()> {
-        self.on_name(name, |path| if path.is_dir() { fs::remove_dir(path) } else { fs::remove_file(path) })
+        self.on_name(name, |path| {
+fs::remove_file(path).or_else(|error| if path.is_dir() { fs::remove_dir(path) } else { Err(error) })
+})
     }
 
     pub(crate) fn rename(&self, from: &str, to: &str) -> DeviceResult<()> {

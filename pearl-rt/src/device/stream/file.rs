@@ -145,10 +145,14 @@ impl State {
         (&self.file).take(BUFFER_SIZE as u64).read_to_end(&mut self.buffer).map(drop)
     }
 
+    #[inline]
+    fn has_fresh_input(&self, current: &AtomicU64) -> bool {
+        matches!(self.mode, Mode::Reading { next, edition }
+            if next < self.buffer.len() && edition == current.load(Ordering::Relaxed))
+    }
+
     fn next_byte(&mut self, current: &AtomicU64, consume: bool) -> io::Result<Option<u8>> {
-        let is_fresh = matches!(self.mode, Mode::Reading { next, edition }
-            if next < self.buffer.len() && edition == current.load(Ordering::Relaxed));
-        if !is_fresh {
+        if !self.has_fresh_input(current) {
             self.refill(current)?;
         }
         let Mode::Reading { next, .. } = &mut self.mode else { return Ok(None) };
@@ -203,6 +207,14 @@ impl FileStream {
 
     pub fn next_byte(&self, consume: bool) -> DeviceResult<Option<u8>> {
         self.with(|state, edition| state.next_byte(edition, consume))
+    }
+
+    #[inline]
+    pub fn take_buffered(&self, take: impl FnOnce(&[u8]) -> usize) {
+        let state = &mut *lock(&self.state);
+        if let (true, Mode::Reading { next, .. }) = (state.has_fresh_input(&self.edition), &mut state.mode) {
+            *next += take(&state.buffer[*next..]);
+        }
     }
 
     pub fn read(&self, target: &mut [u8]) -> DeviceResult<usize> {

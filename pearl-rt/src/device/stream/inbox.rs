@@ -49,6 +49,16 @@ impl Inbox {
         Arrival::Byte(byte)
     }
 
+    #[inline]
+    pub fn take_buffered(&self, take: impl FnOnce(&[u8]) -> usize) {
+        let bytes = &mut lock(&self.state).bytes;
+        let (was_full, count) = (bytes.len() >= CAPACITY, take(bytes.as_slices().0));
+        bytes.drain(..count);
+        if was_full && bytes.len() < CAPACITY {
+            self.changed.notify_all();
+        }
+    }
+
     pub fn is_ready(&self) -> bool {
         !matches!(self.next(false), Arrival::NotYet)
     }

@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use self::file::FileStream;
+use self::inbox::is_line_end;
 pub(crate) use self::request::{Direction, Existence, OpenRequest};
 use self::terminal::Terminal;
 use super::endpoint::BoundFile;
@@ -149,6 +150,25 @@ impl Stream {
         self.next_byte(false)
     }
 
+    /// A shorter way than byte by byte. `take` may be shown some of the next bytes, and gives how many it has used.
+    #[inline]
+    pub(crate) fn take_buffered(&self, take: impl FnOnce(&[u8]) -> usize) {
+        if self.0.after_return.load(Relaxed) || self.is_input_tapped() {
+            return;
+        }
+        let take = |bytes: &[u8]| {
+            let count = take(bytes);
+            self.count(count);
+            count
+        };
+        match &self.0.channel {
+            Channel::Terminal(terminal) => terminal.take_buffered(take),
+            Channel::File(file) => file.take_buffered(take),
+            Channel::FilePair(pair) => _ = pair.input().map(|file| file.take_buffered(take)),
+            _ => {}
+        }
+    }
+
     /// Fills `target`, except at the end of the input.
     pub(crate) fn read(&self, target: &mut [u8]) -> DeviceResult<usize> {
         if let Channel::File(file) = &self.0.channel {
@@ -165,7 +185,15 @@ impl Stream {
 
     /// A line without its end, which may be LF, CR LF or CR.
     pub(crate) fn read_line(&self) -> DeviceResult<Option<Vec<u8>>> {
-        let mut line = Vec::new();
+        let (mut line, mut is_complete) = (Vec::new(), false);
+        self.take_buffered(|bytes| {
+            line.extend_from_slice(bytes.split(|&byte| is_line_end(byte)).next().unwrap_or_default());
+            is_complete = bytes.get(line.len()) == Some(&b'\n');
+            line.len() + usize::from(is_complete)
+        });
+        if is_complete {
+            return Ok(Some(line));
+        }
         loop {
             if let Channel::Link(link) = &self.0.channel {
                 self.named(link.continue_line(line.len()))?;
@@ -289,9 +317,13 @@ impl Stream {
         self.0.is_traced || self.0.tap.is_watched()
     }
 
+    fn is_input_tapped(&self) -> bool {
+        self.0.is_traced || self.0.tap.has_listener()
+    }
+
     fn note_read(&self, bytes: &[u8]) {
         self.count(bytes.len());
-        if self.0.is_traced || self.0.tap.has_listener() {
+        if self.is_input_tapped() {
             let mut read = lock(&self.0.read);
             read.extend_from_slice(bytes);
             if bytes.len() != 1 || matches!(bytes, [b'\n' | b'\r']) || read.len() >= LONGEST_SHOWN {

@@ -68,6 +68,14 @@ impl Terminal {
         }
     }
 
+    #[inline]
+    pub fn take_buffered(&self, take: impl FnOnce(&[u8]) -> usize) {
+        self.input.take_buffered(|bytes| {
+            let has_loss_to_tell = self.lost.get().is_some() && !self.has_told_loss.load(Ordering::Relaxed);
+            if has_loss_to_tell { 0 } else { take(bytes) }
+        });
+    }
+
     fn tell_loss(&self) {
         if let Some(lost) = self.lost.get().filter(|_| !self.has_told_loss.swap(true, Ordering::Relaxed)) {
             instance::log(&format!(

@@ -30,6 +30,9 @@ impl Channel {
             self.after(width)?;
         }
         self.field.clear();
+        if !is_listed && self.try_take_field(|_| Some(width)) {
+            return format.read(&self.field, like, self.manner).map(Some);
+        }
         self.start_field()?;
         if is_listed {
             return self.read_listed(like);

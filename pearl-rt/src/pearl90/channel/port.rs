@@ -94,6 +94,16 @@ impl Port {
         }
     }
 
+    /// `take` may be shown some of the next bytes, and gives how many it has used. Nothing waits.
+    #[inline]
+    pub fn take_buffered(&mut self, take: impl FnOnce(&[u8]) -> usize) {
+        match self {
+            Port::Stream(stream) => stream.take_buffered(take),
+            Port::Memory { bytes, next } => *next += take(lock(bytes).get(*next..).unwrap_or_default()),
+            _ => {}
+        }
+    }
+
     /// Fills `target`, except at the end of the input, and gives the count.
     pub fn read(&mut self, target: &mut [u8]) -> Result<usize> {
         match self {

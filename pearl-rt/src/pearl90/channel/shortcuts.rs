@@ -1,9 +1,10 @@
-//! Shorter ways for the commonest output: A, F, E and SKIP in the middle of a FORWARD text.
+//! Shorter ways for the commonest transfers: a field or a SKIP in the middle of a text.
 //!
 //! Each tells whether it has done the work. If not, it has changed nothing, and the general way decides.
 
 use super::output::MOST_PENDING;
-use super::{Access, Channel, Class};
+use super::{Access, Channel, Class, LineEnd, is_line_end};
+use crate::base::lock;
 use crate::pearl90::field::{Manner, Number, write_fixed_point, write_floating_point, write_whole};
 use crate::pearl90::grid::{COLUMN, LINE};
 use crate::value::Datum;
@@ -54,6 +55,29 @@ impl Channel {
             return true;
         }
         false
+    }
+
+    /// Reads a field that lies whole in the port's buffer and within its line. `length` finds its end in the buffer.
+    #[inline]
+    pub(super) fn try_take_field(&mut self, length: impl FnOnce(&[u8]) -> Option<usize>) -> bool {
+        let Self { port, field, layout, position: [page, line, column], .. } = self;
+        let is_at_line_end = self.manner == Manner::RtosUh && *lock(&self.line_end) != LineEnd::Ahead;
+        if layout.has_tfu || layout.grid.is_cyclic || !field.is_empty() || is_at_line_end {
+            return false;
+        }
+        port.take_buffered(|bytes| {
+            let fits = |text: &&[u8]| {
+                layout.grid.contains([*page, *line, *column + text.len() as i64])
+                    && !text.iter().fold(false, |has_end, &byte| has_end | is_line_end(byte))
+            };
+            field.extend_from_slice(length(bytes).and_then(|length| bytes.get(..length)).filter(fits).unwrap_or_default());
+            field.len()
+        });
+        if !self.field.is_empty() {
+            self.replaces = false;
+            self.advance(self.field.len() as i64);
+        }
+        !self.field.is_empty()
     }
 
     #[inline(always)]

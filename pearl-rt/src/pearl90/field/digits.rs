@@ -4,7 +4,7 @@ use super::RightAligned;
 use crate::signal::{Result, Signal, SignalKind};
 use crate::value::Datum;
 
-const POWERS_OF_TEN: [u64; 20] = {
+pub(super) const POWERS_OF_TEN: [u64; 20] = {
     let mut powers = [1; 20];
     let mut index = 1;
     while index < powers.len() {

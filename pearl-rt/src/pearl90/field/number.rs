@@ -1,6 +1,6 @@
 //! The formats F and E.
 
-use super::digits::{Digits, Number};
+use super::digits::{Digits, Number, POWERS_OF_TEN};
 use super::{RightAligned, leading_digits, signed};
 use crate::signal::{Result, Signal, SignalKind};
 use crate::value::Datum;
@@ -48,31 +48,62 @@ pub(in crate::pearl90) fn write_floating_point(number: Number, shape: [usize; 3]
     out.sign(number.is_negative)
 }
 
-/// The digits of a number as they were read, times ten to the `power`.
-struct Decimal {
+/// The digits of a number as they were read, before and after its point, times ten to the `power`.
+struct Decimal<'a> {
     is_negative: bool,
-    digits: String,
+    digits: [&'a [u8]; 2],
     power: i64,
     has_point: bool,
 }
 
-impl Decimal {
+impl<'a> Decimal<'a> {
     /// Reads a sign, digits and a point, and gives back the rest.
-    fn parse(text: &[u8]) -> Option<(Self, &[u8])> {
+    #[inline]
+    fn parse(text: &'a [u8]) -> Option<(Self, &'a [u8])> {
         let (is_negative, text) = signed(text);
         let (whole, rest) = leading_digits(text);
         let after_point = rest.strip_prefix(b".");
         let (fraction, rest) = after_point.map_or((&[][..], rest), leading_digits);
-        let digits: String = whole.iter().chain(fraction).copied().map(char::from).collect();
-        let power = -(fraction.len() as i64);
-        (!digits.is_empty()).then_some((Self { is_negative, digits, power, has_point: after_point.is_some() }, rest))
+        let (power, has_point) = (-(fraction.len() as i64), after_point.is_some());
+        (whole.len() + fraction.len() > 0).then_some((Self { is_negative, digits: [whole, fraction], power, has_point }, rest))
     }
 
+    #[inline]
     fn to_datum(&self, like: &Datum) -> Result<Datum<'static>> {
-        let text = || format!("{}{}E{}", if self.is_negative { "-" } else { "" }, self.digits, self.power);
+        self.to_everyday_datum(like).map_or_else(|| self.to_any_datum(like), Ok)
+    }
+
+    /// Where the digits and the power of ten are both exact in the type, one operation rounds as a full parse would.
+    #[inline]
+    fn to_everyday_datum(&self, like: &Datum) -> Option<Datum<'static>> {
+        let [whole, fraction] = self.digits;
+        (whole.len() + fraction.len() <= 15).then_some(())?;
+        let append = |number: i64, digit: &u8| number * 10 + i64::from(digit - b'0');
+        let number = fraction.iter().fold(whole.iter().fold(0, append), append);
+        let factor = *POWERS_OF_TEN.get(usize::try_from(self.power.unsigned_abs()).ok()?)?;
+        let (magnitude, single) = match *like {
+            Datum::Fixed { precision, .. } if self.power == 0 => {
+                return Some(Datum::Fixed { value: if self.is_negative { -number } else { number }, precision });
+            }
+            Datum::Float { single: true, .. } if number < 1 << 24 && self.power.abs() <= 10 => {
+                let (number, factor) = (number as f32, factor as f32);
+                (f64::from(if self.power < 0 { number / factor } else { number * factor }), true)
+            }
+            Datum::Float { single: false, .. } => {
+                let (number, factor) = (number as f64, factor as f64);
+                (if self.power < 0 { number / factor } else { number * factor }, false)
+            }
+            _ => return None,
+        };
+        Some(Datum::Float { value: if self.is_negative { -magnitude } else { magnitude }, single })
+    }
+
+    fn to_any_datum(&self, like: &Datum) -> Result<Datum<'static>> {
+        let digits = self.digits.concat();
+        let text = || format!("{}{}E{}", if self.is_negative { "-" } else { "" }, digits.escape_ascii(), self.power);
         if let Datum::Fixed { precision, .. } = *like {
             let too_large = || Signal::new(SignalKind::FIXED_RANGE, format!("{} is too large", text()));
-            return Ok(Datum::Fixed { value: self.rounded().ok_or_else(too_large)?, precision });
+            return Ok(Datum::Fixed { value: self.rounded(&digits).ok_or_else(too_large)?, precision });
         }
         let single = matches!(like, Datum::Float { single: true, .. });
         let value = if single { text().parse::<f32>().map(f64::from) } else { text().parse() };
@@ -82,8 +113,8 @@ impl Decimal {
     }
 
     /// Halves go away from zero.
-    fn rounded(&self) -> Option<i64> {
-        let digits = self.digits.trim_start_matches('0').as_bytes();
+    fn rounded(&self, digits: &[u8]) -> Option<i64> {
+        let digits = &digits[digits.iter().take_while(|&&digit| digit == b'0').count()..];
         let Ok(whole_digits) = usize::try_from(digits.len() as i64 + self.power) else { return Some(0) };
         let digit = |place: usize| i128::from(digits.get(place).map_or(0, |digit| digit - b'0'));
         let whole = (0..whole_digits.min(20)).fold(0, |sum, place| sum * 10 + digit(place));
@@ -108,4 +139,23 @@ pub(super) fn read_floating_point(text: &[u8], like: &Datum) -> Result<Option<Da
         number.power += i64::from(exponent);
     }
     number.to_datum(like).map(Some)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn the_short_and_the_long_way_read_the_same(text in "-?[0-9]{1,8}(\\.[0-9]{0,9})?", scale in -12..12_i64) {
+            let (mut number, _) = Decimal::parse(text.as_bytes()).unwrap();
+            number.power += scale;
+            let floats = [false, true].map(|single| Datum::Float { value: 0.0, single });
+            for like in floats.iter().chain([&Datum::Fixed { value: 0, precision: 63 }]) {
+                prop_assert_eq!(format!("{:?}", number.to_datum(like).ok()), format!("{:?}", number.to_any_datum(like).ok()));
+            }
+        }
+    }
 }
