@@ -18,7 +18,7 @@ pub(super) fn declare_where_assigned(Stored { mut program, mut analysis, .. }: S
     let Analysis { storage, captures, .. } = &mut analysis;
     for routine in program.routine_ids() {
         let mut body = std::mem::take(&mut program[routine].body);
-        let mut survey = Survey { program: &program, storage, captures, plan: Plan::default() };
+        let mut survey = LocalSurvey { program: &program, storage, captures, plan: DeclarationPlan::default() };
         survey.list(&body);
         let plan = survey.plan;
         if !plan.moved.is_empty() {
@@ -31,7 +31,7 @@ pub(super) fn declare_where_assigned(Stored { mut program, mut analysis, .. }: S
 
 /// A statement that declares a variable: an assignment, or branches that all assign it.
 #[derive(Clone)]
-struct Site {
+struct DeclaringSite {
     statement: StmtId,
     first_assignments: Vec<StmtId>,
 }
@@ -40,7 +40,7 @@ struct Site {
 #[derive(Default)]
 struct Use {
     /// Where to declare it, if the list never needs the value that it had before.
-    sites: Option<Vec<Site>>,
+    sites: Option<Vec<DeclaringSite>>,
     /// The first assignments, if every way to the end of the list passes one before any other use.
     first_assignments: Option<Vec<StmtId>>,
 }
@@ -48,20 +48,20 @@ struct Use {
 type Uses = HashMap<VariableId, Use>;
 
 #[derive(Default)]
-struct Plan {
+struct DeclarationPlan {
     moved: HashSet<VariableId>,
     declared_at: HashMap<StmtId, Vec<VariableId>>,
     first_assignments: HashSet<StmtId>,
 }
 
-struct Survey<'a> {
+struct LocalSurvey<'a> {
     program: &'a Program,
     storage: &'a Storage,
     captures: &'a Captures,
-    plan: Plan,
+    plan: DeclarationPlan,
 }
 
-impl Survey<'_> {
+impl LocalSurvey<'_> {
     /// Goes backwards, so that each statement is seen with what follows it.
     fn list(&mut self, list: &[Stmt]) -> Uses {
         let mut uses = Uses::default();
@@ -69,7 +69,7 @@ impl Survey<'_> {
             match &statement.kind {
                 &StmtKind::Assign(Expr { kind: ExprKind::Variable(variable), .. }, ref value) => {
                     if self.may_move(variable) {
-                        let site = Site { statement: statement.id, first_assignments: Vec::new() };
+                        let site = DeclaringSite { statement: statement.id, first_assignments: Vec::new() };
                         uses.insert(
                             variable,
                             Use { sites: Some(vec![site]), first_assignments: Some(vec![statement.id]) },
@@ -86,7 +86,7 @@ impl Survey<'_> {
                 && let Some(Use { sites: Some(sites), .. }) = uses.remove(&variable)
             {
                 self.plan.moved.insert(variable);
-                for Site { statement, first_assignments } in sites {
+                for DeclaringSite { statement, first_assignments } in sites {
                     self.plan.declared_at.entry(statement).or_default().insert(0, variable);
                     self.plan.first_assignments.extend(first_assignments);
                 }
@@ -124,7 +124,7 @@ impl Survey<'_> {
             let own_sites = inner.iter().filter_map(|uses| uses.get(&variable)).map(|own| own.sites.clone());
             let sites =
                 joined(later.remove(&variable).map(|rest| rest.sites).into_iter().chain(own_sites)).or_else(|| {
-                    Some(vec![Site { statement: statement.id, first_assignments: first_assignments.clone()? }])
+                    Some(vec![DeclaringSite { statement: statement.id, first_assignments: first_assignments.clone()? }])
                 });
             later.insert(variable, Use { sites, first_assignments });
         }
@@ -155,7 +155,7 @@ fn joined<Item>(mut lists: impl Iterator<Item = Option<Vec<Item>>>) -> Option<Ve
 struct Rewrite<'a> {
     program: &'a mut Program,
     storage: &'a mut Storage,
-    plan: Plan,
+    plan: DeclarationPlan,
     /// The local that stands for each moved variable since its latest site.
     current: HashMap<VariableId, VariableId>,
 }

@@ -8,7 +8,7 @@ use crate::ast::{Argument, Expr, ExprKind, Role, RoutineId, VariableId};
 use crate::lowered::{Program, Stmt, StmtKind};
 
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Uses {
+pub(crate) struct VariableUses {
     /// Anything but an assignment to the whole variable or to a component.
     pub read: bool,
     /// Assigned to, read into, or passed by reference to a routine that may change it.
@@ -22,15 +22,15 @@ pub(crate) struct Uses {
 
 #[derive(Default)]
 pub(crate) struct Usage {
-    variables: HashMap<VariableId, Uses>,
+    variables: HashMap<VariableId, VariableUses>,
     /// Each reference parameter with a change that would follow from changing it.
-    lent: Vec<(VariableId, Change)>,
+    lent: Vec<(VariableId, VariableChange)>,
     /// The routine that is being looked at.
     routine: Option<RoutineId>,
 }
 
 #[derive(Clone, Copy)]
-struct Change {
+struct VariableChange {
     variable: VariableId,
     by: Option<RoutineId>,
 }
@@ -56,14 +56,14 @@ impl Usage {
                 usage.note_read(variable).changed |= self[variable].changed_from_inside;
             }
         });
-        for (parameter, Change { variable, .. }) in std::mem::take(&mut usage.lent) {
+        for (parameter, VariableChange { variable, .. }) in std::mem::take(&mut usage.lent) {
             usage.variables.entry(variable).or_default().changed |= self[parameter].changed;
         }
         usage
     }
 
     fn pass_changes_to_callers(&mut self, program: &Program) {
-        let mut lent: HashMap<VariableId, Vec<Change>> = HashMap::default();
+        let mut lent: HashMap<VariableId, Vec<VariableChange>> = HashMap::default();
         for (parameter, change) in std::mem::take(&mut self.lent) {
             lent.entry(parameter).or_default().push(change);
         }
@@ -87,13 +87,13 @@ impl Usage {
         tree::walk(&program[routine].body, &mut |statement| self.statement(program, statement));
     }
 
-    fn note_change(&mut self, program: &Program, Change { variable, by }: Change) {
+    fn note_change(&mut self, program: &Program, VariableChange { variable, by }: VariableChange) {
         let uses = self.variables.entry(variable).or_default();
         uses.changed = true;
         uses.changed_from_inside |= program[variable].owner != by;
     }
 
-    fn note_read(&mut self, variable: VariableId) -> &mut Uses {
+    fn note_read(&mut self, variable: VariableId) -> &mut VariableUses {
         let uses = self.variables.entry(variable).or_default();
         uses.read = true;
         uses
@@ -131,7 +131,9 @@ impl Usage {
                 .for_each(|variable| self.variables.entry(variable).or_default().addressed = true),
             ExprKind::Call(..) => {
                 let (lent, by) = (tree::reference_arguments(program, part), self.routine);
-                self.lent.extend(lent.filter_map(|(name, place)| Some((name, Change { variable: root(place)?, by }))));
+                self.lent.extend(
+                    lent.filter_map(|(name, place)| Some((name, VariableChange { variable: root(place)?, by }))),
+                );
             }
             _ => part
                 .runtime_calls()
@@ -150,16 +152,21 @@ impl Usage {
 
     fn change(&mut self, program: &Program, place: &Expr) {
         if let Some(variable) = root(place) {
-            self.note_change(program, Change { variable, by: self.routine });
+            self.note_change(program, VariableChange { variable, by: self.routine });
         }
     }
 }
 
 impl std::ops::Index<VariableId> for Usage {
-    type Output = Uses;
-    fn index(&self, variable: VariableId) -> &Uses {
-        const UNUSED: Uses =
-            Uses { read: false, changed: false, changed_from_inside: false, addressed: false, is_deferred: false };
+    type Output = VariableUses;
+    fn index(&self, variable: VariableId) -> &VariableUses {
+        const UNUSED: VariableUses = VariableUses {
+            read: false,
+            changed: false,
+            changed_from_inside: false,
+            addressed: false,
+            is_deferred: false,
+        };
         self.variables.get(&variable).unwrap_or(&UNUSED)
     }
 }

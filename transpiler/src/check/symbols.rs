@@ -20,7 +20,7 @@ impl ScopeId {
 
 /// What a name stands for, and where it was declared.
 #[derive(Debug)]
-pub struct Declared<Meaning> {
+pub struct NameEntry<Meaning> {
     pub meaning: Meaning,
     pub span: Span,
 }
@@ -28,19 +28,19 @@ pub struct Declared<Meaning> {
 /// A tree of scopes, of which one is current. An inner name hides an outer one.
 #[derive(Debug)]
 pub struct Scopes<Meaning> {
-    levels: Vec<Level<Meaning>>,
+    levels: Vec<ScopeNames<Meaning>>,
     current: ScopeId,
 }
 
 #[derive(Debug)]
-struct Level<Meaning> {
+struct ScopeNames<Meaning> {
     parent: Option<ScopeId>,
-    names: HashMap<Rc<str>, Declared<Meaning>>,
+    names: HashMap<Rc<str>, NameEntry<Meaning>>,
 }
 
 impl<Meaning> Default for Scopes<Meaning> {
     fn default() -> Self {
-        Self { levels: vec![Level { parent: None, names: HashMap::default() }], current: ScopeId::default() }
+        Self { levels: vec![ScopeNames { parent: None, names: HashMap::default() }], current: ScopeId::default() }
     }
 }
 
@@ -51,7 +51,7 @@ impl<Meaning> Scopes<Meaning> {
 
     /// A new scope inside the current one, which stays current.
     pub fn add(&mut self) -> ScopeId {
-        self.levels.push(Level { parent: Some(self.current), names: HashMap::default() });
+        self.levels.push(ScopeNames { parent: Some(self.current), names: HashMap::default() });
         ScopeId(self.levels.len() - 1)
     }
 
@@ -66,17 +66,17 @@ impl<Meaning> Scopes<Meaning> {
     }
 
     /// Declares a name in the current scope, and gives back what it was there before.
-    pub fn declare(&mut self, name: &Name, meaning: Meaning) -> Option<Declared<Meaning>> {
-        self.levels[self.current.0].names.insert(name.text.clone(), Declared { meaning, span: name.span })
+    pub fn declare(&mut self, name: &Name, meaning: Meaning) -> Option<NameEntry<Meaning>> {
+        self.levels[self.current.0].names.insert(name.text.clone(), NameEntry { meaning, span: name.span })
     }
 
     /// The name in the current scope alone.
-    pub fn own(&mut self, name: &str) -> Option<&mut Declared<Meaning>> {
+    pub fn own(&mut self, name: &str) -> Option<&mut NameEntry<Meaning>> {
         self.levels[self.current.0].names.get_mut(name)
     }
 
     /// The name as it is seen from a scope.
-    pub fn seen_from(&self, scope: ScopeId, name: &str) -> Option<&Declared<Meaning>> {
+    pub fn seen_from(&self, scope: ScopeId, name: &str) -> Option<&NameEntry<Meaning>> {
         self.outwards_from(scope).find_map(|scope| self.levels[scope.0].names.get(name))
     }
 

@@ -11,14 +11,14 @@ use crate::lowered::Program;
 
 #[derive(Clone, Default)]
 pub(crate) struct Footprint {
-    reads: Reach,
-    writes: Reach,
+    reads: Touched,
+    writes: Touched,
     /// Other tasks may run meanwhile, and it may use any dation.
     pub takes_long: bool,
 }
 
 #[derive(Clone, Default)]
-struct Reach {
+struct Touched {
     variables: Vec<VariableId>,
     /// One of those can be reached by other routines or under another name.
     has_shared: bool,
@@ -26,16 +26,16 @@ struct Reach {
     is_open: bool,
 }
 
-impl Reach {
-    const OPEN: Reach = Reach { variables: Vec::new(), has_shared: true, is_open: true };
+impl Touched {
+    const OPEN: Touched = Touched { variables: Vec::new(), has_shared: true, is_open: true };
 
-    fn meets(&self, other: &Reach) -> bool {
+    fn meets(&self, other: &Touched) -> bool {
         self.is_open && other.has_shared
             || other.is_open && self.has_shared
             || self.variables.iter().any(|variable| other.variables.contains(variable))
     }
 
-    fn add(&mut self, other: &Reach) {
+    fn add(&mut self, other: &Touched) {
         for variable in &other.variables {
             if !self.variables.contains(variable) {
                 self.variables.push(*variable);
@@ -92,20 +92,20 @@ impl Effects {
     pub(crate) fn of_storing(&self, program: &Program, place: &Expr) -> Footprint {
         let mut writes = self.reach(program, place);
         if place.ty == Type::CharRef {
-            writes.add(&Reach::OPEN);
+            writes.add(&Touched::OPEN);
         }
         Footprint { writes, ..Footprint::default() }
     }
 
-    fn reach(&self, program: &Program, place: &Expr) -> Reach {
-        let Some(id) = root(place) else { return Reach::OPEN };
+    fn reach(&self, program: &Program, place: &Expr) -> Touched {
+        let Some(id) = root(place) else { return Touched::OPEN };
         match program[id].role {
-            Role::Constant | Role::Counter => Reach::default(),
-            _ if matches!(program[id].ty.element(), Type::Object(_)) => Reach::default(),
-            Role::ReferenceParameter | Role::Alias => Reach::OPEN,
+            Role::Constant | Role::Counter => Touched::default(),
+            _ if matches!(program[id].ty.element(), Type::Object(_)) => Touched::default(),
+            Role::ReferenceParameter | Role::Alias => Touched::OPEN,
             Role::Variable | Role::ValueParameter => {
                 let has_shared = program[id].owner.is_none() || self.exposed.contains(&id);
-                Reach { variables: vec![id], has_shared, is_open: false }
+                Touched { variables: vec![id], has_shared, is_open: false }
             }
         }
     }
@@ -150,10 +150,10 @@ impl Tracer<'_> {
             _ => Effect::Pure,
         };
         if effect >= Effect::Reads {
-            self.found.reads.add(&Reach::OPEN);
+            self.found.reads.add(&Touched::OPEN);
         }
         if effect >= Effect::Writes {
-            self.found.writes.add(&Reach::OPEN);
+            self.found.writes.add(&Touched::OPEN);
             self.found.takes_long = true;
             for argument in expression.runtime_calls().flat_map(|call| &call.arguments) {
                 if let Argument::Sink(place) | Argument::Borrow(place) = argument {
@@ -172,10 +172,10 @@ impl Tracer<'_> {
             }
         }
         if callee.reads {
-            self.found.reads.add(&Reach::OPEN);
+            self.found.reads.add(&Touched::OPEN);
         }
         if callee.writes {
-            self.found.writes.add(&Reach::OPEN);
+            self.found.writes.add(&Touched::OPEN);
         }
         self.found.takes_long |= callee.takes_long;
     }

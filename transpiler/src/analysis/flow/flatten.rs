@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::Flow;
+use super::Structurer;
 use crate::analysis::tree::{self, made, made_after};
 use crate::ast::LabelId;
 use crate::lowered::{Stmt, StmtKind};
 
-impl Flow<'_> {
+impl Structurer<'_> {
     /// `jumps` counts the jumps of the routine to each label.
     pub(super) fn flatten(&mut self, list: &mut Vec<Stmt>, jumps: &mut HashMap<LabelId, usize>) {
         tree::replace_each(list, &mut |mut statement, out| {

@@ -42,7 +42,7 @@ pub(super) fn structure(Lowered { mut program, dispatchers, .. }: Lowered, sourc
         let mut jumps: HashMap<LabelId, usize> = HashMap::new();
         tree::jumps_in(&body).into_iter().for_each(|label| *jumps.entry(label).or_default() += 1);
         if !jumps.is_empty() {
-            let mut flow = Flow { program: &mut program, routine };
+            let mut flow = Structurer { program: &mut program, routine };
             flow.flatten(&mut body, &mut jumps);
             flow.structure(&mut body);
             reach::prune(&mut body);
@@ -65,12 +65,12 @@ fn require_result(body: &mut Vec<Stmt>, end: Span) {
     body.push(raise(op::INTERNAL_DATATYPE, "the function has ended without a result", end));
 }
 
-struct Flow<'a> {
+struct Structurer<'a> {
     program: &'a mut Program,
     routine: RoutineId,
 }
 
-impl Flow<'_> {
+impl Structurer<'_> {
     fn label(&mut self, name: &str, span: Span) -> LabelId {
         new_label(self.program, self.routine, name, span)
     }

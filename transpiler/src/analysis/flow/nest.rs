@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::Flow;
+use super::Structurer;
 use crate::analysis::tree::{self, made, made_after};
 use crate::ast::{Label, LabelId};
 use crate::lowered::{Loop, Stmt, StmtKind};
 
-pub(super) struct Region {
+pub(super) struct JumpRegion {
     range: Range<usize>,
     label: LabelId,
     /// A loop starts at its label; a block ends just before it.
@@ -16,22 +16,22 @@ pub(super) struct Region {
 }
 
 /// The regions, properly nested, outer ones first. None if a jump leads into the middle of a loop.
-pub(super) fn regions(list: &[Stmt]) -> Option<Vec<Region>> {
+pub(super) fn regions(list: &[Stmt]) -> Option<Vec<JumpRegion>> {
     let mut first_and_last: HashMap<LabelId, (usize, usize)> = HashMap::new();
     for (index, statement) in list.iter().enumerate() {
         for label in tree::jumps_in(std::slice::from_ref(statement)) {
             first_and_last.entry(label).or_insert((index, index)).1 = index;
         }
     }
-    let (mut loops, mut blocks): (Vec<Region>, Vec<Region>) = (Vec::new(), Vec::new());
+    let (mut loops, mut blocks): (Vec<JumpRegion>, Vec<JumpRegion>) = (Vec::new(), Vec::new());
     for (position, statement) in list.iter().enumerate() {
         let StmtKind::Label(label) = statement.kind else { continue };
         let Some(&(first, last)) = first_and_last.get(&label) else { continue };
         if first < position {
-            blocks.push(Region { range: first..position, label, is_loop: false });
+            blocks.push(JumpRegion { range: first..position, label, is_loop: false });
         }
         if last > position {
-            loops.push(Region { range: position..last + 1, label, is_loop: true });
+            loops.push(JumpRegion { range: position..last + 1, label, is_loop: true });
         }
     }
     // Loops that overlap: the earlier one grows at its end.
@@ -68,11 +68,11 @@ pub(super) fn regions(list: &[Stmt]) -> Option<Vec<Region>> {
     Some(regions)
 }
 
-impl Flow<'_> {
+impl Structurer<'_> {
     pub(super) fn nest(&mut self, list: Vec<Stmt>) -> Vec<Stmt> {
         let Some(regions) = regions(&list) else { return self.state_machine(list) };
         let mut waiting = regions.into_iter().peekable();
-        let mut open: Vec<(Region, Vec<Stmt>)> = Vec::new();
+        let mut open: Vec<(JumpRegion, Vec<Stmt>)> = Vec::new();
         let mut current = Vec::new();
         for (index, statement) in list.into_iter().enumerate() {
             while let Some(region) = waiting.next_if(|region| region.range.start == index) {

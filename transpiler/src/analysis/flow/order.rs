@@ -7,7 +7,7 @@ use petgraph::algo::dominators;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::nest::endless;
-use super::{Flow, completes};
+use super::{Structurer, completes};
 use crate::analysis::lower::{LABEL, label_constant, new_local, switch};
 use crate::analysis::tree::{self, made, made_after};
 use crate::ast::LabelId;
@@ -19,7 +19,7 @@ struct Chunk {
     body: Vec<Stmt>,
 }
 
-impl Flow<'_> {
+impl Structurer<'_> {
     /// The chunks of a list, and a label for its end.
     fn chunks(&mut self, list: Vec<Stmt>) -> (Vec<Chunk>, LabelId) {
         let span = list.first().map(|first| first.span).unwrap_or_default();

@@ -46,7 +46,7 @@ pub(super) fn lower(mut checked: ast::Program) -> Lowered {
         }
     }
     parameter_names::name_after_arguments(&mut checked);
-    let (labels, responses) = (labels::LabelValues::introduce(&mut checked), responses::Survey::new(&checked));
+    let (labels, responses) = (labels::LabelValues::introduce(&mut checked), responses::ResponseSurvey::new(&checked));
     let (mut program, bodies) = checked.take_statements(statements::of_setup);
     for (routine, body) in program.routine_ids().zip(bodies) {
         let lowering = Lowering {
@@ -69,7 +69,7 @@ struct Lowering<'a> {
     program: &'a mut Program,
     routine: RoutineId,
     labels: &'a labels::LabelValues,
-    responses: &'a responses::Survey,
+    responses: &'a responses::ResponseSurvey,
     /// The label values of the blocks around the statement at hand.
     visible_labels: Vec<LabelId>,
     /// Made by the first ON.

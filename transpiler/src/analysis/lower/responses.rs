@@ -16,7 +16,7 @@ use crate::ast::operations::{op, op73};
 
 /// What the responses of a whole program may be for.
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct ResponseSurvey {
     any: bool,
     to_transfers: bool,
     /// The responses for which a block needs a `Catch`: they, or ones that they set, may be for a signal that unwinds.
@@ -24,35 +24,35 @@ pub(super) struct Survey {
 }
 
 #[derive(PartialEq)]
-enum Origin {
+enum SignalOrigin {
     Computing,
     Transfer,
     Induce,
     Unknown,
 }
 
-fn origin(program: &ast::Program, signal: &Expr) -> Origin {
+fn origin(program: &ast::Program, signal: &Expr) -> SignalOrigin {
     match &signal.kind {
         ExprKind::Variable(name) if program[*name].role == Role::Constant => {
-            program[*name].initial.as_ref().map_or(Origin::Unknown, |value| origin(program, value))
+            program[*name].initial.as_ref().map_or(SignalOrigin::Unknown, |value| origin(program, value))
         }
         ExprKind::Runtime(call) => match call.operation {
-            op73::OVERFLOW | op73::ZERODIVIDE | op73::BOUNDS | op73::NILREFERENCE => Origin::Computing,
-            op73::CONVERSION | op73::ENDOFFILE | op73::IOERROR => Origin::Transfer,
-            op::USER_SIGNAL => Origin::Induce,
-            _ => Origin::Unknown,
+            op73::OVERFLOW | op73::ZERODIVIDE | op73::BOUNDS | op73::NILREFERENCE => SignalOrigin::Computing,
+            op73::CONVERSION | op73::ENDOFFILE | op73::IOERROR => SignalOrigin::Transfer,
+            op::USER_SIGNAL => SignalOrigin::Induce,
+            _ => SignalOrigin::Unknown,
         },
-        _ => Origin::Unknown,
+        _ => SignalOrigin::Unknown,
     }
 }
 
-impl Survey {
+impl ResponseSurvey {
     pub(super) fn new(program: &ast::Program) -> Self {
         let mut survey = Self::default();
         program.each_statement(&mut |statement| {
             if let ast::StmtKind::Response(signals, code) = &statement.kind {
                 survey.any = true;
-                survey.to_transfers |= may_come_from(program, signals, Origin::Transfer);
+                survey.to_transfers |= may_come_from(program, signals, SignalOrigin::Transfer);
                 survey.unwinding.extend(unwinds(program, signals, *code).then_some(*code));
             }
         });
@@ -76,12 +76,12 @@ impl Survey {
     }
 }
 
-fn may_come_from(program: &ast::Program, signals: &[Expr], wanted: Origin) -> bool {
-    signals.iter().map(|signal| origin(program, signal)).any(|own| own == wanted || own == Origin::Unknown)
+fn may_come_from(program: &ast::Program, signals: &[Expr], wanted: SignalOrigin) -> bool {
+    signals.iter().map(|signal| origin(program, signal)).any(|own| own == wanted || own == SignalOrigin::Unknown)
 }
 
 fn unwinds(program: &ast::Program, signals: &[Expr], code: RoutineId) -> bool {
-    let mut found = may_come_from(program, signals, Origin::Computing);
+    let mut found = may_come_from(program, signals, SignalOrigin::Computing);
     each_of_block(&program[code].body, &mut |statement| {
         found |= matches!(&statement.kind, ast::StmtKind::Response(signals, code) if unwinds(program, signals, *code));
     });

@@ -1,13 +1,13 @@
 //! Assignments: the place is found first, and once.
 
 use super::Sequencer;
-use super::operands::Step;
+use super::operands::ExtraStep;
 use crate::analysis::tree;
 use crate::ast::{Expr, ExprKind, Role, Type};
 
 impl Sequencer<'_> {
     /// The steps before and after the assignment.
-    pub(super) fn assignment(&mut self, target: &mut Expr, value: &mut Expr) -> (Vec<Step>, Vec<Step>) {
+    pub(super) fn assignment(&mut self, target: &mut Expr, value: &mut Expr) -> (Vec<ExtraStep>, Vec<ExtraStep>) {
         let is_named_twice = matches!(&target.kind, ExprKind::Select(selection)
             if selection.string.ty == Type::BOOL || matches!(selection.string.kind, ExprKind::Select(_)));
         if !is_named_twice {
@@ -33,7 +33,7 @@ impl Sequencer<'_> {
     }
 
     /// Leaves a place and a value that can be evaluated in any order, and more than once.
-    pub(super) fn settle(&mut self, place: &mut Expr, value: &mut Expr) -> Vec<Step> {
+    pub(super) fn settle(&mut self, place: &mut Expr, value: &mut Expr) -> Vec<ExtraStep> {
         let mut operands = Vec::new();
         self.collect_subscripts(place, &mut operands);
         self.collect_value(value, &mut operands);
@@ -44,7 +44,7 @@ impl Sequencer<'_> {
     }
 
     /// A part of a part of a string is assigned in a copy of the outer part, which is then put back.
-    fn take_out_parts(&mut self, target: &mut Expr, before: &mut Vec<Step>, after: &mut Vec<Step>) {
+    fn take_out_parts(&mut self, target: &mut Expr, before: &mut Vec<ExtraStep>, after: &mut Vec<ExtraStep>) {
         let ExprKind::Select(selection) = &mut target.kind else { return };
         if !matches!(selection.string.kind, ExprKind::Select(_)) {
             return;
@@ -52,7 +52,7 @@ impl Sequencer<'_> {
         self.take_out_parts(&mut selection.string, before, after);
         let outer = selection.string.clone();
         before.push(self.name("part", Role::Variable, &mut selection.string));
-        after.insert(0, Step::Assign(outer, selection.string.clone()));
+        after.insert(0, ExtraStep::Assign(outer, selection.string.clone()));
     }
 
     /// An assignment inside an expression names its value, since that is its result too.
@@ -70,11 +70,11 @@ impl Sequencer<'_> {
         let (mut steps, mut after) = (self.name_first(operands), Vec::new());
         steps.push(self.name("value", Role::Constant, &mut value));
         self.take_out_parts(&mut target, &mut steps, &mut after);
-        steps.push(Step::Assign(*target, (*value).clone()));
+        steps.push(ExtraStep::Assign(*target, (*value).clone()));
         *whole = steps.into_iter().chain(after).rfold(*value, |rest, step| {
             let (name, first) = match step {
-                Step::Name(variable, value) => (Some(variable), value),
-                Step::Assign(target, value) => {
+                ExtraStep::Name(variable, value) => (Some(variable), value),
+                ExtraStep::Assign(target, value) => {
                     (None, Expr::new(ExprKind::Assign(Box::new(target), Box::new(value)), Type::Unit, span))
                 }
             };

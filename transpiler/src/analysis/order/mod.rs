@@ -13,7 +13,7 @@ mod initial_values;
 mod operands;
 mod transfer;
 
-use self::operands::{Operand, Step};
+use self::operands::{Computation, ExtraStep};
 use super::flow::Structured;
 use super::lower::Dispatchers;
 use super::tree::{self, made};
@@ -75,12 +75,12 @@ impl Sequencer<'_> {
             _ => (Vec::new(), Vec::new()),
         };
         let span = statement.span;
-        let mut lowered = |step: Step| match step {
-            Step::Name(variable, value) => {
+        let mut lowered = |step: ExtraStep| match step {
+            ExtraStep::Name(variable, value) => {
                 self.program[variable].initial = Some(value);
                 made(StmtKind::Declare(variable), span)
             }
-            Step::Assign(target, value) => made(StmtKind::Assign(target, value), span),
+            ExtraStep::Assign(target, value) => made(StmtKind::Assign(target, value), span),
         };
         out.extend(before.into_iter().map(&mut lowered));
         out.push(statement);
@@ -94,7 +94,7 @@ impl Sequencer<'_> {
         });
     }
 
-    fn schedule(&mut self, statement: &mut TaskStatement) -> Vec<Step> {
+    fn schedule(&mut self, statement: &mut TaskStatement) -> Vec<ExtraStep> {
         let TaskStatement { schedules, task, operation, .. } = statement;
         if schedules.is_empty() {
             return Vec::new();
@@ -103,7 +103,7 @@ impl Sequencer<'_> {
         if let TaskOperation::DelayFor(time) | TaskOperation::DelayUntil(time) = operation {
             overtaking.add(&self.effects.of(self.program, time));
         }
-        let mut operands: Vec<Operand> = Vec::new();
+        let mut operands: Vec<Computation> = Vec::new();
         for Schedule { at, on, after, every, until, during } in schedules {
             for part in [at, on, after, every, until, during].into_iter().flatten() {
                 self.collect_value(part, &mut operands);

@@ -6,35 +6,35 @@ use crate::analysis::tree;
 use crate::ast::{Callee, Expr, ExprKind, Role, RoutineKind, Type, Variable, VariableId};
 
 /// A value that a statement computes.
-pub(super) struct Operand<'a> {
+pub(super) struct Computation<'a> {
     pub value: &'a mut Expr,
     pub footprint: Footprint,
     /// It cannot be computed where it stands.
     pub goes_first: bool,
 }
 
-pub(super) enum Step {
+pub(super) enum ExtraStep {
     Name(VariableId, Expr),
     Assign(Expr, Expr),
 }
 
 impl Sequencer<'_> {
     /// Objects are used where they are, so of those only the subscripts are values.
-    pub(super) fn collect_value<'a>(&self, value: &'a mut Expr, operands: &mut Vec<Operand<'a>>) {
+    pub(super) fn collect_value<'a>(&self, value: &'a mut Expr, operands: &mut Vec<Computation<'a>>) {
         if value.is_place() && matches!(value.ty.element(), Type::Object(_)) {
             return self.collect_subscripts(value, operands);
         }
-        operands.push(Operand { footprint: self.effects.of(self.program, value), value, goes_first: false });
+        operands.push(Computation { footprint: self.effects.of(self.program, value), value, goes_first: false });
     }
 
-    pub(super) fn collect_subscripts<'a>(&self, place: &'a mut Expr, operands: &mut Vec<Operand<'a>>) {
+    pub(super) fn collect_subscripts<'a>(&self, place: &'a mut Expr, operands: &mut Vec<Computation<'a>>) {
         place.each_subscript_mut(&mut |value| {
-            operands.push(Operand { footprint: self.effects.of(self.program, value), value, goes_first: false })
+            operands.push(Computation { footprint: self.effects.of(self.program, value), value, goes_first: false })
         });
     }
 
     /// Names the operands that go first, and each earlier one that they must not overtake. They come in PEARL's order.
-    pub(super) fn name_first(&mut self, mut operands: Vec<Operand>) -> Vec<Step> {
+    pub(super) fn name_first(&mut self, mut operands: Vec<Computation>) -> Vec<ExtraStep> {
         let mut overtaking = Footprint::default();
         for operand in operands.iter_mut().rev() {
             operand.goes_first |= operand.footprint.conflicts_with(&overtaking);
@@ -45,7 +45,7 @@ impl Sequencer<'_> {
         operands.retain(|operand| operand.goes_first);
         let words: Vec<String> = operands.iter().map(|operand| self.words_for(operand.value)).collect();
         let mut steps = Vec::new();
-        for (index, Operand { value, .. }) in operands.into_iter().enumerate() {
+        for (index, Computation { value, .. }) in operands.into_iter().enumerate() {
             let namesakes = |among: &[String]| among.iter().filter(|other| **other == words[index]).count();
             let name = match namesakes(&words) {
                 1 => words[index].clone(),
@@ -57,14 +57,14 @@ impl Sequencer<'_> {
     }
 
     /// Puts a new local in the place of a value.
-    pub(super) fn name(&mut self, name: &str, role: Role, value: &mut Expr) -> Step {
+    pub(super) fn name(&mut self, name: &str, role: Role, value: &mut Expr) -> ExtraStep {
         let ty = match value.ty.as_array() {
             Some(array) => Type::open_array(array.element.clone(), array.rank),
             None => value.ty.clone(),
         };
         let local = Variable::new(name, tree::made_at(self.span), ty, role, Some(self.routine));
         let local = self.program.add_variable(local);
-        Step::Name(local, std::mem::replace(value, self.program.variable(local, value.span)))
+        ExtraStep::Name(local, std::mem::replace(value, self.program.variable(local, value.span)))
     }
 
     fn words_for(&self, value: &Expr) -> String {

@@ -2,7 +2,7 @@
 //! the transfer starts, unless it needs what the statement has read so far.
 
 use super::Sequencer;
-use super::operands::{Operand, Step};
+use super::operands::{Computation, ExtraStep};
 use crate::analysis::effects::Footprint;
 use crate::ast::operations::op;
 use crate::ast::{Argument, Callee, Expr, ExprKind, Transfer, Type, Widths};
@@ -11,8 +11,8 @@ use crate::ast::{Argument, Callee, Expr, ExprKind, Transfer, Type, Widths};
 #[derive(Default)]
 struct Sorting<'a> {
     /// Widths that come before all items.
-    widths: Vec<Operand<'a>>,
-    others: Vec<Operand<'a>>,
+    widths: Vec<Computation<'a>>,
+    others: Vec<Computation<'a>>,
     takes_widths_first: bool,
     /// All that Rust has done by this point of the statement.
     done: Footprint,
@@ -22,7 +22,7 @@ struct Sorting<'a> {
 
 impl Sequencer<'_> {
     /// A transfer stands by itself, or as the argument of the call that offers its outcome to a response.
-    pub(super) fn transfer_in(&mut self, call: &mut Expr) -> Vec<Step> {
+    pub(super) fn transfer_in(&mut self, call: &mut Expr) -> Vec<ExtraStep> {
         match &mut call.kind {
             ExprKind::Transfer(transfer) => self.transfer(transfer),
             ExprKind::Runtime(call) => match &mut call.arguments[..] {
@@ -33,7 +33,7 @@ impl Sequencer<'_> {
         }
     }
 
-    fn transfer(&mut self, transfer: &mut Transfer) -> Vec<Step> {
+    fn transfer(&mut self, transfer: &mut Transfer) -> Vec<ExtraStep> {
         let Transfer { start, steps, widths } = &mut *transfer;
         let mut sorting = Sorting::default();
         start.arguments.iter_mut().for_each(|argument| self.sort(argument, &mut sorting));

@@ -39,7 +39,7 @@ pub(super) fn solve(
 
 /// A reference parameter or an alias, with a place that it comes to name.
 #[derive(Clone, Copy)]
-struct Binding<'a> {
+struct SecondName<'a> {
     name: VariableId,
     place: &'a Expr,
     /// Whether a plain local can be put into a cell just for the call.
@@ -52,7 +52,7 @@ struct Solver<'a> {
     constants: &'a Constants,
     usage: &'a Usage,
     storage: Storage,
-    bindings: Vec<Binding<'a>>,
+    bindings: Vec<SecondName<'a>>,
     /// The statement at hand, if a local that is lent in it is back before the next one runs.
     lending: Option<&'a Stmt>,
     /// Places that a typed reference is made to.
@@ -156,7 +156,7 @@ impl<'a> Solver<'a> {
             }
             &StmtKind::Declare(variable) => match (&program[variable], &program[variable].initial) {
                 (Variable { role: Role::Alias, .. }, Some(place)) => {
-                    self.bindings.push(Binding { name: variable, place, may_lend: false });
+                    self.bindings.push(SecondName { name: variable, place, may_lend: false });
                     // A borrow through a reference would stop that reference from changing.
                     if place.any(&|part| matches!(part.kind, ExprKind::Deref(_))) {
                         self.raise(variable, Class::Boxed);
@@ -284,7 +284,7 @@ impl<'a> Solver<'a> {
                 |statement: &Stmt, id| matches!(&statement.kind, StmtKind::Assign(to, _) if root(to) == Some(id));
             let may_lend = matches!(place.kind, ExprKind::Variable(id)
                 if place.ty.is_simple() && !self.captures.is_captured(id) && self.lending.is_some_and(|own| !is_target(own, id)));
-            self.bindings.push(Binding { name, place, may_lend });
+            self.bindings.push(SecondName { name, place, may_lend });
         }
     }
 
@@ -319,7 +319,7 @@ impl<'a> Solver<'a> {
     fn propagate(&mut self) {
         let program = self.program;
         for index in 0..self.bindings.len() {
-            let Binding { name, place, may_lend } = self.bindings[index];
+            let SecondName { name, place, may_lend } = self.bindings[index];
             if place.is_place() {
                 self.raise(name, self.storage.access(program, place));
             }

@@ -25,7 +25,7 @@ use crate::ast::{self, Expr, RecordId, RoutineId, VariableId};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::source::{FileId, Sources, Span};
 use operand::Operand;
-use scope::{Entry, EntryId, Meaning, Scope};
+use scope::{EntryId, Meaning, Scope, ScopeEntry};
 use types::Ty;
 
 /// Parses, checks and links the modules in these files.
@@ -62,7 +62,7 @@ pub fn front_end(
         structures: HashMap::new(),
         results: HashMap::new(),
         flow: flow::Facts::default(),
-        io: io::State::default(),
+        io: io::IoState::default(),
     };
     checker.whole_program(&modules, options);
     checker.program
@@ -80,7 +80,7 @@ struct Checker<'t> {
     names: Scopes<Meaning>,
     /// What each scope of `names` has besides them.
     scopes: Vec<Scope<'t>>,
-    entries: Vec<Entry<'t>>,
+    entries: Vec<ScopeEntry<'t>>,
     /// The entries of each declaring statement, by its span.
     entries_of: HashMap<Span, std::ops::Range<usize>>,
     /// How many declarations are waiting for others.
@@ -101,7 +101,7 @@ struct Checker<'t> {
     structures: HashMap<RecordId, Rc<[Ty]>>,
     results: HashMap<RoutineId, statement::RoutineResult>,
     flow: flow::Facts,
-    io: io::State,
+    io: io::IoState,
 }
 
 impl Checker<'_> {

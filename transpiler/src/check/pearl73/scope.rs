@@ -50,7 +50,7 @@ pub(super) enum Meaning {
     Pending(EntryId),
 }
 
-pub(super) struct Entry<'t> {
+pub(super) struct ScopeEntry<'t> {
     pub scope: ScopeId,
     pub source: Source<'t>,
     is_begun: bool,
@@ -173,7 +173,7 @@ impl<'t> Checker<'t> {
     }
 
     pub(super) fn add_entry(&mut self, source: Source<'t>) -> EntryId {
-        self.entries.push(Entry { scope: self.names.current(), source, is_begun: false, result: None });
+        self.entries.push(ScopeEntry { scope: self.names.current(), source, is_begun: false, result: None });
         EntryId(self.entries.len() - 1)
     }
 

@@ -42,7 +42,7 @@ pub(super) enum Ty {
     Struct(RecordId),
     Array(Rc<ArrayTy>),
     Ref(Rc<Ty>),
-    Procedure(Rc<Signature>),
+    Procedure(Rc<ProcedureTy>),
     /// A predefined function, by its name.
     Predefined(&'static str),
     /// An array or a structure, as its context decides. The operand has no expression yet.
@@ -64,7 +64,7 @@ pub(super) struct ArrayTy {
 }
 
 #[derive(Debug)]
-pub(super) struct Signature {
+pub(super) struct ProcedureTy {
     pub parameters: Vec<Parameter>,
     pub result: Option<Ty>,
 }
@@ -180,7 +180,7 @@ impl Parameter {
     }
 }
 
-impl Signature {
+impl ProcedureTy {
     pub fn lower(&self) -> ast::Signature {
         ast::Signature {
             parameters: self.parameters.iter().map(Parameter::lower).collect(),
@@ -280,7 +280,7 @@ impl Checker<'_> {
         if let Ty::Struct(record) = ty { self.program[*record].name.clone() } else { self.describe(ty) }
     }
 
-    fn describe_signature(&self, signature: &Signature) -> String {
+    fn describe_signature(&self, signature: &ProcedureTy) -> String {
         let parameter = |parameter: &Parameter| {
             let is_plain = parameter.is_variable || matches!(parameter.ty, Ty::Procedure(_));
             format!("{}{}", if is_plain { "" } else { "VAL " }, self.describe_part(&parameter.ty))

@@ -3,7 +3,7 @@
 use super::Checker;
 use super::constant::precision_of;
 use super::types::Ty;
-use super::value::{Form, Value};
+use super::value::{Value, ValueForm};
 use crate::ast::{Constant, Expr, ExprKind, Stmt, StmtKind, Type};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::source::Span;
@@ -25,7 +25,7 @@ impl Checker<'_> {
         let is_loose = if self.is_rtos_uh() { !value.is_place() } else { self.is_lenient() };
         match (&value.ty, ty) {
             (Ty::Fixed(from), Ty::Fixed(to)) | (Ty::Float(from), Ty::Float(to)) if from > to => {
-                let literal = if value.form == Form::Literal { self.program.evaluate(&value.expr) } else { None };
+                let literal = if value.form == ValueForm::Literal { self.program.evaluate(&value.expr) } else { None };
                 match literal {
                     Some(Constant::Fixed(number)) if precision_of(number) <= *to => Conversion::Widening,
                     Some(Constant::Float(number)) if (number as f32).is_finite() => Conversion::Widening,
@@ -88,7 +88,7 @@ impl Checker<'_> {
             return value.expr;
         }
         match (value.form, ty) {
-            (Form::Literal, Ty::Fixed(_)) if let Some(number) = self.fixed_constant_of(&value) => {
+            (ValueForm::Literal, Ty::Fixed(_)) if let Some(number) = self.fixed_constant_of(&value) => {
                 self.fitted(value, number, ty).expr
             }
             _ => value.converted(ty),
@@ -157,12 +157,12 @@ impl Checker<'_> {
             (_, Ty::Invalid) => None,
             (_, Ty::Array(_)) if !self.is_rtos_uh() => Some("is an array; assign its elements one by one"),
             (_, ty) if ty.element().is_object() => Some("has no value that could be assigned"),
-            (Form::Place { is_inv: true, .. }, _) => Some("is INV, and cannot be changed"),
-            (Form::Place { .. }, ty) if self.holds_inv(ty) => {
+            (ValueForm::Place { is_inv: true, .. }, _) => Some("is INV, and cannot be changed"),
+            (ValueForm::Place { .. }, ty) if self.holds_inv(ty) => {
                 Some("has INV components, and cannot be changed as a whole")
             }
-            (Form::Place { .. } | Form::Selection { is_writable: true }, _) => None,
-            (Form::Counter(_), _) => Some("is a loop variable, and cannot be changed"),
+            (ValueForm::Place { .. } | ValueForm::Selection { is_writable: true }, _) => None,
+            (ValueForm::Counter(_), _) => Some("is a loop variable, and cannot be changed"),
             _ => Some("is not a variable that can be changed"),
         };
         if let Some(fault) = fault {
@@ -173,7 +173,7 @@ impl Checker<'_> {
             declared.into_iter().for_each(|span| _ = diagnostic.label(span, "it is declared here"));
             return (Value::invalid(place.span()), value.expr);
         }
-        if let (true, Form::Place { depth: Some(depth), .. }) = (place.ty.is_reference(), place.form) {
+        if let (true, ValueForm::Place { depth: Some(depth), .. }) = (place.ty.is_reference(), place.form) {
             self.check_lifetime(&value, depth);
         }
         let value = self.coerce(value, &place.ty);
@@ -224,7 +224,7 @@ impl Checker<'_> {
         let copy = self.add_temporary("text", Type::Text, span);
         let copy = self.program.variable(copy, reference.span());
         out.push(Stmt::new(StmtKind::Assign(copy.clone(), self.dereferenced(reference.clone()).expr), span));
-        let string = Value { expr: copy.clone(), ty: Ty::Text, form: Form::Place { is_inv: false, depth: None } };
+        let string = Value { expr: copy.clone(), ty: Ty::Text, form: ValueForm::Place { is_inv: false, depth: None } };
         let part = self.selection_of(string, StringKind::Char, range, span);
         let (part, value) = self.assigned(part, value);
         out.push(Stmt::new(StmtKind::Assign(part.expr, value), span));

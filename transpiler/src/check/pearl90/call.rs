@@ -1,8 +1,8 @@
 //! Calls, their arguments, and the procedures that need no declaration.
 
-use super::names::Symbol;
+use super::names::Meaning;
 use super::types::{Parameter, Ty};
-use super::value::{Form, Value};
+use super::value::{Value, ValueForm};
 use super::{Checker, io};
 use crate::ast::operations::op;
 use crate::ast::{Callee, Expr, ExprKind, Routine, StmtKind};
@@ -15,7 +15,7 @@ impl Checker<'_> {
     pub(super) fn is_predefined(&self, name: &str) -> bool {
         let is_free = match self.find(name) {
             None => true,
-            Some(Symbol::Specified(specification)) => {
+            Some(Meaning::Specified(specification)) => {
                 matches!(&specification.ty, Ty::Procedure(signature) if io::suits_library(name, signature.parameters.len()))
             }
             Some(_) => false,
@@ -86,7 +86,7 @@ impl Checker<'_> {
         if value.is_invalid() || ty.is_invalid() {
             return Value::invalid(span);
         }
-        let is_inv_place = matches!(value.form, Form::Place { is_inv: true, .. });
+        let is_inv_place = matches!(value.form, ValueForm::Place { is_inv: true, .. });
         let is_same = self.unify(&value.ty, ty) || self.gains_inv(&value.ty, ty);
         let is_variable = value.is_place() || ty.is_object();
         if self.is_rtos_uh() && !matches!(ty, Ty::Array(_)) && !ty.is_object() {

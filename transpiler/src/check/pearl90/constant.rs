@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::types::{DOUBLE, SINGLE, Ty};
-use super::value::{Form, Value};
+use super::value::{Value, ValueForm};
 use crate::ast::{Constant, Expr, ExprKind, Role};
 use crate::check::limits::LONGEST_STRING;
 use crate::diagnostic::codes;
@@ -28,7 +28,7 @@ impl Checker<'_> {
             }
             Literal::Fixed(value, None) => {
                 let ty = self.fixed_type_for(precision_of(value).max(1));
-                return Value::constant(Constant::Fixed(value), ty, span).with_form(Form::Literal);
+                return Value::constant(Constant::Fixed(value), ty, span).with_form(ValueForm::Literal);
             }
             Literal::Fixed(value, Some(precision)) => {
                 let ty = self.type_of_size(Kind::Fixed, precision.into(), span);
@@ -37,7 +37,7 @@ impl Checker<'_> {
             Literal::Float(value, None) => {
                 let is_single = value == 0.0 || (value as f32).is_normal();
                 let ty = Ty::Float(if is_single { self.site.lengths.float } else { DOUBLE });
-                return Value::constant(Constant::Float(value), ty, span).with_form(Form::Literal);
+                return Value::constant(Constant::Float(value), ty, span).with_form(ValueForm::Literal);
             }
             Literal::Float(value, Some(precision)) => match self.type_of_size(Kind::Float, precision.into(), span) {
                 Ty::Float(SINGLE) if (value as f32).is_infinite() => {
@@ -101,7 +101,7 @@ impl Checker<'_> {
             (_, Ty::Fixed(precision)) if precision_of(number) > *precision => {
                 self.refuse(codes::CONSTANT, span, format!("{number} does not fit FIXED({precision})"))
             }
-            (Ty::Fixed(old), Ty::Fixed(new)) if new < old && value.form == Form::Literal => {
+            (Ty::Fixed(old), Ty::Fixed(new)) if new < old && value.form == ValueForm::Literal => {
                 Value::constant(Constant::Fixed(number), ty.clone(), span)
             }
             (_, Ty::Fixed(_)) => Value::computed(value.converted(ty), ty.clone()),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Checker;
 use super::constant::precision_of;
 use super::types::Ty;
-use super::value::{Form, Value};
+use super::value::{Value, ValueForm};
 use crate::ast::{self, CaseArm, Constant, Expr, Label, LabelId, Role, RoutineKind, Stmt, StmtKind, Variable};
 use crate::diagnostic::codes;
 use crate::source::Span;
@@ -151,8 +151,8 @@ impl Checker<'_> {
             widest
         };
         let ty = Ty::Fixed(widest);
-        let [from, by, to] =
-            steps.map(|step| step.map(|step| if step.form == Form::Literal { step.converted(&ty) } else { step.expr }));
+        let [from, by, to] = steps
+            .map(|step| step.map(|step| if step.form == ValueForm::Literal { step.converted(&ty) } else { step.expr }));
         self.scoped(|checker| {
             let counter = head.counter.as_ref().map(|name| {
                 let owner = Some(checker.frame().routine);
@@ -164,7 +164,7 @@ impl Checker<'_> {
                     owner,
                 ));
                 let expr = checker.program.variable(id, name.span);
-                checker.declare(name, Value { expr, ty: ty.clone(), form: Form::Counter(least) });
+                checker.declare(name, Value { expr, ty: ty.clone(), form: ValueForm::Counter(least) });
                 if head.to.is_none() {
                     checker.note_choice(name.span, "a loop variable without TO signals when it leaves its range");
                 }

@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use super::Checker;
-use super::link::Target;
-use super::module::Site;
-use super::names::Symbol;
+use super::link::LinkTarget;
+use super::module::Whereabouts;
+use super::names::Meaning;
 use super::routine::Body;
-use super::type_spec::Usage;
+use super::type_spec::TypeContext;
 use super::types::Ty;
-use super::value::{Form, Value};
+use super::value::{Value, ValueForm};
 use crate::ast::operations::op;
 use crate::ast::{self, Argument, Expr, Item, Role, Type, Variable, VariableId};
 use crate::diagnostic::codes;
@@ -40,7 +40,7 @@ impl Checker<'_> {
         &mut self,
         declaration: &'tree Declaration,
         span: Span,
-        pending: &mut Vec<(Site, Pending<'tree>)>,
+        pending: &mut Vec<(Whereabouts, Pending<'tree>)>,
         out: &mut Vec<ast::Stmt>,
     ) {
         match declaration {
@@ -66,7 +66,7 @@ impl Checker<'_> {
                 if !self.is_on_module_level() && !self.is_rtos_uh() {
                     self.unless_lenient(codes::DECLARATION, name.span, "a FORMAT is declared on module level");
                 }
-                self.declare(name, Symbol::Format(Rc::from(&items[..])));
+                self.declare(name, Meaning::Format(Rc::from(&items[..])));
                 pending.push((self.site, Pending::Format(name, items)));
             }
             Declaration::Routine(routine) => {
@@ -145,10 +145,10 @@ impl Checker<'_> {
     fn variables<'tree>(
         &mut self,
         definition: &'tree Definition,
-        pending: &mut Vec<(Site, Pending<'tree>)>,
+        pending: &mut Vec<(Whereabouts, Pending<'tree>)>,
         out: &mut Vec<ast::Stmt>,
     ) {
-        let ty = self.qualified_type(&definition.ty, Usage::Variable, definition.names.first());
+        let ty = self.qualified_type(&definition.ty, TypeContext::Variable, definition.names.first());
         let Attributes { is_global, initial, presets, created } = self.attributes(definition, &ty);
         let is_inv = definition.ty.is_inv;
         if (is_inv || self.holds_inv(&ty)) && initial.is_none() && !ty.is_invalid() {
@@ -170,11 +170,11 @@ impl Checker<'_> {
             Some(values) => pending.push((self.site, Pending::Initial(ids.clone(), ty.clone(), values))),
             None => {}
         }
-        let form = Form::Place { is_inv, depth: Some(self.site.depth) };
+        let form = ValueForm::Place { is_inv, depth: Some(self.site.depth) };
         for (name, &id) in definition.names.iter().zip(&ids) {
             let value = Value { expr: self.program.variable(id, name.span), ty: ty.clone(), form };
             if is_global && self.is_on_module_level() {
-                self.export(name, Target::Value(value.clone()), true);
+                self.export(name, LinkTarget::Value(value.clone()), true);
             }
             if matches!(ty, Ty::Dation(_)) {
                 if !self.is_on_module_level() && !self.is_rtos_uh() {
@@ -207,7 +207,7 @@ impl Checker<'_> {
     /// Whether every name in the expression has been declared, and not just specified.
     fn is_known(&self, expression: &tree::Expr) -> bool {
         let mut is_known = match &expression.kind {
-            tree::ExprKind::Name(name) => matches!(self.find(name), Some(Symbol::Value(_) | Symbol::Type(_))),
+            tree::ExprKind::Name(name) => matches!(self.find(name), Some(Meaning::Value(_) | Meaning::Type(_))),
             _ => true,
         };
         expression.each_operand(&mut |operand| is_known &= self.is_known(operand));
@@ -247,12 +247,12 @@ impl Checker<'_> {
 
     /// `SPC name type IDENT(original)`.
     fn alias(&mut self, definition: &Definition, original: &tree::Expr, out: &mut Vec<ast::Stmt>) {
-        let ty = self.qualified_type(&definition.ty, Usage::Specification, definition.names.first());
+        let ty = self.qualified_type(&definition.ty, TypeContext::Specification, definition.names.first());
         let is_inv = definition.ty.is_inv;
         let original = self.expression(original);
         let mut place = self.identical(original, &ty, is_inv);
-        if let Form::Place { depth, .. } = place.form {
-            place.form = Form::Place { is_inv, depth };
+        if let ValueForm::Place { depth, .. } = place.form {
+            place.form = ValueForm::Place { is_inv, depth };
         }
         let is_fixed = self.is_static_place(&place.expr) || place.is_invalid();
         if !is_fixed && self.is_on_module_level() {

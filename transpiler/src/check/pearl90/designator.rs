@@ -1,9 +1,9 @@
 //! Names, elements, slices, components and selections.
 
 use super::Checker;
-use super::names::Symbol;
+use super::names::Meaning;
 use super::types::{ArrayTy, Ty};
-use super::value::{Form, Value};
+use super::value::{Value, ValueForm};
 use crate::ast::{Expr, ExprKind, Selection, Subscript};
 use crate::check::limits::LONGEST_STRING;
 use crate::diagnostic::codes;
@@ -12,13 +12,13 @@ use crate::syntax::pearl90::Kind;
 use crate::syntax::pearl90::tree::{self, ExprKind as Written, Name, StringKind};
 
 /// A part of a place is a place.
-fn form_of_part(whole: Form) -> Form {
-    if let Form::Place { .. } = whole { whole } else { Form::Computed }
+fn form_of_part(whole: ValueForm) -> ValueForm {
+    if let ValueForm::Place { .. } = whole { whole } else { ValueForm::Computed }
 }
 
 impl Checker<'_> {
     pub(super) fn name(&mut self, name: &Name) -> Value {
-        if let Some(Symbol::Value(value)) = self.find(&name.text) {
+        if let Some(Meaning::Value(value)) = self.find(&name.text) {
             let mut value = Value::clone(value);
             value.expr.span = name.span;
             return value;
@@ -125,7 +125,7 @@ impl Checker<'_> {
             return Value::invalid(span);
         };
         let mut form = form_of_part(value.form);
-        if let Form::Place { is_inv, .. } = &mut form {
+        if let ValueForm::Place { is_inv, .. } = &mut form {
             *is_inv |= components[index].is_inv;
         }
         Value::new(ExprKind::Field(value.expr.into(), index), components[index].ty.clone(), span).with_form(form)
@@ -182,9 +182,9 @@ impl Checker<'_> {
                 );
             }
         };
-        let is_writable = string.is_writable() || string.form == Form::Selection { is_writable: true };
+        let is_writable = string.is_writable() || string.form == ValueForm::Selection { is_writable: true };
         let selection = Selection { string: string.expr, first, last };
-        Value::new(ExprKind::Select(selection.into()), ty, span).with_form(Form::Selection { is_writable })
+        Value::new(ExprKind::Select(selection.into()), ty, span).with_form(ValueForm::Selection { is_writable })
     }
 
     /// `last - first`, if both are one expression apart from constants that are added to it.
@@ -211,7 +211,7 @@ impl Checker<'_> {
     fn simple_constant(&self, written: &tree::Expr) -> Option<i64> {
         match &written.kind {
             Written::Literal(tree::Literal::Fixed(value, _)) => Some(*value),
-            Written::Name(name) if let Some(Symbol::Value(value)) = self.find(name) => self.fixed_constant_of(value),
+            Written::Name(name) if let Some(Meaning::Value(value)) = self.find(name) => self.fixed_constant_of(value),
             _ => None,
         }
     }

@@ -4,7 +4,7 @@ use super::Checker;
 use super::constant::precision_of;
 use super::operator::Match;
 use super::types::{DOUBLE, SINGLE, Ty};
-use super::value::{Form, Value};
+use super::value::{Value, ValueForm};
 use crate::ast::{Binary, Comparison, Expr, ExprKind, Unary};
 use crate::check::limits::LONGEST_STRING;
 use crate::diagnostic::codes;
@@ -151,10 +151,10 @@ impl Checker<'_> {
                 None => return self.refuse(codes::CONSTANT, span, "this constant does not fit FIXED(63)"),
             }
         }
-        let is_literal = left.form == Form::Literal && right.form == Form::Literal && least == u32::MAX;
+        let is_literal = left.form == ValueForm::Literal && right.form == ValueForm::Literal && least == u32::MAX;
         let right = if is_power { right.expr } else { right.converted(&ty) };
         let value = binary(operation, left.converted(&ty), right, ty, span);
-        if is_literal { value.with_form(Form::Literal) } else { value.with_least_precision(least) }
+        if is_literal { value.with_form(ValueForm::Literal) } else { value.with_least_precision(least) }
     }
 
     fn float_arithmetic(&mut self, operation: Binary, left: Value, right: Value, span: Span) -> Value {
@@ -186,7 +186,7 @@ impl Checker<'_> {
         let is_model =
             self.is_rtos_uh() || self.follows_openpearl() && self.fixed_constant_of(&value).is_some_and(holds_value);
         let ty = match self.fixed_constant_of(model) {
-            Some(precision) if self.is_in_constant && model.form == Form::Literal && !is_model => {
+            Some(precision) if self.is_in_constant && model.form == ValueForm::Literal && !is_model => {
                 self.type_of_size(Kind::Fixed, precision, model.span())
             }
             _ => model.ty.clone(),
@@ -201,7 +201,7 @@ impl Checker<'_> {
     }
 
     fn concatenation(&mut self, left: Value, right: Value, span: Span) -> Value {
-        let is_open = |part: &&Value| matches!((&part.ty, part.form), (Ty::Text, Form::Selection { .. }));
+        let is_open = |part: &&Value| matches!((&part.ty, part.form), (Ty::Text, ValueForm::Selection { .. }));
         if let Some(part) = [&left, &right].into_iter().find(is_open) {
             self.unless_lenient(
                 codes::OPERANDS,

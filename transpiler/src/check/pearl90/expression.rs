@@ -1,9 +1,9 @@
 //! Expressions, in three stages of use: as written, with functions called, and with references followed too.
 
 use super::Checker;
-use super::names::Symbol;
+use super::names::Meaning;
 use super::types::Ty;
-use super::value::{Form, Value};
+use super::value::{Value, ValueForm};
 use crate::ast::operations::op;
 use crate::ast::{Binary, Constant, Expr, ExprKind, Type, Unary};
 use crate::diagnostic::codes;
@@ -28,19 +28,19 @@ impl Checker<'_> {
             Written::Parenthesized(inner) => {
                 let value = self.expression(inner);
                 let is_data = value.is_place() && value.ty.is_simple();
-                if is_data || matches!(value.form, Form::Selection { .. }) {
-                    value.with_form(Form::Computed)
+                if is_data || matches!(value.form, ValueForm::Selection { .. }) {
+                    value.with_form(ValueForm::Computed)
                 } else {
                     value
                 }
             }
             Written::Monadic(..) if written.is_least_number() => {
-                Value::constant(Constant::Fixed(i64::MIN), Ty::Fixed(63), span).with_form(Form::Literal)
+                Value::constant(Constant::Fixed(i64::MIN), Ty::Fixed(63), span).with_form(ValueForm::Literal)
             }
             Written::Monadic(..) | Written::Dyadic(..) => self.operation(written),
             Written::Task(task) => {
                 let expr = self.task_or_current(task.as_deref(), span);
-                Value { expr, ty: Ty::Task, form: Form::Place { is_inv: false, depth: Some(0) } }
+                Value { expr, ty: Ty::Task, form: ValueForm::Place { is_inv: false, depth: Some(0) } }
             }
             Written::Priority(task) => {
                 let task = self.task_or_current(task.as_deref(), span);
@@ -137,7 +137,7 @@ impl Checker<'_> {
             (Some(name), Ty::Task) if let Some(task) = self.task_hidden_by_data(&name) => {
                 self.symbol_value(&task, &name)
             }
-            (Some(name), Ty::Task) if self.symbol(&name, Symbol::is_task, &[]).is_none() => Value::invalid(name.span),
+            (Some(name), Ty::Task) if self.symbol(&name, Meaning::is_task, &[]).is_none() => Value::invalid(name.span),
             _ => self.value(written),
         };
         if self.same_type(&value.ty, kind) {
@@ -148,8 +148,8 @@ impl Checker<'_> {
         self.refuse(codes::WRONG_KIND, written.span, message).expr
     }
 
-    fn task_hidden_by_data(&self, name: &Name) -> Option<Symbol> {
-        let is_reference = matches!(self.find(&name.text), Some(Symbol::Value(value)) if value.ty.is_reference());
+    fn task_hidden_by_data(&self, name: &Name) -> Option<Meaning> {
+        let is_reference = matches!(self.find(&name.text), Some(Meaning::Value(value)) if value.ty.is_reference());
         self.module().tasks.get(&name.text).filter(|_| !is_reference).cloned()
     }
 
@@ -160,14 +160,16 @@ impl Checker<'_> {
     /// FIXED(31), though a program may treat a size that is known as the number that it is.
     fn size_constant(&mut self, ty: &Ty, span: Span) -> Value {
         match self.size_of(ty) {
-            Some(bytes) => Value::constant(Constant::Fixed(bytes as i64), Ty::Fixed(31), span).with_form(Form::Literal),
+            Some(bytes) => {
+                Value::constant(Constant::Fixed(bytes as i64), Ty::Fixed(31), span).with_form(ValueForm::Literal)
+            }
             None => self.refuse(codes::OPERANDS, span, format!("{} has no size", self.show(ty))),
         }
     }
 
     fn size_of_object(&mut self, written: &tree::Expr, measure: Measure, span: Span) -> Value {
         let object = match written.as_name().and_then(|name| self.find(&name.text)) {
-            Some(Symbol::Type(ty)) => Value::computed(Expr::invalid(span), ty.clone()),
+            Some(Meaning::Type(ty)) => Value::computed(Expr::invalid(span), ty.clone()),
             _ => self.expression(written),
         };
         let measured = |how, object: Value| Expr::unary(how, object.expr, Type::Fixed(31), span);

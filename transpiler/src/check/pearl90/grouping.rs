@@ -12,7 +12,7 @@ use crate::syntax::pearl90::tree::{self, ExprKind as Written, Literal, Operator}
 const LONGEST_SHOWN: usize = 24;
 
 #[derive(Clone, Copy)]
-enum Piece<'tree> {
+enum ChainPiece<'tree> {
     Prefix(&'tree Operator),
     Infix(&'tree Operator),
     Operand(&'tree tree::Expr),
@@ -73,9 +73,10 @@ impl Ranks {
     }
 
     /// The loosest level that the operand of a monadic operator takes in.
-    fn reach(self, operator: Kind, following: &[Piece]) -> usize {
-        let is_call = matches!(following, [Piece::Operand(tree::Expr { kind: Written::Parenthesized(_), .. }), ..]);
-        let is_raised_number = matches!(following, [Piece::Operand(base), Piece::Infix(power), ..]
+    fn reach(self, operator: Kind, following: &[ChainPiece]) -> usize {
+        let is_call =
+            matches!(following, [ChainPiece::Operand(tree::Expr { kind: Written::Parenthesized(_), .. }), ..]);
+        let is_raised_number = matches!(following, [ChainPiece::Operand(base), ChainPiece::Infix(power), ..]
             if power.kind == Kind::Power && matches!(base.kind, Written::Literal(Literal::Fixed(..) | Literal::Float(..))));
         match (self, operator) {
             (Ranks::RtosUh, _) if is_call && math_function(operator).is_some() => 0,
@@ -88,34 +89,34 @@ impl Ranks {
 }
 
 #[derive(Default)]
-struct Chain<'tree>(Vec<Piece<'tree>>);
+struct Chain<'tree>(Vec<ChainPiece<'tree>>);
 
 impl<'tree> Chain<'tree> {
     /// Adds the pieces of an expression, and gives them as the parser grouped them, which is the standard's way.
     fn add(&mut self, written: &'tree tree::Expr) -> Group {
         match &written.kind {
             Written::Monadic(operator, operand) if is_operation(written) => {
-                Group::Monadic(self.push(Piece::Prefix(operator)), self.add(operand).into())
+                Group::Monadic(self.push(ChainPiece::Prefix(operator)), self.add(operand).into())
             }
             Written::Dyadic(operator, operands) => {
                 let left = self.add(&operands.0);
-                Group::Dyadic(self.push(Piece::Infix(operator)), [left, self.add(&operands.1)].into())
+                Group::Dyadic(self.push(ChainPiece::Infix(operator)), [left, self.add(&operands.1)].into())
             }
-            _ => Group::Operand(self.push(Piece::Operand(written))),
+            _ => Group::Operand(self.push(ChainPiece::Operand(written))),
         }
     }
 
-    fn push(&mut self, piece: Piece<'tree>) -> usize {
+    fn push(&mut self, piece: ChainPiece<'tree>) -> usize {
         self.0.push(piece);
         self.0.len() - 1
     }
 
     /// None if the chain has an operator of the program's own, which only the standard knows.
     fn grouped(&self, ranks: Ranks) -> Option<Group> {
-        let is_declared = |piece: &Piece| match piece {
-            Piece::Prefix(operator) => operator.kind == Kind::Name,
-            Piece::Infix(operator) => operator.kind.rank() == 0,
-            Piece::Operand(_) => false,
+        let is_declared = |piece: &ChainPiece| match piece {
+            ChainPiece::Prefix(operator) => operator.kind == Kind::Name,
+            ChainPiece::Infix(operator) => operator.kind.rank() == 0,
+            ChainPiece::Operand(_) => false,
         };
         (!self.0.iter().any(is_declared)).then(|| self.group_from(&mut 0, usize::MAX, ranks))
     }
@@ -123,13 +124,13 @@ impl<'tree> Chain<'tree> {
     fn group_from(&self, next: &mut usize, loosest: usize, ranks: Ranks) -> Group {
         let first = std::mem::replace(next, *next + 1);
         let mut left = match self.0[first] {
-            Piece::Prefix(operator) => {
+            ChainPiece::Prefix(operator) => {
                 let reach = ranks.reach(operator.kind, &self.0[*next..]);
                 Group::Monadic(first, self.group_from(next, reach, ranks).into())
             }
             _ => Group::Operand(first),
         };
-        while let Some(Piece::Infix(operator)) = self.0.get(*next)
+        while let Some(ChainPiece::Infix(operator)) = self.0.get(*next)
             && ranks.level(operator.kind) <= loosest
         {
             let at = std::mem::replace(next, *next + 1);
@@ -142,8 +143,8 @@ impl<'tree> Chain<'tree> {
 
     fn span(&self, index: usize) -> Span {
         match self.0[index] {
-            Piece::Prefix(operator) | Piece::Infix(operator) => operator.name.span,
-            Piece::Operand(operand) => operand.span,
+            ChainPiece::Prefix(operator) | ChainPiece::Infix(operator) => operator.name.span,
+            ChainPiece::Operand(operand) => operand.span,
         }
     }
 }
@@ -172,8 +173,9 @@ impl Checker<'_> {
     fn chain(&mut self, written: &tree::Expr) -> Value {
         let mut chain = Chain::default();
         let mut standard = chain.add(written);
-        let check =
-            |piece: &Piece| if let Piece::Operand(operand) = piece { Some(self.expression(operand)) } else { None };
+        let check = |piece: &ChainPiece| {
+            if let ChainPiece::Operand(operand) = piece { Some(self.expression(operand)) } else { None }
+        };
         let mut operands: Vec<_> = chain.0.iter().map(check).collect();
         if self.is_rtos_uh() {
             standard = chain.grouped(Ranks::RtosUh).unwrap_or(standard);
@@ -219,11 +221,11 @@ impl Checker<'_> {
         let (Group::Operand(index) | Group::Monadic(index, _) | Group::Dyadic(index, _)) = *group;
         let span = chain.span(index);
         match (group, chain.0[index]) {
-            (Group::Monadic(_, operand), Piece::Prefix(operator)) => {
+            (Group::Monadic(_, operand), ChainPiece::Prefix(operator)) => {
                 let (operand, last) = self.applied(chain, operand, operands);
                 (self.monadic(operator, operand, span.to(last)), span.to(last))
             }
-            (Group::Dyadic(_, sides), Piece::Infix(operator)) => {
+            (Group::Dyadic(_, sides), ChainPiece::Infix(operator)) => {
                 let [(left, first), (right, last)] = sides.each_ref().map(|side| self.applied(chain, side, operands));
                 (self.dyadic(operator, left, right, first.to(last)), first.to(last))
             }

@@ -5,28 +5,28 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::Checker;
-use super::module::Site;
-use super::names::Symbol;
-use super::type_spec::Usage;
+use super::module::Whereabouts;
+use super::names::Meaning;
+use super::type_spec::TypeContext;
 use super::types::Ty;
-use super::value::{Form, Value};
+use super::value::{Value, ValueForm};
 use crate::ast::{ExprKind, Item, Link, Role, RoutineKind, TaskDeclaration, Variable};
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl90::tree::{AttributeKind, Definition, Name, SystemEntry};
 
 #[derive(Debug)]
-pub(super) struct Specification {
+pub(super) struct Import {
     pub name: Name,
     pub ty: Ty,
     is_inv: bool,
     is_global: bool,
     pub module_name: Option<Rc<str>>,
-    site: Site,
+    site: Whereabouts,
 }
 
 #[derive(Clone)]
-pub(super) enum Target {
+pub(super) enum LinkTarget {
     Value(Value),
     /// An interrupt or a signal of a system part.
     System(Value),
@@ -37,7 +37,7 @@ pub(super) enum Target {
 struct Export {
     module: usize,
     span: Span,
-    target: Target,
+    target: LinkTarget,
     /// False for what is global without saying so.
     is_explicit: bool,
 }
@@ -45,7 +45,7 @@ struct Export {
 #[derive(Default)]
 pub(super) struct Linker {
     exports: HashMap<Rc<str>, Vec<Export>>,
-    unlinked: Vec<Rc<Specification>>,
+    unlinked: Vec<Rc<Import>>,
     /// What is used but defined nowhere, by its name and by whether it is a task.
     externals: HashMap<(Rc<str>, bool), Value>,
     has_linked: bool,
@@ -60,16 +60,16 @@ impl Linker {
 
 impl Export {
     fn is_task(&self) -> bool {
-        matches!(&self.target, Target::Value(Value { ty: Ty::Task, .. }))
+        matches!(&self.target, LinkTarget::Value(Value { ty: Ty::Task, .. }))
     }
 
     fn is_system_name(&self) -> bool {
-        !matches!(self.target, Target::Value(_))
+        !matches!(self.target, LinkTarget::Value(_))
     }
 }
 
 impl Checker<'_> {
-    pub(super) fn export(&mut self, name: &Name, target: Target, is_explicit: bool) {
+    pub(super) fn export(&mut self, name: &Name, target: LinkTarget, is_explicit: bool) {
         let export = Export { module: self.site.module, span: name.span, target, is_explicit };
         let clashes = |other: &&Export| {
             let shares_names = self.is_rtos_uh() || self.modules[other.module].name == self.module().name;
@@ -99,12 +99,12 @@ impl Checker<'_> {
                 }
             }
         }
-        let ty = self.qualified_type(&definition.ty, Usage::Specification, definition.names.first());
+        let ty = self.qualified_type(&definition.ty, TypeContext::Specification, definition.names.first());
         if !self.is_on_module_level() && !matches!(ty, Ty::Dation(_)) {
             self.unless_lenient(codes::DECLARATION, definition.span, "an SPC without IDENT belongs on module level");
         }
         for name in &definition.names {
-            let specification = Rc::new(Specification {
+            let specification = Rc::new(Import {
                 name: name.clone(),
                 ty: ty.clone(),
                 is_inv: definition.ty.is_inv,
@@ -117,7 +117,7 @@ impl Checker<'_> {
                 continue;
             }
             if self.name_space(matches!(ty, Ty::Task)).get(&name.text).is_none() {
-                self.declare(name, Symbol::Specified(specification.clone()));
+                self.declare(name, Meaning::Specified(specification.clone()));
             }
             self.linker.unlinked.push(specification);
         }
@@ -128,8 +128,8 @@ impl Checker<'_> {
             self.site = specification.site;
             let (name, is_task) = (&specification.name, matches!(specification.ty, Ty::Task));
             match self.name_space(is_task).get(&name.text).cloned() {
-                Some(Symbol::Value(own)) => drop(self.agreed(&specification, Value::clone(&own))),
-                Some(Symbol::Specified(_)) => {
+                Some(Meaning::Value(own)) => drop(self.agreed(&specification, Value::clone(&own))),
+                Some(Meaning::Specified(_)) => {
                     if let Some(value) = self.import(&specification) {
                         self.name_space(is_task).declare(name, value.into());
                     }
@@ -142,18 +142,18 @@ impl Checker<'_> {
         self.linker.has_linked = true;
     }
 
-    fn link_local(&mut self, specification: Rc<Specification>) {
+    fn link_local(&mut self, specification: Rc<Import>) {
         let name = specification.name.clone();
         let value = match self.at_module_level(|checker| checker.find(&name.text).cloned()) {
-            Some(Symbol::Value(own)) => Some(self.agreed(&specification, Value::clone(&own))),
+            Some(Meaning::Value(own)) => Some(self.agreed(&specification, Value::clone(&own))),
             _ => self.import(&specification),
         };
-        self.declare(&name, value.map_or(Symbol::Specified(specification), Symbol::from));
+        self.declare(&name, value.map_or(Meaning::Specified(specification), Meaning::from));
     }
 
     /// None if no module defines it.
-    fn import(&mut self, specification: &Specification) -> Option<Value> {
-        let Specification { name, ty, .. } = specification;
+    fn import(&mut self, specification: &Import) -> Option<Value> {
+        let Import { name, ty, .. } = specification;
         let export = self.export_for(specification);
         let is_system_name = export.as_ref().is_some_and(Export::is_system_name);
         if !specification.is_global && !is_system_name && !self.is_lenient() {
@@ -164,12 +164,12 @@ impl Checker<'_> {
             return Some(self.refuse(codes::DECLARATION, name.span, message));
         }
         Some(match export?.target {
-            Target::Value(value) | Target::System(value) => self.agreed(specification, value),
-            Target::Device(entry) if matches!(ty, Ty::Dation(_)) => {
-                self.specify_device(name, ty, Some(&entry)).with_form(Form::Place { is_inv: false, depth: Some(0) })
-            }
-            Target::Device(_) if ty.is_invalid() => Value::invalid(name.span),
-            Target::Device(_) => {
+            LinkTarget::Value(value) | LinkTarget::System(value) => self.agreed(specification, value),
+            LinkTarget::Device(entry) if matches!(ty, Ty::Dation(_)) => self
+                .specify_device(name, ty, Some(&entry))
+                .with_form(ValueForm::Place { is_inv: false, depth: Some(0) }),
+            LinkTarget::Device(_) if ty.is_invalid() => Value::invalid(name.span),
+            LinkTarget::Device(_) => {
                 let message =
                     format!("`{}` is a device, so it is specified as a DATION, not as {}", name.text, self.show(ty));
                 self.unless_lenient(codes::SYSTEM, name.span, message);
@@ -179,7 +179,7 @@ impl Checker<'_> {
     }
 
     /// Prefers the module's own system part, then the module that the SPC names, and last any module.
-    fn export_for(&mut self, specification: &Specification) -> Option<Export> {
+    fn export_for(&mut self, specification: &Import) -> Option<Export> {
         let name = &specification.name;
         let wanted = specification.module_name.as_deref().unwrap_or(&self.module().name);
         let distance = |export: &&Export| {
@@ -209,8 +209,8 @@ impl Checker<'_> {
     }
 
     /// The definition as this specification shows it. If the two disagree, the definition counts.
-    fn agreed(&mut self, specification: &Specification, mut defined: Value) -> Value {
-        let Specification { name, ty, .. } = specification;
+    fn agreed(&mut self, specification: &Import, mut defined: Value) -> Value {
+        let Import { name, ty, .. } = specification;
         let defined_at = defined.span();
         self.program.links.push(Link { specified: name.span, defined: defined_at, ty: ty.lower() });
         if self.unify(ty, &defined.ty) {
@@ -229,7 +229,7 @@ impl Checker<'_> {
         {
             defined.ty = ty.clone();
         }
-        if let Form::Place { is_inv, .. } = &mut defined.form {
+        if let ValueForm::Place { is_inv, .. } = &mut defined.form {
             if *is_inv && !specification.is_inv && !ty.is_object() {
                 let message = format!("`{name}` is INV, so its SPC must say INV too");
                 self.unless_lenient(codes::LINKING, name.span, message).label(defined_at, "it is defined here");
@@ -240,8 +240,8 @@ impl Checker<'_> {
     }
 
     /// What stands for a name that no module defines. It is made at the first use, so an unused SPC leaves no trace.
-    pub(super) fn external(&mut self, specification: &Specification, used_at: Span) -> Value {
-        let Specification { name, ty, .. } = specification;
+    pub(super) fn external(&mut self, specification: &Import, used_at: Span) -> Value {
+        let Import { name, ty, .. } = specification;
         if !self.linker.has_linked {
             let message = format!("`{}` is only specified here, so its value is not known at compile time", name.text);
             return self.refuse(codes::CONSTANT, used_at, message);
@@ -267,7 +267,7 @@ impl Checker<'_> {
     }
 
     fn make_external(&mut self, name: &Name, ty: &Ty) -> Value {
-        let form = Form::Place { is_inv: false, depth: Some(0) };
+        let form = ValueForm::Place { is_inv: false, depth: Some(0) };
         let variable = match ty {
             Ty::Procedure(signature) => {
                 let routine = self.add_routine(name, name.span, RoutineKind::Procedure, None, signature);

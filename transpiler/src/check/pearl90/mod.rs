@@ -51,9 +51,9 @@ pub fn front_end(
         diagnostics,
         structures: Vec::new(),
         linker: link::Linker::default(),
-        io: io::State::default(),
+        io: io::IoState::default(),
         modules: Vec::new(),
-        site: module::Site::default(),
+        site: module::Whereabouts::default(),
         locals: Scopes::default(),
         frame: None,
         is_in_constant: false,
@@ -72,10 +72,10 @@ struct Checker<'a> {
     /// One for each record of the program.
     structures: Vec<types::Structure>,
     linker: link::Linker,
-    io: io::State,
+    io: io::IoState,
     modules: Vec<module::ModuleState>,
-    site: module::Site,
-    locals: Scopes<names::Symbol>,
+    site: module::Whereabouts,
+    locals: Scopes<names::Meaning>,
     /// The routine whose body is being checked.
     frame: Option<routine::RoutineState>,
     /// Within a constant expression, where FIT has another meaning.

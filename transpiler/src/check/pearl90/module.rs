@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::Checker;
 use super::declaration::Pending;
-use super::names::Symbol;
+use super::names::Meaning;
 use super::operator::UserOperator;
 use super::type_spec::Lengths;
 use crate::ast::operations::op90;
@@ -19,9 +19,9 @@ use crate::syntax::pearl90::tree::{self, Name, StmtKind};
 #[derive(Default)]
 pub(super) struct ModuleState {
     pub name: String,
-    pub names: Scopes<Symbol>,
+    pub names: Scopes<Meaning>,
     /// RTOS-UH gives tasks a name space of their own.
-    pub tasks: Scopes<Symbol>,
+    pub tasks: Scopes<Meaning>,
     pub operators: Vec<UserOperator>,
     pub lost_names: HashSet<Rc<str>>,
     pub modes: tree::Modes,
@@ -32,7 +32,7 @@ pub(super) struct ModuleState {
 
 /// Where the checker is in the program. Work that is put off keeps a copy.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Site {
+pub(super) struct Whereabouts {
     pub module: usize,
     /// Counts the entries of the system part and then the declarations on module level.
     pub position: usize,
@@ -60,7 +60,7 @@ impl Checker<'_> {
         let mut pending = Vec::new();
         for (index, module) in modules.iter().enumerate() {
             self.site =
-                Site { module: index, position: module.system.len(), depth: 0, lengths: self.default_lengths() };
+                Whereabouts { module: index, position: module.system.len(), depth: 0, lengths: self.default_lengths() };
             self.declare_module(&module.problem, &mut pending);
         }
         self.link();
@@ -112,7 +112,11 @@ impl Checker<'_> {
         }
     }
 
-    fn declare_module<'tree>(&mut self, problem: &'tree [tree::Stmt], pending: &mut Vec<(Site, Pending<'tree>)>) {
+    fn declare_module<'tree>(
+        &mut self,
+        problem: &'tree [tree::Stmt],
+        pending: &mut Vec<(Whereabouts, Pending<'tree>)>,
+    ) {
         self.announce_types(problem);
         for statement in problem {
             self.site.position += 1;

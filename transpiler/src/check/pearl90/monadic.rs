@@ -3,7 +3,7 @@
 use super::Checker;
 use super::operator::Match;
 use super::types::{SINGLE, Ty};
-use super::value::{Form, Value};
+use super::value::{Value, ValueForm};
 use crate::ast::{Bound, Constant, Expr, ExprKind, Unary};
 use crate::diagnostic::codes;
 use crate::source::Span;
@@ -43,7 +43,7 @@ impl Checker<'_> {
         let (operation, ty) = match (operator.kind, &operand.ty) {
             (_, Ty::Invalid) => return Value::invalid(span),
             (Kind::Plus, Ty::Fixed(_) | Ty::Float(_) | Ty::Duration) => {
-                return if operand.is_place() { operand.with_form(Form::Computed) } else { operand };
+                return if operand.is_place() { operand.with_form(ValueForm::Computed) } else { operand };
             }
             (Kind::Minus, Ty::Fixed(_) | Ty::Float(_) | Ty::Duration) => return negated(operand, span),
             (Kind::Abs, Ty::Fixed(_) | Ty::Float(_) | Ty::Duration) => (Unary::Abs, same),
@@ -55,7 +55,7 @@ impl Checker<'_> {
                 return self.number_of_bits(operand, length, span);
             }
             (Kind::Entier | Kind::Round, Ty::Fixed(_)) | (Kind::Tofloat, Ty::Float(_)) if self.is_lenient() => {
-                return operand.with_form(Form::Computed);
+                return operand.with_form(ValueForm::Computed);
             }
             (Kind::Tofixed, Ty::Char(2..)) if self.is_rtos_uh() => {
                 let first = Value::computed(self.coerce(operand, &Ty::Char(1)), Ty::Char(1));
@@ -121,7 +121,11 @@ impl Checker<'_> {
     fn whole_part(&self, operation: Unary, float: Value, span: Span) -> Value {
         let Ty::Float(precision) = float.ty else { return float };
         let whole = unary(operation, Ty::Fixed(if self.is_rtos_uh() { 15 } else { precision }), float, span);
-        if self.follows_openpearl() && whole.form == Form::Computed { whole.with_form(Form::Unchecked) } else { whole }
+        if self.follows_openpearl() && whole.form == ValueForm::Computed {
+            whole.with_form(ValueForm::Unchecked)
+        } else {
+            whole
+        }
     }
 
     fn as_float(&mut self, number: Value) -> Value {
@@ -152,7 +156,7 @@ fn unary(operation: Unary, ty: Ty, operand: Value, span: Span) -> Value {
 }
 
 fn negated(operand: Value, span: Span) -> Value {
-    let is_literal = operand.form == Form::Literal;
+    let is_literal = operand.form == ValueForm::Literal;
     let value = match operand.expr.kind {
         ExprKind::Constant(Constant::Fixed(number @ 0..)) => {
             Value::constant(Constant::Fixed(-number), operand.ty, span)
@@ -163,5 +167,5 @@ fn negated(operand: Value, span: Span) -> Value {
         }
         _ => unary(Unary::Negate, operand.ty.clone(), operand, span),
     };
-    if is_literal { value.with_form(Form::Literal) } else { value }
+    if is_literal { value.with_form(ValueForm::Literal) } else { value }
 }

@@ -3,35 +3,35 @@
 use std::rc::Rc;
 
 use super::Checker;
-use super::link::Specification;
+use super::link::Import;
 use super::types::Ty;
 use super::value::Value;
-use crate::check::symbols::{Declared, Scopes};
+use crate::check::symbols::{NameEntry, Scopes};
 use crate::diagnostic::codes;
 use crate::syntax::pearl90::is_reserved;
 use crate::syntax::pearl90::tree::{FormatItem, Name};
 
 #[derive(Clone, Debug)]
-pub(super) enum Symbol {
+pub(super) enum Meaning {
     /// A variable, a constant, a procedure, a task or another object of the real-time system.
     Value(Rc<Value>),
     Type(Ty),
     Format(Rc<[FormatItem]>),
     /// Specified, and not linked: either not yet, or because no module defines it.
-    Specified(Rc<Specification>),
+    Specified(Rc<Import>),
 }
 
-impl From<Value> for Symbol {
+impl From<Value> for Meaning {
     fn from(value: Value) -> Self {
-        Symbol::Value(Rc::new(value))
+        Meaning::Value(Rc::new(value))
     }
 }
 
-impl Symbol {
+impl Meaning {
     pub fn is_task(&self) -> bool {
         match self {
-            Symbol::Value(value) => matches!(value.ty, Ty::Task),
-            Symbol::Specified(specification) => matches!(specification.ty, Ty::Task),
+            Meaning::Value(value) => matches!(value.ty, Ty::Task),
+            Meaning::Specified(specification) => matches!(specification.ty, Ty::Task),
             _ => false,
         }
     }
@@ -39,7 +39,7 @@ impl Symbol {
 
 impl Checker<'_> {
     /// The name space in which the current scope keeps a task, or anything else.
-    pub(super) fn name_space(&mut self, is_task: bool) -> &mut Scopes<Symbol> {
+    pub(super) fn name_space(&mut self, is_task: bool) -> &mut Scopes<Meaning> {
         match self.site.depth {
             0 if is_task && self.is_rtos_uh() => &mut self.module_mut().tasks,
             0 => &mut self.module_mut().names,
@@ -47,12 +47,12 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn declare(&mut self, name: &Name, symbol: impl Into<Symbol>) {
+    pub(super) fn declare(&mut self, name: &Name, symbol: impl Into<Meaning>) {
         let symbol = symbol.into();
         self.check_spelling(name);
         let is_task = symbol.is_task();
         match self.name_space(is_task).declare(name, symbol) {
-            None | Some(Declared { meaning: Symbol::Specified(_), .. }) => {}
+            None | Some(NameEntry { meaning: Meaning::Specified(_), .. }) => {}
             Some(first) => _ = self.diagnostics.declared_twice(name, first.span),
         }
     }
@@ -70,13 +70,13 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn find(&self, name: &str) -> Option<&Symbol> {
+    pub(super) fn find(&self, name: &str) -> Option<&Meaning> {
         let module = self.module();
         self.locals.get(name).or_else(|| module.names.get(name)).or_else(|| module.tasks.get(name))
     }
 
     /// Reports a name that is not declared. What was meant is sought among the symbols that `suit` and the `keywords`.
-    pub(super) fn symbol(&mut self, name: &Name, suits: fn(&Symbol) -> bool, keywords: &[&str]) -> Option<Symbol> {
+    pub(super) fn symbol(&mut self, name: &Name, suits: fn(&Meaning) -> bool, keywords: &[&str]) -> Option<Meaning> {
         let found = self.find(&name.text).cloned();
         let module = &self.modules[self.site.module];
         if found.is_some() || module.lost_names.contains(&name.text) {
@@ -97,25 +97,25 @@ impl Checker<'_> {
 
     /// What a name stands for in an expression.
     pub(super) fn named_value(&mut self, name: &Name) -> Value {
-        let has_value = |symbol: &Symbol| matches!(symbol, Symbol::Value(_) | Symbol::Specified(_));
+        let has_value = |symbol: &Meaning| matches!(symbol, Meaning::Value(_) | Meaning::Specified(_));
         let symbol = self.symbol(name, has_value, &["NOW", "DATE", "NIL"]);
         symbol.map_or(Value::invalid(name.span), |symbol| self.symbol_value(&symbol, name))
     }
 
     /// What a symbol stands for in an expression.
-    pub(super) fn symbol_value(&mut self, symbol: &Symbol, name: &Name) -> Value {
+    pub(super) fn symbol_value(&mut self, symbol: &Meaning, name: &Name) -> Value {
         let mut value = match symbol {
-            Symbol::Value(value) => Value::clone(value),
-            Symbol::Specified(specification) => self.external(specification, name.span),
-            Symbol::Type(_) => self.refuse(codes::WRONG_KIND, name.span, format!("`{}` is a type", name.text)),
-            Symbol::Format(_) => self.refuse(codes::WRONG_KIND, name.span, format!("`{}` is a format", name.text)),
+            Meaning::Value(value) => Value::clone(value),
+            Meaning::Specified(specification) => self.external(specification, name.span),
+            Meaning::Type(_) => self.refuse(codes::WRONG_KIND, name.span, format!("`{}` is a type", name.text)),
+            Meaning::Format(_) => self.refuse(codes::WRONG_KIND, name.span, format!("`{}` is a format", name.text)),
         };
         value.expr.span = name.span;
         value
     }
 
     pub(super) fn format_named(&mut self, name: &Name) -> Option<Rc<[FormatItem]>> {
-        let Symbol::Format(items) = self.symbol(name, |symbol| matches!(symbol, Symbol::Format(_)), &[])? else {
+        let Meaning::Format(items) = self.symbol(name, |symbol| matches!(symbol, Meaning::Format(_)), &[])? else {
             self.error(codes::WRONG_KIND, name.span, format!("`{}` is not a FORMAT", name.text));
             return None;
         };

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Checker;
-use super::types::{Signature, Ty};
+use super::types::{ProcedureTy, Ty};
 use super::value::Value;
 use crate::ast::{Callee, ExprKind, RoutineId};
 use crate::diagnostic::codes;
@@ -16,7 +16,7 @@ pub(super) struct UserOperator {
     symbol: Kind,
     name: Rc<str>,
     routine: RoutineId,
-    signature: Rc<Signature>,
+    signature: Rc<ProcedureTy>,
 }
 
 impl UserOperator {
@@ -56,7 +56,7 @@ impl Checker<'_> {
         symbol: Kind,
         name: &Name,
         routine: RoutineId,
-        signature: &Rc<Signature>,
+        signature: &Rc<ProcedureTy>,
     ) {
         let parameters = &signature.parameters;
         let is_twin = |other: &UserOperator| {

@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::types::Ty;
-use super::value::{Form, Value};
+use super::value::{Value, ValueForm};
 use crate::ast::{Binary, Constant, Expr, ExprKind, Type, Unary};
 use crate::diagnostic::codes;
 use crate::source::Span;
@@ -29,7 +29,7 @@ impl Checker<'_> {
                 Value::computed(reference.expr, Ty::clone(target))
             }
             Ty::Ref { target, is_inv } => Value::new(ExprKind::Deref(reference.expr.into()), Ty::clone(target), span)
-                .with_form(Form::Place { is_inv: *is_inv, depth: None }),
+                .with_form(ValueForm::Place { is_inv: *is_inv, depth: None }),
             Ty::CharRef { .. } => Value::new(ExprKind::Convert(reference.expr.into()), Ty::Text, span),
             Ty::Invalid => Value::invalid(span),
             Ty::UntypedRef { .. } => {
@@ -137,7 +137,7 @@ impl Checker<'_> {
 
     /// Refuses a reference, declared at this depth, to a variable of an inner scope.
     pub(super) fn check_lifetime(&mut self, target: &Value, depth: u16) {
-        let is_shorter = matches!(target.form, Form::Place { depth: Some(own), .. } if own > depth);
+        let is_shorter = matches!(target.form, ValueForm::Place { depth: Some(own), .. } if own > depth);
         if is_shorter && !target.ty.is_reference() && !self.is_rtos_uh() {
             let message = format!("`{}` does not live as long as the reference to it", self.text(target.span()));
             self.error(codes::REFERENCE, target.span(), message);

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use super::Checker;
 use super::control::{Enclosing, LabelTarget};
-use super::link::Target;
-use super::types::{Signature, Ty};
-use super::value::{Form, Value};
+use super::link::LinkTarget;
+use super::types::{ProcedureTy, Ty};
+use super::value::{Value, ValueForm};
 use crate::ast::{
     self, ExprKind, Item, Role, Routine, RoutineId, RoutineKind, TaskDeclaration, Type, Variable, VariableId,
 };
@@ -18,7 +18,7 @@ use crate::syntax::pearl90::tree::{self, AttributeKind, Name};
 /// A body that is still to be checked.
 pub(super) struct Body<'tree> {
     routine: RoutineId,
-    signature: Rc<Signature>,
+    signature: Rc<ProcedureTy>,
     written: &'tree tree::Routine,
 }
 
@@ -46,7 +46,7 @@ impl Checker<'_> {
         span: Span,
         kind: RoutineKind,
         parent: Option<RoutineId>,
-        signature: &Signature,
+        signature: &ProcedureTy,
     ) -> RoutineId {
         let routine = Routine { result: signature.result.lower(), ..Routine::new(&*name.text, span, kind, parent) };
         let routine = self.program.add_routine(routine);
@@ -67,7 +67,7 @@ impl Checker<'_> {
 
     pub(super) fn routine_heading<'tree>(&mut self, written: &'tree tree::Routine, span: Span) -> Body<'tree> {
         let name = &written.name;
-        let lost = || Rc::new(Signature { parameters: Vec::new(), result: Ty::Invalid });
+        let lost = || Rc::new(ProcedureTy { parameters: Vec::new(), result: Ty::Invalid });
         let signature = written.heading.as_ref().map_or_else(lost, |heading| self.signature(heading));
         let kind = match written.kind {
             tree::RoutineKind::Procedure => RoutineKind::Procedure,
@@ -110,7 +110,7 @@ impl Checker<'_> {
         };
         let is_explicit = self.program[routine].global;
         if is_explicit || (kind == RoutineKind::Task && self.is_rtos_uh()) {
-            self.export(name, Target::Value(value.clone()), is_explicit);
+            self.export(name, LinkTarget::Value(value.clone()), is_explicit);
         }
         self.declare(name, value);
         Body { routine, signature, written }
@@ -126,7 +126,7 @@ impl Checker<'_> {
         let variable = Variable { global, ..Variable::new(&*name.text, name.span, Type::TASK, Role::Variable, None) };
         let variable = self.program.add_variable(variable);
         self.add_item(Item::Task(TaskDeclaration { variable, body: Some(body), priority, main }));
-        let form = Form::Place { is_inv: false, depth: Some(0) };
+        let form = ValueForm::Place { is_inv: false, depth: Some(0) };
         Value { expr: self.program.variable(variable, name.span), ty: Ty::Task, form }
     }
 
@@ -147,7 +147,7 @@ impl Checker<'_> {
             for (index, (name, parameter)) in parameter_names(written).zip(&signature.parameters).enumerate() {
                 let expr = checker.program.variable(checker.program[routine].parameters[index], name.span);
                 let depth = (!parameter.is_ident).then_some(checker.site.depth);
-                let form = Form::Place { is_inv: parameter.is_inv, depth };
+                let form = ValueForm::Place { is_inv: parameter.is_inv, depth };
                 checker.declare(name, Value { expr, ty: parameter.ty.clone(), form });
             }
             checker.block_body(&written.body.statements)

@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use super::Checker;
-use super::link::Target;
-use super::module::Site;
+use super::link::LinkTarget;
+use super::module::Whereabouts;
 use super::types::Ty;
-use super::value::{Form, Value};
+use super::value::{Value, ValueForm};
 use crate::ast::operations::{Operation, op};
 use crate::ast::{Argument, Expr, Role, Type};
 use crate::diagnostic::codes;
@@ -63,7 +63,7 @@ impl Checker<'_> {
         for (index, module) in modules.iter().enumerate() {
             let mut user_names = HashMap::new();
             for (position, entry) in module.system.iter().enumerate() {
-                self.site = Site { module: index, position, depth: 0, lengths: self.default_lengths() };
+                self.site = Whereabouts { module: index, position, depth: 0, lengths: self.default_lengths() };
                 let Some(name) = &entry.name else {
                     self.declare_device(entry);
                     continue;
@@ -78,17 +78,17 @@ impl Checker<'_> {
                 let is_open = !DATIONS.contains(&system_name);
                 let target = match element {
                     Some(element) if matches!(system_name, "UnixSignal" | "SoftInt" | "EV") => {
-                        Target::System(self.interrupt_source(name, element, &mut sources))
+                        LinkTarget::System(self.interrupt_source(name, element, &mut sources))
                     }
                     Some(element) if system_name.ends_with("Signal") && !interrupts.contains(&name.text) => {
-                        Target::System(self.system_signal(name, element))
+                        LinkTarget::System(self.system_signal(name, element))
                     }
                     Some(element)
                         if signal_constant(system_name).is_some() || (is_open && signals.contains(&name.text)) =>
                     {
-                        Target::System(self.system_signal(name, element))
+                        LinkTarget::System(self.system_signal(name, element))
                     }
-                    _ if is_open && interrupts.contains(&name.text) => Target::System(self.interrupt(name, None)),
+                    _ if is_open && interrupts.contains(&name.text) => LinkTarget::System(self.interrupt(name, None)),
                     _ => self.device(entry),
                 };
                 self.export(name, target, false);
@@ -96,9 +96,9 @@ impl Checker<'_> {
         }
     }
 
-    fn device(&mut self, entry: &SystemEntry) -> Target {
+    fn device(&mut self, entry: &SystemEntry) -> LinkTarget {
         self.declare_device(entry);
-        Target::Device(Rc::new(entry.clone()))
+        LinkTarget::Device(Rc::new(entry.clone()))
     }
 
     /// `taken` holds the sources that already have a user name.
@@ -136,7 +136,7 @@ impl Checker<'_> {
         arguments.extend(unix_signal.map(|number| Argument::Count(Expr::integer(number, name.span))));
         let method = if unix_signal.is_some() { op::DECLARE_UNIX_SIGNAL } else { op::DECLARE };
         self.add_setup(handle.clone().method(method, arguments, Type::Unit));
-        Value { expr: handle, ty: Ty::Interrupt, form: Form::Place { is_inv: false, depth: Some(0) } }
+        Value { expr: handle, ty: Ty::Interrupt, form: ValueForm::Place { is_inv: false, depth: Some(0) } }
     }
 
     fn system_signal(&mut self, name: &Name, element: &SystemElement) -> Value {
@@ -166,7 +166,7 @@ impl Checker<'_> {
     fn signal_named(&mut self, name: &Name, kind: Expr) -> Value {
         let variable = self.add_module_variable(name, Type::Signal);
         (self.program[variable].role, self.program[variable].initial) = (Role::Constant, Some(kind));
-        let form = Form::Place { is_inv: false, depth: Some(0) };
+        let form = ValueForm::Place { is_inv: false, depth: Some(0) };
         Value { expr: self.program.variable(variable, name.span), ty: Ty::Signal, form }
     }
 }

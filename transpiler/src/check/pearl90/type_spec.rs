@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::Checker;
-use super::names::Symbol;
-use super::types::{Component, DOUBLE, Parameter, SINGLE, Signature, Structure, Ty};
+use super::names::Meaning;
+use super::types::{Component, DOUBLE, Parameter, ProcedureTy, SINGLE, Structure, Ty};
 use crate::ast::{Field, Item, Record, RecordId};
 use crate::check::limits::{LONGEST_STRING, MOST_DIMENSIONS};
 use crate::diagnostic::codes;
@@ -28,7 +28,7 @@ pub(super) struct Lengths {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Usage {
+pub(super) enum TypeContext {
     Variable,
     Component,
     Parameter,
@@ -68,14 +68,14 @@ impl Checker<'_> {
             {
                 let record = self.new_structure(&name.text, statement.span);
                 self.structures[record.index()].type_name = Some(name.text.clone());
-                self.declare(name, Symbol::Type(Ty::Struct(record)));
+                self.declare(name, Meaning::Type(Ty::Struct(record)));
             }
         }
     }
 
     pub(super) fn type_definition(&mut self, name: &Name, spec: &TypeSpec) {
         match (&spec.kind, self.find(&name.text)) {
-            (TypeKind::Struct(components), Some(&Symbol::Type(Ty::Struct(record)))) => {
+            (TypeKind::Struct(components), Some(&Meaning::Type(Ty::Struct(record)))) => {
                 if !self.structure(record).is_complete {
                     self.complete_structure(record, components, spec.span);
                 }
@@ -85,25 +85,25 @@ impl Checker<'_> {
             }
             (TypeKind::Struct(_), _) => {}
             _ => {
-                let ty = self.base_type(spec, Usage::Specification, Some(name));
-                self.declare(name, Symbol::Type(ty));
+                let ty = self.base_type(spec, TypeContext::Specification, Some(name));
+                self.declare(name, Meaning::Type(ty));
             }
         }
     }
 
     /// A type that has values.
     pub(super) fn data_type(&mut self, spec: &TypeSpec) -> Ty {
-        self.base_type(spec, Usage::Component, None)
+        self.base_type(spec, TypeContext::Component, None)
     }
 
     /// `owner` names a STRUCT that has no name of its own.
-    pub(super) fn qualified_type(&mut self, spec: &QualifiedType, usage: Usage, owner: Option<&Name>) -> Ty {
+    pub(super) fn qualified_type(&mut self, spec: &QualifiedType, usage: TypeContext, owner: Option<&Name>) -> Ty {
         let element = self.base_type(&spec.base, usage, owner);
         let span = owner.map_or(spec.base.span, |owner| owner.span);
         let Some(dimensions) = &spec.dimensions else { return element };
-        let needs_bounds = matches!(usage, Usage::Variable | Usage::Component);
+        let needs_bounds = matches!(usage, TypeContext::Variable | TypeContext::Component);
         let (rank, bounds) = match dimensions {
-            _ if usage == Usage::Result => {
+            _ if usage == TypeContext::Result => {
                 return self.refuse(codes::DECLARATION, span, "an array cannot be a result").ty;
             }
             _ if element.is_object() && !matches!(element, Ty::Sema | Ty::Bolt) => {
@@ -121,7 +121,7 @@ impl Checker<'_> {
                     let message = "an array has no bounds here, only `()` or `(,)`; the bounds come with the array";
                     self.unless_lenient(codes::DECLARATION, span, message);
                 }
-                (written.len(), Some(bounds).filter(|_| needs_bounds || usage == Usage::Specification))
+                (written.len(), Some(bounds).filter(|_| needs_bounds || usage == TypeContext::Specification))
             }
         };
         let array = Ty::array(element, rank, bounds);
@@ -148,7 +148,7 @@ impl Checker<'_> {
         written.iter().map(&mut dimension).collect()
     }
 
-    fn base_type(&mut self, spec: &TypeSpec, usage: Usage, owner: Option<&Name>) -> Ty {
+    fn base_type(&mut self, spec: &TypeSpec, usage: TypeContext, owner: Option<&Name>) -> Ty {
         let span = spec.span;
         let ty = match &spec.kind {
             TypeKind::Sized(kind, size) => self.sized_type(*kind, size.as_deref()),
@@ -171,12 +171,16 @@ impl Checker<'_> {
             TypeKind::Dation(dation) => self.dation_type(dation),
         };
         let barred = match (usage, &ty) {
-            (Usage::Variable, Ty::Task | Ty::Procedure(_)) => "the type of a DCL; write `name: TASK` or `name: PROC`",
-            (Usage::Variable, Ty::Interrupt | Ty::Signal) => "declared; name it in the system part, and specify it",
-            (Usage::Component, _) if ty.is_object() => "part of a value; use a REF to it",
-            (Usage::Parameter, Ty::Task | Ty::Procedure(_)) => "a parameter; use a REF to it",
-            (Usage::Result, _) if ty.is_object() || matches!(ty, Ty::CharRef { .. }) => "a result",
-            (Usage::Target, _) if ty.is_reference() => "the target of a REF",
+            (TypeContext::Variable, Ty::Task | Ty::Procedure(_)) => {
+                "the type of a DCL; write `name: TASK` or `name: PROC`"
+            }
+            (TypeContext::Variable, Ty::Interrupt | Ty::Signal) => {
+                "declared; name it in the system part, and specify it"
+            }
+            (TypeContext::Component, _) if ty.is_object() => "part of a value; use a REF to it",
+            (TypeContext::Parameter, Ty::Task | Ty::Procedure(_)) => "a parameter; use a REF to it",
+            (TypeContext::Result, _) if ty.is_object() || matches!(ty, Ty::CharRef { .. }) => "a result",
+            (TypeContext::Target, _) if ty.is_reference() => "the target of a REF",
             _ => return ty,
         };
         self.refuse(codes::DECLARATION, span, format!("{} cannot be {barred}", self.show(&ty))).ty
@@ -211,12 +215,12 @@ impl Checker<'_> {
         self.refuse(codes::CONSTANT, span, format!("{range}, not {size}")).ty
     }
 
-    fn named_type(&mut self, name: &Name, usage: Usage) -> Ty {
-        let needs_size = !matches!(usage, Usage::Target | Usage::Parameter | Usage::Result);
+    fn named_type(&mut self, name: &Name, usage: TypeContext) -> Ty {
+        let needs_size = !matches!(usage, TypeContext::Target | TypeContext::Parameter | TypeContext::Result);
         // A variable may be named like its own type.
-        let hidden = self.module().names.get(&name.text).filter(|symbol| matches!(symbol, Symbol::Type(_))).cloned();
-        let fault = match (self.symbol(name, |symbol| matches!(symbol, Symbol::Type(_)), TYPE_WORDS), hidden) {
-            (Some(Symbol::Type(ty)), _) | (_, Some(Symbol::Type(ty))) => match ty {
+        let hidden = self.module().names.get(&name.text).filter(|symbol| matches!(symbol, Meaning::Type(_))).cloned();
+        let fault = match (self.symbol(name, |symbol| matches!(symbol, Meaning::Type(_)), TYPE_WORDS), hidden) {
+            (Some(Meaning::Type(ty)), _) | (_, Some(Meaning::Type(ty))) => match ty {
                 Ty::Struct(record) if needs_size && !self.structure(record).is_complete => {
                     "is not complete here: a TYPE comes before its use, and contains itself only through a REF"
                 }
@@ -233,7 +237,7 @@ impl Checker<'_> {
         match &target.base.kind {
             TypeKind::AnyChars if target.dimensions.is_none() => Ty::CharRef { is_inv },
             TypeKind::Struct(none) if none.is_empty() && target.dimensions.is_none() => Ty::UntypedRef { is_inv },
-            _ => match self.qualified_type(target, Usage::Target, owner) {
+            _ => match self.qualified_type(target, TypeContext::Target, owner) {
                 Ty::Invalid => Ty::Invalid,
                 Ty::Procedure(signature) if signature.parameters.iter().any(|one| one.ty.is_invalid()) => Ty::Invalid,
                 target => Ty::reference(target, is_inv),
@@ -255,7 +259,7 @@ impl Checker<'_> {
         let mut structure = Structure { type_name, is_padded, alignment: 1, is_complete: true, ..Structure::default() };
         let (mut fields, mut end) = (Vec::<Field>::new(), 0_u64);
         for definition in definitions {
-            let ty = self.qualified_type(&definition.ty, Usage::Component, definition.names.first());
+            let ty = self.qualified_type(&definition.ty, TypeContext::Component, definition.names.first());
             let is_padded = structure.is_padded && matches!(ty.element(), Ty::Float(_) | Ty::Struct(_));
             let (size, alignment) =
                 (self.size_of(&ty).unwrap_or(0), if is_padded { 4 } else { self.alignment_of(&ty) });
@@ -299,10 +303,10 @@ impl Checker<'_> {
         Some(Ty::array(ty.element().clone(), written.len(), Some(bounds)))
     }
 
-    pub(super) fn signature(&mut self, heading: &tree::Heading) -> Rc<Signature> {
+    pub(super) fn signature(&mut self, heading: &tree::Heading) -> Rc<ProcedureTy> {
         let mut parameters = Vec::new();
         for definition in &heading.parameters {
-            let ty = self.qualified_type(&definition.ty, Usage::Parameter, definition.names.first());
+            let ty = self.qualified_type(&definition.ty, TypeContext::Parameter, definition.names.first());
             let ty = self.array_by_value(definition, &ty).unwrap_or(ty);
             let needs_ident = ty.is_object() || ty.count().is_none();
             if needs_ident && definition.attributes.is_empty() {
@@ -316,7 +320,7 @@ impl Checker<'_> {
             parameters.extend(definition.names.is_empty().then(|| parameter(None, definition.span)));
         }
         let result =
-            heading.result.as_ref().map_or(Ty::Unit, |result| self.qualified_type(result, Usage::Result, None));
-        Rc::new(Signature { parameters, result })
+            heading.result.as_ref().map_or(Ty::Unit, |result| self.qualified_type(result, TypeContext::Result, None));
+        Rc::new(ProcedureTy { parameters, result })
     }
 }

@@ -33,7 +33,7 @@ pub(super) enum Ty {
     UntypedRef {
         is_inv: bool,
     },
-    Procedure(Rc<Signature>),
+    Procedure(Rc<ProcedureTy>),
     Task,
     Sema,
     Bolt,
@@ -55,7 +55,7 @@ pub(super) struct ArrayTy {
 }
 
 #[derive(Debug)]
-pub(super) struct Signature {
+pub(super) struct ProcedureTy {
     pub parameters: Vec<Parameter>,
     pub result: Ty,
 }
@@ -130,7 +130,7 @@ impl Ty {
                 Ty::reference(target.named_like(other), *is_inv)
             }
             (Ty::Procedure(own), Ty::Procedure(other)) => Ty::Procedure(
-                Signature { parameters: own.parameters.clone(), result: own.result.named_like(&other.result) }.into(),
+                ProcedureTy { parameters: own.parameters.clone(), result: own.result.named_like(&other.result) }.into(),
             ),
             _ => self.clone(),
         }
@@ -353,7 +353,7 @@ impl Checker<'_> {
         }
     }
 
-    fn show_signature(&self, signature: &Signature) -> String {
+    fn show_signature(&self, signature: &ProcedureTy) -> String {
         let show = |parameter: &Parameter| self.show(&parameter.ty) + if parameter.is_ident { " IDENT" } else { "" };
         let mut text = String::from("PROC");
         if !signature.parameters.is_empty() {

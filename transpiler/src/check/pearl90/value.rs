@@ -8,11 +8,11 @@ use crate::source::Span;
 pub(super) struct Value {
     pub expr: Expr,
     pub ty: Ty,
-    pub form: Form,
+    pub form: ValueForm,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Form {
+pub(super) enum ValueForm {
     /// A variable, element or component. `depth` counts the scopes around its declaration, if that is known.
     Place {
         is_inv: bool,
@@ -40,7 +40,7 @@ impl Value {
     }
 
     pub fn computed(expr: Expr, ty: Ty) -> Self {
-        Self { expr, ty, form: Form::Computed }
+        Self { expr, ty, form: ValueForm::Computed }
     }
 
     pub fn constant(value: Constant, ty: Ty, span: Span) -> Self {
@@ -51,29 +51,29 @@ impl Value {
         Self::computed(Expr::invalid(span), Ty::Invalid)
     }
 
-    pub fn with_form(self, form: Form) -> Self {
+    pub fn with_form(self, form: ValueForm) -> Self {
         Self { form, ..self }
     }
 
-    /// Of a number; see [`Form::Widened`].
+    /// Of a number; see [`ValueForm::Widened`].
     pub fn least_precision(&self) -> u32 {
         match (self.form, &self.ty) {
-            (Form::Counter(precision) | Form::Widened(precision), _) => precision,
+            (ValueForm::Counter(precision) | ValueForm::Widened(precision), _) => precision,
             (_, Ty::Fixed(precision) | Ty::Float(precision)) => *precision,
             _ => 0,
         }
     }
 
     pub fn with_least_precision(self, least: u32) -> Self {
-        let value = self.with_form(Form::Computed);
-        if least < value.least_precision() { value.with_form(Form::Widened(least)) } else { value }
+        let value = self.with_form(ValueForm::Computed);
+        if least < value.least_precision() { value.with_form(ValueForm::Widened(least)) } else { value }
     }
 
     /// The value as another type, which the caller knows that it can have.
     pub fn converted(self, ty: &Ty) -> Expr {
         match (self.form, &self.ty, ty) {
-            (Form::Literal, Ty::Fixed(old), Ty::Fixed(new)) if new >= old => with_precision(self.expr, *new),
-            (Form::Unchecked, Ty::Fixed(old), Ty::Fixed(new)) if new > old => {
+            (ValueForm::Literal, Ty::Fixed(old), Ty::Fixed(new)) if new >= old => with_precision(self.expr, *new),
+            (ValueForm::Unchecked, Ty::Fixed(old), Ty::Fixed(new)) if new > old => {
                 let word = (old + 1).next_power_of_two() - 1;
                 Expr { ty: Type::Fixed(word.min(*new)), ..self.expr }.converted(ty.lower())
             }
@@ -81,10 +81,10 @@ impl Value {
         }
     }
 
-    /// A result that is [`Form::Unchecked`] in the widest type. Any other value stays as it is.
+    /// A result that is [`ValueForm::Unchecked`] in the widest type. Any other value stays as it is.
     pub fn with_whole_word(self) -> Self {
         const WIDEST: Ty = Ty::Fixed(63);
-        if self.form == Form::Unchecked { Value::computed(self.converted(&WIDEST), WIDEST) } else { self }
+        if self.form == ValueForm::Unchecked { Value::computed(self.converted(&WIDEST), WIDEST) } else { self }
     }
 
     pub fn span(&self) -> Span {
@@ -96,12 +96,12 @@ impl Value {
     }
 
     pub fn is_place(&self) -> bool {
-        matches!(self.form, Form::Place { .. })
+        matches!(self.form, ValueForm::Place { .. })
     }
 
     /// Whether it is a variable, element or component that may be changed.
     pub fn is_writable(&self) -> bool {
-        matches!(self.form, Form::Place { is_inv: false, .. })
+        matches!(self.form, ValueForm::Place { is_inv: false, .. })
     }
 }
 

@@ -6,7 +6,7 @@ use crate::ast::{Expr, Type};
 use crate::check::limits::{LONGEST_STRING, MOST_DIMENSIONS, MOST_ELEMENTS};
 use crate::check::pearl73::Checker;
 use crate::check::pearl73::scope::Meaning;
-use crate::check::pearl73::types::{MOST_BITS, MOST_INT_DIGITS, MOST_REAL_DIGITS, Parameter, Signature, Ty, extent};
+use crate::check::pearl73::types::{MOST_BITS, MOST_INT_DIGITS, MOST_REAL_DIGITS, Parameter, ProcedureTy, Ty, extent};
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::Name;
@@ -231,7 +231,7 @@ impl<'t> Checker<'t> {
         &mut self,
         parameters: Option<&'t [Attribute]>,
         result: Option<&'t Attribute>,
-    ) -> Signature {
+    ) -> ProcedureTy {
         if let (Some(bounds @ [_, ..]), Some(result @ Attribute { bounds: None, .. })) = (parameters, result)
             && let Some(uppers) = bounds.iter().map(|bound| self.as_upper_bound(bound)).collect::<Option<Vec<_>>>()
             && uppers.len() <= MOST_DIMENSIONS
@@ -242,9 +242,9 @@ impl<'t> Checker<'t> {
             let known =
                 uppers.iter().map(|upper| Some((1, self.program.evaluate_fixed(upper)?))).collect::<Option<_>>();
             let result = Ty::array(self.result_type(result), uppers.len(), known.filter(is_allowed));
-            return Signature { parameters: Vec::new(), result: Some(result) };
+            return ProcedureTy { parameters: Vec::new(), result: Some(result) };
         }
-        Signature {
+        ProcedureTy {
             parameters: parameters.unwrap_or_default().iter().map(|one| self.parameter(one, "PARAMETER")).collect(),
             result: result.map(|result| self.result_type(result)),
         }

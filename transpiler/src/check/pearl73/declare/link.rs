@@ -6,7 +6,7 @@ use super::attribute::Shape;
 use crate::ast::{self, Expr, ExprKind, Role, Type};
 use crate::check::pearl73::operand::Operand;
 use crate::check::pearl73::scope::{EntryId, Meaning, Source};
-use crate::check::pearl73::types::{Parameter, Signature, Ty};
+use crate::check::pearl73::types::{Parameter, ProcedureTy, Ty};
 use crate::check::pearl73::{Checker, GlobalName, survey};
 use crate::diagnostic::codes;
 use crate::syntax::Name;
@@ -132,7 +132,7 @@ impl<'t> Checker<'t> {
                 let parameters = gauge.parameters.iter().map(|one| Parameter { ty: plain(&one.ty), ..*one }).collect();
                 self.same(
                     stated,
-                    &Ty::Procedure(Rc::new(Signature { parameters, result: gauge.result.as_ref().map(plain) })),
+                    &Ty::Procedure(Rc::new(ProcedureTy { parameters, result: gauge.result.as_ref().map(plain) })),
                 )
             }
             _ => self.same(stated, defined),

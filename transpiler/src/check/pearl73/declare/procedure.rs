@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::ast::{ExprKind, Item, Role, Routine, RoutineId, RoutineKind, Type, Variable};
 use crate::check::pearl73::operand::Operand;
 use crate::check::pearl73::scope::{Meaning, Source};
-use crate::check::pearl73::types::{Parameter, Signature, Ty};
+use crate::check::pearl73::types::{Parameter, ProcedureTy, Ty};
 use crate::check::pearl73::{Checker, statement};
 use crate::check::symbols::ScopeId;
 use crate::diagnostic::codes;
@@ -61,11 +61,11 @@ impl<'t> Checker<'t> {
     }
 
     /// None if an error has been reported.
-    pub(super) fn procedure_type(&mut self, declaration: &'t Declaration) -> Option<Rc<Signature>> {
+    pub(super) fn procedure_type(&mut self, declaration: &'t Declaration) -> Option<Rc<ProcedureTy>> {
         let attribute = &declaration.attribute;
         let Base::Procedure { parameters, result } = &attribute.base else { return None };
         let Ty::Procedure(stated) = self.shape(attribute, "PROCEDURE").ty else { return None };
-        let mut signature = Signature { parameters: stated.parameters.clone(), result: stated.result.clone() };
+        let mut signature = ProcedureTy { parameters: stated.parameters.clone(), result: stated.result.clone() };
         let mut last = parameters.as_deref().and_then(<[Attribute]>::last);
         match &declaration.equivalent {
             Some(Equivalent::Routine(routine)) => {
@@ -94,7 +94,7 @@ impl<'t> Checker<'t> {
     /// The formal parameters give the signature; a list in the heading must repeat them.
     fn with_formal_parameters(
         &mut self,
-        signature: &mut Signature,
+        signature: &mut ProcedureTy,
         is_listed: bool,
         routine: &'t syntax::Routine,
         heading: Span,
@@ -106,7 +106,7 @@ impl<'t> Checker<'t> {
         }
         let listed = std::mem::replace(&mut signature.parameters, formal.clone());
         let [listed, formal] =
-            [listed, formal].map(|parameters| Ty::Procedure(Rc::new(Signature { parameters, result: None })));
+            [listed, formal].map(|parameters| Ty::Procedure(Rc::new(ProcedureTy { parameters, result: None })));
         let is_empty = matches!(&listed, Ty::Procedure(listed) if listed.parameters.is_empty());
         if is_listed && !is_empty && !self.same(&listed, &formal) {
             let (listed, formal) = (self.describe(&listed), self.describe(&formal));
@@ -118,7 +118,7 @@ impl<'t> Checker<'t> {
     /// BIN without a length, as the argument or result of a GAUGE procedure, takes the length of the other side.
     fn as_gauge(
         &mut self,
-        signature: &mut Signature,
+        signature: &mut ProcedureTy,
         names: &[Name],
         last: Option<&Attribute>,
         result: Option<&Attribute>,
@@ -156,7 +156,7 @@ impl<'t> Checker<'t> {
         name: &str,
         span: Span,
         kind: RoutineKind,
-        signature: Rc<Signature>,
+        signature: Rc<ProcedureTy>,
     ) -> Operand {
         let ty = Ty::Procedure(signature.clone());
         let given = match equivalent {
@@ -188,7 +188,7 @@ impl<'t> Checker<'t> {
         name: &str,
         span: Span,
         kind: RoutineKind,
-        signature: &Signature,
+        signature: &ProcedureTy,
     ) -> RoutineId {
         let mut routine = Routine::new(name, span, kind, self.routine());
         routine.result = signature.result.as_ref().map_or(Type::Unit, Ty::lower);
@@ -204,7 +204,7 @@ impl<'t> Checker<'t> {
         &mut self,
         routine: RoutineId,
         names: &[Name],
-        signature: &Signature,
+        signature: &ProcedureTy,
     ) -> Vec<Operand> {
         let mut operands = Vec::new();
         for (name, parameter) in names.iter().zip(&signature.parameters) {
@@ -233,7 +233,7 @@ impl<'t> Checker<'t> {
             return self.refuse(codes::DECLARATION, operands[2].span, "an operator has one or two operands");
         }
         let parameters = operands.iter().map(|operand| self.parameter(operand, "OPERAND")).collect();
-        let mut signature = Signature { parameters, result: Some(self.result_type(result)) };
+        let mut signature = ProcedureTy { parameters, result: Some(self.result_type(result)) };
         if let Equivalent::Routine(routine) = equivalent {
             self.with_formal_parameters(&mut signature, true, routine, operator.span.to(result.span));
         }
@@ -242,7 +242,7 @@ impl<'t> Checker<'t> {
         self.routine_for(equivalent, &name, operator.span.to(end), RoutineKind::Operator, Rc::new(signature))
     }
 
-    fn check_overloading(&mut self, declaration: &syntax::OperatorDeclaration, signature: &Signature) {
+    fn check_overloading(&mut self, declaration: &syntax::OperatorDeclaration, signature: &ProcedureTy) {
         let operator = &declaration.operator;
         if let Some((precedence, span)) = declaration.precedence {
             if !(1..=7).contains(&precedence) {

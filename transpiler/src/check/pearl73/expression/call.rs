@@ -5,7 +5,7 @@ use crate::ast::{self, Expr, ExprKind, Type};
 use crate::check::pearl73::Checker;
 use crate::check::pearl73::coerce::{Misfit, misfit, with_hint};
 use crate::check::pearl73::operand::Operand;
-use crate::check::pearl73::types::{Parameter, Signature, Ty};
+use crate::check::pearl73::types::{Parameter, ProcedureTy, Ty};
 use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl73::tree::{self as syntax, Subscript};
@@ -89,7 +89,13 @@ impl<'t> Checker<'t> {
         Some(arguments)
     }
 
-    fn call(&mut self, procedure: Operand, signature: &Signature, arguments: &[&'t syntax::Expr], span: Span) -> Expr {
+    fn call(
+        &mut self,
+        procedure: Operand,
+        signature: &ProcedureTy,
+        arguments: &[&'t syntax::Expr],
+        span: Span,
+    ) -> Expr {
         let wanted = signature.parameters.len();
         if arguments.len() != wanted {
             let (declared, hint) = (self.declaration_of(span), format!("it is {}", self.describe(&procedure.ty)));

@@ -7,7 +7,7 @@ use crate::ast::{Expr, ExprKind, RoutineKind, Stmt, StmtKind, Type, Unary};
 use crate::check::messages::counted;
 use crate::check::pearl73::operand::Operand;
 use crate::check::pearl73::scope::Meaning;
-use crate::check::pearl73::types::{self, MOST_INT_DIGITS, REAL_DIGITS, Signature, Ty};
+use crate::check::pearl73::types::{self, MOST_INT_DIGITS, ProcedureTy, REAL_DIGITS, Ty};
 use crate::check::pearl73::{Checker, io};
 use crate::diagnostic::codes;
 use crate::source::Span;
@@ -103,7 +103,7 @@ impl Checker<'_> {
     pub(in super::super) fn predefined_as_procedure(
         &mut self,
         name: &'static str,
-        signature: &Rc<Signature>,
+        signature: &Rc<ProcedureTy>,
         span: Span,
     ) -> Expr {
         let Some(result) = &signature.result else {

@@ -14,7 +14,7 @@ use crate::syntax::pearl73::tree as syntax;
 /// The most simple values in one structure.
 const MOST_VALUES: i64 = 1 << 20;
 
-pub(super) struct Item {
+pub(super) struct DataItem {
     pub operand: Operand,
     /// The types of the simple values in it, or in one element if it is an array.
     pub values: Vec<Ty>,
@@ -25,7 +25,7 @@ pub(super) struct Item {
     pub notation: Option<Operation>,
 }
 
-impl Item {
+impl DataItem {
     pub fn span(&self) -> Span {
         self.operand.span()
     }
@@ -70,7 +70,7 @@ pub(super) fn element_count(ty: &Ty) -> Option<i64> {
 
 impl<'t> Checker<'t> {
     /// The data of a READ, WRITE, SEE or DRAW. None if an error has been reported.
-    pub(super) fn data(&mut self, list: &'t [syntax::Expr], is_sink: bool) -> Option<Vec<Item>> {
+    pub(super) fn data(&mut self, list: &'t [syntax::Expr], is_sink: bool) -> Option<Vec<DataItem>> {
         let operands = match self.end(list)? {
             End::Storage(operands) => operands,
             End::Devices(_) | End::File(_) => {
@@ -91,12 +91,12 @@ impl<'t> Checker<'t> {
         Some(items)
     }
 
-    pub(super) fn items(&mut self, operands: Vec<Operand>, is_sink: bool) -> Option<Vec<Item>> {
+    pub(super) fn items(&mut self, operands: Vec<Operand>, is_sink: bool) -> Option<Vec<DataItem>> {
         let items: Vec<_> = operands.into_iter().map(|operand| self.item(operand, is_sink)).collect();
         items.into_iter().collect()
     }
 
-    fn item(&mut self, operand: Operand, is_sink: bool) -> Option<Item> {
+    fn item(&mut self, operand: Operand, is_sink: bool) -> Option<DataItem> {
         let span = operand.span();
         if is_sink && (!operand.is_variable || matches!(operand.expr.kind, ExprKind::Select(_))) {
             self.error(codes::NOT_ASSIGNABLE, span, "input needs a variable, an element, a slice or a selection here");
@@ -110,7 +110,7 @@ impl<'t> Checker<'t> {
         }
         let operand = if is_sink { operand } else { self.read(operand).at(span) };
         let times = element_count(&operand.ty);
-        (!operand.is_invalid() && !values.is_empty()).then_some(Item {
+        (!operand.is_invalid() && !values.is_empty()).then_some(DataItem {
             operand,
             values,
             times,

@@ -8,10 +8,10 @@ use crate::check::pearl73::operand::Operand;
 use crate::source::Span;
 use crate::syntax::pearl73::tree::Sign;
 
-pub(super) type Elements = Rc<[Element]>;
+pub(super) type Elements = Rc<[CheckedElement]>;
 
 #[derive(Clone)]
-pub(super) enum Element {
+pub(super) enum CheckedElement {
     Call(Call),
     /// A list, with its multiplier.
     Group(Option<Number>, Elements),
@@ -24,7 +24,7 @@ pub(super) enum Element {
 pub(super) struct Call {
     pub method: Operation,
     pub parameters: Vec<Given>,
-    pub maps: Option<Class>,
+    pub maps: Option<MappedData>,
     pub is_graphic: bool,
     /// As it was written, for messages.
     pub span: Span,
@@ -65,7 +65,7 @@ pub(super) struct Number {
 
 /// The data that a mapping takes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Class {
+pub(super) enum MappedData {
     Any,
     Whole,
     Real,
@@ -77,14 +77,14 @@ pub(super) enum Class {
 }
 
 /// Visits each call, and gives false if the elements of some part are not known.
-pub(super) fn each_call<'a>(elements: &'a [Element], visit: &mut dyn FnMut(&'a Call)) -> bool {
+pub(super) fn each_call<'a>(elements: &'a [CheckedElement], visit: &mut dyn FnMut(&'a Call)) -> bool {
     let known = elements.iter().filter(|element| match element {
-        Element::Call(call) => {
+        CheckedElement::Call(call) => {
             visit(call);
             true
         }
-        Element::Group(_, inner) => each_call(inner, visit),
-        Element::Unknown(_) => false,
+        CheckedElement::Group(_, inner) => each_call(inner, visit),
+        CheckedElement::Unknown(_) => false,
     });
     known.count() == elements.len()
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::rc::Rc;
 
-use super::element::{Call, Class, Element, Elements, Given, Number, each_call};
+use super::element::{Call, CheckedElement, Elements, Given, MappedData, Number, each_call};
 use super::{FORMAT, LONGEST_LIST};
 use crate::ast::operations::{Operation, op73};
 use crate::ast::{Argument, Expr, ExprKind, VariableId};
@@ -56,11 +56,11 @@ fn literal(value: i64, span: Span) -> Given {
     Given::Number(Number { operand: Operand::value(Expr::integer(value, span), Ty::INT), sign: None })
 }
 
-fn call(method: Operation, parameters: Vec<Given>, maps: Option<Class>, span: Span) -> Call {
+fn call(method: Operation, parameters: Vec<Given>, maps: Option<MappedData>, span: Span) -> Call {
     Call { method, parameters, maps, is_graphic: false, span }
 }
 
-fn graphic(method: Operation, parameters: Vec<Given>, maps: Option<Class>, span: Span) -> Call {
+fn graphic(method: Operation, parameters: Vec<Given>, maps: Option<MappedData>, span: Span) -> Call {
     Call { is_graphic: true, ..call(method, parameters, maps, span) }
 }
 
@@ -116,14 +116,16 @@ impl<'t> Checker<'t> {
         checked.into_iter().collect()
     }
 
-    fn format_element(&mut self, element: &'t FormatElement) -> Option<Element> {
+    fn format_element(&mut self, element: &'t FormatElement) -> Option<CheckedElement> {
         let span = element.span;
         let factor = element.factor.as_ref().map(|factor| self.format_number(factor, false));
         let factor = if let Some(factor) = factor { Some(factor?) } else { None };
         let inner = match &element.kind {
-            FormatKind::Free => Element::Call(call(op73::FREE, Vec::new(), Some(Class::Any), span)),
-            FormatKind::Text(text) => Element::Call(call(op73::TEXT, vec![Given::Text(text.clone())], None, span)),
-            FormatKind::Time(parts) => Element::Call(self.time_element(parts, span)?),
+            FormatKind::Free => CheckedElement::Call(call(op73::FREE, Vec::new(), Some(MappedData::Any), span)),
+            FormatKind::Text(text) => {
+                CheckedElement::Call(call(op73::TEXT, vec![Given::Text(text.clone())], None, span))
+            }
+            FormatKind::Time(parts) => CheckedElement::Call(self.time_element(parts, span)?),
             FormatKind::Group(list) => self.format_group(list)?,
             FormatKind::Word(word, given)
                 if given.is_empty()
@@ -131,14 +133,14 @@ impl<'t> Checker<'t> {
             {
                 let steps = factor.map_or(literal(1, span), Given::Number);
                 self.require_range(&steps, -MOST_PLACES, "a relative advance")?;
-                return Some(Element::Call(call(method, vec![steps], None, span)));
+                return Some(CheckedElement::Call(call(method, vec![steps], None, span)));
             }
             FormatKind::Word(word, given) => self.format_word(word, given, span)?,
         };
         factor.map_or(Some(inner.clone()), |factor| self.multiplied(factor, inner))
     }
 
-    fn multiplied(&mut self, factor: Number, element: Element) -> Option<Element> {
+    fn multiplied(&mut self, factor: Number, element: CheckedElement) -> Option<CheckedElement> {
         let times = self.constant_number(&factor);
         if times.is_some_and(|times| times < 1) {
             self.error(codes::FORMAT, factor.operand.span(), "a multiplier must be positive")
@@ -146,39 +148,40 @@ impl<'t> Checker<'t> {
             return None;
         }
         Some(match (element, times) {
-            (Element::Group(None, list), _) => Element::Group(Some(factor), list),
-            (Element::Call(mut call), Some(times)) if matches!(&call.parameters[..], [Given::Text(text)] if text.len().saturating_mul(times as usize) <= LONGEST_JOINED_TEXT) =>
+            (CheckedElement::Group(None, list), _) => CheckedElement::Group(Some(factor), list),
+            (CheckedElement::Call(mut call), Some(times)) if matches!(&call.parameters[..], [Given::Text(text)] if text.len().saturating_mul(times as usize) <= LONGEST_JOINED_TEXT) =>
             {
                 if let Given::Text(text) = &mut call.parameters[0] {
                     *text = text.repeat(times as usize);
                 }
-                Element::Call(call)
+                CheckedElement::Call(call)
             }
-            (element, _) => Element::Group(Some(factor), Rc::new([element])),
+            (element, _) => CheckedElement::Group(Some(factor), Rc::new([element])),
         })
     }
 
     /// `(N)` with a whole number N is that many free elements.
-    fn format_group(&mut self, list: &'t [FormatElement]) -> Option<Element> {
+    fn format_group(&mut self, list: &'t [FormatElement]) -> Option<CheckedElement> {
         if let [FormatElement { factor: None, kind: FormatKind::Word(word, given), span }] = list
             && given.is_empty()
             && !is_format_letter(&word.text)
         {
             let operand = self.named(word);
             if matches!(operand.ty.target(), Ty::Int(_)) {
-                let free = Element::Call(call(op73::FREE, Vec::new(), Some(Class::Any), *span));
+                let free = CheckedElement::Call(call(op73::FREE, Vec::new(), Some(MappedData::Any), *span));
                 return self.multiplied(Number { operand, sign: None }, free);
             }
             return self.named_format(word, operand);
         }
-        Some(Element::Group(None, self.format_list(list)?))
+        Some(CheckedElement::Group(None, self.format_list(list)?))
     }
 
-    fn named_format(&mut self, name: &Name, operand: Operand) -> Option<Element> {
+    fn named_format(&mut self, name: &Name, operand: Operand) -> Option<CheckedElement> {
         match operand.ty.target() {
-            Ty::Format(_) => {
-                Some(self.known_format(&operand).map_or(Element::Unknown(operand), |list| Element::Group(None, list)))
-            }
+            Ty::Format(_) => Some(
+                self.known_format(&operand)
+                    .map_or(CheckedElement::Unknown(operand), |list| CheckedElement::Group(None, list)),
+            ),
             Ty::Invalid => None,
             other => {
                 let message = format!("`{name}` is no format element and no FORMAT, but {}", self.describe(other));
@@ -243,14 +246,14 @@ impl<'t> Checker<'t> {
         checked.collect::<Vec<_>>().into_iter().collect()
     }
 
-    fn format_word(&mut self, word: &Name, given: &'t [Option<FormatNumber>], span: Span) -> Option<Element> {
+    fn format_word(&mut self, word: &Name, given: &'t [Option<FormatNumber>], span: Span) -> Option<CheckedElement> {
         let letter = &*word.text;
         let mapping = |method: Operation, lengths, class| call(method, lengths, Some(class), span);
-        Some(Element::Call(match (letter, given) {
-            ("I", [Some(length)]) => mapping(op73::I, self.lengths([(Some(length), 1)], span)?, Class::Whole),
+        Some(CheckedElement::Call(match (letter, given) {
+            ("I", [Some(length)]) => mapping(op73::I, self.lengths([(Some(length), 1)], span)?, MappedData::Whole),
             ("F" | "R", [Some(whole), Some(fraction)]) | ("R", [Some(whole), Some(fraction), None]) => {
                 let lengths = [(Some(whole), 0), (Some(fraction), i64::from(letter == "F"))];
-                mapping(if letter == "F" { op73::F } else { op73::R }, self.lengths(lengths, span)?, Class::Real)
+                mapping(if letter == "F" { op73::F } else { op73::R }, self.lengths(lengths, span)?, MappedData::Real)
             }
             ("E" | "R", [Some(whole), fraction, Some(exponent)]) => {
                 let lengths = [
@@ -258,14 +261,14 @@ impl<'t> Checker<'t> {
                     (fraction.as_ref(), i64::from(letter == "E")),
                     (Some(exponent), 1),
                 ];
-                mapping(if letter == "E" { op73::E } else { op73::RE }, self.lengths(lengths, span)?, Class::Real)
+                mapping(if letter == "E" { op73::E } else { op73::RE }, self.lengths(lengths, span)?, MappedData::Real)
             }
             ("S" | "B" | "O" | "H", [Some(length)]) => {
                 let (method, class) = match letter {
-                    "S" => (op73::S, Class::Chars),
-                    "B" => (op73::B, Class::Bits(1)),
-                    "O" => (op73::O, Class::Bits(3)),
-                    _ => (op73::H, Class::Bits(4)),
+                    "S" => (op73::S, MappedData::Chars),
+                    "B" => (op73::B, MappedData::Bits(1)),
+                    "O" => (op73::O, MappedData::Bits(3)),
+                    _ => (op73::H, MappedData::Bits(4)),
                 };
                 mapping(method, vec![self.format_length(length, 1, false)?], class)
             }
@@ -291,9 +294,9 @@ impl<'t> Checker<'t> {
         let count = if numbers.len() == given.len() { numbers.len() } else { usize::MAX };
         Some(match (letters, count) {
             (_, 0) if let Some(method) = among(GRAPHIC_MAPPINGS, letters) => {
-                graphic(method, numbers, Some(Class::Number), span)
+                graphic(method, numbers, Some(MappedData::Number), span)
             }
-            ("SK" | "SKIP", 0) => graphic(op73::SKIP, numbers, Some(Class::Any), span),
+            ("SK" | "SKIP", 0) => graphic(op73::SKIP, numbers, Some(MappedData::Any), span),
             ("M" | "MAP", 0) => graphic(op73::M, numbers, None, span),
             (_, 1) if let Some(method) = among(GRAPHIC_SETTINGS, letters) => graphic(method, numbers, None, span),
             ("FR" | "FRAME", 0 | 1) | ("IP", 1) => {
@@ -319,15 +322,19 @@ impl<'t> Checker<'t> {
         for (index, part) in parts.iter().enumerate() {
             let unit = [op73::HOURS, op73::MINUTES, op73::SECONDS].get(index / 2);
             calls.push(match (self.format_element(part)?, unit, index % 2) {
-                (Element::Call(Call { maps: Some(Class::Any), is_graphic: false, .. }), Some(_), _) => continue,
-                (Element::Call(number @ Call { maps: Some(Class::Whole | Class::Real), .. }), Some(unit), 0) => {
-                    call(*unit, vec![Given::Numeric(Box::new(number))], None, span)
+                (CheckedElement::Call(Call { maps: Some(MappedData::Any), is_graphic: false, .. }), Some(_), _) => {
+                    continue;
                 }
-                (Element::Call(text), Some(_), 1) if text.method == op73::TEXT => text,
+                (
+                    CheckedElement::Call(number @ Call { maps: Some(MappedData::Whole | MappedData::Real), .. }),
+                    Some(unit),
+                    0,
+                ) => call(*unit, vec![Given::Numeric(Box::new(number))], None, span),
+                (CheckedElement::Call(text), Some(_), 1) if text.method == op73::TEXT => text,
                 _ => return self.malformed(format!("the element T is written {}", usage("T")), part.span),
             });
         }
-        Some(call(op73::T, vec![Given::Time(calls)], Some(Class::Time), span))
+        Some(call(op73::T, vec![Given::Time(calls)], Some(MappedData::Time), span))
     }
 }
 

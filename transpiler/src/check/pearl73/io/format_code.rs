@@ -1,6 +1,6 @@
 //! The calls of the runtime that stand for format elements.
 
-use super::element::{Call, Element, Given, Number};
+use super::element::{Call, CheckedElement, Given, Number};
 use super::{BUILDER, FORMAT, then};
 use crate::ast::operations::op73;
 use crate::ast::{Argument, Constant, Expr, ExprKind, Opaque, Type};
@@ -12,18 +12,18 @@ use crate::syntax::pearl73::tree::Sign;
 
 impl Checker<'_> {
     /// A `Format`. If it `is_kept`, it refers to the variables that it names; otherwise it takes their present values.
-    pub(super) fn format_value(&self, elements: &[Element], is_kept: bool, span: Span) -> Expr {
+    pub(super) fn format_value(&self, elements: &[CheckedElement], is_kept: bool, span: Span) -> Expr {
         elements.iter().fold(Expr::function(op73::NEW_FORMAT, Vec::new(), FORMAT, span), |format, element| {
             let (method, arguments) = match element {
-                Element::Call(call) => (call.method, self.parameters_of(call, is_kept, span)),
-                Element::Group(multiplier, inner) => {
+                CheckedElement::Call(call) => (call.method, self.parameters_of(call, is_kept, span)),
+                CheckedElement::Group(multiplier, inner) => {
                     let list = Argument::Value(self.format_value(inner, is_kept, span));
                     match multiplier {
                         Some(multiplier) => (op73::REPEAT, vec![number_of(multiplier, false, is_kept, span), list]),
                         None => (op73::GROUP, vec![list]),
                     }
                 }
-                Element::Unknown(name) => match (name.clone().at(span), name.is_variable) {
+                CheckedElement::Unknown(name) => match (name.clone().at(span), name.is_variable) {
                     (name @ Operand { ty: Ty::Ref(_), .. }, _) => {
                         (op73::NAMED_BY, vec![Argument::Value(name.expr.address())])
                     }

@@ -1,7 +1,7 @@
 //! READ, WRITE, SEE and DRAW. A format whose pairing with the data is known becomes one call for each element.
 
-use super::data::Item;
-use super::element::{Call, Class, Element, each_call};
+use super::data::DataItem;
+use super::element::{Call, CheckedElement, MappedData, each_call};
 use super::pairing::{Outcome, Pairing, Serving, suits};
 use super::terminal::is_input;
 use super::{BUILDER, finished, then};
@@ -42,7 +42,7 @@ impl<'t> Checker<'t> {
     fn with_format(
         &mut self,
         start: Option<Expr>,
-        items: Option<Vec<Item>>,
+        items: Option<Vec<DataItem>>,
         format: Operand,
         is_graphic: bool,
     ) -> Option<Expr> {
@@ -57,13 +57,13 @@ impl<'t> Checker<'t> {
                 return Some(chain);
             }
             let mut has_free = false;
-            let is_known = each_call(&elements, &mut |call| has_free |= call.maps == Some(Class::Any));
+            let is_known = each_call(&elements, &mut |call| has_free |= call.maps == Some(MappedData::Any));
             needs_digits &= has_free || !is_known || items.iter().any(|item| item.is_sink);
             if !matches!(value.kind, ExprKind::Variable(_)) {
                 value = self.format_value(&elements, items.iter().any(|item| item.is_sink), span);
             }
         }
-        let next = |chain, item: &Item| {
+        let next = |chain, item: &DataItem| {
             then(if needs_digits { item.announce(chain) } else { chain }, op73::ITEM, vec![item.argument()])
         };
         Some(items.iter().fold(then(start?, op73::FORMAT, vec![Argument::Value(value)]), next))
@@ -71,9 +71,9 @@ impl<'t> Checker<'t> {
 
     fn check_pairing(
         &mut self,
-        elements: &[Element],
+        elements: &[CheckedElement],
         pairing: &Pairing,
-        items: &[Item],
+        items: &[DataItem],
         is_graphic: bool,
         span: Span,
     ) -> Option<()> {
@@ -114,14 +114,14 @@ impl<'t> Checker<'t> {
         Some(())
     }
 
-    fn check_item(&mut self, item: &Item, servings: &[Serving]) -> Option<()> {
+    fn check_item(&mut self, item: &DataItem, servings: &[Serving]) -> Option<()> {
         let mut pairs = servings.iter().map(|serving| serving[0]).zip(item.values.iter().cycle());
         let Some((call, ty)) = pairs.find(|(call, ty)| !call.maps.is_some_and(|class| suits(class, ty, item.is_sink)))
         else {
             return Some(());
         };
         let hint = match (call.maps, ty) {
-            (Some(Class::Bits(bits)), Ty::Bin(_)) => format!("its length must be a multiple of {bits}; use B"),
+            (Some(MappedData::Bits(bits)), Ty::Bin(_)) => format!("its length must be a multiple of {bits}; use B"),
             _ => {
                 "use I for INT; F, E or R for REAL; S for STRING; B, O or H for BIN; T for times; numbers for graphics"
                     .into()
@@ -134,8 +134,8 @@ impl<'t> Checker<'t> {
     }
 
     /// Where the pairing is not known, each value needs at least some mapping for its type.
-    fn require_mappings(&mut self, items: &[Item], classes: &[Class]) -> Option<()> {
-        let is_lost = |item: &Item, ty: &Ty| !classes.iter().any(|&class| suits(class, ty, item.is_sink));
+    fn require_mappings(&mut self, items: &[DataItem], classes: &[MappedData]) -> Option<()> {
+        let is_lost = |item: &DataItem, ty: &Ty| !classes.iter().any(|&class| suits(class, ty, item.is_sink));
         let lost = items.iter().find_map(|item| Some((item.span(), item.values.iter().find(|ty| is_lost(item, ty))?)));
         let Some((span, ty)) = lost else { return Some(()) };
         self.error(codes::FORMAT, span, format!("no element of the format can map {}", self.describe(ty)));
@@ -148,18 +148,18 @@ impl<'t> Checker<'t> {
     }
 
     /// None if the statement is left to the interpreter.
-    fn straight_line(&self, start: Expr, pairing: &Pairing, items: &[Item]) -> Option<Expr> {
-        let plans: Vec<Plan> = pairing.items.iter().map(|servings| self.plan(servings)).collect::<Option<_>>()?;
+    fn straight_line(&self, start: Expr, pairing: &Pairing, items: &[DataItem]) -> Option<Expr> {
+        let plans: Vec<Rounds> = pairing.items.iter().map(|servings| self.plan(servings)).collect::<Option<_>>()?;
         let calls = plans.iter().map(|plan| plan.round.len() + plan.after.len()).sum::<usize>() + pairing.opening.len();
         if pairing.outcome != Outcome::Complete || calls > MOST_CALLS + items.len() {
             return None;
         }
         let span = start.span;
         let mut chain = self.append(start, &pairing.opening);
-        for (item, Plan { round, after }) in items.iter().zip(plans) {
+        for (item, Rounds { round, after }) in items.iter().zip(plans) {
             let needs_digits = |call: &&Call| match call.maps {
-                Some(Class::Any) => !call.is_graphic,
-                Some(Class::Whole | Class::Real) => item.is_sink,
+                Some(MappedData::Any) => !call.is_graphic,
+                Some(MappedData::Whole | MappedData::Real) => item.is_sink,
                 _ => false,
             };
             if round.iter().any(needs_digits) {
@@ -181,8 +181,8 @@ impl<'t> Checker<'t> {
     }
 
     /// Finds the shortest round of calls that, repeated, serves all values of an item.
-    fn plan<'a>(&self, servings: &[Serving<'a>]) -> Option<Plan<'a>> {
-        let Some((last, front)) = servings.split_last() else { return Some(Plan::default()) };
+    fn plan<'a>(&self, servings: &[Serving<'a>]) -> Option<Rounds<'a>> {
+        let Some((last, front)) = servings.split_last() else { return Some(Rounds::default()) };
         let same = |one: &[&Call], other: &[&Call]| {
             one.len() == other.len() && one.iter().zip(other).all(|(one, other)| one.is_like(other))
         };
@@ -191,16 +191,16 @@ impl<'t> Checker<'t> {
             if last.get(..in_round.len()).is_some_and(|start| same(start, in_round))
                 && front.iter().zip(&front[period..]).all(|(one, other)| same(one, other))
             {
-                return Some(Plan { round: servings[..period].concat(), after: last[in_round.len()..].to_vec() });
+                return Some(Rounds { round: servings[..period].concat(), after: last[in_round.len()..].to_vec() });
             }
         }
         (front.len() < MOST_CALLS)
-            .then(|| Plan { round: [front.concat(), last[..1].to_vec()].concat(), after: last[1..].to_vec() })
+            .then(|| Rounds { round: [front.concat(), last[..1].to_vec()].concat(), after: last[1..].to_vec() })
     }
 }
 
 #[derive(Default)]
-struct Plan<'a> {
+struct Rounds<'a> {
     round: Vec<&'a Call>,
     after: Vec<&'a Call>,
 }

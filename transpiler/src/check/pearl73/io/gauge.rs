@@ -1,7 +1,7 @@
 //! MOVE with GAUGE: the raw values pass through variables of a block of their own, and the procedure is called for each.
 
-use super::data::{Item, element_count};
-use super::moving::{Side, move_chain, plain_move};
+use super::data::{DataItem, element_count};
+use super::moving::{MoveSide, move_chain, plain_move};
 use super::{finished, then};
 use crate::ast::operations::op73;
 use crate::ast::{self, Argument, Expr, ExprKind, Role, Stmt, StmtKind, Type, Unary, Variable, VariableId};
@@ -12,7 +12,7 @@ use crate::diagnostic::codes;
 use crate::source::Span;
 use crate::syntax::pearl73::tree as syntax;
 
-struct Gauge {
+struct GaugeCall {
     procedure: Operand,
     /// All but the last.
     arguments: Vec<Expr>,
@@ -32,10 +32,10 @@ fn is_binal(ty: &Ty) -> bool {
 }
 
 /// Whether each value of working storage can go to the gauge as it is, and else has to be laid out like its sink first.
-fn pairs_directly(gauge: &Gauge, sources: &[Item], sink: &Side) -> bool {
-    let Side::Data(sinks) = sink else { return true };
+fn pairs_directly(gauge: &GaugeCall, sources: &[DataItem], sink: &MoveSide) -> bool {
+    let MoveSide::Data(sinks) = sink else { return true };
     let takes_arrays = matches!(gauge.last.ty, Ty::Array(_)) || matches!(gauge.result.target(), Ty::Array(_));
-    let is_like = |(source, sink): (&Item, &Item)| match (&source.operand.ty, &sink.operand.ty) {
+    let is_like = |(source, sink): (&DataItem, &DataItem)| match (&source.operand.ty, &sink.operand.ty) {
         _ if takes_arrays => true,
         (Ty::Array(given), Ty::Array(wanted)) => given.bounds.is_some() && given.bounds == wanted.bounds,
         (given, wanted) => !matches!(given, Ty::Array(_)) && !matches!(wanted, Ty::Array(_)),
@@ -64,8 +64,8 @@ impl<'t> Checker<'t> {
     /// None, here and below, if an error has been reported.
     pub(super) fn gauged_move(
         &mut self,
-        source: Side,
-        sink: Side,
+        source: MoveSide,
+        sink: MoveSide,
         gauge: &'t syntax::Gauge,
         span: Span,
     ) -> Option<Stmt> {
@@ -74,21 +74,21 @@ impl<'t> Checker<'t> {
         let mut finding = Vec::new();
         let (source, sink) = (self.found_once(source, &mut finding), self.found_once(sink, &mut finding));
         let (reading, values) = match &source {
-            Side::Data(items) if pairs_directly(&gauge, items, &sink) => {
+            MoveSide::Data(items) if pairs_directly(&gauge, items, &sink) => {
                 (None, items.iter().map(|item| item.operand.clone()).collect())
             }
             _ => {
                 let raw = self.raw_values(&source, &sink, &gauge, &mut expansion);
-                (Some(Side::Data(self.items(raw.clone(), true)?)), raw)
+                (Some(MoveSide::Data(self.items(raw.clone(), true)?)), raw)
             }
         };
         match &sink {
-            Side::Data(items) => {
+            MoveSide::Data(items) => {
                 for (value, item) in values.into_iter().zip(items) {
                     self.assign_gauged(&gauge, item.operand.clone(), value, span, &mut expansion);
                 }
             }
-            Side::Devices(devices) => self.gauge_out(&gauge, values, devices, span, &mut expansion)?,
+            MoveSide::Devices(devices) => self.gauge_out(&gauge, values, devices, span, &mut expansion)?,
         }
         if let Some(raw) = reading {
             self.check_move(&source, &raw, span)?;
@@ -105,10 +105,10 @@ impl<'t> Checker<'t> {
     }
 
     /// An array is named once for its bounds and once for each element, so one that could change is held by reference.
-    fn found_once(&mut self, mut side: Side, finding: &mut Vec<Stmt>) -> Side {
+    fn found_once(&mut self, mut side: MoveSide, finding: &mut Vec<Stmt>) -> MoveSide {
         let places: Vec<&mut Expr> = match &mut side {
-            Side::Data(items) => items.iter_mut().map(|item| &mut item.operand.expr).collect(),
-            Side::Devices(devices) => devices.iter_mut().collect(),
+            MoveSide::Data(items) => items.iter_mut().map(|item| &mut item.operand.expr).collect(),
+            MoveSide::Devices(devices) => devices.iter_mut().collect(),
         };
         for place in places {
             if let Some(array) = place.ty.as_array().filter(|_| !self.is_fixed_place(place)) {
@@ -121,7 +121,7 @@ impl<'t> Checker<'t> {
         side
     }
 
-    fn gauge(&mut self, gauge: &'t syntax::Gauge, source: &Side, sink: &Side) -> Option<Gauge> {
+    fn gauge(&mut self, gauge: &'t syntax::Gauge, source: &MoveSide, sink: &MoveSide) -> Option<GaugeCall> {
         let procedure = self.named(&gauge.procedure);
         let signature = match &procedure.ty {
             Ty::Invalid => return None,
@@ -137,11 +137,11 @@ impl<'t> Checker<'t> {
                 format!("takes {} parameters before its argument, but is given {}", others.len(), gauge.arguments.len())
             }
             Some(((last, _), _))
-                if matches!(source, Side::Devices(_)) && !is_binal(&last.ty) && !last.ty.is_invalid() =>
+                if matches!(source, MoveSide::Devices(_)) && !is_binal(&last.ty) && !last.ty.is_invalid() =>
             {
                 "is used for input, so its last parameter must be BIN".to_owned()
             }
-            Some((_, result)) if matches!(sink, Side::Devices(_)) && !is_binal(result) && !result.is_invalid() => {
+            Some((_, result)) if matches!(sink, MoveSide::Devices(_)) && !is_binal(result) && !result.is_invalid() => {
                 "is used for output, so its result must be BIN".to_owned()
             }
             Some(((last, others), result)) => {
@@ -152,7 +152,7 @@ impl<'t> Checker<'t> {
                     .map(|(given, parameter)| self.argument(given, parameter))
                     .collect();
                 let is_sound = !last.ty.is_invalid() && !result.is_invalid();
-                return is_sound.then(|| Gauge {
+                return is_sound.then(|| GaugeCall {
                     procedure: procedure.clone(),
                     arguments,
                     last: last.clone(),
@@ -178,26 +178,32 @@ impl<'t> Checker<'t> {
     }
 
     /// Variables in the shapes of the sinks, for what the source gives. Bits of unknown length are read as a number.
-    fn raw_values(&mut self, source: &Side, sink: &Side, gauge: &Gauge, expansion: &mut Expansion) -> Vec<Operand> {
+    fn raw_values(
+        &mut self,
+        source: &MoveSide,
+        sink: &MoveSide,
+        gauge: &GaugeCall,
+        expansion: &mut Expansion,
+    ) -> Vec<Operand> {
         let ty = match (source, &gauge.last.ty) {
-            (Side::Devices(devices), Ty::AnyBin) => {
+            (MoveSide::Devices(devices), Ty::AnyBin) => {
                 self.common_width(devices).map_or(Ty::Int(types::MOST_INT_DIGITS), Ty::Bin)
             }
-            (Side::Data(items), Ty::AnyBin | Ty::Text) => items[0].values[0].clone(),
+            (MoveSide::Data(items), Ty::AnyBin | Ty::Text) => items[0].values[0].clone(),
             (_, declared) => declared.clone(),
         };
         let shapes: Vec<Expr> = match sink {
-            Side::Data(items) if matches!(gauge.result.target(), Ty::Array(_)) => {
+            MoveSide::Data(items) if matches!(gauge.result.target(), Ty::Array(_)) => {
                 items.iter().map(|item| Expr::invalid(item.span())).collect()
             }
-            Side::Data(items) => items.iter().map(|item| item.operand.expr.clone()).collect(),
-            Side::Devices(devices) => devices.clone(),
+            MoveSide::Data(items) => items.iter().map(|item| item.operand.expr.clone()).collect(),
+            MoveSide::Devices(devices) => devices.clone(),
         };
         shapes.iter().map(|like| self.scratch("raw", &ty, like, expansion)).collect()
     }
 
     /// After a response to a failed MOVE, nothing is gauged.
-    fn read_first(&mut self, source: &Side, raw: &Side, span: Span, expansion: &mut Expansion) {
+    fn read_first(&mut self, source: &MoveSide, raw: &MoveSide, span: Span, expansion: &mut Expansion) {
         if !self.survey.has_responses {
             return expansion.statements.insert(0, plain_move(source, raw, span));
         }
@@ -209,7 +215,7 @@ impl<'t> Checker<'t> {
             [StmtKind::Evaluate(finished(chain, op73::END, Vec::new())), rest].map(|kind| Stmt::new(kind, span)).into();
     }
 
-    fn gauged(&mut self, gauge: &Gauge, mut value: Operand, expansion: &mut Expansion) -> Operand {
+    fn gauged(&mut self, gauge: &GaugeCall, mut value: Operand, expansion: &mut Expansion) -> Operand {
         let span = value.span();
         if matches!((&value.ty, &gauge.last.ty), (Ty::Int(_), Ty::AnyBin)) {
             value = Operand::value(Expr::unary(Unary::FromLowBits, value.expr, Ty::AnyBin.lower(), span), Ty::AnyBin);
@@ -225,7 +231,14 @@ impl<'t> Checker<'t> {
     }
 
     /// `target := gauge(value)`, element by element if the gauge takes single values.
-    fn assign_gauged(&mut self, gauge: &Gauge, target: Operand, value: Operand, span: Span, expansion: &mut Expansion) {
+    fn assign_gauged(
+        &mut self,
+        gauge: &GaugeCall,
+        target: Operand,
+        value: Operand,
+        span: Span,
+        expansion: &mut Expansion,
+    ) {
         let ranges = if matches!(gauge.last.ty, Ty::Array(_)) { Vec::new() } else { bounds(&value.expr) };
         if ranges.is_empty() || target.expr.ty.as_array().is_none_or(|array| array.rank != ranges.len()) {
             let result = self.gauged(gauge, value, expansion);
@@ -250,7 +263,7 @@ impl<'t> Checker<'t> {
 
     fn gauge_out(
         &mut self,
-        gauge: &Gauge,
+        gauge: &GaugeCall,
         values: Vec<Operand>,
         devices: &[Expr],
         span: Span,
@@ -271,7 +284,7 @@ impl<'t> Checker<'t> {
                 Operand::value(self.coerce(result, &ty), ty.clone())
             });
         }
-        let (source, sink) = (Side::Data(self.items(results, false)?), Side::Devices(devices.to_vec()));
+        let (source, sink) = (MoveSide::Data(self.items(results, false)?), MoveSide::Devices(devices.to_vec()));
         self.check_move(&source, &sink, span)?;
         expansion.statements.push(match ty {
             Ty::AnyBin => {

@@ -34,7 +34,7 @@ const BUILDER: Type = Type::Opaque(Opaque::Builder);
 const LONGEST_LIST: usize = 1000;
 
 #[derive(Default)]
-pub(super) struct State {
+pub(super) struct IoState {
     /// The devices of the system divisions, and arrays of them.
     devices: HashMap<VariableId, system::Connected>,
     signal_count: i64,

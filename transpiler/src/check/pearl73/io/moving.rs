@@ -1,6 +1,6 @@
 //! MOVE.
 
-use super::data::{Item, element_count};
+use super::data::{DataItem, element_count};
 use super::terminal::End;
 use super::{BUILDER, DEVICE, finished, then};
 use crate::ast::operations::{Operation, op73};
@@ -12,16 +12,16 @@ use crate::source::Span;
 use crate::syntax::pearl73::tree as syntax;
 
 /// One side of a MOVE.
-pub(super) enum Side {
-    Data(Vec<Item>),
+pub(super) enum MoveSide {
+    Data(Vec<DataItem>),
     Devices(Vec<Expr>),
 }
 
-impl Side {
+impl MoveSide {
     fn count(&self) -> Option<i64> {
         match self {
-            Side::Data(items) => items.iter().try_fold(0_i64, |sum, item| sum.checked_add(item.count()?)),
-            Side::Devices(devices) => devices
+            MoveSide::Data(items) => items.iter().try_fold(0_i64, |sum, item| sum.checked_add(item.count()?)),
+            MoveSide::Devices(devices) => devices
                 .iter()
                 .try_fold(0, |sum, place| Some(sum + place.ty.as_array().map_or(Some(1), ast::ArrayType::count)?)),
         }
@@ -29,10 +29,10 @@ impl Side {
 }
 
 /// The chain of a MOVE with lists, without its end.
-pub(super) fn move_chain(source: &Side, sink: &Side, span: Span) -> Expr {
-    let side = |chain, side: &Side, [data, device]: [Operation; 2]| match side {
-        Side::Data(items) => items.iter().fold(chain, |chain, item| then(chain, data, vec![item.argument()])),
-        Side::Devices(places) => {
+pub(super) fn move_chain(source: &MoveSide, sink: &MoveSide, span: Span) -> Expr {
+    let side = |chain, side: &MoveSide, [data, device]: [Operation; 2]| match side {
+        MoveSide::Data(items) => items.iter().fold(chain, |chain, item| then(chain, data, vec![item.argument()])),
+        MoveSide::Devices(places) => {
             places.iter().fold(chain, |chain, place| then(chain, device, vec![Argument::Borrow(place.clone())]))
         }
     };
@@ -40,9 +40,9 @@ pub(super) fn move_chain(source: &Side, sink: &Side, span: Span) -> Expr {
     side(chain, sink, [op73::TO, op73::TO_DEVICE])
 }
 
-pub(super) fn plain_move(source: &Side, sink: &Side, span: Span) -> Stmt {
+pub(super) fn plain_move(source: &MoveSide, sink: &MoveSide, span: Span) -> Stmt {
     let chain = match (source, sink) {
-        (Side::Data(items), Side::Devices(devices)) | (Side::Devices(devices), Side::Data(items))
+        (MoveSide::Data(items), MoveSide::Devices(devices)) | (MoveSide::Devices(devices), MoveSide::Data(items))
             if matches!((&items[..], &devices[..]), ([_], [Expr { ty: DEVICE, .. }])) =>
         {
             finished(
@@ -74,12 +74,12 @@ impl<'t> Checker<'t> {
         Some(plain_move(&source, &sink, span))
     }
 
-    fn move_side(&mut self, list: &'t [syntax::Expr], is_sink: bool) -> Option<Side> {
+    fn move_side(&mut self, list: &'t [syntax::Expr], is_sink: bool) -> Option<MoveSide> {
         match self.end(list)? {
-            End::Storage(operands) => self.items(operands, is_sink).map(Side::Data),
+            End::Storage(operands) => self.items(operands, is_sink).map(MoveSide::Data),
             End::Devices(devices) => {
                 devices.iter().for_each(|device| self.require_flow(device, !is_sink));
-                Some(Side::Devices(devices))
+                Some(MoveSide::Devices(devices))
             }
             End::File(file) => {
                 self.error(codes::TRANSFER, file.span, "MOVE cannot name a file").hint("use TRANSFER");
@@ -88,12 +88,12 @@ impl<'t> Checker<'t> {
         }
     }
 
-    pub(super) fn check_move(&mut self, source: &Side, sink: &Side, span: Span) -> Option<()> {
+    pub(super) fn check_move(&mut self, source: &MoveSide, sink: &MoveSide, span: Span) -> Option<()> {
         if let Some((given, wanted)) = source.count().zip(sink.count()) {
             let is_even = match (source, sink) {
-                (Side::Data(_), Side::Data(_)) => given == wanted,
-                (Side::Devices(_), Side::Data(_)) => wanted.checked_rem(given) == Some(0),
-                (_, Side::Devices(_)) => given == 1 || given.checked_rem(wanted) == Some(0),
+                (MoveSide::Data(_), MoveSide::Data(_)) => given == wanted,
+                (MoveSide::Devices(_), MoveSide::Data(_)) => wanted.checked_rem(given) == Some(0),
+                (_, MoveSide::Devices(_)) => given == 1 || given.checked_rem(wanted) == Some(0),
             };
             if !is_even {
                 self.error(codes::TRANSFER, span, format!("a MOVE cannot pair {given} sources with {wanted} sinks"))
@@ -102,10 +102,11 @@ impl<'t> Checker<'t> {
             }
         }
         match (source, sink) {
-            (Side::Data(items), Side::Devices(devices)) | (Side::Devices(devices), Side::Data(items)) => {
+            (MoveSide::Data(items), MoveSide::Devices(devices))
+            | (MoveSide::Devices(devices), MoveSide::Data(items)) => {
                 items.iter().try_for_each(|item| self.check_width(item, devices))
             }
-            (Side::Data(sources), Side::Data(sinks)) => self.check_copy(sources, sinks),
+            (MoveSide::Data(sources), MoveSide::Data(sinks)) => self.check_copy(sources, sinks),
             _ => Some(()),
         }
     }
@@ -116,7 +117,7 @@ impl<'t> Checker<'t> {
         devices.iter().all(|device| self.width_at(device) == Some(width)).then_some(width)
     }
 
-    fn check_width(&mut self, item: &Item, devices: &[Expr]) -> Option<()> {
+    fn check_width(&mut self, item: &DataItem, devices: &[Expr]) -> Option<()> {
         let Some(width) = self.common_width(devices) else { return Some(()) };
         let differs =
             |ty: &Ty| if let Ty::Bin(length) = *ty { Some(length).filter(|length| *length != width) } else { None };
@@ -135,8 +136,8 @@ impl<'t> Checker<'t> {
     }
 
     /// A MOVE within working storage converts nothing.
-    fn check_copy(&mut self, sources: &[Item], sinks: &[Item]) -> Option<()> {
-        fn values(items: &[Item]) -> impl Iterator<Item = (&Ty, Span)> {
+    fn check_copy(&mut self, sources: &[DataItem], sinks: &[DataItem]) -> Option<()> {
+        fn values(items: &[DataItem]) -> impl Iterator<Item = (&Ty, Span)> {
             let known = items.iter().position(|item| item.count().is_none()).map_or(items.len(), |index| index + 1);
             items[..known].iter().flat_map(|item| {
                 let times = element_count(&item.operand.ty).unwrap_or(1);

@@ -1,7 +1,7 @@
 //! Runs a constant format against its data at compile time.
 
-use super::data::Item;
-use super::element::{Call, Class, Element};
+use super::data::DataItem;
+use super::element::{Call, CheckedElement, MappedData};
 use crate::check::pearl73::Checker;
 use crate::check::pearl73::types::Ty;
 
@@ -50,21 +50,21 @@ impl<'a> Steps<'a> {
 
 impl Checker<'_> {
     /// False if the calls end early.
-    fn spell_out<'a>(&self, elements: &'a [Element], calls: &mut Vec<&'a Call>) -> bool {
+    fn spell_out<'a>(&self, elements: &'a [CheckedElement], calls: &mut Vec<&'a Call>) -> bool {
         elements.iter().all(|element| match element {
-            Element::Call(call) => {
+            CheckedElement::Call(call) => {
                 calls.push(call);
                 calls.len() < MOST_STEPS
             }
-            Element::Group(None, inner) => self.spell_out(inner, calls),
-            Element::Group(Some(multiplier), inner) => {
+            CheckedElement::Group(None, inner) => self.spell_out(inner, calls),
+            CheckedElement::Group(Some(multiplier), inner) => {
                 self.constant_number(multiplier).is_some_and(|times| (0..times).all(|_| self.spell_out(inner, calls)))
             }
-            Element::Unknown(_) => false,
+            CheckedElement::Unknown(_) => false,
         })
     }
 
-    pub(super) fn pair<'a>(&self, elements: &'a [Element], items: &[Item]) -> Pairing<'a> {
+    pub(super) fn pair<'a>(&self, elements: &'a [CheckedElement], items: &[DataItem]) -> Pairing<'a> {
         let (mut calls, (front, last)) = (Vec::new(), elements.split_at(elements.len().saturating_sub(1)));
         let last_element = self.spell_out(front, &mut calls).then_some(calls.len());
         let last_element = last_element.filter(|_| self.spell_out(last, &mut calls));
@@ -81,7 +81,7 @@ impl Checker<'_> {
 }
 
 impl<'a> Pairing<'a> {
-    fn run(&mut self, steps: &mut Steps<'a>, items: &[Item]) -> Option<Outcome> {
+    fn run(&mut self, steps: &mut Steps<'a>, items: &[DataItem]) -> Option<Outcome> {
         self.opening = steps.controls()?;
         let mut work = 0;
         for (index, item) in items.iter().enumerate() {
@@ -111,17 +111,17 @@ impl<'a> Pairing<'a> {
 }
 
 /// Whether a mapping can write a value of this type, or read into it. Numbers are widened, but never narrowed.
-pub(super) fn suits(class: Class, ty: &Ty, is_sink: bool) -> bool {
+pub(super) fn suits(class: MappedData, ty: &Ty, is_sink: bool) -> bool {
     match (class, ty) {
-        (Class::Any, _)
-        | (Class::Whole, Ty::Int(_))
-        | (Class::Real, Ty::Real(_))
-        | (Class::Number, Ty::Int(_) | Ty::Real(_))
-        | (Class::Chars, Ty::String(_) | Ty::Text)
-        | (Class::Time, Ty::Clock | Ty::Duration) => true,
-        (Class::Whole, Ty::Real(_)) => is_sink,
-        (Class::Real, Ty::Int(_)) => !is_sink,
-        (Class::Bits(digit_bits), Ty::Bin(length)) => length % digit_bits == 0,
+        (MappedData::Any, _)
+        | (MappedData::Whole, Ty::Int(_))
+        | (MappedData::Real, Ty::Real(_))
+        | (MappedData::Number, Ty::Int(_) | Ty::Real(_))
+        | (MappedData::Chars, Ty::String(_) | Ty::Text)
+        | (MappedData::Time, Ty::Clock | Ty::Duration) => true,
+        (MappedData::Whole, Ty::Real(_)) => is_sink,
+        (MappedData::Real, Ty::Int(_)) => !is_sink,
+        (MappedData::Bits(digit_bits), Ty::Bin(length)) => length % digit_bits == 0,
         _ => false,
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::wiring::{self, Element, Flow, Identity, Named, Wiring};
+use super::wiring::{self, Directions, Identity, Named, WiredElement, Wiring};
 use super::{DEVICE, count, then};
 use crate::ast::operations::{op, op73};
 use crate::ast::{Argument, Expr, ExprKind, Role, Stmt, StmtKind, Type, Variable, VariableId};
@@ -17,7 +17,7 @@ use crate::syntax::pearl73::tree as syntax;
 
 /// What the system division says about a device, or about each device of an array.
 pub(super) struct Connected {
-    flows: Vec<Flow>,
+    flows: Vec<Directions>,
     /// The bits of a subdivided connector.
     widths: Vec<Option<u32>>,
     scope: ScopeId,
@@ -56,7 +56,7 @@ impl<'t> Checker<'t> {
     /// Adds the items of a system division to the current module, and gives what each name stands for.
     pub(in super::super) fn system_division(&mut self, connections: &'t [syntax::Connection]) -> Vec<(Name, Operand)> {
         let names = Wiring::resolve(connections, self.diagnostics);
-        let points = names.iter().flat_map(|named| &named.elements).filter_map(Element::point);
+        let points = names.iter().flat_map(|named| &named.elements).filter_map(WiredElement::point);
         let divided_words = points.filter(|point| point.bits.is_some()).map(|point| point.word()).collect();
         let mut division = Division { divided_words, ..Division::default() };
         // Arrays of interrupts come first, so that a single name can stand for one of their elements.
@@ -225,10 +225,13 @@ impl<'t> Checker<'t> {
         self.diagnostics
             .warning(codes::DOUBTFUL, name.span, message)
             .hint("pass the module that has the system division");
-        let element =
-            |index| Element { identity: Identity::Terminal(0, index), flow: Flow { gives: true, takes: true } };
+        let element = |index| WiredElement {
+            identity: Identity::Terminal(0, index),
+            flow: Directions { gives: true, takes: true },
+        };
         let elements = (0..range.map_or(1, types::extent) as usize).map(element).collect();
-        let named = Named { name: name.clone(), range, elements, arrow: Flow::default(), is_process_terminal: true };
+        let named =
+            Named { name: name.clone(), range, elements, arrow: Directions::default(), is_process_terminal: true };
         self.system_object(&named, ty.element(), &mut Division::default())
     }
 

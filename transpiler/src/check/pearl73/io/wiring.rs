@@ -48,12 +48,12 @@ impl fmt::Display for Point {
 
 /// The directions in which the program may use a device.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Flow {
+pub(super) struct Directions {
     pub gives: bool,
     pub takes: bool,
 }
 
-impl Flow {
+impl Directions {
     fn reversed(self) -> Self {
         Self { gives: self.takes, takes: self.gives }
     }
@@ -68,21 +68,21 @@ impl Flow {
 pub(super) struct Named {
     pub name: Name,
     pub range: Option<(i64, i64)>,
-    pub elements: Vec<Element>,
+    pub elements: Vec<WiredElement>,
     /// The arrow of its own connection, seen from its side.
-    pub arrow: Flow,
+    pub arrow: Directions,
     /// Its side has no device type.
     pub is_process_terminal: bool,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Element {
+pub(super) struct WiredElement {
     /// Elements with the same identity are one device or interrupt.
     pub identity: Identity,
-    pub flow: Flow,
+    pub flow: Directions,
 }
 
-impl Element {
+impl WiredElement {
     pub fn point(&self) -> Option<&Point> {
         if let Identity::At(point) = &self.identity { Some(point) } else { None }
     }
@@ -99,14 +99,14 @@ pub(super) enum Identity {
 struct Occupied {
     bits: (i64, i64),
     peer: String,
-    flow: Flow,
+    flow: Directions,
 }
 
 pub(super) struct Wiring<'a> {
     diagnostics: &'a mut Diagnostics,
     /// The latest device named on the left, and on the right.
     defaults: [Option<Rc<str>>; 2],
-    flows: HashMap<Point, Flow>,
+    flows: HashMap<Point, Directions>,
     occupied: HashMap<String, Vec<Occupied>>,
     names: Vec<Named>,
     sides_seen: usize,
@@ -117,7 +117,7 @@ struct Spelled<'t> {
     names: &'t [SystemName],
     /// None where a group leaves a place open.
     points: Vec<Option<Point>>,
-    flow: Flow,
+    flow: Directions,
 }
 
 impl Spelled<'_> {
@@ -156,7 +156,7 @@ impl<'a> Wiring<'a> {
     }
 
     fn connect(&mut self, connection: &Connection) {
-        let flow = Flow { gives: connection.arrow != Arrow::Left, takes: connection.arrow != Arrow::Right };
+        let flow = Directions { gives: connection.arrow != Arrow::Left, takes: connection.arrow != Arrow::Right };
         let left = self.spell(&connection.left, 0, flow);
         let right = self.spell(&connection.right, 1, flow.reversed());
         if [&left, &right].iter().all(|side| side.names.is_empty() && side.points.is_empty()) {
@@ -179,7 +179,7 @@ impl<'a> Wiring<'a> {
         }
     }
 
-    fn spell<'t>(&mut self, side: &'t Side, position: usize, flow: Flow) -> Spelled<'t> {
+    fn spell<'t>(&mut self, side: &'t Side, position: usize, flow: Directions) -> Spelled<'t> {
         let mut points = Vec::new();
         for part in &side.devices {
             match self.points_of(part, position) {
@@ -271,7 +271,7 @@ impl<'a> Wiring<'a> {
         }
     }
 
-    fn occupy(&mut self, point: &Point, peer: String, flow: Flow, span: Span) {
+    fn occupy(&mut self, point: &Point, peer: String, flow: Directions, span: Span) {
         let Some(bits @ (first, count)) = point.bits else { return };
         let earlier = self.occupied.entry(point.word()).or_default();
         let overlaps = |other: &&Occupied| first < other.bits.0 + other.bits.1 && other.bits.0 < first + count;
@@ -293,7 +293,7 @@ impl<'a> Wiring<'a> {
         earlier.push(Occupied { bits, peer, flow });
     }
 
-    fn add_name(&mut self, SystemName { name, range }: &SystemName, side: &Spelled, peer: &Spelled, flow: Flow) {
+    fn add_name(&mut self, SystemName { name, range }: &SystemName, side: &Spelled, peer: &Spelled, flow: Directions) {
         let range = range.map(|(first, last)| (first, last.clamp(first, first.saturating_add(MOST_ELEMENTS - 1))));
         let length = range.map_or(1, |(first, last)| (last - first + 1) as usize);
         // Behind an open place of a group, nothing says which point belongs to which element.
@@ -307,7 +307,7 @@ impl<'a> Wiring<'a> {
                 false => point(side, index),
             };
             let flow = if side.is_process_terminal() { side.flow } else { flow };
-            Element { identity: point.map_or(Identity::Terminal(self.sides_seen, index), Identity::At), flow }
+            WiredElement { identity: point.map_or(Identity::Terminal(self.sides_seen, index), Identity::At), flow }
         };
         let elements: Vec<_> = (0..length).map(element).collect();
         let is_same = |earlier: &&mut Named| {

@@ -1,6 +1,6 @@
 //! The types of dations, their specifications and their declarations.
 
-use super::device::{Device, Role};
+use super::device::{Device, DeviceRole};
 use super::{DATION, count, then};
 use crate::ast::Opaque;
 use crate::ast::operations::{op, op90};
@@ -20,7 +20,7 @@ pub(in crate::check::pearl90) struct DationType {
     pub(super) is_system: bool,
     /// For a name from a system part: its kind, if that is known.
     device: Option<Option<&'static Device>>,
-    pub(super) class: Class,
+    pub(super) class: TransferClass,
     /// None for `*`, and for a size that is not stated.
     pub(super) sizes: Option<Vec<Option<i64>>>,
     has_tfu: bool,
@@ -32,7 +32,7 @@ pub(in crate::check::pearl90) struct DationType {
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Class {
+pub(super) enum TransferClass {
     Alphic,
     /// None for ALL.
     Binary(Option<Ty>),
@@ -51,24 +51,25 @@ fn word(direction: Direction) -> &'static str {
     }
 }
 
-impl Class {
+impl TransferClass {
     pub(super) fn show(&self, checker: &Checker) -> String {
         let data = |ty: &Option<Ty>| ty.as_ref().map_or("ALL".to_owned(), |ty| checker.show(ty));
         match self {
-            Class::Alphic => "ALPHIC".into(),
-            Class::Binary(ty) => data(ty),
-            Class::Basic(ty) => format!("BASIC {}", data(ty)),
+            TransferClass::Alphic => "ALPHIC".into(),
+            TransferClass::Binary(ty) => data(ty),
+            TransferClass::Basic(ty) => format!("BASIC {}", data(ty)),
         }
     }
 
     /// Whether a user dation of class `user` may be created on a device of this one.
-    fn carries(&self, user: &Class, checker: &Checker) -> bool {
+    fn carries(&self, user: &TransferClass, checker: &Checker) -> bool {
         match (self, user) {
-            (Class::Alphic | Class::Binary(None | Some(Ty::Char(1))), Class::Alphic) => true,
-            (Class::Binary(None), Class::Binary(_)) => true,
-            (Class::Basic(None), Class::Basic(_)) | (Class::Basic(_), Class::Basic(None)) => true,
-            (Class::Binary(Some(own)), Class::Binary(Some(other)))
-            | (Class::Basic(Some(own)), Class::Basic(Some(other))) => checker.same_type(own, other),
+            (TransferClass::Alphic | TransferClass::Binary(None | Some(Ty::Char(1))), TransferClass::Alphic) => true,
+            (TransferClass::Binary(None), TransferClass::Binary(_)) => true,
+            (TransferClass::Basic(None), TransferClass::Basic(_))
+            | (TransferClass::Basic(_), TransferClass::Basic(None)) => true,
+            (TransferClass::Binary(Some(own)), TransferClass::Binary(Some(other)))
+            | (TransferClass::Basic(Some(own)), TransferClass::Basic(Some(other))) => checker.same_type(own, other),
             _ => false,
         }
     }
@@ -87,10 +88,9 @@ impl DationType {
             _ => one.is_none() && other.is_none(),
         };
         let same_class = match (&self.class, &other.class) {
-            (Class::Alphic, Class::Alphic) => true,
-            (Class::Binary(one), Class::Binary(other)) | (Class::Basic(one), Class::Basic(other)) => {
-                same_data(one, other)
-            }
+            (TransferClass::Alphic, TransferClass::Alphic) => true,
+            (TransferClass::Binary(one), TransferClass::Binary(other))
+            | (TransferClass::Basic(one), TransferClass::Basic(other)) => same_data(one, other),
             _ => false,
         };
         let ranks = self.sizes.as_ref().zip(other.sizes.as_ref());
@@ -112,14 +112,16 @@ impl Checker<'_> {
             self.unless_lenient(codes::SYNTAX, spec.span, "a DATION needs its direction").hint("add IN, OUT or INOUT");
         }
         let class = match &spec.class {
-            DationClass::Alphic => Class::Alphic,
-            DationClass::All => Class::Binary(None),
-            DationClass::Typed(ty) => Class::Binary(Some(self.transfer_type(ty, spec.span))),
-            DationClass::Basic(ty) => Class::Basic(ty.as_ref().map(|ty| self.transfer_type(ty, spec.span))),
+            DationClass::Alphic => TransferClass::Alphic,
+            DationClass::All => TransferClass::Binary(None),
+            DationClass::Typed(ty) => TransferClass::Binary(Some(self.transfer_type(ty, spec.span))),
+            DationClass::Basic(ty) => TransferClass::Basic(ty.as_ref().map(|ty| self.transfer_type(ty, spec.span))),
         };
         let sizes = (spec.dimensions.as_ref()).map(|extents| self.dation_sizes(extents, spec.span));
         let lacks_direction = spec.direction.is_none() && !self.is_lenient();
-        if lacks_direction || matches!(&class, Class::Binary(Some(ty)) | Class::Basic(Some(ty)) if ty.is_invalid()) {
+        if lacks_direction
+            || matches!(&class, TransferClass::Binary(Some(ty)) | TransferClass::Basic(Some(ty)) if ty.is_invalid())
+        {
             return Ty::Invalid;
         }
         Ty::Dation(
@@ -191,7 +193,8 @@ impl Checker<'_> {
         // Without the word SYSTEM, statements may use the device directly, and its SPC is all that describes it.
         let describes = !specified.is_system && !std::mem::replace(&mut device.has_attributes, true);
         let (dation, kind) = (self.program.variable(device.variable, name.span), device.kind);
-        if describes && (!matches!(specified.class, Class::Alphic) || specified.access == Some(Access::Direct)) {
+        if describes && (!matches!(specified.class, TransferClass::Alphic) || specified.access == Some(Access::Direct))
+        {
             let setup = self.with_attributes(dation.clone(), specified);
             self.add_setup(setup);
         }
@@ -202,7 +205,7 @@ impl Checker<'_> {
     }
 
     fn check_against_device(&mut self, name: &Name, specified: &DationType, kind: &Device) {
-        let is_process = matches!(kind.role, Role::Process(_));
+        let is_process = matches!(kind.role, DeviceRole::Process(_));
         let message = |what: &str| format!("`{}` is a `{}`, which is {what}", name.text, kind.name);
         if !offers(kind.direction, specified.direction) {
             let message = message(&format!("{} only", word(kind.direction)));
@@ -213,9 +216,9 @@ impl Checker<'_> {
             }
         }
         match specified.class {
-            Class::Basic(_) if !is_process => _ = self.error(codes::SYSTEM, name.span, message("not BASIC")),
-            Class::Alphic if is_process => _ = self.error(codes::SYSTEM, name.span, message("BASIC")),
-            Class::Binary(_) if is_process => _ = self.warning(codes::SYSTEM, name.span, message("BASIC")),
+            TransferClass::Basic(_) if !is_process => _ = self.error(codes::SYSTEM, name.span, message("not BASIC")),
+            TransferClass::Alphic if is_process => _ = self.error(codes::SYSTEM, name.span, message("BASIC")),
+            TransferClass::Binary(_) if is_process => _ = self.warning(codes::SYSTEM, name.span, message("BASIC")),
             _ => {}
         }
     }
@@ -275,7 +278,11 @@ impl Checker<'_> {
         if !self.module().is_old_openpearl || self.find(text).is_some() || self.linker.definition_of(text).is_some() {
             return;
         }
-        let class = if let Class::Basic(_) = user.class { Class::Basic(None) } else { Class::Binary(None) };
+        let class = if let TransferClass::Basic(_) = user.class {
+            TransferClass::Basic(None)
+        } else {
+            TransferClass::Binary(None)
+        };
         let device = DationType {
             direction: Direction::InOut,
             is_system: true,
@@ -295,16 +302,17 @@ impl Checker<'_> {
         let kind = below.device.flatten();
         let (direction, sizes) = (kind.map_or(below.direction, |kind| kind.direction), own.sizes.as_deref());
         // OpenPEARL's terminals have its rules, and the standard's hold elsewhere.
-        let is_terminal = kind.is_some_and(|kind| matches!(kind.role, Role::Text(_)));
-        let can_seek =
-            kind.is_none_or(|kind| !matches!(kind.role, Role::Text(_) | Role::Bytes(op90::PIPE | op90::TCP_SERVER)));
+        let is_terminal = kind.is_some_and(|kind| matches!(kind.role, DeviceRole::Text(_)));
+        let can_seek = kind.is_none_or(|kind| {
+            !matches!(kind.role, DeviceRole::Text(_) | DeviceRole::Bytes(op90::PIPE | op90::TCP_SERVER))
+        });
         Some(if own.is_system {
             "is declared, so it cannot be SYSTEM".to_owned()
         } else if !below.class.carries(&own.class, self) {
             format!("is {}, and its device is {}", own.class.show(self), below.class.show(self))
         } else if !offers(direction, own.direction) {
             format!("is {}, and its device is {} only", word(own.direction), word(direction))
-        } else if sizes.is_none() && below.is_system && !matches!(own.class, Class::Basic(_)) {
+        } else if sizes.is_none() && below.is_system && !matches!(own.class, TransferClass::Basic(_)) {
             "needs DIM, as it is not BASIC".to_owned()
         } else if sizes.is_some_and(|sizes| sizes.iter().skip(1).any(Option::is_none)) && below.is_system {
             "needs the sizes of its DIM".to_owned()
@@ -324,12 +332,12 @@ impl Checker<'_> {
     fn with_attributes(&self, mut setup: Expr, dation: &DationType) -> Expr {
         let span = setup.span;
         match &dation.class {
-            Class::Basic(_) => return then(setup, op90::BASIC, []),
-            Class::Binary(ty) => {
+            TransferClass::Basic(_) => return then(setup, op90::BASIC, []),
+            TransferClass::Binary(ty) => {
                 let size = ty.as_ref().map_or(1, |ty| self.image_size(ty, 0));
                 setup = then(setup, op90::BINARY, [count(size.try_into().unwrap_or(i64::MAX), span)]);
             }
-            Class::Alphic => {}
+            TransferClass::Alphic => {}
         }
         let sizes =
             dation.sizes.as_deref().filter(|sizes| sizes.iter().skip(1).all(Option::is_some)).unwrap_or_default();

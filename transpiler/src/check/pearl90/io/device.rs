@@ -8,15 +8,15 @@ use crate::syntax::pearl90::tree::Direction::{self, In, InOut, Out};
 #[derive(Debug)]
 pub(super) struct Device {
     pub name: &'static str,
-    pub role: Role,
+    pub role: DeviceRole,
     pub direction: Direction,
-    pub parameters: &'static [Parameter],
+    pub parameters: &'static [DeviceParameter],
     /// The system name that it must be attached to by `---`.
     pub provider: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
+pub(super) enum DeviceRole {
     /// Carries text only. With the method of the runtime that sets it up, as have the next two.
     Text(Operation),
     Bytes(Operation),
@@ -28,32 +28,37 @@ pub(super) enum Role {
 }
 
 #[derive(Debug)]
-pub(super) enum Parameter {
+pub(super) enum DeviceParameter {
     String(&'static str),
     Number(&'static str, RangeInclusive<i64>),
 }
 
-use Parameter::{Number, String};
+use DeviceParameter::{Number, String};
 
-const fn device(name: &'static str, role: Role, direction: Direction, parameters: &'static [Parameter]) -> Device {
+const fn device(
+    name: &'static str,
+    role: DeviceRole,
+    direction: Direction,
+    parameters: &'static [DeviceParameter],
+) -> Device {
     Device { name, role, direction, parameters, provider: None }
 }
 
-const fn process(name: &'static str, direction: Direction, parameters: &'static [Parameter]) -> Device {
-    device(name, Role::Process(op90::REGISTER), direction, parameters)
+const fn process(name: &'static str, direction: Direction, parameters: &'static [DeviceParameter]) -> Device {
+    device(name, DeviceRole::Process(op90::REGISTER), direction, parameters)
 }
 
 const fn on(provider: &'static str, device: Device) -> Device {
     Device { provider: Some(provider), ..device }
 }
 
-const PIPE: &[Parameter] = &[String("path"), Number("number of dations", 1..=9999), String("options")];
-const GPIO_BIT: Parameter = Number("bit", 0..=53);
-const GPIO_WIDTH: Parameter = Number("width", 1..=32);
-const OCTOPUS: &[Parameter] = &[String("port"), Number("bit", 0..=7), Number("width", 1..=8)];
-const EXPANDER: &[Parameter] = &[Number("address", 0x20..=0x3F), Number("bit", 0..=7), Number("width", 1..=8)];
-const OVERSAMPLING: Parameter = Number("oversampling", 0..=5);
-const WEATHER: &[Parameter] = &[
+const PIPE: &[DeviceParameter] = &[String("path"), Number("number of dations", 1..=9999), String("options")];
+const GPIO_BIT: DeviceParameter = Number("bit", 0..=53);
+const GPIO_WIDTH: DeviceParameter = Number("width", 1..=32);
+const OCTOPUS: &[DeviceParameter] = &[String("port"), Number("bit", 0..=7), Number("width", 1..=8)];
+const EXPANDER: &[DeviceParameter] = &[Number("address", 0x20..=0x3F), Number("bit", 0..=7), Number("width", 1..=8)];
+const OVERSAMPLING: DeviceParameter = Number("oversampling", 0..=5);
+const WEATHER: &[DeviceParameter] = &[
     Number("address", 0x76..=0x77),
     OVERSAMPLING,
     OVERSAMPLING,
@@ -61,25 +66,26 @@ const WEATHER: &[Parameter] = &[
     Number("filter", 0..=4),
     Number("sleep", 0..=8),
 ];
-const CONVERTER: &[Parameter] = &[Number("address", 0x48..=0x4B), Number("channel", 0..=3), Number("gain", 0..=5)];
-const MODULATOR: &[Parameter] = &[Number("address", 0x40..=0x7F), Number("prescale", 3..=255)];
+const CONVERTER: &[DeviceParameter] =
+    &[Number("address", 0x48..=0x4B), Number("channel", 0..=3), Number("gain", 0..=5)];
+const MODULATOR: &[DeviceParameter] = &[Number("address", 0x40..=0x7F), Number("prescale", 3..=255)];
 
 static DEVICES: &[Device] = &[
-    device("StdIn", Role::Text(op90::STD_IN), In, &[]),
-    device("StdOut", Role::Text(op90::STD_OUT), Out, &[]),
-    device("StdError", Role::Text(op90::STD_ERROR), Out, &[]),
-    device("Console", Role::Text(op90::CONSOLE), InOut, &[]),
-    device("Disc", Role::Bytes(op90::DISC), InOut, &[String("folder"), Number("number of files", 1..=i64::MAX)]),
-    device("Pipe", Role::Bytes(op90::PIPE), InOut, PIPE),
-    device("PipeNBR", Role::Bytes(op90::PIPE), InOut, PIPE),
-    device("TcpIpServer", Role::Bytes(op90::TCP_SERVER), InOut, &[Number("port", 1..=65535)]),
-    device("TcpIpServerSocket", Role::Bytes(op90::TCP_SERVER), InOut, &[Number("port", 1..=65535)]),
-    device("SampleBasicDation", Role::Process(op90::SAMPLE), InOut, &[]),
-    device("Log", Role::Configuration, Out, &[String("levels")]),
-    device("SendXML", Role::Configuration, Out, &[]),
-    on("Disc", device("LogFile", Role::Connection, Out, &[String("file name")])),
-    device("I2CBus", Role::Connection, InOut, &[String("device file")]),
-    on("I2CBus", device("PCA9685", Role::Connection, Out, MODULATOR)),
+    device("StdIn", DeviceRole::Text(op90::STD_IN), In, &[]),
+    device("StdOut", DeviceRole::Text(op90::STD_OUT), Out, &[]),
+    device("StdError", DeviceRole::Text(op90::STD_ERROR), Out, &[]),
+    device("Console", DeviceRole::Text(op90::CONSOLE), InOut, &[]),
+    device("Disc", DeviceRole::Bytes(op90::DISC), InOut, &[String("folder"), Number("number of files", 1..=i64::MAX)]),
+    device("Pipe", DeviceRole::Bytes(op90::PIPE), InOut, PIPE),
+    device("PipeNBR", DeviceRole::Bytes(op90::PIPE), InOut, PIPE),
+    device("TcpIpServer", DeviceRole::Bytes(op90::TCP_SERVER), InOut, &[Number("port", 1..=65535)]),
+    device("TcpIpServerSocket", DeviceRole::Bytes(op90::TCP_SERVER), InOut, &[Number("port", 1..=65535)]),
+    device("SampleBasicDation", DeviceRole::Process(op90::SAMPLE), InOut, &[]),
+    device("Log", DeviceRole::Configuration, Out, &[String("levels")]),
+    device("SendXML", DeviceRole::Configuration, Out, &[]),
+    on("Disc", device("LogFile", DeviceRole::Connection, Out, &[String("file name")])),
+    device("I2CBus", DeviceRole::Connection, InOut, &[String("device file")]),
+    on("I2CBus", device("PCA9685", DeviceRole::Connection, Out, MODULATOR)),
     process("RPiDigitalOut", Out, &[GPIO_BIT, GPIO_WIDTH]),
     process("RPiDigitalIn", In, &[GPIO_BIT, GPIO_WIDTH, String("pull")]),
     process("OctopusDigitalOut", Out, OCTOPUS),
@@ -104,6 +110,7 @@ pub(super) fn named(name: &str) -> Option<&'static Device> {
 impl Device {
     /// Whether nothing but its name matters to a converted program.
     pub fn is_simulated(&self) -> bool {
-        self.role == Role::Process(op90::REGISTER) || self.role == Role::Connection && self.name != "LogFile"
+        self.role == DeviceRole::Process(op90::REGISTER)
+            || self.role == DeviceRole::Connection && self.name != "LogFile"
     }
 }

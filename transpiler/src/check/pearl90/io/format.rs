@@ -43,7 +43,7 @@ const POSITIONS: &[(&str, usize, &[Option<Operation>])] = &[
 ];
 
 #[derive(Clone, Debug)]
-pub(super) enum Entry {
+pub(super) enum ListEntry {
     Field {
         word: &'static str,
         method: Operation,
@@ -64,33 +64,33 @@ pub(super) enum Entry {
     },
     Repeat {
         factor: Expr,
-        list: Vec<Entry>,
+        list: Vec<ListEntry>,
         is_group: bool,
     },
 }
 
 /// Where a list stands. A FORMAT declaration has neither.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Usage<'a> {
+pub(super) struct ListContext<'a> {
     pub operation: Option<IoOperation>,
     pub dation: Option<&'a DationType>,
 }
 
-impl Entry {
+impl ListEntry {
     pub fn list(span: Span) -> Self {
-        Entry::Field { word: "LIST", method: op90::LIST, counts: Vec::new(), span }
+        ListEntry::Field { word: "LIST", method: op90::LIST, counts: Vec::new(), span }
     }
 
     pub fn takes_item(&self) -> bool {
         match self {
-            Entry::Field { .. } | Entry::CountedText(_) => true,
-            Entry::Repeat { list, .. } => list.iter().any(Entry::takes_item),
-            Entry::Move { .. } | Entry::Store { .. } => false,
+            ListEntry::Field { .. } | ListEntry::CountedText(_) => true,
+            ListEntry::Repeat { list, .. } => list.iter().any(ListEntry::takes_item),
+            ListEntry::Move { .. } | ListEntry::Store { .. } => false,
         }
     }
 
     pub fn suits(&self, ty: &Ty) -> bool {
-        let word = if let Entry::Field { word, .. } = self { word } else { "A" };
+        let word = if let ListEntry::Field { word, .. } = self { word } else { "A" };
         match ty {
             _ if word.starts_with('L') => true,
             Ty::Invalid => true,
@@ -104,7 +104,7 @@ impl Entry {
     }
 }
 
-impl Usage<'_> {
+impl ListContext<'_> {
     fn is(self, operations: &[IoOperation]) -> bool {
         self.operation.is_some_and(|operation| operations.contains(&operation))
     }
@@ -129,15 +129,15 @@ impl Usage<'_> {
 impl Checker<'_> {
     pub(in crate::check::pearl90) fn check_format_declaration(&mut self, name: &Name, items: &[FormatItem]) {
         self.io.format_entries = 0;
-        self.expand_format(name, items, Usage::default(), &mut Vec::new());
+        self.expand_format(name, items, ListContext::default(), &mut Vec::new());
     }
 
-    pub(super) fn format_list(&mut self, items: &[FormatItem], usage: Usage) -> Vec<Entry> {
+    pub(super) fn format_list(&mut self, items: &[FormatItem], usage: ListContext) -> Vec<ListEntry> {
         self.io.format_entries = 0;
         self.format_entries(items, usage)
     }
 
-    fn format_entries(&mut self, items: &[FormatItem], usage: Usage) -> Vec<Entry> {
+    fn format_entries(&mut self, items: &[FormatItem], usage: ListContext) -> Vec<ListEntry> {
         let mut entries = Vec::new();
         for item in items {
             self.io.format_entries += 1;
@@ -153,7 +153,7 @@ impl Checker<'_> {
                 FormatKind::Word(word, arguments) => (self.format_word(word, arguments, item.span, usage), false),
             };
             match factor {
-                Some(factor) => entries.push(Entry::Repeat { factor, list, is_group }),
+                Some(factor) => entries.push(ListEntry::Repeat { factor, list, is_group }),
                 None => entries.append(&mut list),
             }
         }
@@ -169,7 +169,7 @@ impl Checker<'_> {
     }
 
     /// A FORMAT is checked again for each use, so what was said of it before is not repeated.
-    fn expand_format(&mut self, name: &Name, items: &[FormatItem], usage: Usage, entries: &mut Vec<Entry>) {
+    fn expand_format(&mut self, name: &Name, items: &[FormatItem], usage: ListContext, entries: &mut Vec<ListEntry>) {
         let known = self.diagnostics.list.len();
         if self.io.open_formats.contains(&name.text) {
             self.error(codes::FORMAT, name.span, format!("the FORMAT `{}` leads back to itself", name.text));
@@ -192,13 +192,15 @@ impl Checker<'_> {
         }
     }
 
-    fn format_word(&mut self, word: &Name, arguments: &[tree::Expr], span: Span, usage: Usage) -> Vec<Entry> {
+    fn format_word(&mut self, word: &Name, arguments: &[tree::Expr], span: Span, usage: ListContext) -> Vec<ListEntry> {
         let mut entries = Vec::new();
         let field = FIELDS.iter().find(|(name, _)| **name == *word.text);
         let position = POSITIONS.iter().find(|(name, ..)| **name == *word.text);
         let method = |methods: &[Option<Operation>]| methods.get(arguments.len()).copied().flatten();
         match (&*word.text, arguments) {
-            ("RST", [status]) => entries.push(Entry::Store { method: op90::RST, target: self.status_variable(status) }),
+            ("RST", [status]) => {
+                entries.push(ListEntry::Store { method: op90::RST, target: self.status_variable(status) })
+            }
             ("R", [format]) if let Some(name) = format.as_name() => {
                 if let Some(items) = self.format_named(&name) {
                     self.expand_format(&name, &items, usage, &mut entries);
@@ -213,7 +215,7 @@ impl Checker<'_> {
                 );
             }
             ("S", [count]) if usage.is_convert() || usage.is_process() || usage.is_binary() && self.is_rtos_uh() => {
-                entries.push(Entry::Store { method: op90::COUNT, target: self.fixed_target(count, "S") });
+                entries.push(ListEntry::Store { method: op90::COUNT, target: self.fixed_target(count, "S") });
             }
             _ if usage.is_process() => {
                 _ = self.error(codes::FORMAT, span, "TAKE and SEND take RST, S and CONTROL only")
@@ -221,9 +223,9 @@ impl Checker<'_> {
             (name, _) if usage.is_binary() && (field.is_some() || name == "S") => {
                 self.error(codes::FORMAT, span, "READ and WRITE take positions and RST only");
             }
-            ("S", [length]) if usage.is_input() => entries.push(Entry::CountedText(self.fixed_target(length, "S"))),
+            ("S", [length]) if usage.is_input() => entries.push(ListEntry::CountedText(self.fixed_target(length, "S"))),
             ("S", [length]) => {
-                entries.push(Entry::Field {
+                entries.push(ListEntry::Field {
                     word: "S",
                     method: op90::S_WIDTH,
                     counts: vec![self.fixed(length, "the length")],
@@ -236,14 +238,15 @@ impl Checker<'_> {
                 if let Some(fault) = self.fault_of_field(word, &counts, usage) {
                     self.strict_error(codes::FORMAT, span, fault);
                 }
-                entries.push(Entry::Field { word, method, counts, span });
+                entries.push(ListEntry::Field { word, method, counts, span });
             }
             _ if let Some((&(word, rank, methods), method)) = position.zip(position.and_then(|row| method(row.2))) => {
                 let mut counts = Vec::new();
                 for (index, argument) in arguments.iter().enumerate() {
                     if word == "SOP" {
                         let target = self.fixed_target(argument, word);
-                        entries.extend(methods[arguments.len() - index].map(|method| Entry::Store { method, target }));
+                        entries
+                            .extend(methods[arguments.len() - index].map(|method| ListEntry::Store { method, target }));
                     } else {
                         counts.push(self.fixed(argument, "a position"));
                     }
@@ -254,7 +257,7 @@ impl Checker<'_> {
                 if arguments.is_empty() && word != "EOF" {
                     counts.push(Expr::integer(1, span));
                 }
-                entries.extend((word != "SOP").then_some(Entry::Move { method, counts, span }));
+                entries.extend((word != "SOP").then_some(ListEntry::Move { method, counts, span }));
             }
             (name, _) if field.is_some() || position.is_some() || matches!(name, "RST" | "R" | "S") => {
                 self.error(codes::FORMAT, span, format!("these are not the parameters that {name} takes"));
@@ -269,7 +272,7 @@ impl Checker<'_> {
     }
 
     /// What constant parameters rule out for every value.
-    fn fault_of_field(&self, word: &str, counts: &[Expr], usage: Usage) -> Option<String> {
+    fn fault_of_field(&self, word: &str, counts: &[Expr], usage: ListContext) -> Option<String> {
         let constant = |index: usize| self.program.evaluate_fixed(counts.get(index)?);
         if counts.is_empty() {
             let needs_width = word.starts_with('B') && usage.is_input() && !self.is_rtos_uh();
@@ -299,7 +302,7 @@ impl Checker<'_> {
         (constant(0)? < least).then(|| format!("no value fits this {word}, which needs a width of at least {least}"))
     }
 
-    fn fault_of_position(&self, word: &str, rank: usize, counts: &[Expr], usage: Usage) -> Option<String> {
+    fn fault_of_position(&self, word: &str, rank: usize, counts: &[Expr], usage: ListContext) -> Option<String> {
         if usage.is_convert() {
             let is_allowed = rank == 1 && matches!(word, "X" | "ADV" | "POS" | "SOP")
                 || self.is_rtos_uh() && matches!(word, "SKIP" | "PAGE");

@@ -1,11 +1,11 @@
 //! The items of a statement: what it writes, and what it reads into.
 
-use super::format::Entry;
+use super::format::ListEntry;
 use crate::ast::operations::op90;
 use crate::ast::{self, Binary, Comparison, Expr, StmtKind, Subscript, Type};
 use crate::check::pearl90::Checker;
 use crate::check::pearl90::types::Ty;
-use crate::check::pearl90::value::{Form, Value};
+use crate::check::pearl90::value::{Value, ValueForm};
 use crate::diagnostic::codes;
 use crate::syntax::pearl90::tree::{self, ExprKind};
 
@@ -71,7 +71,7 @@ impl Checker<'_> {
         let holds_inv = matches!(value.ty.element(), Ty::Struct(record) if self.structure(*record).holds_inv);
         match (value.form, extras) {
             _ if value.is_invalid() || value.is_writable() && !holds_inv => value,
-            (Form::Selection { is_writable: true }, Some(extras)) => {
+            (ValueForm::Selection { is_writable: true }, Some(extras)) => {
                 let value = self.named_twice(value, extras);
                 let part = self.add_temporary("part", value.ty.lower(), span);
                 let part = self.program.variable(part, span);
@@ -79,7 +79,7 @@ impl Checker<'_> {
                 extras.after.push(StmtKind::Assign(value.expr, part.clone()));
                 Value::computed(part, value.ty)
             }
-            (Form::Selection { .. }, _) => {
+            (ValueForm::Selection { .. }, _) => {
                 self.refuse(codes::NOT_ASSIGNABLE, span, "input cannot go into a part of a string")
             }
             _ => self.refuse(codes::NOT_ASSIGNABLE, span, "input needs a variable that may be changed"),
@@ -99,8 +99,8 @@ impl Checker<'_> {
     }
 
     /// A leading RST also catches a slice that is empty, as it does in OpenPEARL.
-    pub(super) fn refuse_empty_slices(&self, items: &[Value], list: &[Entry], extras: &mut Extras) {
-        let Some(Entry::Store { method: op90::RST, target: status }) = list.first() else { return };
+    pub(super) fn refuse_empty_slices(&self, items: &[Value], list: &[ListEntry], extras: &mut Extras) {
+        let Some(ListEntry::Store { method: op90::RST, target: status }) = list.first() else { return };
         for item in items.iter().filter(|item| item.ty.count().is_none()) {
             if let ast::ExprKind::Slice(_, subscripts) = &item.expr.kind
                 && let Some(Subscript::Range(first, last)) = subscripts.last()

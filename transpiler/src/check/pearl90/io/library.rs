@@ -11,7 +11,7 @@ use crate::source::Span;
 use crate::syntax::pearl90::tree::{self, Name};
 
 #[derive(Clone, Copy)]
-enum Parameter {
+enum LibraryParameter {
     Dation,
     /// A string of any length.
     String,
@@ -33,12 +33,12 @@ enum Gives {
     Float(u32),
 }
 
-use Parameter::{Count, Dation, Fixed15, FixedVariable, FloatVariable, Seed, String, StringVariable};
+use LibraryParameter::{Count, Dation, Fixed15, FixedVariable, FloatVariable, Seed, String, StringVariable};
 
-const TWO_PARTS: &[Parameter] = &[String, Count, Count, String, Count, Count];
+const TWO_PARTS: &[LibraryParameter] = &[String, Count, Count, String, Count, Count];
 
 /// The operation is a function, or a method of the dation that comes first.
-const PROCEDURES: &[(&str, &[Parameter], Gives, Operation)] = &[
+const PROCEDURES: &[(&str, &[LibraryParameter], Gives, Operation)] = &[
     ("ST", &[Dation], Gives::Fixed15, op90::ST),
     ("REWIND", &[Dation], Gives::Nothing, op90::REWIND),
     ("SEEK", &[Dation, Count], Gives::Nothing, op90::SEEK),
@@ -166,7 +166,7 @@ impl Checker<'_> {
 
     fn library_procedure(
         &mut self,
-        (name, parameters, gives, function): (&str, &[Parameter], Gives, Operation),
+        (name, parameters, gives, function): (&str, &[LibraryParameter], Gives, Operation),
         arguments: &[tree::Expr],
         span: Span,
     ) -> Option<Value> {
@@ -186,7 +186,7 @@ impl Checker<'_> {
         Some(Value::computed(Expr { span, ..call }, ty))
     }
 
-    fn library_argument(&mut self, name: &str, parameter: Parameter, given: &tree::Expr) -> Option<Argument> {
+    fn library_argument(&mut self, name: &str, parameter: LibraryParameter, given: &tree::Expr) -> Option<Argument> {
         let mut variable = |suits: fn(&Ty) -> bool, wanted: &str| {
             let value = self.value(given);
             if value.is_invalid() || value.is_writable() && suits(&value.ty) {

@@ -31,7 +31,7 @@ const CHAIN: Type = Type::Opaque(Opaque::Builder);
 
 /// What is known of the devices of the whole program.
 #[derive(Debug, Default)]
-pub(super) struct State {
+pub(super) struct IoState {
     /// By the span of the entry, since several modules may use one user name.
     devices: HashMap<Span, SystemDation>,
     /// The elements behind each user name, for the entries that are attached to it.

@@ -6,11 +6,11 @@ use crate::ast::{
     Type, Variable,
 };
 use crate::check::pearl90::Checker;
-use crate::check::pearl90::types::{Parameter, Signature, Ty};
+use crate::check::pearl90::types::{Parameter, ProcedureTy, Ty};
 use crate::diagnostic::codes;
 use crate::syntax::pearl90::tree::{Name, ShellCommand, SystemElement, SystemEntry};
 
-fn suits_the_shell(signature: &Signature) -> bool {
+fn suits_the_shell(signature: &ProcedureTy) -> bool {
     let [input, output, errors, length, text] = &signature.parameters[..] else { return false };
     [input, output, errors].iter().all(|parameter| matches!(parameter.ty, Ty::Dation(_)))
         && matches!(length, Parameter { ty: Ty::Fixed(15), is_ident: false, .. })

@@ -1,6 +1,6 @@
 //! The entries of the system part that are devices, connections or configuration.
 
-use super::device::{self, Device, Parameter, Role};
+use super::device::{self, Device, DeviceParameter, DeviceRole};
 use super::{DATION, SystemDation, count, then};
 use crate::ast::operations::{Operation, op, op90};
 use crate::ast::{Argument, Expr};
@@ -43,7 +43,7 @@ impl Checker<'_> {
         let kind = elements.first().and_then(kind_of);
         match (&entry.name, kind) {
             (_, Some(Device { name: "Log", .. })) => self.declare_log(&elements),
-            (_, Some(Device { role: Role::Configuration | Role::Connection, .. })) => {}
+            (_, Some(Device { role: DeviceRole::Configuration | DeviceRole::Connection, .. })) => {}
             (Some(name), _) => {
                 let variable = self.add_module_variable(name, DATION);
                 self.io.devices.insert(entry.span, SystemDation { variable, kind, has_attributes: false });
@@ -89,17 +89,19 @@ impl Checker<'_> {
     }
 
     fn check_system_arguments(&mut self, kind: &Device, element: &SystemElement) {
-        let describe = |parameter: &Parameter| match parameter {
-            Parameter::String(what) => format!("the {what} as a string"),
-            Parameter::Number(what, range) if *range.end() == i64::MAX => format!("the {what}, from {}", range.start()),
-            Parameter::Number(what, range) => format!("the {what}, from {} to {}", range.start(), range.end()),
+        let describe = |parameter: &DeviceParameter| match parameter {
+            DeviceParameter::String(what) => format!("the {what} as a string"),
+            DeviceParameter::Number(what, range) if *range.end() == i64::MAX => {
+                format!("the {what}, from {}", range.start())
+            }
+            DeviceParameter::Number(what, range) => format!("the {what}, from {} to {}", range.start(), range.end()),
         };
-        let suits = |(parameter, argument): (&Parameter, &SystemArgument)| match parameter {
-            Parameter::String(_) => string(argument).is_some(),
-            Parameter::Number(_, range) => number(argument).is_some_and(|value| range.contains(&value)),
+        let suits = |(parameter, argument): (&DeviceParameter, &SystemArgument)| match parameter {
+            DeviceParameter::String(_) => string(argument).is_some(),
+            DeviceParameter::Number(_, range) => number(argument).is_some_and(|value| range.contains(&value)),
         };
         let (given, wanted) = (element.arguments.len(), kind.parameters.len());
-        let lacks_only_options = kind.role == Role::Bytes(op90::PIPE) && given + 1 == wanted;
+        let lacks_only_options = kind.role == DeviceRole::Bytes(op90::PIPE) && given + 1 == wanted;
         if (given == wanted || lacks_only_options) && kind.parameters.iter().zip(&element.arguments).all(suits) {
             return;
         }
@@ -114,12 +116,14 @@ impl Checker<'_> {
     }
 
     fn set_up_known(&mut self, dation: Expr, kind: &'static Device, element: &SystemElement) -> Expr {
-        let (Role::Text(method) | Role::Bytes(method) | Role::Process(method)) = kind.role else { return dation };
+        let (DeviceRole::Text(method) | DeviceRole::Bytes(method) | DeviceRole::Process(method)) = kind.role else {
+            return dation;
+        };
         self.note_instance(method, element);
         let span = element.name.span;
-        let argument = |(index, parameter): (usize, &Parameter)| match (parameter, element.arguments.get(index)) {
-            (Parameter::String(_), given) => Argument::Text(given.and_then(string).unwrap_or_default()),
-            (Parameter::Number(..), given) => count(given.and_then(number).unwrap_or(1), span),
+        let argument = |(index, parameter): (usize, &DeviceParameter)| match (parameter, element.arguments.get(index)) {
+            (DeviceParameter::String(_), given) => Argument::Text(given.and_then(string).unwrap_or_default()),
+            (DeviceParameter::Number(..), given) => count(given.and_then(number).unwrap_or(1), span),
         };
         let parameters = if kind.is_simulated() { &[] } else { kind.parameters };
         then(dation, method, parameters.iter().enumerate().map(argument))

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::dation::{Class, DationType, offers};
-use super::format::{Entry, Usage};
+use super::dation::{DationType, TransferClass, offers};
+use super::format::{ListContext, ListEntry};
 use super::item::Extras;
 use super::pairing::{item_argument, with_entry};
 use super::{CHAIN, count, then};
@@ -66,7 +66,7 @@ impl Checker<'_> {
         }
 
         let dation = self.used_dation(&statement.object);
-        let usage = Usage { operation: Some(operation), dation: dation.as_ref().map(|(_, ty)| &**ty) };
+        let usage = ListContext { operation: Some(operation), dation: dation.as_ref().map(|(_, ty)| &**ty) };
         let list = self.checked_list(statement, usage, span);
         self.refuse_empty_slices(&items, &list, extras);
         let (dation, ty) = dation?;
@@ -84,13 +84,15 @@ impl Checker<'_> {
         let (mut chain, mut byte_counts) = (chain, VecDeque::new());
         for entry in &list {
             match entry {
-                Entry::Store { method: op90::COUNT, target } if is_binary => byte_counts.push_back(target.clone()),
+                ListEntry::Store { method: op90::COUNT, target } if is_binary => byte_counts.push_back(target.clone()),
                 _ => chain = with_entry(chain, entry, None),
             }
         }
         for item in items {
             let mut item = match &ty.class {
-                Class::Binary(Some(data)) | Class::Basic(Some(data)) => self.as_data(item, data, operation),
+                TransferClass::Binary(Some(data)) | TransferClass::Basic(Some(data)) => {
+                    self.as_data(item, data, operation)
+                }
                 _ => item,
             };
             if operation == Take && matches!(item.ty, Ty::Array(_) | Ty::Struct(_)) {
@@ -121,11 +123,11 @@ impl Checker<'_> {
     }
 
     /// The BY list, with LIST where items would lack a format.
-    fn checked_list(&mut self, statement: &IoStatement, usage: Usage, span: Span) -> Vec<Entry> {
+    fn checked_list(&mut self, statement: &IoStatement, usage: ListContext, span: Span) -> Vec<ListEntry> {
         let known = self.diagnostics.list.len();
         let mut list = self.format_list(&statement.formats, usage);
         let is_text = matches!(statement.operation, Put | Get | ConvertTo | ConvertFrom);
-        if !is_text || statement.items.is_empty() || list.iter().any(Entry::takes_item) {
+        if !is_text || statement.items.is_empty() || list.iter().any(ListEntry::takes_item) {
             return list;
         }
         if !statement.formats.is_empty() && self.diagnostics.list.len() == known {
@@ -133,18 +135,23 @@ impl Checker<'_> {
             self.strict_error(codes::FORMAT, span, format!("the BY list has no format for the items{consequence}"));
         }
         // Positions come after output and before input, as they usually do.
-        let leading = list.iter().take_while(|entry| matches!(entry, Entry::Store { method: op90::RST, .. })).count();
+        let leading =
+            list.iter().take_while(|entry| matches!(entry, ListEntry::Store { method: op90::RST, .. })).count();
         let place = if is_input(statement.operation) { list.len() } else { leading };
         let formats = if list.is_empty() { 1 } else { statement.items.len() };
-        list.splice(place..place, std::iter::repeat_n(Entry::list(span), formats));
+        list.splice(place..place, std::iter::repeat_n(ListEntry::list(span), formats));
         list
     }
 
     fn check_operation(&mut self, operation: IoOperation, dation: &DationType, span: Span) {
         let wanted = match (operation, &dation.class) {
-            (Put | Get, Class::Alphic) | (Read | Write, Class::Binary(_)) | (Take | Send, Class::Basic(_)) => None,
+            (Put | Get, TransferClass::Alphic)
+            | (Read | Write, TransferClass::Binary(_))
+            | (Take | Send, TransferClass::Basic(_)) => None,
             // RTOS-UH moves text and raw bytes through one dation.
-            (Read | Write, Class::Alphic) | (Put | Get, Class::Binary(None)) if self.is_rtos_uh() => None,
+            (Read | Write, TransferClass::Alphic) | (Put | Get, TransferClass::Binary(None)) if self.is_rtos_uh() => {
+                None
+            }
             (Put | Get, _) => Some("an ALPHIC dation"),
             (Read | Write, _) => Some("a dation of a type, or of ALL"),
             _ => Some("a BASIC dation"),
@@ -207,7 +214,8 @@ impl Checker<'_> {
         span: Span,
         extras: &mut Extras,
     ) -> Option<Expr> {
-        let list = self.checked_list(statement, Usage { operation: Some(statement.operation), dation: None }, span);
+        let list =
+            self.checked_list(statement, ListContext { operation: Some(statement.operation), dation: None }, span);
         self.refuse_empty_slices(items, &list, extras);
         if statement.operation == ConvertFrom {
             let text = Argument::Source(self.string_value(&statement.object, "CONVERT"));
