@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::events::Usage;
+use super::events::DeviceUsage;
 use super::visits::Fact;
 use super::{Study, setup_statements};
 use crate::ast::operations::{op, op73, op90};
@@ -77,7 +77,7 @@ impl Study<'_> {
     fn uses(&self) -> BTreeMap<VariableId, BTreeSet<&'static str>> {
         let mut uses: BTreeMap<VariableId, BTreeSet<_>> = BTreeMap::new();
         for (fact, _) in self.tasks.list.iter().flat_map(|task| &task.facts) {
-            if let Fact::Use { object, usage: Usage { makes: Some(made), .. } } = fact
+            if let Fact::Use { object, usage: DeviceUsage { makes: Some(made), .. } } = fact
                 && *self.program[object.variable].ty.element() == Type::Object(Object::Device)
             {
                 uses.entry(object.variable).or_default().insert(*made);

@@ -21,7 +21,7 @@ pub(super) enum Event<'a> {
     /// The runtime is given a device, semaphore or other object.
     Use {
         object: &'a Expr,
-        usage: Usage,
+        usage: DeviceUsage,
     },
     Synchronize(Synchronization, &'a [Expr]),
     /// A TRY, at a point where it has succeeded or where its outcome is not known.
@@ -40,7 +40,7 @@ pub(super) enum Event<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Usage {
+pub(super) struct DeviceUsage {
     pub is_input: bool,
     /// What this use makes of a 1973 device that is not bound.
     pub makes: Option<&'static str>,
@@ -166,8 +166,10 @@ impl<'a> Collector<'a> {
         match argument {
             Value(object) | Borrow(object) if matches!(object.ty.element(), Type::Object(_)) => {
                 self.path(object);
-                self.events
-                    .push(Event::Use { object, usage: Usage { is_input: self.is_input, makes: makes(function) } });
+                self.events.push(Event::Use {
+                    object,
+                    usage: DeviceUsage { is_input: self.is_input, makes: makes(function) },
+                });
             }
             // Only its type matters.
             Source(place) if function == op90::SHAPED_LIKE => self.path(place),

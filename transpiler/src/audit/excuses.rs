@@ -1,6 +1,6 @@
 //! Signs that a race does little harm, or that its two tasks never meet. They lower its rank and give it its cause.
 
-use super::sharing::Access;
+use super::sharing::SharedAccess;
 use super::tasks::Tasks;
 use super::windows::Pattern;
 
@@ -18,7 +18,7 @@ pub(super) enum Excuse {
 
 impl Excuse {
     /// One that holds for every race on a variable with these accesses.
-    pub fn of_counter(accesses: &[&Access]) -> Option<Self> {
+    pub fn of_counter(accesses: &[&SharedAccess]) -> Option<Self> {
         let updates = || {
             let windows = accesses.iter().filter_map(|access| Some((access.task, access.window?)));
             windows.filter(|(_, window)| window.pattern == Pattern::Update)
@@ -29,14 +29,14 @@ impl Excuse {
             return Some(Self::SignOfLife);
         }
         let counts_down = updates().next().is_some() && updates().all(|(_, window)| window.step == Some(-1));
-        let sets_anew = |access: &&Access| {
+        let sets_anew = |access: &&SharedAccess| {
             access.writes && access.is_repeated && access.window.is_none_or(|window| window.pattern != Pattern::Update)
         };
         (counts_down && accesses.iter().any(sets_anew)).then_some(Self::Timer)
     }
 
     /// One that holds for these two accesses.
-    pub fn of_pair(tasks: &Tasks<'_>, victim: &Access, intruder: &Access) -> Option<Self> {
+    pub fn of_pair(tasks: &Tasks<'_>, victim: &SharedAccess, intruder: &SharedAccess) -> Option<Self> {
         if victim.is_repeated && !intruder.is_repeated {
             Some(Self::Once)
         } else {

@@ -37,7 +37,7 @@ use self::finding::{Findings, Subject};
 use self::flow::Flow;
 pub(crate) use self::missing::{Missing, missing};
 pub(crate) use self::page::Page;
-use self::sharing::Shared;
+use self::sharing::SharedVariable;
 pub(crate) use self::sharing::{Users, users_of_variables};
 use self::targets::{Targets, VariablePart};
 use self::tasks::Tasks;
@@ -95,7 +95,7 @@ fn study<T>(program: &Program, sources: &Sources, conclude: impl FnOnce(&Study<'
 }
 
 impl Study<'_> {
-    fn findings(&self, shared: &[Shared]) -> Vec<Finding> {
+    fn findings(&self, shared: &[SharedVariable]) -> Vec<Finding> {
         let mut findings = Findings::default();
         self.find_races(shared, &mut findings);
         self.find_lock_cycles(&mut findings);

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Study;
 use super::excuses::Excuse;
 use super::finding::{Findings, Subject};
-use super::sharing::{Access, Shared};
+use super::sharing::{SharedAccess, SharedVariable};
 use super::windows::{Pattern, Window};
 use crate::ast::{Type, VariableId};
 use crate::diagnostic::codes;
@@ -29,15 +29,15 @@ enum Hazard {
 #[derive(Clone)]
 pub(super) struct Race {
     hazard: Hazard,
-    victim: Access,
-    intruder: Access,
+    victim: SharedAccess,
+    intruder: SharedAccess,
     excuse: Option<Excuse>,
     pub score: u8,
 }
 
 impl Study<'_> {
     /// The worst that can happen to a variable with these accesses.
-    pub(super) fn worst_race(&self, variable: VariableId, accesses: &[&Access]) -> Option<Race> {
+    pub(super) fn worst_race(&self, variable: VariableId, accesses: &[&SharedAccess]) -> Option<Race> {
         let mut worst: Option<Race> = None;
         let of_counter = Excuse::of_counter(accesses);
         let intruders = self.extremes(accesses, |task| self.tasks.urgency(task).0);
@@ -60,7 +60,11 @@ impl Study<'_> {
 
     /// Of accesses that differ only in their task, the two that come first by `order` stand for all: the worst race
     /// is between the least and the most urgent. Which tasks share a local also depends on where they are declared.
-    fn extremes<'a, Key: Ord>(&self, accesses: &[&'a Access], order: impl Fn(usize) -> Key) -> Vec<&'a Access> {
+    fn extremes<'a, Key: Ord>(
+        &self,
+        accesses: &[&'a SharedAccess],
+        order: impl Fn(usize) -> Key,
+    ) -> Vec<&'a SharedAccess> {
         let mut sorted = accesses.to_vec();
         sorted.sort_by_key(|access| order(access.task));
         let mut counts = BTreeMap::new();
@@ -73,7 +77,7 @@ impl Study<'_> {
         sorted
     }
 
-    fn hazard(&self, victim: &Access, intruder: &Access, all: &[&Access]) -> Option<Hazard> {
+    fn hazard(&self, victim: &SharedAccess, intruder: &SharedAccess, all: &[&SharedAccess]) -> Option<Hazard> {
         let can_preempt = self.tasks.can_interrupt(intruder.task, victim.task);
         match victim.window {
             Some(window) if intruder.writes && (can_preempt || window.waits) => Some(Hazard::Window(window)),
@@ -87,9 +91,9 @@ impl Study<'_> {
     }
 
     /// Whether both tasks go through several components of a structure, one at a time.
-    fn tears_structure(&self, victim: &Access, intruder: &Access, all: &[&Access]) -> bool {
-        let has_several_parts = |access: &Access| {
-            let is_alike = |other: &Access| (other.task, other.writes) == (access.task, access.writes);
+    fn tears_structure(&self, victim: &SharedAccess, intruder: &SharedAccess, all: &[&SharedAccess]) -> bool {
+        let has_several_parts = |access: &SharedAccess| {
+            let is_alike = |other: &SharedAccess| (other.task, other.writes) == (access.task, access.writes);
             access.is_wide || all.iter().any(|other| is_alike(other) && other.place.part != access.place.part)
         };
         matches!(self.program[victim.place.variable].ty, Type::Record(_))
@@ -98,7 +102,7 @@ impl Study<'_> {
     }
 
     /// The kind sets the band. Within it, what happens again and again comes before what happens once.
-    fn score(&self, hazard: Hazard, victim: &Access, intruder: &Access, excuse: Option<Excuse>) -> u8 {
+    fn score(&self, hazard: Hazard, victim: &SharedAccess, intruder: &SharedAccess, excuse: Option<Excuse>) -> u8 {
         let answers = intruder.window.is_some_and(|window| window.pattern >= Pattern::PartOfWord);
         let accumulates = intruder.window.is_some_and(|window| window.pattern == Pattern::Update);
         let (base, is_aggravated) = match hazard {
@@ -132,7 +136,7 @@ impl Study<'_> {
 
     /// Two subscripts may never meet, least of all a computed and a constant one. And both tasks may never be in one
     /// procedure at a time.
-    fn doubt(&self, victim: &Access, intruder: &Access) -> u8 {
+    fn doubt(&self, victim: &SharedAccess, intruder: &SharedAccess) -> u8 {
         let is_array = self.program[victim.place.variable].ty.as_array().is_some();
         let of_subscripts = match (victim.place.part, intruder.place.part) {
             (None, None) if is_array => 4,
@@ -142,13 +146,13 @@ impl Study<'_> {
         of_subscripts + 4 * u8::from(victim.span == intruder.span)
     }
 
-    pub(super) fn find_races(&self, shared: &[Shared], findings: &mut Findings) {
-        for Shared { variable, accesses, race, .. } in shared {
+    pub(super) fn find_races(&self, shared: &[SharedVariable], findings: &mut Findings) {
+        for SharedVariable { variable, accesses, race, .. } in shared {
             let Some(Race { hazard, victim, intruder, excuse, score }) = race else { continue };
             let name = &self.program[*variable].name;
             let [low, high] = [victim, intruder].map(|access| format!("`{}`", self.tasks.list[access.task].name));
             let high = if victim.task == intruder.task { format!("another {high}") } else { high };
-            let verb = |access: &Access| if access.writes { "write" } else { "read" };
+            let verb = |access: &SharedAccess| if access.writes { "write" } else { "read" };
             let (does, then, there) = (verb(victim), verb(intruder), self.place(intruder.span));
             let waits = matches!(hazard, Hazard::Window(window) if window.waits);
             let between = format!(

@@ -12,7 +12,7 @@ use crate::ast::{Program, RoutineId, VariableId};
 use crate::source::{Sources, Span};
 
 #[derive(Clone)]
-pub(super) struct Access {
+pub(super) struct SharedAccess {
     pub task: usize,
     pub span: Span,
     pub writes: bool,
@@ -27,7 +27,7 @@ pub(super) struct Access {
     is_alone: bool,
 }
 
-impl Access {
+impl SharedAccess {
     /// All but its task and its line.
     pub fn kind(&self) -> impl Ord {
         let window = self.window.map(|window| (window.pattern, window.waits, window.step));
@@ -44,9 +44,9 @@ pub(super) enum Verdict {
     NoConflict,
 }
 
-pub(super) struct Shared {
+pub(super) struct SharedVariable {
     pub variable: VariableId,
-    pub accesses: Vec<Access>,
+    pub accesses: Vec<SharedAccess>,
     /// The locks that are held at some access, each with whether that is so at all of them.
     pub guards: Vec<(VariablePart, bool)>,
     pub verdict: Verdict,
@@ -76,8 +76,8 @@ pub(crate) fn users_of_variables(program: &Program, sources: &Sources) -> BTreeM
 }
 
 impl Study<'_> {
-    pub(super) fn shared_variables(&self) -> Vec<Shared> {
-        let mut accesses: BTreeMap<VariableId, Vec<Access>> = BTreeMap::new();
+    pub(super) fn shared_variables(&self) -> Vec<SharedVariable> {
+        let mut accesses: BTreeMap<VariableId, Vec<SharedAccess>> = BTreeMap::new();
         for (index, task) in self.tasks.list.iter().enumerate() {
             let (given, begins_alone) = (task.given(), self.tasks.begins_alone(index));
             // What a task does before its endless loop happens once, however often it is activated.
@@ -87,7 +87,7 @@ impl Study<'_> {
                 let (guards, is_alone) = (self.guards(task, &given, &state.held), begins_alone && state.is_first);
                 let is_repeated = task.is_started && (restarts || state.is_in_cycle);
                 let access =
-                    Access { task: index, span, writes, place, window, is_wide, is_repeated, guards, is_alone };
+                    SharedAccess { task: index, span, writes, place, window, is_wide, is_repeated, guards, is_alone };
                 accesses.entry(place.variable).or_default().push(access);
             }
         }
@@ -97,7 +97,7 @@ impl Study<'_> {
         shared
     }
 
-    fn judge(&self, variable: VariableId, mut accesses: Vec<Access>) -> Option<Shared> {
+    fn judge(&self, variable: VariableId, mut accesses: Vec<SharedAccess>) -> Option<SharedVariable> {
         let tasks: BTreeSet<_> = accesses.iter().map(|access| access.task).collect();
         if !tasks.iter().any(|&one| tasks.iter().any(|&other| self.reach_one_copy(variable, one, other))) {
             return None;
@@ -108,7 +108,7 @@ impl Study<'_> {
         let together: Vec<_> =
             accesses.iter().filter(|access| !access.is_alone && kinds.insert((access.task, access.kind()))).collect();
         let race = self.worst_race(variable, &together);
-        let any_pair = |test: &dyn Fn(&Access, &Access) -> bool| {
+        let any_pair = |test: &dyn Fn(&SharedAccess, &SharedAccess) -> bool| {
             together.iter().filter(|access| access.writes).any(|write| together.iter().any(|other| test(write, other)))
         };
         let verdict = if race.is_some() {
@@ -124,17 +124,17 @@ impl Study<'_> {
         let locks: BTreeSet<VariablePart> = together.iter().flat_map(|access| access.guards.keys().copied()).collect();
         let is_always_held = |lock: VariablePart| together.iter().all(|access| access.guards.contains_key(&lock));
         let guards = locks.into_iter().map(|lock| (lock, is_always_held(lock))).collect();
-        Some(Shared { variable, accesses, guards, verdict, race })
+        Some(SharedVariable { variable, accesses, guards, verdict, race })
     }
 
     /// Whether one writes what the other uses, and no guard keeps them apart.
-    pub(super) fn collide(&self, variable: VariableId, one: &Access, other: &Access) -> bool {
+    pub(super) fn collide(&self, variable: VariableId, one: &SharedAccess, other: &SharedAccess) -> bool {
         (one.writes || other.writes)
             && self.meet(variable, one, other)
             && !exclude_each_other(&one.guards, &other.guards)
     }
 
-    fn meet(&self, variable: VariableId, one: &Access, other: &Access) -> bool {
+    fn meet(&self, variable: VariableId, one: &SharedAccess, other: &SharedAccess) -> bool {
         one.place.overlaps(other.place) && self.reach_one_copy(variable, one.task, other.task)
     }
 

@@ -6,14 +6,14 @@ use serde_json::{Value, json};
 
 use super::Study;
 use super::page::position;
-use super::sharing::{Shared, Verdict};
+use super::sharing::{SharedVariable, Verdict};
 use super::tasks::{Control, Level, Task};
 use super::visits::{Fact, Order};
 use crate::ast::{Expr, RoutineKind, Schedule, TaskOperation};
 use crate::source::Span;
 
 impl Study<'_> {
-    pub(super) fn tables(&self, shared: &[Shared]) -> Value {
+    pub(super) fn tables(&self, shared: &[SharedVariable]) -> Value {
         let mut seen = BTreeSet::new();
         let controls = self.tasks.controls.iter().filter(|control| control.from != control.to || control.starts());
         let controls = controls.filter(|control| seen.insert((control.from, control.to, control.span)));
@@ -112,7 +112,7 @@ impl Study<'_> {
         parts.into_iter().filter_map(phrase).collect::<Vec<_>>().join(" ")
     }
 
-    fn shared(&self, shared: &Shared) -> Value {
+    fn shared(&self, shared: &SharedVariable) -> Value {
         let tasks = |writes: bool| {
             let accesses = shared.accesses.iter().rev().filter(|access| access.writes == writes);
             self.task_links(accesses.map(|access| (access.task, access.span)).collect())

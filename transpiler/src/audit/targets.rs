@@ -32,12 +32,12 @@ impl VariablePart {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Target {
+pub(super) enum Designated {
     VariablePart(VariablePart),
     Routine(RoutineId),
 }
 
-pub(super) type TargetSet = BTreeSet<Target>;
+pub(super) type TargetSet = BTreeSet<Designated>;
 
 /// The arguments of one call. A parameter that is missing here stands for those of all calls.
 pub(super) type Arguments = BTreeMap<VariableId, TargetSet>;
@@ -124,7 +124,7 @@ impl<'a> Targets<'a> {
     /// What a parameter, or a variable being declared, gets from an expression.
     pub fn argument(&self, receiver: VariableId, given: &Expr, arguments: &Arguments) -> TargetSet {
         if self.is_alias(receiver) {
-            self.places(given, arguments).into_iter().map(Target::VariablePart).collect()
+            self.places(given, arguments).into_iter().map(Designated::VariablePart).collect()
         } else {
             self.values(given, arguments)
         }
@@ -162,7 +162,7 @@ impl<'a> Targets<'a> {
     }
 
     pub fn callees(&self, callee: &Callee, arguments: &Arguments) -> Vec<RoutineId> {
-        let routine = |target| if let Target::Routine(routine) = target { Some(routine) } else { None };
+        let routine = |target| if let Designated::Routine(routine) = target { Some(routine) } else { None };
         match callee {
             Callee::Routine(routine) => vec![*routine],
             Callee::Value(value) => self.values(value, arguments).into_iter().filter_map(routine).collect(),
@@ -175,9 +175,9 @@ impl<'a> Targets<'a> {
         match &expression.kind {
             _ if !self.holds_references(&expression.ty) => {}
             ExprKind::Address(place) => {
-                targets.extend(self.places(place, arguments).into_iter().map(Target::VariablePart))
+                targets.extend(self.places(place, arguments).into_iter().map(Designated::VariablePart))
             }
-            ExprKind::Procedure(routine) => _ = targets.insert(Target::Routine(*routine)),
+            ExprKind::Procedure(routine) => _ = targets.insert(Designated::Routine(*routine)),
             ExprKind::Call(callee, _) => {
                 let callees = self.callees(callee, arguments);
                 targets.extend(callees.iter().filter_map(|routine| self.results.get(routine)).flatten());
@@ -204,6 +204,6 @@ impl<'a> Targets<'a> {
 fn only_places(targets: TargetSet) -> Vec<VariablePart> {
     targets
         .into_iter()
-        .filter_map(|target| if let Target::VariablePart(place) = target { Some(place) } else { None })
+        .filter_map(|target| if let Designated::VariablePart(place) = target { Some(place) } else { None })
         .collect()
 }

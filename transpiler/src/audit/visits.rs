@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::events::{Event, Usage};
+use super::events::{DeviceUsage, Event};
 use super::expressions::unselected;
 use super::flow::{ENTRY, EXIT, Flow};
-use super::targets::{Arguments, Target, Targets, VariablePart};
+use super::targets::{Arguments, Designated, Targets, VariablePart};
 use super::windows::{Window, Windows};
 use crate::ast::operations::op90;
 use crate::ast::{
@@ -22,7 +22,7 @@ const MOST_VISITS: usize = 200;
 pub(super) type Held = BTreeMap<VariablePart, bool>;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct State {
+pub(super) struct VisitState {
     pub held: Held,
     /// The task has started no other yet.
     pub is_first: bool,
@@ -39,11 +39,11 @@ pub(super) enum Fact {
         window: Option<Window>,
         /// Of a string, a structure or an array.
         is_wide: bool,
-        state: State,
+        state: VisitState,
     },
     Use {
         object: VariablePart,
-        usage: Usage,
+        usage: DeviceUsage,
     },
     Take {
         lock: VariablePart,
@@ -77,7 +77,7 @@ pub(super) struct Visit<'a> {
     pub orders: Vec<Order<'a>>,
     callees: BTreeSet<usize>,
     /// `None` while the visit is under way, and if the routine never returns.
-    exit: Option<State>,
+    exit: Option<VisitState>,
 }
 
 pub(super) struct Visits<'a> {
@@ -86,7 +86,7 @@ pub(super) struct Visits<'a> {
     targets: &'a Targets<'a>,
     windows: &'a Windows,
     list: Vec<Visit<'a>>,
-    known: HashMap<(RoutineId, Arguments, State), usize>,
+    known: HashMap<(RoutineId, Arguments, VisitState), usize>,
     counts: Vec<usize>,
     /// A number for each fact, since many visits have the same ones.
     numbers: BTreeMap<Fact, usize>,
@@ -113,7 +113,7 @@ impl<'a> Visits<'a> {
 
     /// Visits a routine that nothing calls, and gives the handle for `within`.
     pub fn start(&mut self, routine: RoutineId) -> usize {
-        self.visit(routine, Arguments::new(), State { is_first: true, ..State::default() })
+        self.visit(routine, Arguments::new(), VisitState { is_first: true, ..VisitState::default() })
     }
 
     /// Some visits and all that they lead to.
@@ -137,7 +137,7 @@ impl<'a> Visits<'a> {
         self.numbers.iter().filter_map(|(fact, &number)| Some((fact, firsts[number]?))).collect()
     }
 
-    fn visit(&mut self, routine: RoutineId, mut arguments: Arguments, mut entry: State) -> usize {
+    fn visit(&mut self, routine: RoutineId, mut arguments: Arguments, mut entry: VisitState) -> usize {
         if let Some(&index) = self.known.get(&(routine, arguments.clone(), entry.clone())) {
             return index;
         }
@@ -146,7 +146,7 @@ impl<'a> Visits<'a> {
             arguments.clear();
         }
         if count >= 2 * MOST_VISITS {
-            entry = State::default();
+            entry = VisitState::default();
         }
         let index = *self.known.entry((routine, arguments.clone(), entry.clone())).or_insert(self.list.len());
         if index < self.list.len() {
@@ -182,7 +182,7 @@ impl<'a> Visits<'a> {
     }
 
     /// The state before each node that is reached.
-    fn settle(&mut self, routine: RoutineId, arguments: &Arguments, entry: State) -> Vec<Option<State>> {
+    fn settle(&mut self, routine: RoutineId, arguments: &Arguments, entry: VisitState) -> Vec<Option<VisitState>> {
         let nodes = &self.flows[routine.index()].nodes;
         let mut states = vec![None; nodes.len()];
         let is_called_in_cycle = entry.is_in_cycle;
@@ -206,7 +206,7 @@ impl<'a> Visits<'a> {
     }
 
     /// Changes the state, and gives the visits that the event leads to.
-    fn apply(&mut self, event: Event<'a>, state: &mut State, arguments: &Arguments) -> Vec<usize> {
+    fn apply(&mut self, event: Event<'a>, state: &mut VisitState, arguments: &Arguments) -> Vec<usize> {
         use Synchronization::{Enter, Free, Leave, Release};
         match event {
             Event::Synchronize(Release | Free | Leave, locks) => {
@@ -217,14 +217,14 @@ impl<'a> Visits<'a> {
             Event::Try { semaphores, has_succeeded: true } => self.take(semaphores, false, state, arguments),
             Event::Task(TaskStatement { operation: TaskOperation::Activate(_), .. }) => state.is_first = false,
             Event::Text(text) if self.command(text).is_some() => state.is_first = false,
-            Event::Respond(response) => return vec![self.call(response, &[], &State::default(), arguments)],
+            Event::Respond(response) => return vec![self.call(response, &[], &VisitState::default(), arguments)],
             Event::Call(callee, given) => {
                 let callees = self.targets.callees(callee, arguments);
                 let visits: Vec<_> =
                     callees.into_iter().map(|callee| self.call(callee, given, state, arguments)).collect();
                 let exits = visits.iter().filter_map(|&visit| self.list[visit].exit.clone());
                 if let Some(exit) = exits.reduce(|one, other| common(&one, &other)) {
-                    *state = State { is_in_cycle: state.is_in_cycle, ..exit };
+                    *state = VisitState { is_in_cycle: state.is_in_cycle, ..exit };
                 }
                 return visits;
             }
@@ -234,7 +234,7 @@ impl<'a> Visits<'a> {
     }
 
     /// A lock counts as held only if it is certain which one it is.
-    fn take(&self, locks: &[Expr], is_shared: bool, state: &mut State, arguments: &Arguments) {
+    fn take(&self, locks: &[Expr], is_shared: bool, state: &mut VisitState, arguments: &Arguments) {
         for lock in locks {
             if let [lock] = self.targets.places(lock, arguments)[..] {
                 state.held.insert(lock, is_shared);
@@ -242,7 +242,7 @@ impl<'a> Visits<'a> {
         }
     }
 
-    fn call(&mut self, callee: RoutineId, given: &[Expr], state: &State, arguments: &Arguments) -> usize {
+    fn call(&mut self, callee: RoutineId, given: &[Expr], state: &VisitState, arguments: &Arguments) -> usize {
         let program = self.program;
         let is_visible =
             |variable: VariableId| ancestors(program, callee).any(|outer| program[variable].owner == Some(outer));
@@ -251,7 +251,7 @@ impl<'a> Visits<'a> {
         for (&parameter, argument) in program[callee].parameters.iter().zip(given) {
             let mut targets = self.targets.argument(parameter, argument, arguments);
             targets.retain(
-                |target| !matches!(target, Target::VariablePart(place) if self.is_private_data(place.variable)),
+                |target| !matches!(target, Designated::VariablePart(place) if self.is_private_data(place.variable)),
             );
             passed.insert(parameter, targets);
         }
@@ -271,7 +271,7 @@ impl<'a> Visits<'a> {
             && owner.is_none_or(|owner| self.masters.contains(&owner))
     }
 
-    fn facts_of(&self, event: Event<'a>, state: &State, arguments: &Arguments) -> Vec<Fact> {
+    fn facts_of(&self, event: Event<'a>, state: &VisitState, arguments: &Arguments) -> Vec<Fact> {
         use Synchronization::{Free, Leave, Release};
         let each = |expressions: &[Expr], fact: &dyn Fn(VariablePart) -> Fact| {
             self.all_places(expressions, arguments).into_iter().map(fact).collect()
@@ -300,7 +300,7 @@ impl<'a> Visits<'a> {
         }
     }
 
-    fn order(&self, statement: &'a TaskStatement, span: Span, state: &State, arguments: &Arguments) -> Order<'a> {
+    fn order(&self, statement: &'a TaskStatement, span: Span, state: &VisitState, arguments: &Arguments) -> Order<'a> {
         let places = |expression| self.targets.places(expression, arguments);
         Order {
             span,
@@ -333,8 +333,8 @@ pub(super) fn ancestors(program: &Program, routine: RoutineId) -> impl Iterator<
     std::iter::successors(program[routine].parent, |&routine| program[routine].parent)
 }
 
-fn common(one: &State, other: &State) -> State {
+fn common(one: &VisitState, other: &VisitState) -> VisitState {
     let in_both = |(lock, shared): (&VariablePart, &bool)| Some((*lock, *shared || *other.held.get(lock)?));
     let held = one.held.iter().filter_map(in_both).collect();
-    State { held, is_first: one.is_first && other.is_first, is_in_cycle: one.is_in_cycle || other.is_in_cycle }
+    VisitState { held, is_first: one.is_first && other.is_first, is_in_cycle: one.is_in_cycle || other.is_in_cycle }
 }
