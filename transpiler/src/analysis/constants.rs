@@ -2,7 +2,6 @@
 
 use foldhash::HashSet;
 
-use super::tree::root;
 use crate::ast::{ExprKind, Role, Type, VariableId};
 use crate::lowered::Program;
 
@@ -14,7 +13,7 @@ impl Constants {
         // A reference needs storage to point at.
         program.walk_all_expressions(&mut |part| {
             if let ExprKind::Address(place) = &part.kind
-                && let Some(variable) = root(place)
+                && let Some(variable) = place.root()
             {
                 constants.remove(&variable);
             }

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::Captures;
-use crate::ast::{ExprKind, RoutineId, VariableId};
+use crate::ast::{ExprKind, RoutineId, Statement, VariableId};
 use crate::lowered::{Program, Stmt, StmtKind};
 use crate::source::Span;
 

@@ -11,7 +11,7 @@ use foldhash::{HashMap, HashSet};
 use super::flow::completes;
 use super::storage::Stored;
 use super::{Analysis, Captures, Class, Storage};
-use crate::ast::{Constant, Expr, ExprKind, Role, VariableId};
+use crate::ast::{Constant, Expr, ExprKind, Role, Statement, VariableId};
 use crate::lowered::{Program, Stmt, StmtId, StmtKind};
 
 pub(super) fn declare_where_assigned(Stored { mut program, mut analysis, .. }: Stored) -> (Program, Analysis) {

@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use crate::ast::{Binary, Callee, Comparison, Constant, Expr, ExprKind, LabelId, Role, Type, Unary, VariableId};
+use crate::ast::{
+    Binary, Callee, Comparison, Constant, Expr, ExprKind, LabelId, Role, Statement, Type, Unary, VariableId,
+};
 use crate::lowered::{Program, Stmt, StmtKind};
 use crate::source::Span;
 
@@ -72,16 +74,6 @@ pub fn declaration_count(block: &[Stmt]) -> usize {
 
 pub fn mentions(expression: &Expr, variable: VariableId) -> bool {
     expression.any(&|part| matches!(part.kind, ExprKind::Variable(id) if id == variable))
-}
-
-/// The variable that a place is, or is a part of. None behind a reference.
-pub fn root(place: &Expr) -> Option<VariableId> {
-    match &place.kind {
-        ExprKind::Variable(variable) => Some(*variable),
-        ExprKind::Element(whole, _) | ExprKind::Slice(whole, _) | ExprKind::Field(whole, _) => root(whole),
-        ExprKind::Select(selection) => root(&selection.string),
-        _ => None,
-    }
 }
 
 /// The opposite of a condition, without a double negation.

@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::Captures;
-use super::tree::{self, root};
-use crate::ast::{Argument, Expr, ExprKind, Role, RoutineId, VariableId};
+use super::tree;
+use crate::ast::{Argument, Expr, ExprKind, Role, RoutineId, Statement, VariableId};
 use crate::lowered::{Program, Stmt, StmtKind};
 
 #[derive(Clone, Copy, Default)]
@@ -126,13 +126,14 @@ impl Usage {
         expression.walk(&mut |part| match &part.kind {
             ExprKind::Variable(variable) => _ = self.note_read(*variable),
             ExprKind::Assign(target, _) => self.change(program, target),
-            ExprKind::Address(place) => root(place)
+            ExprKind::Address(place) => place
+                .root()
                 .into_iter()
                 .for_each(|variable| self.variables.entry(variable).or_default().addressed = true),
             ExprKind::Call(..) => {
                 let (lent, by) = (tree::reference_arguments(program, part), self.routine);
                 self.lent.extend(
-                    lent.filter_map(|(name, place)| Some((name, VariableChange { variable: root(place)?, by }))),
+                    lent.filter_map(|(name, place)| Some((name, VariableChange { variable: place.root()?, by }))),
                 );
             }
             _ => part
@@ -151,7 +152,7 @@ impl Usage {
     }
 
     fn change(&mut self, program: &Program, place: &Expr) {
-        if let Some(variable) = root(place) {
+        if let Some(variable) = place.root() {
             self.note_change(program, VariableChange { variable, by: self.routine });
         }
     }

@@ -106,45 +106,6 @@ macro_rules! children {
             }
         }
 
-        impl Stmt {
-            /// Visits the statement's own expressions, not those of nested statements or of a declared variable.
-            pub fn $expressions<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
-                match &$($mutable)? self.kind {
-                    StmtKind::Assign(target, value) | StmtKind::StoreText(target, value) | StmtKind::Advance(target, value) => {
-                        [target, value].into_iter().for_each(visit)
-                    }
-                    StmtKind::Evaluate(only) | StmtKind::If(only, ..) | StmtKind::GotoValue(only) | StmtKind::Interrupt(_, only) => {
-                        visit(only)
-                    }
-                    StmtKind::Case(case) => case.$expressions(visit),
-                    StmtKind::Loop(head) => head.$expressions(visit),
-                    StmtKind::Return(value) => value.$iter().for_each(visit),
-                    StmtKind::Task(statement) => statement.$expressions(visit),
-                    StmtKind::Synchronize(_, list) | StmtKind::Response(list, _) => list.$iter().for_each(visit),
-                    StmtKind::On(reaction) => [&$($mutable)? reaction.signal].into_iter().chain(&$($mutable)? reaction.status).for_each(visit),
-                    StmtKind::Induce(signal, number) => [signal, number].into_iter().flatten().for_each(visit),
-                    StmtKind::Label(_)
-                    | StmtKind::Declare(_)
-                    | StmtKind::DeclareTask(..)
-                    | StmtKind::Block(_)
-                    | StmtKind::Goto(_)
-                    | StmtKind::InlineCode(_) => {}
-                }
-            }
-
-            /// The lists of statements directly inside this one.
-            pub fn $bodies(&$($mutable)? self) -> Vec<&$($mutable)? Vec<Stmt>> {
-                match &$($mutable)? self.kind {
-                    StmtKind::Block(body) => vec![body],
-                    StmtKind::If(_, then, otherwise) => vec![then, otherwise],
-                    StmtKind::Case(case) => case.$bodies(),
-                    StmtKind::Loop(head) => vec![&$($mutable)? head.body],
-                    StmtKind::On(reaction) => reaction.body.$iter().collect(),
-                    _ => Vec::new(),
-                }
-            }
-        }
-
         impl<S> Case<S> {
             pub fn $expressions<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
                 visit(&$($mutable)? self.selector);
@@ -206,42 +167,73 @@ impl Expr {
     }
 }
 
-impl Stmt {
+/// A statement of the checked or of the lowered tree.
+pub trait Statement: Sized {
+    fn declared(&self) -> Option<VariableId>;
+    /// Visits the statement's own expressions, not those of nested statements or of a declared variable.
+    fn each_expression<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr));
+    fn each_expression_mut<'a>(&'a mut self, visit: &mut dyn FnMut(&'a mut Expr));
+    /// The lists of statements directly inside this one.
+    fn bodies(&self) -> Vec<&Vec<Self>>;
+    fn bodies_mut(&mut self) -> Vec<&mut Vec<Self>>;
+
     /// Visits this statement and all inside it, outermost first.
-    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Stmt)) {
+    fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Self)) {
         visit(self);
         self.bodies().into_iter().flatten().for_each(|inner| inner.walk(visit));
     }
 
-    pub fn walk_mut(&mut self, visit: &mut dyn FnMut(&mut Stmt)) {
+    fn walk_mut(&mut self, visit: &mut dyn FnMut(&mut Self)) {
         visit(self);
         self.bodies_mut().into_iter().flatten().for_each(|inner| inner.walk_mut(visit));
     }
 }
 
-/// What the walks over a program need of its statements, checked or lowered.
-pub trait Statement: Sized {
-    fn declared(&self) -> Option<VariableId>;
-    fn own_expressions<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr));
-    fn each_statement<'a>(&'a self, visit: &mut dyn FnMut(&'a Self));
-    fn rewrite_expressions(&mut self, visit: &mut dyn FnMut(&mut Expr));
+macro_rules! statement_children {
+    ($expressions:ident, $bodies:ident, $iter:ident $(, $mutable:tt)?) => {
+        fn $expressions<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(&'a $($mutable)? Expr)) {
+            match &$($mutable)? self.kind {
+                StmtKind::Assign(target, value) | StmtKind::StoreText(target, value) | StmtKind::Advance(target, value) => {
+                    [target, value].into_iter().for_each(visit)
+                }
+                StmtKind::Evaluate(only) | StmtKind::If(only, ..) | StmtKind::GotoValue(only) | StmtKind::Interrupt(_, only) => {
+                    visit(only)
+                }
+                StmtKind::Case(case) => case.$expressions(visit),
+                StmtKind::Loop(head) => head.$expressions(visit),
+                StmtKind::Return(value) => value.$iter().for_each(visit),
+                StmtKind::Task(statement) => statement.$expressions(visit),
+                StmtKind::Synchronize(_, list) | StmtKind::Response(list, _) => list.$iter().for_each(visit),
+                StmtKind::On(reaction) => [&$($mutable)? reaction.signal].into_iter().chain(&$($mutable)? reaction.status).for_each(visit),
+                StmtKind::Induce(signal, number) => [signal, number].into_iter().flatten().for_each(visit),
+                StmtKind::Label(_)
+                | StmtKind::Declare(_)
+                | StmtKind::DeclareTask(..)
+                | StmtKind::Block(_)
+                | StmtKind::Goto(_)
+                | StmtKind::InlineCode(_) => {}
+            }
+        }
+
+        fn $bodies(&$($mutable)? self) -> Vec<&$($mutable)? Vec<Stmt>> {
+            match &$($mutable)? self.kind {
+                StmtKind::Block(body) => vec![body],
+                StmtKind::If(_, then, otherwise) => vec![then, otherwise],
+                StmtKind::Case(case) => case.$bodies(),
+                StmtKind::Loop(head) => vec![&$($mutable)? head.body],
+                StmtKind::On(reaction) => reaction.body.$iter().collect(),
+                _ => Vec::new(),
+            }
+        }
+    };
 }
 
 impl Statement for Stmt {
+    statement_children!(each_expression, bodies, iter);
+    statement_children!(each_expression_mut, bodies_mut, iter_mut, mut);
+
     fn declared(&self) -> Option<VariableId> {
         if let StmtKind::Declare(variable) = self.kind { Some(variable) } else { None }
-    }
-
-    fn own_expressions<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
-        self.each_expression(visit);
-    }
-
-    fn each_statement<'a>(&'a self, visit: &mut dyn FnMut(&'a Self)) {
-        self.walk(visit);
-    }
-
-    fn rewrite_expressions(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
-        self.walk_mut(&mut |inner| inner.each_expression_mut(&mut |expression| expression.rewrite(visit)));
     }
 }
 
@@ -261,15 +253,14 @@ impl<S: Statement> Program<S> {
     pub fn each_expression<'a>(&'a self, statement: &'a S, visit: &mut dyn FnMut(&'a Expr)) {
         match statement.declared() {
             Some(variable) => self[variable].expressions().for_each(visit),
-            None => statement.own_expressions(visit),
+            None => statement.each_expression(visit),
         }
     }
 
     /// Visits every expression in the statements, however deep.
     pub fn walk_expressions<'a>(&'a self, statements: &'a [S], visit: &mut dyn FnMut(&'a Expr)) {
         for statement in statements {
-            statement
-                .each_statement(&mut |inner| self.each_expression(inner, &mut |expression| expression.walk(visit)));
+            statement.walk(&mut |inner| self.each_expression(inner, &mut |expression| expression.walk(visit)));
         }
     }
 
@@ -289,7 +280,7 @@ impl<S: Statement> Program<S> {
         self.records.iter().flat_map(|record| &record.fields).flat_map(|field| &field.default).for_each(&mut *visit);
         for item in self.modules.iter().flat_map(|module| &module.items) {
             match item {
-                Item::Setup(statement) => statement.each_statement(&mut |inner| inner.own_expressions(visit)),
+                Item::Setup(statement) => statement.walk(&mut |inner| inner.each_expression(visit)),
                 Item::Task(task) => task.priority.iter().for_each(&mut *visit),
                 _ => {}
             }
@@ -299,7 +290,7 @@ impl<S: Statement> Program<S> {
     /// Every statement of the program.
     pub fn each_statement<'a>(&'a self, visit: &mut dyn FnMut(&'a S)) {
         let statements = self.routines.iter().flat_map(|routine| &routine.body).chain(self.setup_statements());
-        statements.for_each(|statement| statement.each_statement(visit));
+        statements.for_each(|statement| statement.walk(visit));
     }
 
     /// Every expression of the program, however deep.
@@ -314,6 +305,8 @@ impl<S: Statement> Program<S> {
             variable.expressions_mut().for_each(|expression| expression.rewrite(visit));
         }
         let statements = self.routines.iter_mut().flat_map(|routine| &mut routine.body);
-        statements.for_each(|statement| statement.rewrite_expressions(visit));
+        for statement in statements {
+            statement.walk_mut(&mut |inner| inner.each_expression_mut(&mut |expression| expression.rewrite(visit)));
+        }
     }
 }

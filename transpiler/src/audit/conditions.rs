@@ -10,7 +10,9 @@ use super::expressions::{find, has_effect, same};
 use super::finding::{Findings, Subject};
 use super::globals::Traffic;
 use super::locals::KnownValues;
-use crate::ast::{Binary, Comparison, Constant, Expr, ExprKind, Loop, Role, Stmt, StmtKind, Type, Unary, VariableId};
+use crate::ast::{
+    Binary, Comparison, Constant, Expr, ExprKind, Loop, Role, Statement, Stmt, StmtKind, Type, Unary, VariableId,
+};
 use crate::diagnostic::codes;
 
 /// The work grows with the square of the number of tests.

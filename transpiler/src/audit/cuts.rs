@@ -1,9 +1,8 @@
 //! Strings that lose their end when they are assigned or passed.
 
 use super::Study;
-use super::expressions::root;
 use super::finding::{Findings, Subject};
-use crate::ast::{Constant, Expr, ExprKind, Stmt, StmtKind, Type};
+use crate::ast::{Constant, Expr, ExprKind, Statement, Stmt, StmtKind, Type};
 use crate::diagnostic::codes;
 
 impl Study<'_> {
@@ -35,7 +34,7 @@ impl Study<'_> {
     }
 
     fn target_name(&self, target: &Expr) -> String {
-        root(target).map_or("the target".into(), |id| format!("`{}`", self.program[id].name))
+        target.root().map_or("the target".into(), |id| format!("`{}`", self.program[id].name))
     }
 
     fn judge_cut(&self, value: &Expr, target: &str, findings: &mut Findings) {

@@ -2,8 +2,8 @@
 
 use crate::ast::operations::{Operation, op73, op90};
 use crate::ast::{
-    Argument, Callee, Constant, Expr, ExprKind, InterruptOperation, Program, Role, RoutineId, Stmt, StmtKind,
-    Synchronization, TaskStatement, Type,
+    Argument, Callee, Constant, Expr, ExprKind, InterruptOperation, Program, Role, RoutineId, Statement, Stmt,
+    StmtKind, Synchronization, TaskStatement, Type,
 };
 
 #[derive(Clone, Copy)]

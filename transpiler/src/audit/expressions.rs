@@ -1,17 +1,7 @@
 //! Questions about the form of expressions.
 
 use crate::ast::operations::Effect;
-use crate::ast::{Expr, ExprKind, VariableId};
-
-/// The variable that a place or a selection is a part of, unless a reference leads to it.
-pub(super) fn root(place: &Expr) -> Option<VariableId> {
-    match &place.kind {
-        ExprKind::Variable(variable) => Some(*variable),
-        ExprKind::Element(whole, _) | ExprKind::Slice(whole, _) | ExprKind::Field(whole, _) => root(whole),
-        ExprKind::Select(selection) => root(&selection.string),
-        _ => None,
-    }
-}
+use crate::ast::{Expr, ExprKind};
 
 /// The string of a selection, or else the place itself.
 pub(super) fn unselected(place: &Expr) -> &Expr {

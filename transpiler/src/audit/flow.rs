@@ -3,9 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use super::events::{self, Event};
-use super::expressions::{places_in, root};
+use super::expressions::places_in;
 use crate::ast::{
-    Constant, Expr, ExprKind, LabelId, Loop, Program, RoutineId, Stmt, StmtKind, TaskOperation, TaskStatement, Unary,
+    Constant, Expr, ExprKind, LabelId, Loop, Program, RoutineId, Statement, Stmt, StmtKind, TaskOperation,
+    TaskStatement, Unary,
 };
 use crate::source::Span;
 
@@ -217,11 +218,11 @@ impl<'a> Builder<'a> {
 
 /// Whether the loop neither counts to an end nor assigns what its condition tests.
 fn is_open_ended(head: &Loop) -> bool {
-    let tested: Vec<_> = head.condition.iter().flat_map(places_in).filter_map(root).collect();
+    let tested: Vec<_> = head.condition.iter().flat_map(places_in).filter_map(Expr::root).collect();
     let mut is_assigned = false;
     for statement in head.body.iter().filter(|_| !tested.is_empty()) {
         statement.walk(&mut |inner| {
-            is_assigned |= matches!(&inner.kind, StmtKind::Assign(target, _) if root(target).is_some_and(|id| tested.contains(&id)));
+            is_assigned |= matches!(&inner.kind, StmtKind::Assign(target, _) if target.root().is_some_and(|id| tested.contains(&id)));
         });
     }
     head.to.is_none() && !is_assigned

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::Study;
 use super::events::Event;
-use super::expressions::{has_effect, places_in, root, same};
+use super::expressions::{has_effect, places_in, same};
 use super::finding::{Findings, Subject};
-use crate::ast::{Expr, ExprKind, Role, Stmt, StmtKind, VariableId};
+use crate::ast::{Expr, ExprKind, Role, Statement, Stmt, StmtKind, VariableId};
 use crate::diagnostic::codes;
 use crate::source::Span;
 
@@ -27,12 +27,12 @@ impl Study<'_> {
             let is_assignment = matches!(node.statement, Some(Stmt { kind: StmtKind::Assign(..), .. }));
             for event in &node.events {
                 match *event {
-                    Event::Access { place, through: false, writes: false } => traffic.read.extend(root(place)),
+                    Event::Access { place, through: false, writes: false } => traffic.read.extend(place.root()),
                     Event::Access { place, through: false, .. } if is_assignment => {
-                        root(place).into_iter().for_each(|id| _ = traffic.assigned.entry(id).or_insert(node.span));
+                        place.root().into_iter().for_each(|id| _ = traffic.assigned.entry(id).or_insert(node.span));
                     }
                     Event::Access { place, through: false, .. } | Event::Lend(place) => {
-                        traffic.lent.extend(root(place))
+                        traffic.lent.extend(place.root())
                     }
                     _ => {}
                 }
@@ -40,7 +40,7 @@ impl Study<'_> {
         }
         let mut note_address = |expression: &Expr| {
             if let ExprKind::Address(place) = &expression.kind {
-                traffic.lent.extend(root(place));
+                traffic.lent.extend(place.root());
             }
         };
         self.program
@@ -50,7 +50,7 @@ impl Study<'_> {
         let initials = self.program.variables.iter().flat_map(|variable| &variable.initial);
         initials.for_each(|initial| initial.walk(&mut note_address));
         let aliases = self.program.variables.iter().filter(|variable| variable.role == Role::Alias);
-        traffic.lent.extend(aliases.filter_map(|alias| root(alias.initial.as_ref()?)));
+        traffic.lent.extend(aliases.filter_map(|alias| alias.initial.as_ref()?.root()));
         traffic
     }
 
@@ -85,12 +85,12 @@ impl Study<'_> {
             let (StmtKind::Assign(first, _), StmtKind::Assign(second, value)) = (&pair[0].kind, &pair[1].kind) else {
                 continue;
             };
-            let Some(id) = root(first).filter(|_| same(first, second) && pair[0].span != pair[1].span) else {
+            let Some(id) = first.root().filter(|_| same(first, second) && pair[0].span != pair[1].span) else {
                 continue;
             };
             let is_whole_local = matches!(first.kind, ExprKind::Variable(_)) && self.program[id].owner.is_some();
             let may_be_it = |place: &Expr| {
-                root(place).is_none_or(|other| {
+                place.root().is_none_or(|other| {
                     other == id || matches!(self.program[other].role, Role::ReferenceParameter | Role::Alias)
                 })
             };

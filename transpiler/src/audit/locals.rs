@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::Study;
 use super::events::Event;
-use super::expressions::{root, unconverted};
+use super::expressions::unconverted;
 use super::finding::{Findings, Subject};
 use super::flow::{ENTRY, Flow};
 use crate::ast::{Constant, Expr, ExprKind, Program, Role, RoutineId, StmtKind, Type, VariableId};
@@ -72,17 +72,17 @@ impl Study<'_> {
     fn exposed_locals(&self) -> HashSet<VariableId> {
         let program = self.program;
         let aliases = program.variables.iter().filter(|variable| variable.role == Role::Alias);
-        let mut exposed: HashSet<_> = aliases.filter_map(|alias| root(alias.initial.as_ref()?)).collect();
+        let mut exposed: HashSet<_> = aliases.filter_map(|alias| alias.initial.as_ref()?.root()).collect();
         for routine in program.routine_ids() {
             program.walk_expressions(&program[routine].body, &mut |expression| match &expression.kind {
-                ExprKind::Address(place) => exposed.extend(root(place)),
+                ExprKind::Address(place) => exposed.extend(place.root()),
                 ExprKind::Variable(id) if program[*id].owner != Some(routine) => _ = exposed.insert(*id),
                 _ => {}
             });
             for statement in self.flows[routine.index()].nodes.iter().filter_map(|node| node.statement) {
                 // A signal writes it at any later point.
                 if let StmtKind::On(reaction) = &statement.kind {
-                    exposed.extend(reaction.status.as_ref().and_then(root));
+                    exposed.extend(reaction.status.as_ref().and_then(Expr::root));
                 }
             }
         }
@@ -95,16 +95,16 @@ impl Study<'_> {
             let kind = node.statement.map(|statement| &statement.kind);
             let of_events = node.events.iter().filter_map(|event| match (*event, kind) {
                 (Event::Access { place, through: false, writes: false }, _) => {
-                    Some((root(place)?, Step::Read(place.span)))
+                    Some((place.root()?, Step::Read(place.span)))
                 }
                 (Event::Access { place, through: false, .. }, Some(StmtKind::Assign(target, value)))
                     if target.span == place.span =>
                 {
                     let is_whole = matches!(place.kind, ExprKind::Variable(_));
-                    Some((root(place)?, if is_whole { Step::Assign(value) } else { Step::AssignPart }))
+                    Some((place.root()?, if is_whole { Step::Assign(value) } else { Step::AssignPart }))
                 }
                 (Event::Access { place, through: false, .. } | Event::Lend(place), _) => {
-                    Some((root(place)?, Step::Lend))
+                    Some((place.root()?, Step::Lend))
                 }
                 _ => None,
             });

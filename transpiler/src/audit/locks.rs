@@ -7,7 +7,7 @@ use super::targets::VariablePart;
 use super::tasks::Task;
 use super::visits::{Fact, Held};
 use super::{Study, join};
-use crate::ast::{Argument, Expr, ExprKind, Program, Type, VariableId};
+use crate::ast::{Argument, Expr, ExprKind, Program, Statement, Type, VariableId};
 use crate::diagnostic::codes;
 use crate::source::Span;
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::ast::{Callee, Expr, ExprKind, Item, Program, RoutineKind, StmtKind, Type};
+use crate::ast::{Callee, Expr, ExprKind, Item, Program, RoutineKind, Statement, StmtKind, Type};
 use crate::source::{Sources, Span};
 
 /// Something for the trait `Externals` to supply.

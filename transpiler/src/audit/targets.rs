@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use crate::ast::{Callee, Expr, ExprKind, Program, Role, RoutineId, StmtKind, Type, Variable, VariableId};
+use crate::ast::{Callee, Expr, ExprKind, Program, Role, RoutineId, Statement, StmtKind, Type, Variable, VariableId};
 
 /// A variable, or one of its components or elements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

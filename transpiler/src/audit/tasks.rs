@@ -6,7 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::targets::{Targets, VariablePart};
 use super::visits::{Fact, Order, Visits};
 use crate::ast::{
-    Expr, Item, Program, RoutineId, Schedule, StmtKind, TaskDeclaration, TaskOperation, TaskStatement, VariableId,
+    Expr, Item, Program, RoutineId, Schedule, Statement, StmtKind, TaskDeclaration, TaskOperation, TaskStatement,
+    VariableId,
 };
 use crate::source::Span;
 

@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::expressions::{find, places_in, root, same, unconverted, unselected};
-use crate::ast::{Binary, Comparison, Constant, Expr, ExprKind, Program, Role, Stmt, StmtKind, Type};
+use super::expressions::{find, places_in, same, unconverted, unselected};
+use crate::ast::{Binary, Comparison, Constant, Expr, ExprKind, Program, Role, Statement, Stmt, StmtKind, Type};
 use crate::source::Span;
 
 /// How many statements the end may lie behind the start. Further apart, the two seldom belong together.
@@ -171,7 +171,7 @@ impl Finder<'_> {
     }
 
     fn may_be_shared(&self, place: &Expr) -> bool {
-        root(place).is_none_or(|variable| self.program[variable].role != Role::Constant)
+        place.root().is_none_or(|variable| self.program[variable].role != Role::Constant)
     }
 
     fn is_zero(&self, value: &Expr) -> bool {

@@ -11,7 +11,7 @@ use super::literal::literal_of;
 use super::names::{Case, free_name};
 use super::place::{Borrow, Form, Pointer, owner_form};
 use super::types::as_path;
-use crate::analysis::{Class, tree};
+use crate::analysis::Class;
 use crate::ast::{Constant, Expr, ExprKind, Object, Role, RoutineId, RoutineKind, Type, Variable, VariableId};
 use crate::lowered::{Stmt, StmtKind};
 use crate::source::Span;
@@ -186,7 +186,7 @@ impl Emitter<'_> {
         let has_storage = |variable: VariableId| {
             !self.analysis.constants.contains(variable) && self.program[variable].role != Role::Counter
         };
-        let is_variable = argument.is_place() && tree::root(argument).is_some_and(has_storage);
+        let is_variable = argument.is_place() && argument.root().is_some_and(has_storage);
         match passing {
             Passing::Copy => self.value(argument, Context::Inferred),
             Passing::Borrowed => self.place(argument).borrowed(),

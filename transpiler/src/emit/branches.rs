@@ -7,7 +7,7 @@ use super::Emitter;
 use super::code::{Code, Level, number};
 use super::comments::Side;
 use super::expression::Context;
-use crate::ast::{Constant, Expr, ExprKind, Opaque, Type};
+use crate::ast::{Constant, Expr, ExprKind, Opaque, Statement, Type};
 use crate::lowered::{Case, CaseArm, Stmt, StmtKind};
 use crate::source::Span;
 

@@ -15,7 +15,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use crate::ast::operations::{Operation, op};
-use crate::ast::{Argument, Expr, Item, Program, Routine, RoutineKind, Stmt, StmtKind, Type};
+use crate::ast::{Argument, Expr, Item, Program, Routine, RoutineKind, Statement, Stmt, StmtKind, Type};
 use crate::lowered;
 use crate::source::{Sources, Span};
 

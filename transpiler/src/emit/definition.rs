@@ -7,7 +7,7 @@ use super::Emitter;
 use super::expression::Context;
 use super::place::Form;
 use crate::analysis::tree;
-use crate::ast::{Expr, VariableId};
+use crate::ast::{Expr, Statement, VariableId};
 use crate::lowered::{Stmt, StmtKind};
 use crate::source::Span;
 

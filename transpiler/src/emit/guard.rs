@@ -9,7 +9,7 @@ use super::place::Form;
 use crate::analysis::flow::completes;
 use crate::analysis::tree;
 use crate::ast::operations::op;
-use crate::ast::{Expr, ExprKind, LabelId, Type};
+use crate::ast::{Expr, ExprKind, LabelId, Statement, Type};
 use crate::lowered::{Catch, Loop, Stmt, StmtId, StmtKind};
 
 impl Emitter<'_> {

@@ -8,7 +8,7 @@ use super::code::{Code, number};
 use super::expression::Context;
 use super::type_items::part_name;
 use super::types::as_path;
-use crate::analysis::{Class, tree};
+use crate::analysis::Class;
 use crate::ast::{Expr, ExprKind, Object, Role, Subscript, Type};
 
 /// What stands between the Rust expression and the storage itself.
@@ -185,7 +185,7 @@ impl Emitter<'_> {
                 let cell = self.storage_type(&array.element, Class::Cell);
                 place.viewed().code.then(quote!(.map::<#cell>(|element| #copy)))
             }
-            (Type::Array(_), _) if tree::root(expression).is_some_and(|id| self.program[id].role == Role::Constant) => {
+            (Type::Array(_), _) if expression.root().is_some_and(|id| self.program[id].role == Role::Constant) => {
                 if place.form.is_view && self.is_last_use(expression) {
                     place.code
                 } else {

@@ -129,7 +129,7 @@ impl Emitter<'_> {
         if !is_settled || self.is_image_target(node) {
             return None;
         }
-        let reads_target = tree::root(target).is_some_and(|variable| tree::mentions(value, variable));
+        let reads_target = target.root().is_some_and(|variable| tree::mentions(value, variable));
         let storage = &self.analysis.storage;
         let method = match (storage.access(self.program, target), storage.access(self.program, value), &value.kind) {
             (Class::Plain, Class::Cell, ExprKind::Field(whole, index)) if reads_target => {
@@ -150,7 +150,7 @@ impl Emitter<'_> {
     /// `x += y` for `x = x + y`.
     fn compound_assignment(&mut self, place: &Code, target: &Expr, value: &Expr) -> Option<TokenStream> {
         let ExprKind::Binary(operator, left, right) = &value.kind else { return None };
-        let ((_, sign), variable) = (infix_sign(*operator)?, tree::root(target)?);
+        let ((_, sign), variable) = (infix_sign(*operator)?, target.root()?);
         let is_array = matches!(self.program[variable].ty, Type::Array(_));
         if self.changes_anything(target) || !same(left, target) {
             return None;

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::Effects;
 use crate::analysis::Captures;
-use crate::analysis::tree::{self, root};
+use crate::analysis::tree;
 use crate::ast::operations::Effect;
 use crate::ast::{Argument, Callee, Expr, ExprKind, Role, RoutineId, Type, VariableId};
 use crate::lowered::Program;
@@ -98,7 +98,7 @@ impl Effects {
     }
 
     fn reach(&self, program: &Program, place: &Expr) -> Touched {
-        let Some(id) = root(place) else { return Touched::OPEN };
+        let Some(id) = place.root() else { return Touched::OPEN };
         match program[id].role {
             Role::Constant | Role::Counter => Touched::default(),
             _ if matches!(program[id].ty.element(), Type::Object(_)) => Touched::default(),
@@ -193,14 +193,14 @@ impl Tracer<'_> {
 /// The locals that can be reached other than by their own routine under their own name.
 pub(super) fn exposed_locals(program: &Program, captures: &Captures) -> HashSet<VariableId> {
     let aliases = program.variables.iter().filter(|variable| variable.role == Role::Alias);
-    let mut exposed: HashSet<VariableId> = aliases.filter_map(|alias| root(alias.initial.as_ref()?)).collect();
+    let mut exposed: HashSet<VariableId> = aliases.filter_map(|alias| alias.initial.as_ref()?.root()).collect();
     exposed.extend(program.variable_ids().filter(|&id| captures.is_captured(id)));
     let mut lent = Vec::new();
     program.walk_all_expressions(&mut |part| {
         if let ExprKind::Address(place) = &part.kind {
-            exposed.extend(root(place));
+            exposed.extend(place.root());
         }
-        lent.extend(tree::reference_arguments(program, part).filter_map(|(name, place)| Some((name, root(place)?))));
+        lent.extend(tree::reference_arguments(program, part).filter_map(|(name, place)| Some((name, place.root()?))));
     });
     // A callee may keep what it is lent.
     while let kept @ [_, ..] = &lent.extract_if(.., |(name, _)| exposed.contains(name)).collect::<Vec<_>>()[..] {

@@ -10,7 +10,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::lower::SEGMENT;
 use super::{Captures, tree};
-use crate::ast::{Callee, ExprKind, InterruptOperation, RoutineId, RoutineKind, VariableId};
+use crate::ast::{Callee, ExprKind, InterruptOperation, RoutineId, RoutineKind, Statement, VariableId};
 use crate::lowered::{Program, Routine, Stmt, StmtKind};
 
 /// Futures nest as calls do, and rustc gives up on very deep ones, so a long chain is cut by a box now and then.

@@ -1,6 +1,7 @@
 //! Dissolves the blocks that would have no braces in Rust.
 
 use crate::analysis::tree::declares;
+use crate::ast::Statement;
 use crate::lowered::{Stmt, StmtKind};
 
 /// A block stays if it declares something, or if a label after it can be jumped to.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::Structurer;
 use crate::analysis::tree::{self, made, made_after};
-use crate::ast::LabelId;
+use crate::ast::{LabelId, Statement};
 use crate::lowered::{Stmt, StmtKind};
 
 impl Structurer<'_> {

@@ -20,7 +20,7 @@ use std::collections::HashMap;
 use super::lower::{Dispatchers, Lowered, new_label, raise};
 use super::tree;
 use crate::ast::operations::op;
-use crate::ast::{LabelId, RoutineId, Type};
+use crate::ast::{LabelId, RoutineId, Statement, Type};
 use crate::lowered::{Program, Routine, Stmt, StmtKind};
 use crate::source::{Sources, Span};
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Structurer;
 use crate::analysis::tree::{self, made, made_after};
-use crate::ast::{Label, LabelId};
+use crate::ast::{Label, LabelId, Statement};
 use crate::lowered::{Loop, Stmt, StmtKind};
 
 pub(super) struct JumpRegion {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::analysis::lower::NEVER;
 use crate::analysis::tree;
-use crate::ast::{Comment, LabelId};
+use crate::ast::{Comment, LabelId, Statement};
 use crate::lowered::{Stmt, StmtKind};
 use crate::source::{Sources, Span};
 

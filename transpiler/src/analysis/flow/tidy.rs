@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::completes;
 use crate::analysis::tree::{self, negated};
-use crate::ast::LabelId;
+use crate::ast::{LabelId, Statement};
 use crate::lowered::{Loop, Stmt, StmtKind};
 
 /// Keeps a row of conditional jumps to one label from becoming a deep nest of `else` branches.

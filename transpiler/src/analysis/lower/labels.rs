@@ -8,7 +8,9 @@ use std::collections::{HashMap, HashSet};
 use super::{CHOSEN_LABEL, FRAME, LABEL, Lowering, SIGNAL, each_of_block, label_constant, switch};
 use crate::analysis::tree::{self, made};
 use crate::ast::operations::op;
-use crate::ast::{self, Argument, Expr, ExprKind, LabelId, Role, RoutineId, RoutineKind, Type, Variable, VariableId};
+use crate::ast::{
+    self, Argument, Expr, ExprKind, LabelId, Role, RoutineId, RoutineKind, Statement, Type, Variable, VariableId,
+};
 use crate::lowered::{Program, StmtKind};
 use crate::source::Span;
 

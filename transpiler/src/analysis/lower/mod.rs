@@ -18,8 +18,8 @@ pub(crate) use dispatch::{Dispatcher, Dispatchers};
 use super::tree::{self, made};
 use crate::ast::operations::{Operation, op};
 use crate::ast::{
-    self, Argument, Expr, ExprKind, Label, LabelId, Object, Opaque, Role, RoutineId, RoutineKind, RuntimeForm, Type,
-    Variable, VariableId,
+    self, Argument, Expr, ExprKind, Label, LabelId, Object, Opaque, Role, RoutineId, RoutineKind, RuntimeForm,
+    Statement, Type, Variable, VariableId,
 };
 use crate::lowered::{Case, CaseArm, Program, Routine, Stmt, StmtKind};
 use crate::source::Span;
@@ -161,7 +161,7 @@ impl Lowering<'_> {
 }
 
 fn variable_of(local: &Expr) -> VariableId {
-    tree::root(local).expect("the lowering names its locals by variables")
+    local.root().expect("the lowering names its locals by variables")
 }
 
 pub(super) fn new_local(

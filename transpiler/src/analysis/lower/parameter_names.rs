@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use crate::analysis::tree;
 use crate::ast::{self, Callee, Expr, ExprKind, Variable, VariableId};
 
 /// A parameter takes the name of the variable that is passed for it, if no call passes another.
@@ -30,6 +29,6 @@ fn passed_variable(argument: &Expr) -> Option<VariableId> {
     match &argument.kind {
         ExprKind::Convert(inner) | ExprKind::Address(inner) | ExprKind::Deref(inner) => passed_variable(inner),
         ExprKind::Field(..) => None,
-        _ => tree::root(argument),
+        _ => argument.root(),
     }
 }

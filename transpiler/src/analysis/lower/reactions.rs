@@ -5,7 +5,7 @@ use super::guard::Reentry;
 use super::{BlockTables, CHOSEN_LABEL, LABEL, Lowering, SIGNAL, label_constant, switch, variable_of};
 use crate::analysis::tree::{self, made};
 use crate::ast::operations::{Operation, op};
-use crate::ast::{self, Argument, Expr, LabelId, Object, Opaque, RuntimeForm, Type};
+use crate::ast::{self, Argument, Expr, LabelId, Object, Opaque, RuntimeForm, Statement, Type};
 use crate::lowered::{Stmt, StmtKind};
 use crate::source::Span;
 
@@ -37,7 +37,7 @@ impl Lowering<'_> {
 
     pub(super) fn set_reaction(&mut self, reaction: ast::Reaction, span: Span, tables: &mut BlockTables) -> StmtKind {
         let ast::Reaction { signal, status, body } = reaction;
-        let name = tree::root(&signal).map_or("signal", |signal| &self.program[signal].name);
+        let name = signal.root().map_or("signal", |signal| &self.program[signal].name);
         let label = self.label(&format!("on {name}"), span);
         let body = body.map(|body| self.list(body, tables));
         let reactions = self.reactions(span);
@@ -84,7 +84,7 @@ impl Lowering<'_> {
                     }
                     StmtKind::Fail(passed) => {
                         // The handler's variable is gone by now.
-                        if tree::root(passed) == tree::root(signal) {
+                        if passed.root() == signal.root() {
                             *passed = table.clone().method(op::HANDLED_SIGNAL, Vec::new(), SIGNAL);
                         }
                         out.push(made(change(table, op::CLEAR_REACTIONS, Vec::new(), span), span));

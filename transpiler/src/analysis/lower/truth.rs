@@ -1,7 +1,7 @@
 //! Writes conditions without the detours that Rust would not take: `NOT NOT a`, `NOT (a < b)`, `a == '1'B`.
 
 use crate::analysis::tree::negated;
-use crate::ast::{Binary, Comparison, Constant, Expr, ExprKind, Type, Unary};
+use crate::ast::{Binary, Comparison, Constant, Expr, ExprKind, Statement, Type, Unary};
 use crate::lowered::{Program, StmtKind};
 
 pub(super) fn simplify(program: &mut Program) {

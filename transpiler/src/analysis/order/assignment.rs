@@ -2,7 +2,6 @@
 
 use super::Sequencer;
 use super::operands::ExtraStep;
-use crate::analysis::tree;
 use crate::ast::{Expr, ExprKind, Role, Type};
 
 impl Sequencer<'_> {
@@ -21,7 +20,7 @@ impl Sequencer<'_> {
 
     /// A subscript is checked before a call in the value changes anything, and whether the array is local or not.
     fn require_place_first(&mut self, target: &Expr, value: &Expr) {
-        let Some(array) = tree::root(target).filter(|_| target.any(&|part| matches!(part.kind, ExprKind::Element(..))))
+        let Some(array) = target.root().filter(|_| target.any(&|part| matches!(part.kind, ExprKind::Element(..))))
         else {
             return;
         };

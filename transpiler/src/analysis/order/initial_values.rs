@@ -2,7 +2,7 @@
 
 use crate::analysis::Captures;
 use crate::analysis::tree::made;
-use crate::ast::{ExprKind, Role, Type, Variable, VariableId};
+use crate::ast::{ExprKind, Role, Statement, Type, Variable, VariableId};
 use crate::lowered::{Program, Stmt, StmtKind};
 
 /// An initial value may call a nested routine that uses a variable declared further down. Then the variables of that

@@ -18,7 +18,7 @@ use super::flow::Structured;
 use super::lower::Dispatchers;
 use super::tree::{self, made};
 use super::{Captures, Constants, Effects};
-use crate::ast::{Expr, ExprKind, RoutineId, Schedule, TaskOperation, TaskStatement, VariableId};
+use crate::ast::{Expr, ExprKind, RoutineId, Schedule, Statement, TaskOperation, TaskStatement, VariableId};
 use crate::lowered::{Program, Stmt, StmtKind};
 use crate::source::Span;
 

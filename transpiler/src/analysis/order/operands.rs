@@ -68,7 +68,7 @@ impl Sequencer<'_> {
     }
 
     fn words_for(&self, value: &Expr) -> String {
-        match (&value.kind, tree::root(value)) {
+        match (&value.kind, value.root()) {
             (ExprKind::Convert(inner), _) => self.words_for(inner),
             (ExprKind::Call(Callee::Routine(routine), _), _)
                 if self.program[*routine].kind == RoutineKind::Procedure =>

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use super::{Class, Storage};
 use crate::analysis::lower::Dispatchers;
-use crate::analysis::tree::{self, root};
+use crate::analysis::tree;
 use crate::analysis::{Captures, Constants, Usage};
 use crate::ast::{
-    Argument, Callee, Expr, ExprKind, RecordId, Role, RoutineId, RuntimeCall, Type, Variable, VariableId,
+    Argument, Callee, Expr, ExprKind, RecordId, Role, RoutineId, RuntimeCall, Statement, Type, Variable, VariableId,
 };
 use crate::lowered::{Program, Stmt, StmtKind};
 
@@ -188,9 +188,9 @@ impl<'a> Solver<'a> {
             }
             expression.walk(&mut |part| match &part.kind {
                 ExprKind::Variable(variable) => used.push(*variable),
-                ExprKind::Assign(target, _) => changed.extend(root(target)),
+                ExprKind::Assign(target, _) => changed.extend(target.root()),
                 ExprKind::Call(Callee::Routine(routine), _) => {
-                    changed.extend(tree::reference_arguments(program, part).filter_map(|(_, place)| root(place)));
+                    changed.extend(tree::reference_arguments(program, part).filter_map(|(_, place)| place.root()));
                     changed.extend(self.captures.of(*routine).iter().filter(|&&variable| self.usage[variable].changed));
                     used.extend(self.captures.of(*routine));
                 }
@@ -213,7 +213,7 @@ impl<'a> Solver<'a> {
 
     /// Rust lets no subscript read an array that it is about to borrow mutably.
     fn borrow_mutably(&mut self, place: &Expr) {
-        let Some(variable) = root(place) else { return };
+        let Some(variable) = place.root() else { return };
         let mut mentions = 0;
         place.walk(&mut |part| mentions += usize::from(matches!(part.kind, ExprKind::Variable(id) if id == variable)));
         if mentions > 1 && matches!(self.program[variable].ty, Type::Array(_)) {
@@ -224,7 +224,7 @@ impl<'a> Solver<'a> {
     /// A method changes the place, and its argument is evaluated while the place is borrowed.
     fn change_in_place(&mut self, place: &Expr, argument: &Expr) {
         self.borrow_mutably(place);
-        let Some(variable) = root(place) else { return };
+        let Some(variable) = place.root() else { return };
         if matches!(self.program[variable].ty, Type::Array(_)) && self.captures.uses(argument, variable) {
             self.raise(variable, Class::Cell);
         }
@@ -281,7 +281,7 @@ impl<'a> Solver<'a> {
     fn call(&mut self, call: &'a Expr) {
         for (name, place) in tree::reference_arguments(self.program, call) {
             let is_target =
-                |statement: &Stmt, id| matches!(&statement.kind, StmtKind::Assign(to, _) if root(to) == Some(id));
+                |statement: &Stmt, id| matches!(&statement.kind, StmtKind::Assign(to, _) if to.root() == Some(id));
             let may_lend = matches!(place.kind, ExprKind::Variable(id)
                 if place.ty.is_simple() && !self.captures.is_captured(id) && self.lending.is_some_and(|own| !is_target(own, id)));
             self.bindings.push(SecondName { name, place, may_lend });
@@ -306,7 +306,7 @@ impl<'a> Solver<'a> {
                         });
                         count > 1
                     };
-                    if root(place).is_some_and(is_read_beside) {
+                    if place.root().is_some_and(is_read_beside) {
                         self.require(place, Class::Cell);
                     }
                 }

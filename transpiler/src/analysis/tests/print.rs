@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::analysis::{Class, Storage};
-use crate::ast::{Callee, Constant, Expr, ExprKind, LabelId, VariableId};
+use crate::ast::{Callee, Constant, Expr, ExprKind, LabelId, Statement, VariableId};
 use crate::lowered::{Program, Stmt, StmtKind};
 
 pub struct Printer<'a> {

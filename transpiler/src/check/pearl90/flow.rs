@@ -1,7 +1,7 @@
 //! Whether a function or a reaction can run off its end.
 
 use super::Checker;
-use crate::ast::{Constant, Stmt, StmtKind, TaskOperation};
+use crate::ast::{Constant, Statement, Stmt, StmtKind, TaskOperation};
 
 impl Checker<'_> {
     /// False also where that cannot be told.

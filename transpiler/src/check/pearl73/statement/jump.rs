@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use crate::ast::operations::op73;
 use crate::ast::{
-    self, Binary, Constant, Expr, ExprKind, LabelId, Role, RoutineId, RoutineKind, Stmt, StmtKind, Type, Variable,
-    VariableId,
+    self, Binary, Constant, Expr, ExprKind, LabelId, Role, RoutineId, RoutineKind, Statement, Stmt, StmtKind, Type,
+    Variable, VariableId,
 };
 use crate::check::pearl73::Checker;
 use crate::check::pearl73::coerce::{Misfit, misfit, with_hint};
