@@ -18,7 +18,7 @@ mod usage;
 
 pub(crate) use captures::Captures;
 pub(crate) use constants::Constants;
-pub(crate) use effects::Effects;
+pub(crate) use effects::{Certainties, Effects, Interval};
 pub(crate) use last_uses::LastUses;
 pub(crate) use storage::{Class, Storage};
 pub(crate) use usage::Usage;

@@ -247,12 +247,33 @@ impl Expr {
         }
     }
 
-    /// Whether evaluating it twice may differ from evaluating it once.
-    pub fn has_call(&self) -> bool {
-        self.any(&|part| match &part.kind {
-            ExprKind::Runtime(call) => call.operation.effect >= operations::Effect::Writes,
-            kind => matches!(kind, ExprKind::Call(..) | ExprKind::Assign(..) | ExprKind::TryRequest(_)),
+    /// Whether evaluating it can change a variable or a device, so that twice may differ from once.
+    pub fn has_effect(&self) -> bool {
+        self.any(&|part| {
+            matches!(part.kind, ExprKind::Call(..) | ExprKind::Assign(..) | ExprKind::TryRequest(_))
+                || part.runtime_calls().any(|call| call.operation.effect >= operations::Effect::Writes)
         })
+    }
+
+    /// Whether both give the same value or place, as long as no variable changes.
+    pub fn is_same_as(&self, other: &Expr) -> bool {
+        let is_same_node = match (&self.kind, &other.kind) {
+            (ExprKind::Variable(one), ExprKind::Variable(other)) => return one == other,
+            (ExprKind::Constant(one), ExprKind::Constant(other)) => one == other,
+            (ExprKind::Field(_, one), ExprKind::Field(_, other)) => one == other,
+            (ExprKind::Unary(one, _), ExprKind::Unary(other, _)) => one == other,
+            (ExprKind::Binary(one, ..), ExprKind::Binary(other, ..)) => one == other,
+            (ExprKind::Bound(one, ..), ExprKind::Bound(other, ..)) => one == other,
+            (ExprKind::Element(..), ExprKind::Element(..))
+            | (ExprKind::Deref(_), ExprKind::Deref(_))
+            | (ExprKind::Convert(_), ExprKind::Convert(_))
+            | (ExprKind::Select(_), ExprKind::Select(_)) => true,
+            _ => false,
+        };
+        is_same_node && self.ty == other.ty && {
+            let (own, others) = (self.operands(), other.operands());
+            own.len() == others.len() && own.into_iter().zip(others).all(|(one, other)| one.is_same_as(other))
+        }
     }
 
     /// The variable that a place is, or is a part of. None behind a reference.

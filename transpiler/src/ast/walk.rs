@@ -159,6 +159,12 @@ impl Expr {
         visit(self);
     }
 
+    pub fn operands(&self) -> Vec<&Expr> {
+        let mut operands = Vec::new();
+        self.each_operand(&mut |operand| operands.push(operand));
+        operands
+    }
+
     /// Whether this expression or one inside it passes the test.
     pub fn any(&self, test: &dyn Fn(&Expr) -> bool) -> bool {
         let mut found = test(self);

@@ -6,7 +6,7 @@
 use std::cell::Cell;
 
 use super::Study;
-use super::expressions::{find, has_effect, same};
+use super::expressions::find;
 use super::finding::{Findings, Subject};
 use super::globals::Traffic;
 use super::locals::KnownValues;
@@ -54,7 +54,7 @@ impl<'a> Conditions<'a> {
                     }
                     for (branch, outcome) in [(then, true), (otherwise, false)] {
                         let longer = [premises, &[(condition, outcome)]].concat();
-                        self.find(branch, if has_effect(condition) { &[] } else { &longer }, findings);
+                        self.find(branch, if condition.has_effect() { &[] } else { &longer }, findings);
                     }
                 }
                 StmtKind::Loop(head) => {
@@ -141,7 +141,7 @@ impl<'a> Conditions<'a> {
         let own = tests_in(condition);
         let all: Vec<_> =
             own.iter().copied().chain(premises.iter().flat_map(|(premise, _)| tests_in(premise))).collect();
-        if all.len() > MOST_TESTS || has_effect(condition) {
+        if all.len() > MOST_TESTS || condition.has_effect() {
             return None;
         }
         let split: Vec<_> = all.iter().filter_map(|test| self.operand_and_constant(test)).collect();
@@ -151,7 +151,8 @@ impl<'a> Conditions<'a> {
             .filter(|operand| self.number(operand, &Trial::default()).is_none())
             .find_map(|operand| {
                 let (least, most) = self.range(operand);
-                let constants = split.iter().filter(|(other, _)| same(other, operand)).map(|(_, constant)| *constant);
+                let constants =
+                    split.iter().filter(|(other, _)| other.is_same_as(operand)).map(|(_, constant)| *constant);
                 let beside = |at: f64| match operand.ty.is_float() {
                     true => [at.next_down(), at, at.next_up()],
                     false => [at.ceil() - 1.0, at.floor(), at.floor() + 1.0],
@@ -235,7 +236,7 @@ impl<'a> Conditions<'a> {
         }
         let value = unwidened(value);
         match (trial.operand, trial.variable, &value.kind) {
-            (Some((operand, assumed)), ..) if same(operand, value) => Some(assumed),
+            (Some((operand, assumed)), ..) if operand.is_same_as(value) => Some(assumed),
             (_, Some(noted), &ExprKind::Variable(id)) => {
                 let number = match (self.known.get(&(value.span, id)), &program[id].initial) {
                     (Some(known), _) => as_number(known.as_ref()?, &value.ty),
@@ -277,7 +278,7 @@ fn comparison(test: &Expr) -> Option<(Comparison, &Expr, &Expr)> {
 fn is_comparison_with_itself(test: &Expr) -> bool {
     comparison(test).is_some_and(|(how, left, right)| {
         let asks_for_number = left.ty.is_float() && matches!(how, Comparison::Equal | Comparison::NotEqual);
-        !asks_for_number && left.any(&Expr::is_place) && same(left, right)
+        !asks_for_number && left.any(&Expr::is_place) && left.is_same_as(right)
     })
 }
 

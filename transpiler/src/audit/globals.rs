@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::Study;
 use super::events::Event;
-use super::expressions::{has_effect, places_in, same};
+use super::expressions::places_in;
 use super::finding::{Findings, Subject};
 use crate::ast::{Expr, ExprKind, Role, Statement, Stmt, StmtKind, VariableId};
 use crate::diagnostic::codes;
@@ -85,7 +85,7 @@ impl Study<'_> {
             let (StmtKind::Assign(first, _), StmtKind::Assign(second, value)) = (&pair[0].kind, &pair[1].kind) else {
                 continue;
             };
-            let Some(id) = first.root().filter(|_| same(first, second) && pair[0].span != pair[1].span) else {
+            let Some(id) = first.root().filter(|_| first.is_same_as(second) && pair[0].span != pair[1].span) else {
                 continue;
             };
             let is_whole_local = matches!(first.kind, ExprKind::Variable(_)) && self.program[id].owner.is_some();
@@ -95,7 +95,7 @@ impl Study<'_> {
                 })
             };
             let is_read = places_in(value).into_iter().chain(places_in(second).into_iter().skip(1)).any(may_be_it);
-            if !is_whole_local && !is_read && !has_effect(value) {
+            if !is_whole_local && !is_read && !value.has_effect() {
                 let message =
                     format!("the value given to `{}` is overwritten by the next statement", self.text(first.span));
                 let subject = Subject::InRoutine(self.words(pair[0].span));

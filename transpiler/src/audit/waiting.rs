@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 
 use super::events::Event;
-use super::expressions::same;
 use super::flow::{Flow, Node};
 use super::targets::{Arguments, Targets};
 use crate::ast::operations::{Operation, op73, op90};
@@ -99,7 +98,7 @@ impl Judge<'_> {
     /// Such a semaphore is a guard, which is free whenever less urgent tasks cannot run.
     fn releases(&self, routine: RoutineId, lock: &Expr) -> bool {
         self.flows[routine.index()].nodes.iter().flat_map(|node| &node.events).any(|event| {
-            matches!(event, Event::Synchronize(Synchronization::Release, given) if given.iter().any(|given| same(given, lock)))
+            matches!(event, Event::Synchronize(Synchronization::Release, given) if given.iter().any(|given| given.is_same_as(lock)))
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::expressions::{find, places_in, same, unconverted, unselected};
+use super::expressions::{find, places_in, unconverted, unselected};
 use crate::ast::{Binary, Comparison, Constant, Expr, ExprKind, Program, Role, Statement, Stmt, StmtKind, Type};
 use crate::source::Span;
 
@@ -81,7 +81,7 @@ impl Finder<'_> {
 
     fn assignment(&mut self, target: &Expr, value: &Expr, later: &[Stmt]) {
         let whole = unselected(target);
-        if let Some(read) = find(value, |part| same(part, whole)) {
+        if let Some(read) = find(value, |part| part.is_same_as(whole)) {
             self.add(Pattern::Update, false, read, whole);
             let step = match &unconverted(value).kind {
                 ExprKind::Binary(Binary::Add, _, step) => self.program.evaluate_fixed(step),
@@ -102,21 +102,21 @@ impl Finder<'_> {
     /// Follows what is read into `copy`, until it is written back or reset.
     fn copy(&mut self, copy: &Expr, value: &Expr, later: &[Stmt]) {
         let reads: Vec<_> =
-            places_in(value).into_iter().filter(|read| self.may_be_shared(read) && !same(read, copy)).collect();
+            places_in(value).into_iter().filter(|read| self.may_be_shared(read) && !read.is_same_as(copy)).collect();
         if reads.is_empty() {
             return;
         }
         let mut copies = vec![copy];
         for (distance, (statement, waits)) in self.following(later).into_iter().enumerate() {
             let StmtKind::Assign(target, assigned) = &statement.kind else { continue };
-            let is_derived = assigned.any(&|part| copies.iter().any(|copy| same(part, copy)));
+            let is_derived = assigned.any(&|part| copies.iter().any(|copy| part.is_same_as(copy)));
             let is_reset =
                 distance < 3 && self.is_zero(assigned) && later.iter().take(3).any(|next| next.span == statement.span);
-            match reads.iter().find(|read| same(read, target)) {
+            match reads.iter().find(|read| read.is_same_as(target)) {
                 Some(read) if is_derived => self.add(Pattern::Update, waits, read, target),
                 Some(read) if is_reset => self.add(Pattern::ReadThenReset, waits, read, target),
                 _ if is_derived => copies.push(target),
-                _ => copies.retain(|copy| !same(copy, target)),
+                _ => copies.retain(|copy| !copy.is_same_as(target)),
             }
         }
     }
@@ -134,10 +134,10 @@ impl Finder<'_> {
                     self.add(Pattern::CheckThenUse, waits, read, used);
                 }
                 if let StmtKind::Assign(target, value) = &statement.kind
-                    && same(target, read)
+                    && target.is_same_as(read)
                 {
                     let only_sets = is_single && statement.span == branch[0].span;
-                    let is_limit = (is_ordered || only_sets) && !value.any(&|part| same(part, read));
+                    let is_limit = (is_ordered || only_sets) && !value.any(&|part| part.is_same_as(read));
                     self.add(if is_limit { Pattern::Limit } else { Pattern::CheckThenSet }, waits, read, target);
                     break;
                 }
@@ -185,7 +185,7 @@ fn is_order_of(test: &Expr, read: &Expr) -> bool {
         return false;
     };
     !matches!(how, Comparison::Equal | Comparison::NotEqual)
-        && [left, right].iter().any(|side| same(unconverted(side), read))
+        && [left, right].iter().any(|side| unconverted(side).is_same_as(read))
 }
 
 /// The operand of `expression` that is `read`, if a wrong value there raises a signal.
@@ -196,5 +196,5 @@ fn critical_use<'a>(expression: &'a Expr, read: &Expr) -> Option<&'a Expr> {
         | ExprKind::Deref(operand) => std::slice::from_ref(&**operand),
         _ => &[],
     };
-    operands.iter().map(unconverted).find(|operand| same(operand, read))
+    operands.iter().map(unconverted).find(|operand| operand.is_same_as(read))
 }

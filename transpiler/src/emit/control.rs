@@ -164,7 +164,8 @@ impl Emitter<'_> {
         let (outer, outer_counters) = (self.function.scope.len(), self.function.counters.len());
         let (opening, first) = if head.counter.is_some() || head.to.is_some() {
             let counts = self.counts(head);
-            self.function.counters.extend(head.counter.zip(self.counter_interval(head)));
+            let interval = self.certainties().counter_interval(head);
+            self.function.counters.extend(head.counter.zip(interval));
             self.function.repeats += 1;
             let counter = head
                 .counter

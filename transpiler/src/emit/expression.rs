@@ -8,8 +8,8 @@ use super::captures::field_with;
 use super::code::{Code, Level, number};
 use super::literal::{integer, literal_of, padded, string};
 use super::types::as_path;
-use crate::analysis::Class;
 use crate::analysis::lower::{CHOSEN_LABEL, SEGMENT};
+use crate::analysis::{Certainties, Class};
 use crate::ast::{Bound, Constant, Expr, ExprKind, Selection, Type};
 
 /// What Rust knows about the type at the place of an expression.
@@ -90,8 +90,11 @@ impl Emitter<'_> {
     }
 
     pub(super) fn changes_anything(&self, expression: &Expr) -> bool {
-        let footprint = self.analysis.effects.of(self.program, expression);
-        footprint.changes_anything() || footprint.takes_long
+        self.analysis.effects.of(self.program, expression).lets_anything_change()
+    }
+
+    pub(super) fn certainties(&self) -> Certainties<'_> {
+        Certainties { program: self.program, analysis: self.analysis, counters: &self.function.counters }
     }
 
     /// For a parameter that takes any whole number.

@@ -14,7 +14,6 @@ mod definition;
 mod expression;
 mod externals;
 mod guard;
-mod harmless;
 mod literal;
 mod marks;
 mod module;

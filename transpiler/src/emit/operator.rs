@@ -95,8 +95,12 @@ impl Emitter<'_> {
     pub(super) fn binary(&mut self, operator: Binary, left: &Expr, right: &Expr, ty: &Type, context: Context) -> Code {
         if let Some((level, sign)) = infix_sign(operator) {
             let (level, sign) = match operator {
-                Binary::And if *ty == Type::BOOL && self.is_harmless(right, Some(left)) => (Level::And, "&&"),
-                Binary::Or if *ty == Type::BOOL && self.is_harmless(right, Some(left)) => (Level::Or, "||"),
+                Binary::And if *ty == Type::BOOL && self.certainties().is_harmless(right, Some(left)) => {
+                    (Level::And, "&&")
+                }
+                Binary::Or if *ty == Type::BOOL && self.certainties().is_harmless(right, Some(left)) => {
+                    (Level::Or, "||")
+                }
                 _ => (level, sign),
             };
             let first = if literal_of(right).is_some() && right.ty != Type::Duration {

@@ -6,7 +6,6 @@ use quote::{ToTokens, quote};
 use super::Emitter;
 use super::code::{Code, spelled};
 use super::expression::Context;
-use super::harmless::same;
 use super::operator::infix_sign;
 use super::place::{Borrow, Form, PlaceCode};
 use crate::analysis::{Class, tree};
@@ -152,7 +151,7 @@ impl Emitter<'_> {
         let ExprKind::Binary(operator, left, right) = &value.kind else { return None };
         let ((_, sign), variable) = (infix_sign(*operator)?, target.root()?);
         let is_array = matches!(self.program[variable].ty, Type::Array(_));
-        if self.changes_anything(target) || !same(left, target) {
+        if self.changes_anything(target) || !left.is_same_as(target) {
             return None;
         }
         if tree::mentions(right, variable) && (is_array || self.changes_anything(right)) {

@@ -5,7 +5,6 @@ use quote::quote;
 use super::Emitter;
 use super::code::{Code, ident};
 use super::expression::Context;
-use super::harmless::same;
 use super::place::PlaceCode;
 use crate::analysis::Class;
 use crate::ast::{Binary, Expr, ExprKind};
@@ -14,13 +13,14 @@ impl Emitter<'_> {
     /// Stores a value in a cell or a byte image.
     pub(super) fn store(&mut self, place: PlaceCode, target: &Expr, value: &Expr) -> Code {
         // An update reads the cell at another moment, which only a call could notice.
-        let is_update = target.ty.is_simple() && value.any(&|part| same(part, target)) && !self.changes_anything(value);
+        let is_update =
+            target.ty.is_simple() && value.any(&|part| part.is_same_as(target)) && !self.changes_anything(value);
         if is_update
             && let ExprKind::Binary(operator, left, right) = &value.kind
             && let Some(method) = update_method(*operator)
-            && same(left, target)
-            && !right.any(&|part| same(part, target))
-            && (place.access == Class::Cell || self.is_harmless(right, None))
+            && left.is_same_as(target)
+            && !right.any(&|part| part.is_same_as(target))
+            && (place.access == Class::Cell || self.certainties().is_harmless(right, None))
         {
             let (method, right) = (ident(method), self.right_operand(left, right));
             return place.code.then(quote!(.#method(#right)));
@@ -37,7 +37,8 @@ impl Emitter<'_> {
 
     /// The name for the value of the variable that is being updated, if the expression reads that.
     pub(super) fn old_value(&mut self, expression: &Expr) -> Option<Code> {
-        let (_, name, is_used) = self.function.old_value.as_mut().filter(|(target, ..)| same(target, expression))?;
+        let (_, name, is_used) =
+            self.function.old_value.as_mut().filter(|(target, ..)| target.is_same_as(expression))?;
         *is_used = true;
         Some(Code::atom(&*name))
     }

@@ -61,6 +61,11 @@ impl Footprint {
         self.writes.has_shared || !self.writes.variables.is_empty()
     }
 
+    /// By itself, or by letting other tasks run.
+    pub(crate) fn lets_anything_change(&self) -> bool {
+        self.changes_anything() || self.takes_long
+    }
+
     /// Whether it may read, and whether it may change, something outside its routine.
     pub(super) fn seen_from_outside(&self) -> (bool, bool) {
         (self.reads.has_shared, self.writes.has_shared)

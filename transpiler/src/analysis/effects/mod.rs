@@ -1,8 +1,10 @@
 //! The one analysis of effects: what each routine may do, along the call graph, and from that what an expression may do.
 
 mod footprint;
+mod harmless;
 
 pub(crate) use footprint::Footprint;
+pub(crate) use harmless::{Certainties, Interval};
 
 use foldhash::HashSet;
 use petgraph::algo::kosaraju_scc;

@@ -37,7 +37,7 @@ impl Sequencer<'_> {
         self.collect_subscripts(place, &mut operands);
         self.collect_value(value, &mut operands);
         for operand in &mut operands {
-            operand.goes_first = operand.footprint.changes_anything() || operand.footprint.takes_long;
+            operand.goes_first = operand.footprint.lets_anything_change();
         }
         self.name_first(operands)
     }

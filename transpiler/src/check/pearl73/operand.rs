@@ -87,7 +87,7 @@ impl Operand {
         /// Each becomes an expression in the generated code.
         const MOST_ELEMENTS: i64 = 4096;
         let Ty::Array(array) = &self.ty else { return None };
-        let bounds = array.bounds.as_ref().filter(|_| !has_effects(&self.expr))?;
+        let bounds = array.bounds.as_ref().filter(|_| !self.expr.has_effect())?;
         let count = bounds.iter().map(|&pair| types::extent(pair)).fold(1, i64::saturating_mul);
         let element = |mut position: i64| {
             let mut subscripts = Vec::new();
@@ -106,9 +106,4 @@ impl Operand {
         let expr = Expr::new(ExprKind::Element(Box::new(self.expr), subscripts), held, span);
         Operand::new(expr, self.ty.element().clone(), self.is_variable)
     }
-}
-
-/// Whether evaluating an expression twice could differ from evaluating it once.
-pub(super) fn has_effects(expr: &Expr) -> bool {
-    expr.any(&|part| matches!(part.kind, ExprKind::Call(..) | ExprKind::Assign(..)))
 }

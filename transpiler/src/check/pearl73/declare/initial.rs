@@ -7,7 +7,7 @@ use super::attribute::Shape;
 use crate::ast::operations::op73;
 use crate::ast::{self, Argument, Binary, Expr, ExprKind, Role, Stmt, StmtKind, Type, Unary, Variable, VariableId};
 use crate::check::messages::counted;
-use crate::check::pearl73::operand::{Operand, has_effects};
+use crate::check::pearl73::operand::Operand;
 use crate::check::pearl73::types::Ty;
 use crate::check::pearl73::{Checker, coerce};
 use crate::check::symbols::ScopeId;
@@ -35,7 +35,7 @@ impl GivenValues<'_> {
 }
 
 fn is_computed_once(value: &Operand) -> bool {
-    if let Ty::Display(items) = &value.ty { items.iter().any(is_computed_once) } else { has_effects(&value.expr) }
+    if let Ty::Display(items) = &value.ty { items.iter().any(is_computed_once) } else { value.expr.has_effect() }
 }
 
 impl<'t> Checker<'t> {
@@ -204,7 +204,7 @@ impl<'t> Checker<'t> {
     /// Bounds and lengths that several names share must not repeat their side effects.
     pub(super) fn evaluate_shape_once(&mut self, shape: &mut Shape) {
         let sizes = shape.bounds.iter_mut().flat_map(|(lower, upper)| [lower, upper]).chain(&mut shape.length);
-        for size in sizes.filter(|size| has_effects(size)) {
+        for size in sizes.filter(|size| size.has_effect()) {
             let variable = Variable::new("size", size.span, size.ty.clone(), Role::Constant, self.routine());
             let id = self.program.add_variable(variable);
             *size = self.declare_with(id, size.clone());

@@ -6,7 +6,7 @@ use super::{least_digits, selection};
 use crate::ast::{Binary, Comparison, Constant, Expr, ExprKind, Role, Type, Unary, Variable};
 use crate::check::limits::LONGEST_STRING;
 use crate::check::pearl73::Checker;
-use crate::check::pearl73::operand::{Operand, has_effects};
+use crate::check::pearl73::operand::Operand;
 use crate::check::pearl73::types::{MOST_BITS, MOST_INT_DIGITS, MOST_REAL_DIGITS, Ty};
 use crate::diagnostic::codes;
 use crate::source::Span;
@@ -36,8 +36,8 @@ impl Checker<'_> {
         let mut left = self.read(left);
         // The nodes for these evaluate their string or array before the position, which is written first.
         let is_position = matches!(operator, Kind::Lbit | Kind::Rbit | Kind::Char | Kind::Lwb | Kind::Upb);
-        let varies = has_effects(&right.expr) && self.program.evaluate(&left.expr).is_none();
-        if !is_position || !(varies || has_effects(&left.expr)) {
+        let varies = right.expr.has_effect() && self.program.evaluate(&left.expr).is_none();
+        if !is_position || !(varies || left.expr.has_effect()) {
             return self.on_values(operator, left, right, span);
         }
         let nowhere = Span { end: span.start, ..span };

@@ -4,7 +4,7 @@ use super::jump;
 use crate::ast::operations::op73;
 use crate::ast::{Argument, Expr, ExprKind, Role, Stmt, StmtKind, Type, VariableId};
 use crate::check::pearl73::Checker;
-use crate::check::pearl73::operand::{Operand, has_effects};
+use crate::check::pearl73::operand::Operand;
 use crate::check::pearl73::types::Ty;
 use crate::diagnostic::codes;
 use crate::source::Span;
@@ -67,7 +67,7 @@ impl<'t> Checker<'t> {
         if matches!(target.expr.kind, ExprKind::Select(_)) {
             return self.assigned_value(target, inner, value.span);
         }
-        let is_plain = !matches!(inner.ty, Ty::Display(_)) && !has_effects(&inner.expr);
+        let is_plain = !matches!(inner.ty, Ty::Display(_)) && !inner.expr.has_effect();
         let changed = target.expr.root().filter(|_| is_plain);
         if self.may_move(&target.expr, changed) {
             target = self.held_by_reference(target, out);
@@ -110,7 +110,7 @@ impl<'t> Checker<'t> {
         if matches!(target.ty.element(), Ty::Text) {
             return out.push(Stmt::new(StmtKind::Evaluate(store_padded(target, value)), span));
         }
-        let check = (!has_effects(&target.expr)).then(|| self.label_check(&target.expr, &beyond_list, span)).flatten();
+        let check = (!target.expr.has_effect()).then(|| self.label_check(&target.expr, &beyond_list, span)).flatten();
         out.push(Stmt::new(StmtKind::Assign(target.expr, value), span));
         out.extend(check);
     }
@@ -188,7 +188,7 @@ fn store_padded(target: Operand, value: Expr) -> Expr {
 /// The variable that a link of a chain assigns to, if it changes nothing else.
 fn only_changed_by(link: &Stmt) -> Option<VariableId> {
     match &link.kind {
-        StmtKind::Assign(target, value) if !has_effects(target) && !has_effects(value) => target.root(),
+        StmtKind::Assign(target, value) if !target.has_effect() && !value.has_effect() => target.root(),
         _ => None,
     }
 }

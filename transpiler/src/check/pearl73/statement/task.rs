@@ -2,7 +2,7 @@
 
 use crate::ast::{self, Expr, RoutineKind, Stmt, StmtKind, Synchronization, TaskOperation, Type};
 use crate::check::pearl73::Checker;
-use crate::check::pearl73::operand::{Operand, has_effects};
+use crate::check::pearl73::operand::Operand;
 use crate::check::pearl73::types::Ty;
 use crate::diagnostic::codes;
 use crate::source::Span;
@@ -96,7 +96,7 @@ impl<'t> Checker<'t> {
     /// A schedule that serves several tasks or interrupts must not repeat its side effects.
     fn evaluate_once(&mut self, schedules: &mut [ast::Schedule], out: &mut Vec<Stmt>) {
         for ast::Schedule { at, on, after, every, until, during } in schedules {
-            for part in [at, on, after, every, until, during].into_iter().flatten().filter(|part| has_effects(part)) {
+            for part in [at, on, after, every, until, during].into_iter().flatten().filter(|part| part.has_effect()) {
                 let is_handle = part.ty == Type::INTERRUPT;
                 let value = if is_handle { part.clone().address() } else { part.clone() };
                 let held = self.temporary("when", value.ty.clone(), part.span);

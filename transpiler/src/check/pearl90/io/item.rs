@@ -88,7 +88,7 @@ impl Checker<'_> {
 
     /// A target that the statement will name twice, whose calls are therefore made before it.
     pub(super) fn named_twice(&mut self, mut target: Value, extras: &mut Extras) -> Value {
-        if target.expr.has_call() {
+        if target.expr.has_effect() {
             target.expr.each_subscript_mut(&mut |subscript| {
                 let name = self.add_temporary("subscript", subscript.ty.clone(), subscript.span);
                 let name = self.program.variable(name, subscript.span);
@@ -104,7 +104,7 @@ impl Checker<'_> {
         for item in items.iter().filter(|item| item.ty.count().is_none()) {
             if let ast::ExprKind::Slice(_, subscripts) = &item.expr.kind
                 && let Some(Subscript::Range(first, last)) = subscripts.last()
-                && !item.expr.has_call()
+                && !item.expr.has_effect()
                 && let (&Type::Fixed(one), &Type::Fixed(other)) = (&first.ty, &last.ty)
             {
                 let [first, last] = [first, last].map(|bound| bound.clone().converted(Type::Fixed(one.max(other))));

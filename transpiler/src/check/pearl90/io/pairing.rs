@@ -114,7 +114,7 @@ impl Checker<'_> {
     /// Whether it could show that an operand of the entry is evaluated before the items, and not in each round.
     fn is_evaluated_once(&self, entry: &ListEntry) -> bool {
         match entry {
-            ListEntry::Field { counts, .. } | ListEntry::Move { counts, .. } => counts.iter().any(Expr::has_call),
+            ListEntry::Field { counts, .. } | ListEntry::Move { counts, .. } => counts.iter().any(Expr::has_effect),
             ListEntry::CountedText(target) | ListEntry::Store { target, .. } => !self.is_static_place(target),
             ListEntry::Repeat { .. } => false,
         }

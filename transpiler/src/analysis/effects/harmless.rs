@@ -1,16 +1,14 @@
 //! Whether anything could tell that an expression was not evaluated. PEARL evaluates both sides of AND and OR, so they
 //! are `&&` and `||` only where nothing can.
 
-use super::Emitter;
-use super::literal::literal_of;
-use crate::analysis::Class;
+use crate::analysis::{Analysis, Class};
 use crate::ast::operations::Effect;
-use crate::ast::{Binary, Constant, Expr, ExprKind, Type, Unary};
-use crate::lowered::Loop;
+use crate::ast::{Binary, Constant, Expr, ExprKind, Type, Unary, VariableId};
+use crate::lowered::{Loop, Program};
 
 /// The least and the greatest value that a whole number can have.
 #[derive(Clone, Copy)]
-pub(super) struct Interval(i128, i128);
+pub(crate) struct Interval(i128, i128);
 
 impl Interval {
     fn of_type(ty: &Type) -> Self {
@@ -29,50 +27,33 @@ impl Interval {
     }
 }
 
-/// Whether two expressions read the same, wherever they stand.
-pub(super) fn same(first: &Expr, second: &Expr) -> bool {
-    let is_same_node = match (&first.kind, &second.kind) {
-        (ExprKind::Variable(one), ExprKind::Variable(other)) => one == other,
-        (ExprKind::Constant(one), ExprKind::Constant(other)) => one == other,
-        (ExprKind::Field(_, one), ExprKind::Field(_, other)) => one == other,
-        (ExprKind::Unary(one, _), ExprKind::Unary(other, _)) => one == other,
-        (ExprKind::Binary(one, ..), ExprKind::Binary(other, ..)) => one == other,
-        (ExprKind::Bound(one, ..), ExprKind::Bound(other, ..)) => one == other,
-        (ExprKind::Element(..), ExprKind::Element(..))
-        | (ExprKind::Deref(_), ExprKind::Deref(_))
-        | (ExprKind::Convert(_), ExprKind::Convert(_))
-        | (ExprKind::Select(_), ExprKind::Select(_)) => true,
-        _ => false,
-    };
-    is_same_node && first.ty == second.ty && {
-        let (own, others) = (operands(first), operands(second));
-        own.len() == others.len() && own.into_iter().zip(others).all(|(one, other)| same(one, other))
-    }
-}
-
-fn operands(expression: &Expr) -> Vec<&Expr> {
-    let mut found = Vec::new();
-    expression.each_operand(&mut |operand| found.push(operand));
-    found
-}
-
 fn is_comparison(operator: Binary) -> bool {
     use Binary::{Compare, ComparePrefix, CompareSigned, CompareUnordered};
     matches!(operator, Compare(_) | CompareUnordered(_) | CompareSigned(_) | ComparePrefix(_))
 }
 
-impl Emitter<'_> {
+/// What is known at one point of a routine.
+pub(crate) struct Certainties<'a> {
+    pub program: &'a Program,
+    pub analysis: &'a Analysis,
+    /// Of the loops around that point, the innermost last.
+    pub counters: &'a [(VariableId, Interval)],
+}
+
+impl Certainties<'_> {
     /// Whether it changes nothing, and cannot fail once `before` has been evaluated.
-    pub(super) fn is_harmless(&self, expression: &Expr, before: Option<&Expr>) -> bool {
-        let is_unsure =
-            |before: &Expr| self.changes_anything(before) || before.any(&|part| matches!(part.kind, ExprKind::If(..)));
+    pub(crate) fn is_harmless(&self, expression: &Expr, before: Option<&Expr>) -> bool {
+        let is_unsure = |before: &Expr| {
+            self.analysis.effects.of(self.program, before).lets_anything_change()
+                || before.any(&|part| matches!(part.kind, ExprKind::If(..)))
+        };
         self.is_harmless_after(expression, before.filter(|before| !is_unsure(before)))
     }
 
     fn is_harmless_after(&self, expression: &Expr, before: Option<&Expr>) -> bool {
         let is_safe = self.cannot_fail_itself(expression, before)
-            && operands(expression).into_iter().all(|operand| self.is_harmless_after(operand, before));
-        is_safe || before.is_some_and(|before| before.any(&|part| same(part, expression)))
+            && expression.operands().into_iter().all(|operand| self.is_harmless_after(operand, before));
+        is_safe || before.is_some_and(|before| before.any(&|part| part.is_same_as(expression)))
     }
 
     /// Of one node, whatever its operands do.
@@ -81,7 +62,7 @@ impl Emitter<'_> {
         let is_in_range = || self.exact_interval(expression).is_some_and(|exact| exact.lies_in(Interval::of_type(ty)));
         let is_in_image = || self.analysis.storage.access(self.program, expression) == Class::Image;
         match &expression.kind {
-            _ if matches!(literal_of(expression), Some(Constant::Float(_) | Constant::Duration(_))) => true,
+            _ if (ty.is_float() || *ty == Type::Duration) && self.program.evaluate(expression).is_some() => true,
             ExprKind::Variable(id) => !self.program[*id].missing && !is_in_image(),
             ExprKind::Constant(Constant::Fixed(_)) => is_in_range(),
             ExprKind::Constant(_) | ExprKind::Default | ExprKind::Field(..) | ExprKind::Address(_) => true,
@@ -129,12 +110,12 @@ impl Emitter<'_> {
     fn is_number(&self, float: &Expr, before: Option<&Expr>) -> bool {
         let compares_it = |part: &Expr| match &part.kind {
             ExprKind::Binary(operator, left, right) => {
-                is_comparison(*operator) && (same(left, float) || same(right, float))
+                is_comparison(*operator) && (left.is_same_as(float) || right.is_same_as(float))
             }
             _ => false,
         };
         matches!(&float.kind, ExprKind::Convert(whole) if matches!(whole.ty, Type::Fixed(_)))
-            || matches!(self.program.evaluate(float).or_else(|| literal_of(float)), Some(Constant::Float(value)) if !value.is_nan())
+            || matches!(self.program.evaluate(float), Some(Constant::Float(value)) if !value.is_nan())
             || before.is_some_and(|before| before.any(&compares_it))
     }
 
@@ -155,7 +136,7 @@ impl Emitter<'_> {
                     self.program.evaluate_fixed(expression).map(|value| Interval(value.into(), value.into()));
                 let is_it =
                     |(counter, _): &&(_, _)| matches!(expression.kind, ExprKind::Variable(id) if id == *counter);
-                constant.or_else(|| Some(self.function.counters.iter().rfind(is_it)?.1))?
+                constant.or_else(|| Some(self.counters.iter().rfind(is_it)?.1))?
             }
             ExprKind::Convert(operand) if is_whole(operand) => self.interval(operand),
             ExprKind::Unary(operator, operand) => match (operator, &operand.ty, self.interval(operand)) {
@@ -185,7 +166,7 @@ impl Emitter<'_> {
     }
 
     /// The values that the counter of a loop can have in its body.
-    pub(super) fn counter_interval(&self, head: &Loop) -> Option<Interval> {
+    pub(crate) fn counter_interval(&self, head: &Loop) -> Option<Interval> {
         let given = |part: &Option<Expr>| part.as_ref().map_or(Interval(1, 1), |part| self.interval(part));
         let (first, step, last) = (given(&head.from), given(&head.by), self.interval(head.to.as_ref()?));
         match step {
