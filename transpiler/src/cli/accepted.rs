@@ -18,10 +18,10 @@ const HEADING: &str = "# The findings of `pearl2rs check --findings` that a revi
 pub(super) struct Accepted {
     path: PathBuf,
     text: String,
-    entries: Vec<Entry>,
+    entries: Vec<AcceptedFinding>,
 }
 
-struct Entry {
+struct AcceptedFinding {
     id: String,
     reason: String,
     /// The place of the id.
@@ -63,8 +63,10 @@ impl Accepted {
 
     /// The place of each entry that has no finding, and a message about it.
     pub fn gone(&self, findings: &[Finding]) -> Vec<(Span, String)> {
-        let is_gone = |entry: &&Entry| !findings.iter().any(|finding| entry.id.eq_ignore_ascii_case(&finding.id));
-        let message = |entry: &Entry| format!("`{}` was accepted ({}), and is no longer found", entry.id, entry.reason);
+        let is_gone =
+            |entry: &&AcceptedFinding| !findings.iter().any(|finding| entry.id.eq_ignore_ascii_case(&finding.id));
+        let message =
+            |entry: &AcceptedFinding| format!("`{}` was accepted ({}), and is no longer found", entry.id, entry.reason);
         self.entries.iter().filter(is_gone).map(|entry| (entry.span, message(entry))).collect()
     }
 
@@ -77,7 +79,7 @@ impl Accepted {
     }
 }
 
-fn entry(file: &mut TomlFile, table: &Table) -> Option<Entry> {
+fn entry(file: &mut TomlFile, table: &Table) -> Option<AcceptedFinding> {
     file.refuse_unknown_keys(table, &[&["id"], &["about", "message"], &["reason", "why", "comment"]]);
     let [id, reason] = ["id", "reason"].map(|key| {
         let text = table.get(key).and_then(Item::as_str).map(str::trim).filter(|text| !text.is_empty());
@@ -86,7 +88,7 @@ fn entry(file: &mut TomlFile, table: &Table) -> Option<Entry> {
         }
         text
     });
-    Some(Entry { id: id?.into(), reason: reason?.into(), span: file.span(table["id"].span()) })
+    Some(AcceptedFinding { id: id?.into(), reason: reason?.into(), span: file.span(table["id"].span()) })
 }
 
 /// `pearl2rs accept`. It adds to the file, and leaves what is there as it is.

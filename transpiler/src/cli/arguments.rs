@@ -116,7 +116,7 @@ pub(super) enum Command {
 }
 
 #[derive(Args)]
-pub(super) struct Input {
+pub(super) struct InputArguments {
     /// The source files of one program, folders that hold them, or its pearl.toml [default: the nearest pearl.toml]
     #[arg(value_name = "FILE")]
     paths: Vec<PathBuf>,
@@ -143,7 +143,7 @@ pub(super) struct Input {
 #[derive(Args)]
 pub(super) struct Check {
     #[command(flatten)]
-    pub input: Input,
+    pub input: InputArguments,
     /// Also give the audit's findings, the worst first: races, deadlocks, starving loops, dead code and more
     #[arg(long)]
     pub findings: bool,
@@ -162,7 +162,7 @@ pub(super) struct Check {
 #[command(group = ArgGroup::new("which").required(true).multiple(true))]
 pub(super) struct Accept {
     #[command(flatten)]
-    pub input: Input,
+    pub input: InputArguments,
     /// A finding, such as P070-1a2b3c4d
     #[arg(long, value_delimiter = ',', group = "which")]
     pub id: Vec<String>,
@@ -183,7 +183,7 @@ pub(super) struct Accept {
 #[derive(Args)]
 pub(super) struct Convert {
     #[command(flatten)]
-    pub input: Input,
+    pub input: InputArguments,
     /// The folder of the crate
     #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub output: PathBuf,
@@ -216,7 +216,7 @@ pub(super) struct Convert {
 #[derive(Args)]
 pub(super) struct Run {
     #[command(flatten)]
-    pub input: Input,
+    pub input: InputArguments,
     /// Optimise the program: it builds slower and runs faster
     #[arg(long)]
     pub release: bool,
@@ -240,7 +240,7 @@ pub(super) struct Attach {
 #[derive(Args)]
 pub(super) struct Stubs {
     #[command(flatten)]
-    pub input: Input,
+    pub input: InputArguments,
     /// The file to write, which must not exist yet
     #[arg(short, long, value_name = "FILE", default_value = "externals.rs")]
     pub output: PathBuf,
@@ -257,7 +257,7 @@ pub(super) enum MessageFormat {
     Sarif,
 }
 
-impl Input {
+impl InputArguments {
     pub fn project(&self) -> Result<Project, Error> {
         let warnings = WarningPolicy { allowed: self.allow.clone(), denies: self.deny_warnings };
         let mut options = Options { warnings, defines: self.defines.clone(), ..Options::default() };

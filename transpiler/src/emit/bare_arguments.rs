@@ -7,7 +7,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::Emitter;
-use super::code::Code;
+use super::code::RustCode;
 use super::expression::Context;
 use super::literal::{can_be_bare, literal_of};
 use crate::analysis::Analysis;
@@ -45,7 +45,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// A literal that is out of range raises its signal in the call, not in the procedure.
-    pub(super) fn converted_argument(&mut self, argument: &Expr) -> Code {
+    pub(super) fn converted_argument(&mut self, argument: &Expr) -> RustCode {
         let must_be_made = literal_of(argument).is_some() && !can_be_bare(argument);
         self.value(argument, if must_be_made { Context::Exact } else { Context::Converting })
     }

@@ -4,11 +4,11 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::Emitter;
-use super::code::{Code, ident};
-use super::comments::Side;
+use super::code::{RustCode, ident};
+use super::comments::CommentSide;
 use super::expression::Context;
 use super::literal::literal_of;
-use super::names::{Case, free_name};
+use super::names::{LetterCase, free_name};
 use super::place::{Borrow, Form, Pointer, owner_form};
 use super::types::as_path;
 use crate::analysis::Class;
@@ -39,16 +39,16 @@ pub(super) enum Passing {
 }
 
 impl Emitter<'_> {
-    pub(super) fn variable(&mut self, id: VariableId, span: Span) -> (Code, Form) {
+    pub(super) fn variable(&mut self, id: VariableId, span: Span) -> (RustCode, Form) {
         if let Some(binding) = self.function.scope.iter().rev().find(|binding| binding.variable == id) {
-            return (Code::atom(ident(&binding.name)), binding.form);
+            return (RustCode::atom(ident(&binding.name)), binding.form);
         }
         let variable = &self.program[id];
         let Some((module, name)) = self.names.globals.get(&id) else {
             self.impossible(span, &format!("this use of `{}` before its declaration", variable.name))
         };
         if self.analysis.constants.contains(id) {
-            return (Code::atom(name), Form::default());
+            return (RustCode::atom(name), Form::default());
         }
         let (field, form) =
             (self.field_of_program(*module, name), owner_form(&variable.ty, self.analysis.storage.class(id)));
@@ -59,21 +59,21 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn field_of_program(&self, module: usize, name: &Ident) -> Code {
+    pub(super) fn field_of_program(&self, module: usize, name: &Ident) -> RustCode {
         if !self.function.is_in_segment && self.function.aliased_modules.contains(&module) {
             let alias = &self.names.modules[module].name;
-            return Code::atom(quote!(#alias.#name));
+            return RustCode::atom(quote!(#alias.#name));
         }
         let (program, module) = (
             self.function.program(),
             (self.program.modules.len() > 1).then(|| &self.names.modules[module].name).into_iter(),
         );
-        Code::atom(quote!(#program #(.#module)* .#name))
+        RustCode::atom(quote!(#program #(.#module)* .#name))
     }
 
     /// Brings a variable into scope. No local hides another, so that captured variables stay within reach.
     pub(super) fn bind(&mut self, variable: VariableId, form: Form) -> Ident {
-        let case = if self.analysis.constants.contains(variable) { Case::Shouty } else { Case::Snake };
+        let case = if self.analysis.constants.contains(variable) { LetterCase::Shouty } else { LetterCase::Snake };
         let scope = &self.function.scope;
         // An inner signal or table makes the outer one unneeded, and an item of I/O is done with after its statement.
         let is_short_lived = |id: VariableId| match &self.program[id] {
@@ -181,7 +181,7 @@ impl Emitter<'_> {
     }
 
     /// The argument that binds `name` to a place.
-    pub(super) fn pass(&mut self, name: VariableId, passing: Passing, argument: &Expr) -> Code {
+    pub(super) fn pass(&mut self, name: VariableId, passing: Passing, argument: &Expr) -> RustCode {
         let access = self.analysis.storage.access(self.program, argument);
         let has_storage = |variable: VariableId| {
             !self.analysis.constants.contains(variable) && self.program[variable].role != Role::Counter
@@ -197,7 +197,7 @@ impl Emitter<'_> {
                 if argument.is_place()
                     || matches!(argument.kind, ExprKind::Default | ExprKind::Constant(Constant::Duration(0)))
                 {
-                    Code::atom(quote!({ #value }))
+                    RustCode::atom(quote!({ #value }))
                 } else {
                     value
                 }
@@ -208,7 +208,7 @@ impl Emitter<'_> {
             }
             Passing::Storage if self.analysis.usage[name].changed && is_variable => {
                 let local = self.place(argument).borrowed_mutably();
-                Code::atom(quote!(lend(#local))).prefixed(quote!(&))
+                RustCode::atom(quote!(lend(#local))).prefixed(quote!(&))
             }
             Passing::Storage => self.initial_storage(&argument.ty, Class::Cell, Some(argument)).prefixed(quote!(&)),
             Passing::Handle => self.handle(argument, self.analysis.storage.class(name)).borrowed(),
@@ -216,7 +216,7 @@ impl Emitter<'_> {
     }
 
     /// What a subtask or a procedure value keeps of a variable.
-    pub(super) fn kept(&mut self, variable: VariableId, span: Span) -> Code {
+    pub(super) fn kept(&mut self, variable: VariableId, span: Span) -> RustCode {
         let name = self.program.variable(variable, span);
         match self.passing(variable, true) {
             Passing::Handle => self.owned_handle(&name, self.analysis.storage.class(variable)),
@@ -236,9 +236,9 @@ impl Emitter<'_> {
             && variable.role == Role::Variable
             && variable.ty.element().is_simple()
             && variable.expressions().all(is_unset)
-            && [statement.span, variable.span]
-                .iter()
-                .all(|&span| !self.comments.has(span, &[Side::Before, Side::Trailing, Side::After]))
+            && [statement.span, variable.span].iter().all(|&span| {
+                !self.comments.has(span, &[CommentSide::Before, CommentSide::Trailing, CommentSide::After])
+            })
     }
 
     pub(super) fn declaration(&mut self, id: VariableId) -> TokenStream {
@@ -268,7 +268,7 @@ impl Emitter<'_> {
     }
 
     /// `let` for a variable that owns its storage.
-    pub(super) fn local(&mut self, id: VariableId, value: Code) -> TokenStream {
+    pub(super) fn local(&mut self, id: VariableId, value: RustCode) -> TokenStream {
         let (variable, class) = (&self.program[id], self.analysis.storage.class(id));
         let (ty, name) = (self.storage_type(&variable.ty, class), self.bind(id, owner_form(&variable.ty, class)));
         let mutable = self.mutability(id);
@@ -317,7 +317,7 @@ impl Emitter<'_> {
         false
     }
 
-    pub(super) fn constant_value(&mut self, id: VariableId) -> Code {
+    pub(super) fn constant_value(&mut self, id: VariableId) -> RustCode {
         let variable = &self.program[id];
         let Some(initial) = &variable.initial else { return self.default_value(&variable.ty, Context::Exact) };
         match self.program.evaluate(initial).or_else(|| literal_of(initial)) {
@@ -329,14 +329,14 @@ impl Emitter<'_> {
     }
 
     /// New storage of a type that Rust can infer.
-    pub(super) fn initial_storage(&mut self, ty: &Type, class: Class, value: Option<&Expr>) -> Code {
+    pub(super) fn initial_storage(&mut self, ty: &Type, class: Class, value: Option<&Expr>) -> RustCode {
         let path = as_path(self.storage_type(ty, class), true);
         let Some(value) = value.filter(|value| !matches!(value.kind, ExprKind::Default)) else {
             let is_simple = class == Class::Plain && !matches!(ty, Type::Array(_));
             return if is_simple {
                 self.default_value(ty, Context::Inferred)
             } else {
-                Code::atom(quote!(#path::default()))
+                RustCode::atom(quote!(#path::default()))
             };
         };
         let (method, argument) = match (ty, class, &value.kind) {
@@ -352,16 +352,16 @@ impl Emitter<'_> {
             (_, Class::Image, _) => ("holding", self.value(value, Context::Inferred)),
         };
         let method = ident(method);
-        Code::atom(quote!(#path::#method(#argument)))
+        RustCode::atom(quote!(#path::#method(#argument)))
     }
 
-    fn dynamic_array(&mut self, bounds: &[(Expr, Expr)], initial: Option<&Expr>) -> Code {
+    fn dynamic_array(&mut self, bounds: &[(Expr, Expr)], initial: Option<&Expr>) -> RustCode {
         let pairs: Vec<TokenStream> = bounds
             .iter()
             .map(|(lower, upper)| [self.whole_number(lower), self.whole_number(upper)])
             .map(|[lower, upper]| quote!((#lower, #upper)))
             .collect();
-        let array = Code::atom(quote!(View::new([#(#pairs),*])));
+        let array = RustCode::atom(quote!(View::new([#(#pairs),*])));
         match initial {
             None | Some(Expr { kind: ExprKind::Default, .. }) => array,
             Some(Expr { kind: ExprKind::Array(elements), .. }) => {
@@ -376,7 +376,7 @@ impl Emitter<'_> {
     }
 
     /// The elements of a display as a Rust array. They must have one type, so either all are bare literals or none.
-    pub(super) fn elements(&mut self, elements: &[Expr]) -> Code {
+    pub(super) fn elements(&mut self, elements: &[Expr]) -> RustCode {
         let is_bare = |element: &Expr| match literal_of(element) {
             Some(Constant::Chars(bytes)) => std::str::from_utf8(&bytes).is_ok(),
             Some(Constant::Float(value)) => !value.is_nan(),
@@ -384,6 +384,6 @@ impl Emitter<'_> {
         };
         let context = if elements.iter().all(is_bare) { Context::Converting } else { Context::Exact };
         let elements = elements.iter().map(|element| self.value(element, context));
-        Code::atom(quote!([#(#elements),*]))
+        RustCode::atom(quote!([#(#elements),*]))
     }
 }

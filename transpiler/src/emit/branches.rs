@@ -4,8 +4,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Emitter;
-use super::code::{Code, Level, number};
-use super::comments::Side;
+use super::code::{Level, RustCode, number};
+use super::comments::CommentSide;
 use super::expression::Context;
 use crate::ast::{Constant, Expr, ExprKind, Opaque, Statement, Type};
 use crate::lowered::{Case, CaseArm, Stmt, StmtKind};
@@ -43,7 +43,9 @@ impl Emitter<'_> {
             [before @ .., last]
                 if is_tail
                     && self.is_idle_return(last)
-                    && !self.comments.has(last.span, &[Side::Before, Side::Trailing, Side::After]) =>
+                    && !self
+                        .comments
+                        .has(last.span, &[CommentSide::Before, CommentSide::Trailing, CommentSide::After]) =>
             {
                 before
             }
@@ -52,7 +54,7 @@ impl Emitter<'_> {
     }
 
     /// The condition of a loop, which may have been that of an IF in it.
-    pub(super) fn loop_condition(&mut self, condition: &Expr) -> Code {
+    pub(super) fn loop_condition(&mut self, condition: &Expr) -> RustCode {
         let code = self.condition(condition);
         match self.tests.statement_of(condition) {
             Some(statement) => self.standing_for(code, statement),
@@ -142,7 +144,10 @@ impl Emitter<'_> {
             }
         };
         match self.function.without_implied_jump(body) {
-            [only] if is_expression(only) && !self.comments.has(only.span, &[Side::Trailing, Side::After]) => {
+            [only]
+                if is_expression(only)
+                    && !self.comments.has(only.span, &[CommentSide::Trailing, CommentSide::After]) =>
+            {
                 let (mark, value) = (self.arm_mark(only.span), self.simple_statement(only, is_tail));
                 quote!(#mark #pattern => #value,)
             }
@@ -184,7 +189,7 @@ impl Emitter<'_> {
         ranges.sort_unstable();
         ranges.dedup_by(|next, range| (range.1.checked_add(1) == Some(next.0)).then(|| range.1 = next.1).is_some());
         let spell = |value: i64| {
-            if is_char { Code::atom(proc_macro2::Literal::byte_character(value as u8)) } else { number(value) }
+            if is_char { RustCode::atom(proc_macro2::Literal::byte_character(value as u8)) } else { number(value) }
         };
         let patterns = ranges.into_iter().map(|(first, last)| match (spell(first), spell(last)) {
             (only, _) if first == last => quote!(#only),

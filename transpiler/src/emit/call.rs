@@ -4,7 +4,7 @@ use quote::quote;
 
 use super::Emitter;
 use super::binding::Passing;
-use super::code::{Code, spelled};
+use super::code::{RustCode, spelled};
 use super::expression::Context;
 use super::literal::{grouped, literal_of};
 use super::place::{Borrow, Form};
@@ -19,7 +19,7 @@ use crate::source::Span;
 
 impl Emitter<'_> {
     /// A call without its `?`, and whether it needs one.
-    pub(super) fn call(&mut self, expression: &Expr) -> (Code, bool) {
+    pub(super) fn call(&mut self, expression: &Expr) -> (RustCode, bool) {
         let code = match &expression.kind {
             ExprKind::Call(Callee::Routine(routine), arguments) => {
                 self.awaited_call(*routine, arguments, expression.span)
@@ -28,7 +28,7 @@ impl Emitter<'_> {
                 waited_for(expression) =>
             {
                 let call = self.routine_call(*routine, arguments, *span);
-                Code::atom(quote!(wait_here(#call)))
+                RustCode::atom(quote!(wait_here(#call)))
             }
             ExprKind::Runtime(call) => self.runtime_call(call, &expression.ty),
             ExprKind::Transfer(transfer) => self.transfer(transfer),
@@ -44,12 +44,12 @@ impl Emitter<'_> {
         }
     }
 
-    fn awaited_call(&mut self, id: RoutineId, arguments: &[Expr], span: Span) -> Code {
+    fn awaited_call(&mut self, id: RoutineId, arguments: &[Expr], span: Span) -> RustCode {
         let waits = self.analysis.effects[id].waits.then(|| quote!(.await));
         self.routine_call(id, arguments, span).then(quote!(#waits))
     }
 
-    fn routine_call(&mut self, id: RoutineId, arguments: &[Expr], span: Span) -> Code {
+    fn routine_call(&mut self, id: RoutineId, arguments: &[Expr], span: Span) -> RustCode {
         let routine = &self.program[id];
         let (mut passed, forwarder) = (Vec::new(), self.forwarder_for(id, arguments));
         for (&parameter, argument) in routine.parameters.iter().zip(arguments) {
@@ -64,7 +64,7 @@ impl Emitter<'_> {
         passed.extend(self.captured_arguments(id, span));
         let (program, name) = (self.function.program(), forwarder.unwrap_or(&self.names.routines[id.index()]));
         let externals = (routine.missing && routine.kind != RoutineKind::Task).then(|| quote!(.externals));
-        Code::atom(quote!(#program #externals.#name(#(#passed),*)))
+        RustCode::atom(quote!(#program #externals.#name(#(#passed),*)))
     }
 
     /// None for a parameter that owns its value. An object is always borrowed.
@@ -73,7 +73,7 @@ impl Emitter<'_> {
         (*role == Role::ReferenceParameter || matches!(ty, Type::Object(_))).then(|| self.passing(parameter, false))
     }
 
-    fn transfer(&mut self, transfer: &Transfer) -> Code {
+    fn transfer(&mut self, transfer: &Transfer) -> RustCode {
         if let Some(output) = self.output(transfer) {
             return output;
         }
@@ -84,23 +84,23 @@ impl Emitter<'_> {
         })
     }
 
-    fn runtime_call(&mut self, call: &RuntimeCall, ty: &Type) -> Code {
+    fn runtime_call(&mut self, call: &RuntimeCall, ty: &Type) -> RustCode {
         let mut name = spelled(call.operation.spelling);
         if matches!(call.form, RuntimeForm::Constructor | RuntimeForm::Variant) {
             let owner = as_path(self.value_type(ty), false);
             name = quote!(#owner::#name);
         }
         let (head, first) = match (call.form, &call.arguments[..]) {
-            (RuntimeForm::Path | RuntimeForm::Variant, _) => return Code::atom(name),
+            (RuntimeForm::Path | RuntimeForm::Variant, _) => return RustCode::atom(name),
             (RuntimeForm::Method, [receiver, ..]) => (self.receiver_argument(receiver).then(quote!(.#name)), 1),
-            _ => (Code::atom(name), 0),
+            _ => (RustCode::atom(name), 0),
         };
         let arguments = self.arguments(call, first);
         let waits = call.operation.waits().then(|| quote!(.await));
         head.then(quote!((#(#arguments),*) #waits))
     }
 
-    pub(super) fn receiver_argument(&mut self, receiver: &Argument) -> Code {
+    pub(super) fn receiver_argument(&mut self, receiver: &Argument) -> RustCode {
         match receiver {
             Argument::Borrow(place) | Argument::Sink(place) => self.place(place).code,
             Argument::Value(value) if self.is_copy(&value.ty) => self.receiver(value).code,
@@ -110,11 +110,11 @@ impl Emitter<'_> {
     }
 
     /// Those from the index `first` on.
-    fn arguments(&mut self, call: &RuntimeCall, first: usize) -> Vec<Code> {
+    fn arguments(&mut self, call: &RuntimeCall, first: usize) -> Vec<RustCode> {
         call.arguments[first..].iter().map(|argument| self.argument_of(call, argument)).collect()
     }
 
-    pub(super) fn argument_of(&mut self, call: &RuntimeCall, argument: &Argument) -> Code {
+    pub(super) fn argument_of(&mut self, call: &RuntimeCall, argument: &Argument) -> RustCode {
         // These formats show the value alone. Others take their width from its precision, or transfer its bytes.
         let ignores_precision =
             matches!(call.operation, op73::I | op73::F | op73::E | op90::F | op90::F_POINT | op90::E | op90::E_POINT);
@@ -122,7 +122,7 @@ impl Emitter<'_> {
     }
 
     /// An item of output that is a literal, if Rust's own type for it gives the same result.
-    fn bare_number(&mut self, argument: &Argument, ignores_precision: bool) -> Option<Code> {
+    fn bare_number(&mut self, argument: &Argument, ignores_precision: bool) -> Option<RustCode> {
         let Argument::Source(item) = argument else { return None };
         match (literal_of(item)?, &item.ty) {
             (literal @ Constant::Fixed(value), &Type::Fixed(precision)) if precision == 31 || ignores_precision => {
@@ -133,7 +133,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn argument(&mut self, argument: &Argument) -> Code {
+    fn argument(&mut self, argument: &Argument) -> RustCode {
         match argument {
             Argument::Source(item) if item.ty.is_aggregate() => self.place(item).borrowed_exactly(),
             Argument::Source(item) if item.ty == Type::Text && item.is_place() => {
@@ -156,35 +156,35 @@ impl Emitter<'_> {
             },
             Argument::Borrow(object) if matches!(object.ty, Type::Object(_)) => self.place(object).borrowed(),
             Argument::Borrow(place) => self.place(place).borrowed_exactly(),
-            Argument::Text(text) => Code::atom(text),
+            Argument::Text(text) => RustCode::atom(text),
             Argument::List(items) => {
                 let items = items.iter().map(|item| match item {
                     Argument::Borrow(place) => self.place(place).borrowed_exactly(),
                     other => self.argument(other),
                 });
-                Code::atom(quote!([#(#items),*])).prefixed(quote!(&))
+                RustCode::atom(quote!([#(#items),*])).prefixed(quote!(&))
             }
             Argument::Closure(parameter, chain) => {
                 let (parameter, chain) = (spelled(parameter.spelling), self.value(chain, Context::Exact));
-                Code::new(super::code::Level::Braced, quote!(|#parameter| #chain))
+                RustCode::new(super::code::Level::Braced, quote!(|#parameter| #chain))
             }
         }
     }
 
     /// A routine that the runtime is to run later, with what it shares of the routines around it.
-    pub(super) fn segment(&mut self, routine: RoutineId, span: Span) -> Code {
+    pub(super) fn segment(&mut self, routine: RoutineId, span: Span) -> RustCode {
         let captures = self.analysis.captures.of(routine);
-        let kept: Vec<Code> = captures.iter().map(|&variable| self.kept(variable, span)).collect();
+        let kept: Vec<RustCode> = captures.iter().map(|&variable| self.kept(variable, span)).collect();
         if !self.names.capture_structs.contains_key(&routine) {
             let (name, comma) = (&self.names.routines[routine.index()], (kept.len() == 1).then(|| quote!(,)));
-            return Code::atom(quote!(Segment::of(Self::#name, (#(#kept),* #comma))));
+            return RustCode::atom(quote!(Segment::of(Self::#name, (#(#kept),* #comma))));
         }
         let outer = std::mem::take(&mut self.function.scope);
         let names: Vec<_> = captures.iter().map(|&variable| self.bind_kept(variable, Borrow::Owned)).collect();
         self.function.is_in_segment = true;
         let call = self.awaited_call(routine, &[], span);
         (self.function.scope, self.function.is_in_segment) = (outer, false);
-        Code::atom(quote!(Segment::new((#(#kept),*), |program: Arc<Self>, (#(#names),*)| async move { #call })))
+        RustCode::atom(quote!(Segment::new((#(#kept),*), |program: Arc<Self>, (#(#names),*)| async move { #call })))
     }
 
     /// Binds what [`Self::kept`] has given. `borrow` is how the handles among it are held.
@@ -194,30 +194,30 @@ impl Emitter<'_> {
         self.bind(variable, if passing == Passing::Copy { form } else { Form { borrow, ..form } })
     }
 
-    pub(super) fn procedure_value(&mut self, routine: RoutineId, expression: &Expr) -> Code {
-        let kept: Vec<Code> =
+    pub(super) fn procedure_value(&mut self, routine: RoutineId, expression: &Expr) -> RustCode {
+        let kept: Vec<RustCode> =
             self.analysis.captures.of(routine).iter().map(|&variable| self.kept(variable, expression.span)).collect();
         self.procedure_variant(routine, expression, &kept)
     }
 
     /// The pattern of a dispatcher's arm, which brings the procedure's captures into scope.
-    pub(super) fn procedure_pattern(&mut self, routine: RoutineId, expression: &Expr) -> Code {
-        let names: Vec<Code> = self
+    pub(super) fn procedure_pattern(&mut self, routine: RoutineId, expression: &Expr) -> RustCode {
+        let names: Vec<RustCode> = self
             .analysis
             .captures
             .of(routine)
             .iter()
-            .map(|&variable| Code::atom(self.bind_kept(variable, Borrow::Owned)))
+            .map(|&variable| RustCode::atom(self.bind_kept(variable, Borrow::Owned)))
             .collect();
         self.procedure_variant(routine, expression, &names)
     }
 
-    fn procedure_variant(&mut self, routine: RoutineId, expression: &Expr, fields: &[Code]) -> Code {
+    fn procedure_variant(&mut self, routine: RoutineId, expression: &Expr, fields: &[RustCode]) -> RustCode {
         let Some((name, variants)) = self.procedure_enum(&expression.ty) else {
             self.impossible(expression.span, "this procedure value");
         };
         let (variant, fields) = (variants.get(&routine), (!fields.is_empty()).then(|| quote!((#(#fields),*))));
-        Code::atom(quote!(#name::#variant #fields))
+        RustCode::atom(quote!(#name::#variant #fields))
     }
 }
 

@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::Emitter;
 use super::binding::Passing;
-use super::code::Code;
+use super::code::RustCode;
 use crate::ast::{RoutineId, VariableId};
 use crate::source::Span;
 
@@ -28,15 +28,15 @@ impl Emitter<'_> {
     }
 
     /// The arguments that a call has beyond those of the source.
-    pub(super) fn captured_arguments(&mut self, routine: RoutineId, span: Span) -> Vec<Code> {
+    pub(super) fn captured_arguments(&mut self, routine: RoutineId, span: Span) -> Vec<RustCode> {
         let captures = self.analysis.captures.of(routine);
         let pass = |&variable: &VariableId| {
             self.pass(variable, self.capture_passing(routine, variable), &self.program.variable(variable, span))
         };
-        let arguments: Vec<Code> = captures.iter().map(pass).collect();
+        let arguments: Vec<RustCode> = captures.iter().map(pass).collect();
         let Some((name, fields)) = self.names.capture_structs.get(&routine) else { return arguments };
         let fields = fields.iter().zip(arguments).map(|(field, value)| field_with(field, quote!(#value)));
-        vec![Code::atom(quote!(#name { #(#fields),* }))]
+        vec![RustCode::atom(quote!(#name { #(#fields),* }))]
     }
 
     /// The parameter for the struct, if the routine has one, and the `let` that takes it apart.

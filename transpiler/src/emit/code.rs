@@ -21,12 +21,12 @@ pub(super) enum Level {
 }
 
 #[derive(Clone)]
-pub(super) struct Code {
+pub(super) struct RustCode {
     tokens: TokenStream,
     level: Level,
 }
 
-impl Code {
+impl RustCode {
     pub(super) fn new(level: Level, tokens: TokenStream) -> Self {
         Self { tokens, level }
     }
@@ -62,7 +62,7 @@ impl Code {
         Self::new(Level::Prefix, quote!(#prefix #operand))
     }
 
-    pub(super) fn infix(self, level: Level, sign: TokenStream, right: Code) -> Self {
+    pub(super) fn infix(self, level: Level, sign: TokenStream, right: RustCode) -> Self {
         let left = if level == Level::Comparison { self.above(level) } else { self.at(level) };
         let right = right.above(level);
         Self::new(level, quote!(#left #sign #right))
@@ -73,7 +73,7 @@ impl Code {
     }
 }
 
-impl ToTokens for Code {
+impl ToTokens for RustCode {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         self.tokens.to_tokens(tokens);
     }
@@ -88,9 +88,9 @@ pub(super) fn ident(name: &str) -> Ident {
 }
 
 /// A number without a suffix.
-pub(super) fn number(value: impl Into<i128>) -> Code {
+pub(super) fn number(value: impl Into<i128>) -> RustCode {
     let value: i128 = value.into();
-    let magnitude = Code::atom(Literal::u128_unsuffixed(value.unsigned_abs()));
+    let magnitude = RustCode::atom(Literal::u128_unsuffixed(value.unsigned_abs()));
     if value < 0 { magnitude.prefixed(quote!(-)) } else { magnitude }
 }
 

@@ -14,7 +14,7 @@ use crate::lowered::{Loop, Stmt, StmtKind};
 
 /// A block, loop or closure that jumps can leave or repeat.
 #[derive(Default)]
-pub(super) struct Target {
+pub(super) struct JumpTarget {
     name: String,
     /// The labels that `break` reaches.
     exits: Vec<LabelId>,
@@ -25,7 +25,7 @@ pub(super) struct Target {
     is_named: bool,
 }
 
-impl Target {
+impl JumpTarget {
     pub(super) fn of_loop(exits: Vec<LabelId>, repeats: Vec<LabelId>) -> Self {
         Self { exits, repeats, is_loop: true, ..Self::default() }
     }
@@ -98,7 +98,7 @@ impl Emitter<'_> {
     /// Writes a body that jumps may leave, and gives its label if one of them needs it.
     pub(super) fn with_target<Body>(
         &mut self,
-        mut target: Target,
+        mut target: JumpTarget,
         body: impl FnOnce(&mut Self) -> Body,
     ) -> (Option<TokenStream>, Body) {
         let source_name = target
@@ -110,7 +110,7 @@ impl Emitter<'_> {
         let is_taken = |name: &str| self.function.targets.iter().any(|outer| outer.name == name);
         let default = if target.is_loop { "outer" } else { "block" };
         target.name = free_name(
-            names::Case::Snake,
+            names::LetterCase::Snake,
             source_name.map_or(default, String::as_str),
             if target.is_loop { "loop" } else { "inner" },
             &is_taken,
@@ -151,8 +151,9 @@ impl Emitter<'_> {
 
     fn block(&mut self, body: &[Stmt], exits: Vec<LabelId>, is_tail: bool) -> TokenStream {
         if exits.iter().any(|&label| tree::jumps_to(body, label)) {
-            let (label, body) =
-                self.with_target(Target { exits, ..Target::default() }, |emitter| emitter.statements(body, is_tail));
+            let (label, body) = self.with_target(JumpTarget { exits, ..JumpTarget::default() }, |emitter| {
+                emitter.statements(body, is_tail)
+            });
             return quote!(#label { #body });
         }
         let statements = self.statements(body, is_tail);
@@ -193,7 +194,7 @@ impl Emitter<'_> {
             };
             (opening, if always_waits(&head.body) { TokenStream::new() } else { checkpoint })
         };
-        let target = Target::of_loop(exits, repeats);
+        let target = JumpTarget::of_loop(exits, repeats);
         let (label, body) = self.with_target(target, |emitter| emitter.statements(&head.body, false));
         self.function.scope.truncate(outer);
         self.function.counters.truncate(outer_counters);

@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::Emitter;
 use super::captures::field_with;
-use super::code::{Code, Level, number};
+use super::code::{Level, RustCode, number};
 use super::literal::{integer, literal_of, padded, string};
 use super::types::as_path;
 use crate::analysis::lower::{CHOSEN_LABEL, SEGMENT};
@@ -24,7 +24,7 @@ pub(super) enum Context {
 }
 
 impl Emitter<'_> {
-    pub(super) fn value(&mut self, expression: &Expr, context: Context) -> Code {
+    pub(super) fn value(&mut self, expression: &Expr, context: Context) -> RustCode {
         let ty = &expression.ty;
         if let Some(old) = self.old_value(expression) {
             return old;
@@ -60,11 +60,11 @@ impl Emitter<'_> {
                     self.value(then, context),
                     self.value(otherwise, context),
                 );
-                Code::new(Level::Braced, quote!(if #condition { #then } else { #otherwise }))
+                RustCode::new(Level::Braced, quote!(if #condition { #then } else { #otherwise }))
             }
             ExprKind::Assign(target, value) => {
                 let (assignment, result) = (self.assignment(target, value), self.value(target, Context::Exact));
-                Code::new(Level::Braced, quote!({ #assignment; #result }))
+                RustCode::new(Level::Braced, quote!({ #assignment; #result }))
             }
             ExprKind::Let(..) => self.sequence(expression),
             ExprKind::Call(..) | ExprKind::Runtime(_) | ExprKind::Transfer(_) => {
@@ -75,17 +75,21 @@ impl Emitter<'_> {
             ExprKind::Procedure(routine) => self.procedure_value(*routine, expression),
             ExprKind::Label(label) => {
                 let variant = self.names.label(*label);
-                Code::atom(if *ty == CHOSEN_LABEL { quote!(Some(Label::#variant)) } else { quote!(Label::#variant) })
+                RustCode::atom(if *ty == CHOSEN_LABEL {
+                    quote!(Some(Label::#variant))
+                } else {
+                    quote!(Label::#variant)
+                })
             }
             ExprKind::Record(values) => self.record_value(expression, values),
             ExprKind::Array(elements) => self.display(expression, Some(elements)),
-            ExprKind::CurrentTask => Code::atom(quote!(Task::current())),
+            ExprKind::CurrentTask => RustCode::atom(quote!(Task::current())),
             ExprKind::TryRequest(semaphores) => self.synchronization("Sema", "try_request", semaphores),
             ExprKind::Invalid => self.impossible(expression.span, "this expression"),
         }
     }
 
-    pub(super) fn condition(&mut self, condition: &Expr) -> Code {
+    pub(super) fn condition(&mut self, condition: &Expr) -> RustCode {
         self.value(condition, Context::Exact)
     }
 
@@ -98,7 +102,7 @@ impl Emitter<'_> {
     }
 
     /// For a parameter that takes any whole number.
-    pub(super) fn count(&mut self, expression: &Expr) -> Code {
+    pub(super) fn count(&mut self, expression: &Expr) -> RustCode {
         match (literal_of(expression), &expression.kind, &expression.ty) {
             (Some(Constant::Fixed(value)), ..) => integer(value),
             (_, ExprKind::Convert(operand), Type::Fixed(wide)) if matches!(operand.ty, Type::Fixed(narrow) if narrow <= *wide) => {
@@ -109,16 +113,16 @@ impl Emitter<'_> {
     }
 
     /// As an `i64`.
-    pub(super) fn whole_number(&mut self, expression: &Expr) -> Code {
+    pub(super) fn whole_number(&mut self, expression: &Expr) -> RustCode {
         if let Some(Constant::Fixed(value)) = literal_of(expression) {
             return number(value);
         }
         let value = self.count(expression);
-        Code::atom(quote!(i64::from(#value)))
+        RustCode::atom(quote!(i64::from(#value)))
     }
 
     /// For a parameter that takes any string. Without `needs_length`, a literal may leave out its padding.
-    pub(super) fn bytes(&mut self, expression: &Expr, needs_length: bool) -> Code {
+    pub(super) fn bytes(&mut self, expression: &Expr, needs_length: bool) -> RustCode {
         match (literal_of(expression), &expression.kind, &expression.ty) {
             (Some(Constant::Chars(bytes)), _, ty) => string(&if needs_length { padded(bytes, ty) } else { bytes }),
             (_, ExprKind::Convert(operand), Type::Text) if matches!(operand.ty, Type::Chars(_)) => {
@@ -128,7 +132,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn selection(&mut self, selection: &Selection, ty: &Type, context: Context) -> Code {
+    fn selection(&mut self, selection: &Selection, ty: &Type, context: Context) -> RustCode {
         let string = &selection.string;
         let is_cell = string.is_place() && self.analysis.storage.access(self.program, string) == Class::Cell;
         let whole = match (&string.ty, ty) {
@@ -150,7 +154,7 @@ impl Emitter<'_> {
     }
 
     /// A block of named values and assignments, and then the result.
-    fn sequence(&mut self, mut rest: &Expr) -> Code {
+    fn sequence(&mut self, mut rest: &Expr) -> RustCode {
         let (outer, mut steps) = (self.function.scope.len(), TokenStream::new());
         while let ExprKind::Let(name, first, after) = &rest.kind {
             steps.extend(match (name, &first.kind) {
@@ -168,10 +172,10 @@ impl Emitter<'_> {
         }
         let result = self.value(rest, Context::Exact);
         self.function.scope.truncate(outer);
-        Code::new(Level::Braced, quote!({ #steps #result }))
+        RustCode::new(Level::Braced, quote!({ #steps #result }))
     }
 
-    fn record_value(&mut self, expression: &Expr, values: &[Expr]) -> Code {
+    fn record_value(&mut self, expression: &Expr, values: &[Expr]) -> RustCode {
         let Type::Record(record) = expression.ty else { self.impossible(expression.span, "this display") };
         let (name, fields) = self.record_names(record);
         let fields: Vec<TokenStream> = (fields.iter().zip(values).zip(&self.program[record].fields).enumerate())
@@ -184,10 +188,10 @@ impl Emitter<'_> {
                 field_with(name, quote!(#value))
             })
             .collect();
-        Code::new(Level::StructLiteral, quote!(#name { #(#fields),* }))
+        RustCode::new(Level::StructLiteral, quote!(#name { #(#fields),* }))
     }
 
-    fn display(&mut self, expression: &Expr, elements: Option<&[Expr]>) -> Code {
+    fn display(&mut self, expression: &Expr, elements: Option<&[Expr]>) -> RustCode {
         let Some(bounds) = expression.ty.as_array().and_then(|array| array.bounds.as_ref()) else {
             self.impossible(expression.span, "a display without constant bounds");
         };
@@ -199,7 +203,7 @@ impl Emitter<'_> {
             as_path(self.value_type(&expression.ty), false),
             elements.map(|elements| self.elements(elements)).into_iter(),
         );
-        Code::atom(quote!(#path::new([#(#bounds),*]) #(.filled(#elements))*))
+        RustCode::atom(quote!(#path::new([#(#bounds),*]) #(.filled(#elements))*))
     }
 }
 

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use super::Emitter;
-use super::control::{Target, leading_labels};
+use super::control::{JumpTarget, leading_labels};
 use super::place::Form;
 use crate::analysis::flow::completes;
 use crate::analysis::tree;
@@ -53,7 +53,7 @@ impl Emitter<'_> {
         let attempt = self.attempt(catch);
         let outer = self.function.scope.len();
         let signal = self.bind(catch.signal, Form::default());
-        let (label, handler) = self.with_target(Target::of_loop(exits.to_vec(), again), |emitter| {
+        let (label, handler) = self.with_target(JumpTarget::of_loop(exits.to_vec(), again), |emitter| {
             let Some(response) = response else { return emitter.statements(&catch.handler, false) };
             let (outcome, (signal, handler)) = (emitter.attempt(response), emitter.handler(response, false));
             quote!(let Err(#signal) = #outcome else { break }; #handler)
@@ -88,7 +88,7 @@ impl Emitter<'_> {
         }
         let (outer_fails, outer_targets) =
             (std::mem::replace(&mut self.function.fails, true), std::mem::take(&mut self.function.targets));
-        let target = Target::of_closure(leading_labels(catch.body.iter().rev()));
+        let target = JumpTarget::of_closure(leading_labels(catch.body.iter().rev()));
         (self.function.repeats, self.function.closures) = (self.function.repeats + 1, self.function.closures + 1);
         let (_, body) = self.with_target(target, |emitter| emitter.body(&catch.body));
         (self.function.repeats, self.function.closures) = (self.function.repeats - 1, self.function.closures - 1);

@@ -4,7 +4,7 @@ use proc_macro2::Literal;
 use quote::{ToTokens, quote};
 
 use super::Emitter;
-use super::code::{Code, ident, number, spelled};
+use super::code::{RustCode, ident, number, spelled};
 use super::expression::Context;
 use super::types::as_path;
 use crate::ast::{Constant, Expr, ExprKind, Type, Unary};
@@ -54,29 +54,29 @@ fn has_bare_form(value: &Constant, ty: &Type) -> bool {
 }
 
 /// A whole number for a parameter that takes any integer type, where Rust would assume 32 bits.
-pub(super) fn integer(value: i64) -> Code {
+pub(super) fn integer(value: i64) -> RustCode {
     if i32::try_from(value).is_ok() {
         grouped(value)
     } else {
-        Code::new(super::code::Level::Prefix, spelled(&format!("{}_i64", grouped(value).to_token_stream())))
+        RustCode::new(super::code::Level::Prefix, spelled(&format!("{}_i64", grouped(value).to_token_stream())))
     }
 }
 
 /// A long number has its digits in threes.
-pub(super) fn grouped(value: i64) -> Code {
+pub(super) fn grouped(value: i64) -> RustCode {
     const FIRST_LONG_NUMBER: u64 = 100_000;
     if value.unsigned_abs() < FIRST_LONG_NUMBER {
         return number(value);
     }
     let mut digits = value.unsigned_abs().to_string();
     (1..digits.len()).rev().skip(2).step_by(3).for_each(|position| digits.insert(position, '_'));
-    let magnitude = Code::atom(spelled(&digits));
+    let magnitude = RustCode::atom(spelled(&digits));
     if value < 0 { magnitude.prefixed(quote!(-)) } else { magnitude }
 }
 
 /// `"text"` where the bytes are UTF-8, else `b"text"`.
-pub(super) fn string(bytes: &[u8]) -> Code {
-    let Ok(text) = str::from_utf8(bytes) else { return Code::atom(Literal::byte_string(bytes)) };
+pub(super) fn string(bytes: &[u8]) -> RustCode {
+    let Ok(text) = str::from_utf8(bytes) else { return RustCode::atom(Literal::byte_string(bytes)) };
     let escaped = |letter: char| match letter {
         '\'' => "'".to_owned(),
         '\n' | '\r' | '\t' => letter.escape_debug().to_string(),
@@ -84,9 +84,9 @@ pub(super) fn string(bytes: &[u8]) -> Code {
         _ => letter.escape_debug().to_string(),
     };
     if text.contains(|letter: char| letter.is_ascii_control()) {
-        return Code::atom(spelled(&format!("\"{}\"", text.chars().map(escaped).collect::<String>())));
+        return RustCode::atom(spelled(&format!("\"{}\"", text.chars().map(escaped).collect::<String>())));
     }
-    Code::atom(Literal::string(text))
+    RustCode::atom(Literal::string(text))
 }
 
 /// The bytes of a string constant with the blanks that its type adds.
@@ -98,7 +98,7 @@ pub(super) fn padded(mut bytes: Vec<u8>, ty: &Type) -> Vec<u8> {
 }
 
 impl Emitter<'_> {
-    pub(super) fn literal(&mut self, value: &Constant, ty: &Type, context: Context) -> Code {
+    pub(super) fn literal(&mut self, value: &Constant, ty: &Type, context: Context) -> RustCode {
         if context == Context::Inferred && has_bare_form(value, ty) {
             return self.made_literal(value, ty, Context::Converting).then(quote!(.into()));
         }
@@ -106,12 +106,12 @@ impl Emitter<'_> {
     }
 
     /// By a constructor, which a `const` can call too, unless the place converts.
-    pub(super) fn made_literal(&mut self, value: &Constant, ty: &Type, context: Context) -> Code {
+    pub(super) fn made_literal(&mut self, value: &Constant, ty: &Type, context: Context) -> RustCode {
         let is_bare = context == Context::Converting;
         let path = as_path(self.value_type(ty), context == Context::Inferred);
-        let made = |method: &str, argument: Code| {
+        let made = |method: &str, argument: RustCode| {
             let method = ident(method);
-            Code::atom(quote!(#path::#method(#argument)))
+            RustCode::atom(quote!(#path::#method(#argument)))
         };
         match (value, ty) {
             (Constant::Fixed(value), _) if is_bare => grouped(*value),
@@ -119,10 +119,10 @@ impl Emitter<'_> {
             (Constant::Fixed(whole), _) => {
                 made(if value.converted(ty, ty).is_some() { "new" } else { "from" }, grouped(*whole))
             }
-            (Constant::Float(value), _) if value.is_nan() => Code::atom(quote!(#path::UNSET)),
+            (Constant::Float(value), _) if value.is_nan() => RustCode::atom(quote!(#path::UNSET)),
             (Constant::Float(value), _) if is_bare => self.float(*value, ty),
             (Constant::Float(value), _) => made("new", self.float(*value, ty)),
-            (Constant::Bits(bit), Type::Bits(1)) => Code::atom(*bit != 0),
+            (Constant::Bits(bit), Type::Bits(1)) => RustCode::atom(*bit != 0),
             (Constant::Bits(bits), Type::Bits(length)) => {
                 let length = *length as usize;
                 let digits = if length >= 8 && length.is_multiple_of(4) {
@@ -130,7 +130,7 @@ impl Emitter<'_> {
                 } else {
                     format!("0b{bits:0length$b}")
                 };
-                let digits = Code::atom(spelled(&digits));
+                let digits = RustCode::atom(spelled(&digits));
                 if is_bare { digits } else { made("new", digits) }
             }
             (Constant::Chars(bytes), Type::Text) => made("from", string(bytes)),
@@ -143,9 +143,9 @@ impl Emitter<'_> {
                     .into_iter()
                     .chain((fraction != 0).then_some(fraction))
                     .map(number);
-                made(if fraction == 0 { "from_hms" } else { "from_hms_micro" }, Code::atom(quote!(#(#parts),*)))
+                made(if fraction == 0 { "from_hms" } else { "from_hms_micro" }, RustCode::atom(quote!(#(#parts),*)))
             }
-            (Constant::Duration(0), _) => Code::atom(quote!(Duration::ZERO)),
+            (Constant::Duration(0), _) => RustCode::atom(quote!(Duration::ZERO)),
             (Constant::Duration(micros), _) => {
                 let units = [
                     ("from_hours", 3_600_000_000),
@@ -162,15 +162,15 @@ impl Emitter<'_> {
     }
 
     /// The shortest digits that give the same number.
-    pub(super) fn float(&mut self, value: f64, ty: &Type) -> Code {
+    pub(super) fn float(&mut self, value: f64, ty: &Type) -> RustCode {
         let digits =
             if *ty == Type::Float32 { format!("{:?}", value.abs() as f32) } else { format!("{:?}", value.abs()) };
-        let magnitude = Code::atom(spelled(&digits));
+        let magnitude = RustCode::atom(spelled(&digits));
         if value.is_sign_negative() { magnitude.prefixed(quote!(-)) } else { magnitude }
     }
 
     /// Zero, blanks, NIL or unset.
-    pub(super) fn default_value(&mut self, ty: &Type, context: Context) -> Code {
+    pub(super) fn default_value(&mut self, ty: &Type, context: Context) -> RustCode {
         let path = as_path(self.value_type(ty), context != Context::Exact);
         match ty {
             Type::Fixed(_) => self.literal(&Constant::Fixed(0), ty, context),
@@ -178,10 +178,10 @@ impl Emitter<'_> {
             Type::Bits(_) => self.literal(&Constant::Bits(0), ty, context),
             Type::Duration => self.literal(&Constant::Duration(0), ty, context),
             Type::Chars(_) if context == Context::Converting => string(b""),
-            Type::Ref(_) | Type::CharRef | Type::UntypedRef => Code::atom(quote!(#path::NIL)),
-            Type::Procedure(_) => Code::atom(quote!(#path::Nil)),
-            _ if *ty == crate::analysis::lower::CHOSEN_LABEL => Code::atom(quote!(None)),
-            _ => Code::atom(quote!(#path::default())),
+            Type::Ref(_) | Type::CharRef | Type::UntypedRef => RustCode::atom(quote!(#path::NIL)),
+            Type::Procedure(_) => RustCode::atom(quote!(#path::Nil)),
+            _ if *ty == crate::analysis::lower::CHOSEN_LABEL => RustCode::atom(quote!(None)),
+            _ => RustCode::atom(quote!(#path::default())),
         }
     }
 }

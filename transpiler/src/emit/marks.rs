@@ -7,8 +7,8 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
 use super::Emitter;
-use super::code::{Code, number};
-use super::comments::Side;
+use super::code::{RustCode, number};
+use super::comments::CommentSide;
 use super::comments::text::{Sorted, as_documentation, gist, lines, plain_lines, slashed, trailing_lines};
 use super::printer::Piece;
 use super::words;
@@ -50,7 +50,7 @@ pub(super) struct Inset {
 }
 
 impl Emitter<'_> {
-    fn mark(&mut self, mark: Mark) -> Code {
+    fn mark(&mut self, mark: Mark) -> RustCode {
         self.marks.push(mark);
         number(self.marks.len() as u64 - 1)
     }
@@ -79,7 +79,7 @@ impl Emitter<'_> {
     }
 
     fn position_mark(&mut self, span: Span) -> Mark {
-        let comments = self.comments.take(span, Side::Before);
+        let comments = self.comments.take(span, CommentSide::Before);
         let mut lines = self.paragraphs(&comments);
         let is_apart = comments.last().is_some_and(|last| last.span < span) && self.follows_blank_line(span);
         lines.extend(is_apart.then(String::new));
@@ -98,7 +98,7 @@ impl Emitter<'_> {
     }
 
     /// Code inside a statement that stands for another one. A failure in it names the line of that.
-    pub(super) fn standing_for(&mut self, code: Code, source: Span) -> Code {
+    pub(super) fn standing_for(&mut self, code: RustCode, source: Span) -> RustCode {
         code.map_tokens(|tokens| {
             let Some((marked, words_before, words)) = words::with_inset(&tokens, self.insets.len()) else {
                 return tokens;
@@ -110,7 +110,8 @@ impl Emitter<'_> {
 
     /// A statement with the comments beside and below it.
     pub(super) fn with_closing_comments(&mut self, code: TokenStream, statement: &Stmt) -> TokenStream {
-        let [trailing, after] = [Side::Trailing, Side::After].map(|side| self.comments.take_closing(statement, side));
+        let [trailing, after] =
+            [CommentSide::Trailing, CommentSide::After].map(|side| self.comments.take_closing(statement, side));
         if trailing.is_empty() && after.is_empty() {
             return code;
         }
@@ -127,14 +128,14 @@ impl Emitter<'_> {
 
     /// The comments that no statement of a routine has taken, and those after its END.
     pub(super) fn routine_end_marks(&mut self, span: Span) -> TokenStream {
-        let trailing = trailing_lines(&self.comments.take(span, Side::Trailing));
+        let trailing = trailing_lines(&self.comments.take(span, CommentSide::Trailing));
         let rest = self.comments.take_rest(span);
         let rest = self.paragraphs(&rest);
         [self.lines_mark(rest, Position::Inside), self.lines_mark(trailing, Position::Trailing)].into_iter().collect()
     }
 
     pub(super) fn leading_comments(&mut self, span: Span) -> TokenStream {
-        let comments = self.comments.take(span, Side::Before);
+        let comments = self.comments.take(span, CommentSide::Before);
         self.comment_mark(&comments)
     }
 
@@ -206,8 +207,10 @@ impl Emitter<'_> {
             comments_of.iter().copied().filter(|own| !self.comments.is_routine(*own)).collect();
         let mut take =
             |spans: &[Span], side| spans.iter().flat_map(|&own| self.comments.take(own, side)).collect::<Vec<_>>();
-        let mut comments = [take(comments_of, Side::Before), take(&declarations, Side::Trailing)].concat();
-        let (specified, headings) = (take(comments_of, Side::Specified), take(comments_of, Side::AboveSpecifications));
+        let mut comments =
+            [take(comments_of, CommentSide::Before), take(&declarations, CommentSide::Trailing)].concat();
+        let (specified, headings) =
+            (take(comments_of, CommentSide::Specified), take(comments_of, CommentSide::AboveSpecifications));
         comments.sort_by_key(|comment| comment.span);
         // The heading of a routine may stand a blank line above it.
         let has_heading = comments_of.iter().any(|own| self.comments.is_routine(*own));
@@ -247,7 +250,7 @@ impl Emitter<'_> {
 
     /// The lines at the head of a module's file.
     pub(super) fn module_header(&mut self, name: &str, span: Span) -> Vec<String> {
-        let Sorted { mut plain, documentation } = Sorted::of(&self.comments.take(span, Side::Before));
+        let Sorted { mut plain, documentation } = Sorted::of(&self.comments.take(span, CommentSide::Before));
         plain.extend(documentation.iter().map(|line| slashed("//!", line)));
         plain.extend((!documentation.is_empty()).then(|| "//!".to_owned()));
         plain.push(format!("//! Converted by pearl2rs. PEARL: {}", self.origin(name, span)));

@@ -33,7 +33,7 @@ const TAKEN_BY_TYPES: &str = "Arc Array Bits Bolt Box BoxFuture CharRef Chars Cl
     Task Text Unprovided Value Var View";
 
 #[derive(Clone, Copy)]
-pub(super) enum Case {
+pub(super) enum LetterCase {
     Snake,
     Shouty,
     Camel,
@@ -52,7 +52,7 @@ impl NameSpace {
         self.0.contains(name)
     }
 
-    pub(super) fn claim(&mut self, case: Case, name: &str, qualifier: &str) -> Ident {
+    pub(super) fn claim(&mut self, case: LetterCase, name: &str, qualifier: &str) -> Ident {
         let name = free_name(case, name, qualifier, &|name| self.contains(name));
         self.0.insert(name.clone());
         ident(&name)
@@ -60,7 +60,7 @@ impl NameSpace {
 }
 
 /// The name itself if it is free, else with the qualifier after it, and only then with a number.
-pub(super) fn free_name(case: Case, name: &str, qualifier: &str, is_taken: &dyn Fn(&str) -> bool) -> String {
+pub(super) fn free_name(case: LetterCase, name: &str, qualifier: &str, is_taken: &dyn Fn(&str) -> bool) -> String {
     static RESERVED: LazyLock<NameSpace> = LazyLock::new(|| NameSpace::without(&[KEYWORDS]));
     let spell = |words: String| {
         let ascii = words.replace('-', " minus ").replace(|letter: char| !letter.is_ascii_alphanumeric(), " ");
@@ -70,9 +70,9 @@ pub(super) fn free_name(case: Case, name: &str, qualifier: &str, is_taken: &dyn 
             format!("item {ascii}")
         };
         let spelled = match case {
-            Case::Snake => words.to_snake_case(),
-            Case::Shouty => words.to_shouty_snake_case(),
-            Case::Camel => words.to_upper_camel_case(),
+            LetterCase::Snake => words.to_snake_case(),
+            LetterCase::Shouty => words.to_shouty_snake_case(),
+            LetterCase::Camel => words.to_upper_camel_case(),
         };
         if RESERVED.contains(&spelled) { spelled + "_" } else { spelled }
     };
@@ -155,9 +155,13 @@ impl Names {
         names.name_types(program, analysis, &mut types);
         let mut files = NameSpace::without(&[TAKEN_BY_MODULES]);
         for module in &program.modules {
-            let name = files.claim(Case::Snake, &module.name, "module");
-            let declare = methods.claim(Case::Snake, &format!("declare {name}"), "module");
-            names.modules.push(ModuleNames { name, data: types.claim(Case::Camel, &module.name, "module"), declare });
+            let name = files.claim(LetterCase::Snake, &module.name, "module");
+            let declare = methods.claim(LetterCase::Snake, &format!("declare {name}"), "module");
+            names.modules.push(ModuleNames {
+                name,
+                data: types.claim(LetterCase::Camel, &module.name, "module"),
+                declare,
+            });
         }
         names.name_routines(program, &mut methods);
         names.name_globals(program, analysis, &mut types, &mut methods);
@@ -167,7 +171,7 @@ impl Names {
         for id in program.routine_ids().filter(|&id| program[id].global) {
             if program[id].parameters.iter().any(|parameter| names.converting.contains(parameter)) {
                 let words = format!("call {}", names.routines[id.index()]);
-                names.forwarders.insert(id, methods.claim(Case::Snake, &words, "with constants"));
+                names.forwarders.insert(id, methods.claim(LetterCase::Snake, &words, "with constants"));
             }
         }
 
@@ -176,7 +180,10 @@ impl Names {
         let mut variants = NameSpace::without(&["Self"]);
         let variant = |label: LabelId| {
             let Label { name, owner, .. } = &program[label];
-            (label, variants.claim(Case::Camel, if name.is_empty() { "exit" } else { name }, &program[*owner].name))
+            (
+                label,
+                variants.claim(LetterCase::Camel, if name.is_empty() { "exit" } else { name }, &program[*owner].name),
+            )
         };
         names.labels = labels.into_iter().map(variant).collect();
         names
@@ -187,13 +194,15 @@ impl Names {
             program.records.iter().zip((0..).map(RecordId)).filter(|(record, _)| record.merged_into.is_none())
         {
             let mut fields = NameSpace::default();
-            let fields = record.fields.iter().map(|field| fields.claim(Case::Snake, &field.name, "field")).collect();
-            self.records.insert(id, (types.claim(Case::Camel, &record.name, "record"), fields));
+            let fields =
+                record.fields.iter().map(|field| fields.claim(LetterCase::Snake, &field.name, "field")).collect();
+            self.records.insert(id, (types.claim(LetterCase::Camel, &record.name, "record"), fields));
         }
         for routine in program.routine_ids().filter(|&id| analysis.captures.of(id).len() > MOST_LOOSE_CAPTURES) {
             let mut fields = NameSpace::default();
-            let field = |&variable: &VariableId| fields.claim(Case::Snake, &program[variable].name, "outer");
-            let name = types.claim(Case::Camel, &format!("{} captures", words_of(program, &program[routine])), "type");
+            let field = |&variable: &VariableId| fields.claim(LetterCase::Snake, &program[variable].name, "outer");
+            let name =
+                types.claim(LetterCase::Camel, &format!("{} captures", words_of(program, &program[routine])), "type");
             self.capture_structs.insert(routine, (name, analysis.captures.of(routine).iter().map(field).collect()));
         }
         for dispatcher in &analysis.dispatchers.list {
@@ -201,9 +210,11 @@ impl Names {
             let members = dispatcher
                 .members
                 .iter()
-                .map(|&member| (member, variants.claim(Case::Camel, &program[member].name, "proc")));
-            self.procedures
-                .push((types.claim(Case::Camel, &format!("{} proc", dispatcher.name), "type"), members.collect()));
+                .map(|&member| (member, variants.claim(LetterCase::Camel, &program[member].name, "proc")));
+            self.procedures.push((
+                types.claim(LetterCase::Camel, &format!("{} proc", dispatcher.name), "type"),
+                members.collect(),
+            ));
         }
     }
 
@@ -232,14 +243,14 @@ impl Names {
                 (None, Some(module)) if program.modules.len() > 1 => format!("in {}", program.modules[module].name),
                 _ => (if routine.kind == RoutineKind::Task { "task" } else { "proc" }).to_owned(),
             };
-            self.routines[id.index()] = methods.claim(Case::Snake, &words_of(program, routine), &qualifier);
+            self.routines[id.index()] = methods.claim(LetterCase::Snake, &words_of(program, routine), &qualifier);
             crate::analysis::tree::walk(&routine.body, &mut |statement| {
                 if matches!(statement.kind, StmtKind::InlineCode(_))
                     && self.hooks.iter().all(|(span, _)| *span != statement.span)
                 {
                     self.hooks.push((
                         statement.span,
-                        methods.claim(Case::Snake, &format!("inline code in {}", routine.name), ""),
+                        methods.claim(LetterCase::Snake, &format!("inline code in {}", routine.name), ""),
                     ));
                 }
             });
@@ -272,17 +283,17 @@ impl Names {
             let Some(module) = module else { continue };
             let name = if is_const {
                 let scope = variable.owner.map_or(&program.modules[module].name, |owner| &program[owner].name);
-                constants.claim(Case::Shouty, &variable.name, &format!("of {scope}"))
+                constants.claim(LetterCase::Shouty, &variable.name, &format!("of {scope}"))
             } else {
                 fields[module].claim(
-                    Case::Snake,
+                    LetterCase::Snake,
                     &variable.name,
                     if variable.ty == Type::TASK { "task" } else { "data" },
                 )
             };
             self.globals.insert(id, (module, name));
             if variable.missing {
-                self.providers.insert(id, methods.claim(Case::Snake, &variable.name, "data"));
+                self.providers.insert(id, methods.claim(LetterCase::Snake, &variable.name, "data"));
             }
         }
     }

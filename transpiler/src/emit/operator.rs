@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Emitter;
-use super::code::{Code, Level, ident};
+use super::code::{Level, RustCode, ident};
 use super::expression::{Context, sized};
 use super::literal::literal_of;
 use super::types::as_path;
@@ -21,7 +21,7 @@ fn size(ty: &Type) -> u32 {
 }
 
 /// A single bit is a `bool`.
-fn from_bits(bits: Code, ty: &Type) -> Code {
+fn from_bits(bits: RustCode, ty: &Type) -> RustCode {
     if *ty == Type::BOOL { bits.then(quote!(.is_set())) } else { bits }
 }
 
@@ -41,12 +41,12 @@ pub(super) fn infix_sign(operator: Binary) -> Option<(Level, &'static str)> {
 
 impl Emitter<'_> {
     /// A bit string as `Bits`, also if it is a single bit.
-    pub(super) fn bits(&mut self, expression: &Expr) -> Code {
+    pub(super) fn bits(&mut self, expression: &Expr) -> RustCode {
         let value = self.value(expression, Context::Exact);
-        if expression.ty == Type::BOOL { Code::atom(quote!(Bits::from(#value))) } else { value }
+        if expression.ty == Type::BOOL { RustCode::atom(quote!(Bits::from(#value))) } else { value }
     }
 
-    pub(super) fn unary(&mut self, operator: Unary, operand: &Expr, ty: &Type, context: Context) -> Code {
+    pub(super) fn unary(&mut self, operator: Unary, operand: &Expr, ty: &Type, context: Context) -> RustCode {
         let is_char = *ty == Type::Chars(1);
         let context = if *ty == Type::BOOL { Context::Exact } else { context };
         let to_size = |method: &str| sized(method, size(ty), TokenStream::new(), context);
@@ -57,7 +57,7 @@ impl Emitter<'_> {
             },
             Unary::Not => return self.value(operand, Context::Exact).prefixed(quote!(!)),
             Unary::Negate if matches!(operand.kind, ExprKind::Unary(Unary::Negate, _)) => {
-                return Code::atom(self.value(operand, Context::Exact).at(Level::Atom)).prefixed(quote!(-));
+                return RustCode::atom(self.value(operand, Context::Exact).at(Level::Atom)).prefixed(quote!(-));
             }
             Unary::Negate => return self.value(operand, Context::Exact).prefixed(quote!(-)),
             Unary::Abs => quote!(.abs()),
@@ -85,14 +85,21 @@ impl Emitter<'_> {
         from_bits(self.value(operand, Context::Exact).then(suffix), ty)
     }
 
-    fn negation(&mut self, condition: &Expr) -> Code {
+    fn negation(&mut self, condition: &Expr) -> RustCode {
         match &condition.kind {
             ExprKind::Binary(Binary::Same, left, right) => self.identity(left, right, false),
             _ => self.value(condition, Context::Exact).prefixed(quote!(!)),
         }
     }
 
-    pub(super) fn binary(&mut self, operator: Binary, left: &Expr, right: &Expr, ty: &Type, context: Context) -> Code {
+    pub(super) fn binary(
+        &mut self,
+        operator: Binary,
+        left: &Expr,
+        right: &Expr,
+        ty: &Type,
+        context: Context,
+    ) -> RustCode {
         if let Some((level, sign)) = infix_sign(operator) {
             let (level, sign) = match operator {
                 Binary::And if *ty == Type::BOOL && self.certainties().is_harmless(right, Some(left)) => {
@@ -135,7 +142,7 @@ impl Emitter<'_> {
     }
 
     /// An operand of an arithmetic operator. A number may be bare, unless that would change its precision.
-    fn operand(&mut self, operand: &Expr, other: &Expr) -> Code {
+    fn operand(&mut self, operand: &Expr, other: &Expr) -> RustCode {
         let is_bare = match literal_of(operand) {
             Some(value @ Constant::Fixed(_)) => value.converted(&operand.ty, &operand.ty).is_some(),
             Some(Constant::Float(value)) => {
@@ -149,7 +156,7 @@ impl Emitter<'_> {
     }
 
     /// Rust knows its length or precision from the left operand.
-    pub(super) fn right_operand(&mut self, left: &Expr, right: &Expr) -> Code {
+    pub(super) fn right_operand(&mut self, left: &Expr, right: &Expr) -> RustCode {
         match (&right.ty, literal_of(left), literal_of(right)) {
             (Type::Fixed(_), None, None) if left.ty == right.ty => self.value(right, Context::Converting),
             (Type::Bits(_), ..) if left.ty == right.ty => self.value(right, Context::Inferred),
@@ -157,7 +164,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn comparison(&mut self, how: Comparison, left: &Expr, right: &Expr) -> Code {
+    fn comparison(&mut self, how: Comparison, left: &Expr, right: &Expr) -> RustCode {
         if literal_of(left).is_some() && literal_of(right).is_none() {
             let mirrored = match how {
                 Comparison::Less => Comparison::Greater,
@@ -186,7 +193,7 @@ impl Emitter<'_> {
         first.infix(Level::Comparison, sign, second)
     }
 
-    fn ordering(&mut self, function: TokenStream, how: Comparison, left: &Expr, right: &Expr) -> Code {
+    fn ordering(&mut self, function: TokenStream, how: Comparison, left: &Expr, right: &Expr) -> RustCode {
         let (left, right) = (self.bytes(left, true), self.bytes(right, true));
         let test = ident(match how {
             Comparison::Less => "is_lt",
@@ -196,10 +203,10 @@ impl Emitter<'_> {
             Comparison::Equal => "is_eq",
             Comparison::NotEqual => "is_ne",
         });
-        Code::atom(quote!(#function(#left, #right).#test()))
+        RustCode::atom(quote!(#function(#left, #right).#test()))
     }
 
-    fn identity(&mut self, left: &Expr, right: &Expr, is_same: bool) -> Code {
+    fn identity(&mut self, left: &Expr, right: &Expr, is_same: bool) -> RustCode {
         let is_nil = |side: &Expr| {
             matches!(side.kind, ExprKind::Default) && matches!(side.ty, Type::Ref(_) | Type::CharRef | Type::UntypedRef)
         };
@@ -210,7 +217,7 @@ impl Emitter<'_> {
         self.comparison(if is_same { Comparison::Equal } else { Comparison::NotEqual }, left, right)
     }
 
-    fn concatenation(&mut self, left: &Expr, right: &Expr, ty: &Type, context: Context) -> Code {
+    fn concatenation(&mut self, left: &Expr, right: &Expr, ty: &Type, context: Context) -> RustCode {
         if let Type::Bits(length) = *ty {
             let (left, right) = (self.bits(left), self.value(right, Context::Exact));
             return left.then(sized("concat", length, quote!(#right), context));
@@ -223,7 +230,7 @@ impl Emitter<'_> {
     }
 
     /// Strings of constant lengths, joined and then padded or cut to a type.
-    fn joined(&mut self, left: &Expr, right: &Expr, ty: &Type, context: Context) -> Code {
+    fn joined(&mut self, left: &Expr, right: &Expr, ty: &Type, context: Context) -> RustCode {
         let (mut waiting, mut parts) = (vec![right, left], Vec::new());
         while let Some(part) = waiting.pop() {
             match &part.kind {
@@ -232,10 +239,10 @@ impl Emitter<'_> {
             }
         }
         let (joined, path) = (macro_call("cat", parts), as_path(self.value_type(ty), false));
-        if context == Context::Exact { Code::atom(quote!(#path::of(#joined))) } else { joined }
+        if context == Context::Exact { RustCode::atom(quote!(#path::of(#joined))) } else { joined }
     }
 
-    pub(super) fn conversion(&mut self, operand: &Expr, ty: &Type, context: Context) -> Code {
+    pub(super) fn conversion(&mut self, operand: &Expr, ty: &Type, context: Context) -> RustCode {
         if self.program.canonical_type(&operand.ty) == self.program.canonical_type(ty) {
             return self.value(operand, Context::Exact);
         }
@@ -251,7 +258,7 @@ impl Emitter<'_> {
             (Type::Array(from), Type::Array(to)) => self.array_conversion(operand, from, to),
             (Type::Ref(_), Type::CharRef) => {
                 let variable = self.value(operand, Context::Exact);
-                Code::atom(quote!(CharRef::to(#variable)))
+                RustCode::atom(quote!(CharRef::to(#variable)))
             }
             (Type::UntypedRef, Type::Ref(target)) if !matches!(**target, Type::Array(_) | Type::Object(_)) => {
                 let target = (context == Context::Exact).then(|| self.value_type(target)).into_iter();
@@ -269,27 +276,28 @@ impl Emitter<'_> {
         }
     }
 
-    fn array_conversion(&mut self, operand: &Expr, from: &ArrayType, to: &ArrayType) -> Code {
+    fn array_conversion(&mut self, operand: &Expr, from: &ArrayType, to: &ArrayType) -> RustCode {
         let renumbers = to.bounds.is_some() && to.bounds != from.bounds;
         let array = if self.program.canonical_type(&from.element) == self.program.canonical_type(&to.element) {
             if renumbers { self.place(operand).viewed().borrowed() } else { self.value(operand, Context::Exact) }
         } else if conversion_suffix(&from.element, &to.element, Context::Exact).is_some() {
             let (array, cell) =
                 (self.place(operand).viewed().code, as_path(self.storage_type(&to.element, Class::Cell), false));
-            let element = self.fitted(Code::atom(quote!(element.get())), &from.element, &to.element, Context::Exact);
+            let element =
+                self.fitted(RustCode::atom(quote!(element.get())), &from.element, &to.element, Context::Exact);
             let converted = array.then(quote!(.map(|element| #cell::new(#element))));
             if renumbers { converted.prefixed(quote!(&)) } else { converted }
         } else {
             self.impossible(operand.span, "this conversion of an array");
         };
         let path = as_path(self.storage_type(&Type::Array(Box::new(to.clone())), Class::Cell), false);
-        if renumbers { Code::atom(quote!(#path::copy_of(#array).view())) } else { array }
+        if renumbers { RustCode::atom(quote!(#path::copy_of(#array).view())) } else { array }
     }
 
     /// A simple value as another simple type.
-    pub(super) fn fitted(&self, value: Code, from: &Type, to: &Type, context: Context) -> Code {
+    pub(super) fn fitted(&self, value: RustCode, from: &Type, to: &Type, context: Context) -> RustCode {
         let Some(suffix) = conversion_suffix(from, to, context).filter(|_| from != to) else { return value };
-        let value = if *from == Type::BOOL { Code::atom(quote!(Bits::from(#value))) } else { value };
+        let value = if *from == Type::BOOL { RustCode::atom(quote!(Bits::from(#value))) } else { value };
         value.then(suffix)
     }
 }

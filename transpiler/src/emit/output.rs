@@ -1,7 +1,7 @@
 //! An output statement as `put!` or `putln!`, whose format string reads like the line that it prints.
 
 use super::Emitter;
-use super::code::{Code, ident};
+use super::code::{RustCode, ident};
 use super::literal::{literal_of, padded, string};
 use super::words::macro_call;
 use crate::ast::operations::{Operation, op73, op90};
@@ -109,7 +109,7 @@ fn constant_count(argument: &Argument) -> Option<i32> {
 
 impl Emitter<'_> {
     /// None for a statement that stays a chain of calls, such as one with RST or with a width that is no literal.
-    pub(super) fn output(&mut self, transfer: &Transfer) -> Option<Code> {
+    pub(super) fn output(&mut self, transfer: &Transfer) -> Option<RustCode> {
         let (end, steps) = transfer.steps.split_last()?;
         let starts_output = matches!(transfer.start.operation, op90::PUT | op73::WRITE | op73::STANDARD_WRITE);
         if !starts_output || end.operation != self.vocabulary.end_of_output {
@@ -120,7 +120,7 @@ impl Emitter<'_> {
         let ends_line = template.format.pop_if(|last| *last == b'\n').is_some();
         let destination = match transfer.start.arguments.first() {
             Some(receiver) => self.receiver_argument(receiver),
-            None => Code::atom(ident("Standard")),
+            None => RustCode::atom(ident("Standard")),
         };
         let mut arguments = vec![destination];
         arguments.extend((!ends_line || !template.format.is_empty()).then(|| format_string(&template.format)));
@@ -129,7 +129,7 @@ impl Emitter<'_> {
     }
 }
 
-fn format_string(format: &[u8]) -> Code {
+fn format_string(format: &[u8]) -> RustCode {
     let lines: Vec<&[u8]> = format.split_inclusive(|byte| *byte == b'\n').collect();
     let has_lines = lines.iter().filter(|line| line.len() > 1).count() > 1;
     if has_lines && format.len() > LONGEST_JOINED_LINES && str::from_utf8(format).is_ok() {

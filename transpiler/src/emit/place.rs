@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Emitter;
-use super::code::{Code, number};
+use super::code::{RustCode, number};
 use super::expression::Context;
 use super::type_items::part_name;
 use super::types::as_path;
@@ -42,7 +42,7 @@ pub(super) enum Pointer {
 
 /// A place in Rust, and how it is reached.
 pub(super) struct PlaceCode {
-    pub code: Code,
+    pub code: RustCode,
     pub form: Form,
     /// `Plain`, `Cell` or `Image`.
     pub access: Class,
@@ -54,12 +54,12 @@ impl PlaceCode {
     }
 
     /// A shared borrow for a parameter of a fixed type, to which Rust coerces it.
-    pub(super) fn borrowed(self) -> Code {
+    pub(super) fn borrowed(self) -> RustCode {
         if self.is_borrowed() { self.code } else { self.code.prefixed(quote!(&)) }
     }
 
     /// A shared borrow of the storage itself, for a generic parameter.
-    pub(super) fn borrowed_exactly(self) -> Code {
+    pub(super) fn borrowed_exactly(self) -> RustCode {
         match (self.form.pointer, self.is_borrowed()) {
             (Pointer::None, _) => self.borrowed(),
             (_, false) => self.code.prefixed(quote!(&*)),
@@ -67,17 +67,17 @@ impl PlaceCode {
         }
     }
 
-    pub(super) fn borrowed_mutably(self) -> Code {
+    pub(super) fn borrowed_mutably(self) -> RustCode {
         if self.is_borrowed() { self.code } else { self.code.prefixed(quote!(&mut)) }
     }
 
     /// A plain place, as the left side of an assignment or as an operand.
-    pub(super) fn plain(self) -> Code {
+    pub(super) fn plain(self) -> RustCode {
         if self.is_borrowed() { self.code.prefixed(quote!(*)) } else { self.code }
     }
 
     /// The handle that the expression is or borrows.
-    fn owned(self) -> Code {
+    fn owned(self) -> RustCode {
         if self.form.borrow == Borrow::Temporary { self.code } else { self.code.then(quote!(.clone())) }
     }
 
@@ -158,7 +158,7 @@ impl Emitter<'_> {
     }
 
     fn subscripts(&mut self, indices: &[Expr]) -> TokenStream {
-        let indices: Vec<Code> = indices.iter().map(|index| self.count(index)).collect();
+        let indices: Vec<RustCode> = indices.iter().map(|index| self.count(index)).collect();
         if let [only] = &indices[..] { quote!(#only) } else { quote!((#(#indices),*)) }
     }
 
@@ -176,7 +176,7 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn read(&mut self, expression: &Expr) -> Code {
+    pub(super) fn read(&mut self, expression: &Expr) -> RustCode {
         let place = self.place(expression);
         match (&expression.ty, place.access) {
             (Type::Array(array), Class::Image) => {
@@ -197,7 +197,7 @@ impl Emitter<'_> {
             (Type::Object(Object::Signal), _) => place.code,
             (Type::Object(_), _) if place.form.pointer != Pointer::None => {
                 let (path, object) = (self.value_type(&expression.ty), place.borrowed());
-                Code::atom(quote!(#path::clone(#object)))
+                RustCode::atom(quote!(#path::clone(#object)))
             }
             (ty, Class::Plain) if self.is_copy(ty) => place.plain(),
             (_, Class::Plain) if !matches!(expression.ty, Type::Object(_)) && self.is_last_use(expression) => {
@@ -211,14 +211,14 @@ impl Emitter<'_> {
     /// The `Ref`, `View` or `Image` for a place of this class. What is no such place is copied to a new one.
     pub(super) fn handle(&mut self, target: &Expr, class: Class) -> PlaceCode {
         let temporary = Form { borrow: Borrow::Temporary, ..Form::default() };
-        let made = |code: Code| PlaceCode { code, form: temporary, access: class };
+        let made = |code: RustCode| PlaceCode { code, form: temporary, access: class };
         let access = self.analysis.storage.access(self.program, target);
         if matches!(target.ty, Type::Array(_)) {
             return self.place(target).viewed();
         }
         if access == Class::Plain || !target.is_place() || (class == Class::Image) != (access == Class::Image) {
             let path = as_path(self.reference_type(&target.ty, class), false);
-            return made(Code::atom(if class == Class::Image {
+            return made(RustCode::atom(if class == Class::Image {
                 let value = self.value(target, Context::Inferred);
                 quote!(#path::holding(#value))
             } else {
@@ -234,7 +234,7 @@ impl Emitter<'_> {
         if place.form.pointer == Pointer::Owner { made(place.code.then(quote!(.to_ref()))) } else { place }
     }
 
-    pub(super) fn owned_handle(&mut self, target: &Expr, class: Class) -> Code {
+    pub(super) fn owned_handle(&mut self, target: &Expr, class: Class) -> RustCode {
         let handle = self.handle(target, class);
         match &target.kind {
             ExprKind::Deref(holder) if self.is_last_use(holder) && handle.form.borrow == Borrow::Owned => handle.code,
@@ -242,24 +242,24 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn address(&mut self, target: &Expr, ty: &Type) -> Code {
+    pub(super) fn address(&mut self, target: &Expr, ty: &Type) -> RustCode {
         let access = self.analysis.storage.access(self.program, target);
         match (ty, &target.ty) {
             (Type::UntypedRef, _) if access == Class::Image => self.place(target).code.then(quote!(.untyped())),
             (Type::UntypedRef, _) => self.handle(target, Class::Image).code.then(quote!(.untyped())),
             (Type::CharRef, Type::Chars(_)) if target.is_place() && access != Class::Plain => {
                 let variable = self.owned_handle(target, if access == Class::Image { access } else { Class::Boxed });
-                Code::atom(quote!(CharRef::to(#variable)))
+                RustCode::atom(quote!(CharRef::to(#variable)))
             }
             (Type::CharRef, _) => {
                 let text = self.bytes(target, true);
-                Code::atom(quote!(CharRef::new(#text)))
+                RustCode::atom(quote!(CharRef::new(#text)))
             }
             (_, Type::Object(_)) => {
                 let object = self.place(target);
                 let object =
                     if object.form.pointer == Pointer::None { object.borrowed() } else { object.borrowed_exactly() };
-                Code::atom(quote!(ObjectRef::to(#object)))
+                RustCode::atom(quote!(ObjectRef::to(#object)))
             }
             _ => self.owned_handle(target, if self.is_image_target(&target.ty) { Class::Image } else { Class::Boxed }),
         }

@@ -21,17 +21,17 @@ pub(super) enum Piece {
     FunctionStatements,
 }
 
-struct Job {
+struct PrintJob {
     number: usize,
     piece: Piece,
     /// Tokens cannot leave their thread.
     text: String,
 }
 
-type Jobs = Mutex<Receiver<Job>>;
+type Jobs = Mutex<Receiver<PrintJob>>;
 
 pub(super) struct Printer {
-    sender: Sender<Job>,
+    sender: Sender<PrintJob>,
     jobs: Arc<Jobs>,
     count: usize,
     /// If it could not be started, [`Printer::finish`] does all the work.
@@ -50,7 +50,7 @@ impl Printer {
     /// Gives the place of its text among the results.
     pub(super) fn add(&mut self, piece: Piece, tokens: &TokenStream) -> usize {
         // It cannot fail: `self.jobs` keeps the receiver.
-        _ = self.sender.send(Job { number: self.count, piece, text: tokens.to_string() });
+        _ = self.sender.send(PrintJob { number: self.count, piece, text: tokens.to_string() });
         self.count += 1;
         self.count - 1
     }

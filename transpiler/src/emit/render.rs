@@ -30,7 +30,7 @@ impl Emitter<'_> {
         let pieces = self.printer.finish();
         let render = |Draft { path, header, printed, span }| {
             let text = header.iter().flat_map(|line| [line, "\n"]).collect();
-            let mut page = Page {
+            let mut page = MarkedFile {
                 marks: &self.marks,
                 insets: &self.insets,
                 pieces: &pieces,
@@ -48,7 +48,7 @@ impl Emitter<'_> {
 }
 
 /// A file whose marks are being replaced.
-struct Page<'a> {
+struct MarkedFile<'a> {
     marks: &'a [Mark],
     insets: &'a [Inset],
     pieces: &'a [Printed],
@@ -60,7 +60,7 @@ struct Page<'a> {
     open_parentheses: Vec<bool>,
 }
 
-impl<'a> Page<'a> {
+impl<'a> MarkedFile<'a> {
     fn add(&mut self, printed: &Printed, span: Span) {
         let text = printed.as_deref().unwrap_or_else(|error| {
             self.diagnostics.error(codes::INTERNAL, span, format!("the code for this is not Rust ({error})"));

@@ -5,11 +5,11 @@ use quote::quote;
 
 use super::Emitter;
 use super::binding::{Binding, Passing};
-use super::code::{Code, ident};
-use super::control::Target;
+use super::code::{RustCode, ident};
+use super::control::JumpTarget;
 use super::coverage::is_counter;
 use super::expression::Context;
-use super::names::{Case, free_name};
+use super::names::{LetterCase, free_name};
 use super::place::Form;
 use crate::analysis::flow::completes;
 use crate::analysis::{Class, Interval, LastUses, Usage, tree};
@@ -27,7 +27,7 @@ pub(super) struct Function {
     /// The number of loops and closures around the code being written.
     pub repeats: usize,
     pub closures: usize,
-    pub targets: Vec<Target>,
+    pub targets: Vec<JumpTarget>,
     /// Whether the function, or the closure being written, gives a `Result`.
     pub fails: bool,
     pub has_result: bool,
@@ -67,15 +67,15 @@ impl Function {
     }
 }
 
-pub(super) struct Parameter {
+pub(super) struct RustParameter {
     pub name: Ident,
     pub ty: TokenStream,
 }
 
-pub(super) struct Heading {
+pub(super) struct RustHeading {
     pub parameters: Vec<TokenStream>,
     /// The same, without `mut` and without conversions.
-    pub declared: Vec<Parameter>,
+    pub declared: Vec<RustParameter>,
     /// Moves value parameters into the storage that they need.
     prologue: TokenStream,
     pub result: Option<TokenStream>,
@@ -84,7 +84,7 @@ pub(super) struct Heading {
 
 impl Emitter<'_> {
     pub(super) fn unused_name(&self, name: &str) -> Ident {
-        ident(&free_name(Case::Snake, name, "local", &|name| self.is_local_name(name)))
+        ident(&free_name(LetterCase::Snake, name, "local", &|name| self.is_local_name(name)))
     }
 
     pub(super) fn routine(&mut self, id: RoutineId, visibility: TokenStream, comments_of: &[Span]) -> TokenStream {
@@ -94,7 +94,7 @@ impl Emitter<'_> {
             true => self.own_item_mark("Calls the procedure that the value stands for."),
             false => self.item_mark(&routine.name, routine.span, comments_of, true),
         };
-        let Heading { parameters, prologue, result, borrows, .. } = self.heading(id);
+        let RustHeading { parameters, prologue, result, borrows, .. } = self.heading(id);
         let name = &self.names.routines[id.index()];
         self.function.before_recursion =
             effects.recurses.then(|| after_base_cases(self.program, &routine.body)).flatten();
@@ -132,7 +132,7 @@ impl Emitter<'_> {
     }
 
     /// Starts the function for a routine, with its parameters and its captured variables in scope.
-    pub(super) fn heading(&mut self, id: RoutineId) -> Heading {
+    pub(super) fn heading(&mut self, id: RoutineId) -> RustHeading {
         let (routine, effects) = (&self.program[id], self.analysis.effects[id]);
         let has_result = routine.result != Type::Unit;
         self.function = Function {
@@ -146,7 +146,7 @@ impl Emitter<'_> {
         };
         let value = self.value_type(&routine.result);
         let result = if effects.fails { Some(quote!(Result<#value>)) } else { has_result.then_some(value) };
-        let mut heading = Heading {
+        let mut heading = RustHeading {
             parameters: Vec::new(),
             declared: Vec::new(),
             prologue: TokenStream::new(),
@@ -178,7 +178,7 @@ impl Emitter<'_> {
                 heading.parameters.push(quote!(#mutable #name: #ty));
             }
             heading.prologue.extend(own_storage);
-            heading.declared.push(Parameter { name, ty });
+            heading.declared.push(RustParameter { name, ty });
         }
         if let Some((parameter, unpacking)) = self.captures_parameter(id, lifetime.as_ref()) {
             heading.borrows |= self.borrows_captures(id);
@@ -201,7 +201,7 @@ impl Emitter<'_> {
             (_, Class::Image) => quote!(ImageVar::holding(#name)),
         };
         self.function.scope.pop();
-        prologue.extend(self.local(id, Code::atom(storage)));
+        prologue.extend(self.local(id, RustCode::atom(storage)));
         (None, name)
     }
 

@@ -23,13 +23,13 @@ pub struct SourceMap {
 pub struct MappedFile {
     pub path: String,
     /// In the order of the Rust lines, one for a line at most. Each holds until the next.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<MapEntry>,
     /// The same with all that start inside a line, each with its column.
-    by_column: Vec<(Entry, u32)>,
+    by_column: Vec<(MapEntry, u32)>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Entry {
+pub struct MapEntry {
     pub rust_line: u32,
     pub pearl_line: u32,
     /// The whole statement or declaration.
@@ -55,11 +55,11 @@ impl SourceMap {
 impl MappedFile {
     fn new(file: &RustFile, sources: &Sources) -> Self {
         let starts = word_starts(&file.text);
-        let (mut entries, mut by_column) = (Vec::<Entry>::new(), Vec::new());
+        let (mut entries, mut by_column) = (Vec::<MapEntry>::new(), Vec::new());
         for anchors in file.anchors.chunk_by(|one, other| one.0 == other.0) {
             let (word, span) = anchors[anchors.len() - 1];
             let Some(&(rust_line, column)) = starts.get(word) else { continue };
-            let entry = Entry { rust_line, pearl_line: sources.line(span), span };
+            let entry = MapEntry { rust_line, pearl_line: sources.line(span), span };
             by_column.push((entry, column));
             entries.extend(entries.last().is_none_or(|last| last.rust_line < rust_line).then_some(entry));
         }

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use super::Emitter;
-use super::code::{Code, spelled};
+use super::code::{RustCode, spelled};
 use super::expression::Context;
 use super::operator::infix_sign;
 use super::place::{Borrow, Form, PlaceCode};
@@ -121,7 +121,7 @@ impl Emitter<'_> {
     }
 
     /// Assignments that walk or rebuild a list have methods that spare the reference counts.
-    fn relink(&mut self, target: &Expr, value: &Expr) -> Option<Code> {
+    fn relink(&mut self, target: &Expr, value: &Expr) -> Option<RustCode> {
         let Type::Ref(node) = &target.ty else { return None };
         let is_settled = value.is_place() && !self.changes_anything(value) && !self.is_last_use(value);
         let Type::Record(record) = **node else { return None };
@@ -147,7 +147,7 @@ impl Emitter<'_> {
     }
 
     /// `x += y` for `x = x + y`.
-    fn compound_assignment(&mut self, place: &Code, target: &Expr, value: &Expr) -> Option<TokenStream> {
+    fn compound_assignment(&mut self, place: &RustCode, target: &Expr, value: &Expr) -> Option<TokenStream> {
         let ExprKind::Binary(operator, left, right) = &value.kind else { return None };
         let ((_, sign), variable) = (infix_sign(*operator)?, target.root()?);
         let is_array = matches!(self.program[variable].ty, Type::Array(_));

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use super::Emitter;
-use super::code::{Code, ident};
+use super::code::{RustCode, ident};
 use super::expression::Context;
 use crate::ast::{Expr, InterruptOperation, Priority, Schedule, Synchronization, TaskOperation, TaskStatement, Type};
 
@@ -35,8 +35,8 @@ impl Emitter<'_> {
         };
         let receiver = match (task, segment) {
             (Some(task), _) => self.place(task).code,
-            (None, Some(_)) => Code::atom(quote!(Task::named(""))),
-            (None, _) => Code::atom(quote!(Task::current())),
+            (None, Some(_)) => RustCode::atom(quote!(Task::named(""))),
+            (None, _) => RustCode::atom(quote!(Task::current())),
         };
         let (method, argument) = (ident(method), argument.map(|time| self.value(time, Context::Exact)));
         let head = receiver.then(quote!(.#method(#argument)));
@@ -103,14 +103,14 @@ impl Emitter<'_> {
     }
 
     /// An operation on one object, or on a list of them at once.
-    pub(super) fn synchronization(&mut self, kind: &str, method: &str, objects: &[Expr]) -> Code {
+    pub(super) fn synchronization(&mut self, kind: &str, method: &str, objects: &[Expr]) -> RustCode {
         if let [only] = objects {
             let method = ident(method);
             return self.place(only).code.then(quote!(.#method()));
         }
         let (kind, method) = (ident(kind), ident(&format!("{method}_all")));
         let objects = objects.iter().map(|object| self.place(object).borrowed());
-        Code::atom(quote!(#kind::#method(&[#(#objects),*])))
+        RustCode::atom(quote!(#kind::#method(&[#(#objects),*])))
     }
 
     pub(super) fn interrupt_statement(&mut self, operation: InterruptOperation, interrupt: &Expr) -> TokenStream {

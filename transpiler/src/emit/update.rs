@@ -3,7 +3,7 @@
 use quote::quote;
 
 use super::Emitter;
-use super::code::{Code, ident};
+use super::code::{RustCode, ident};
 use super::expression::Context;
 use super::place::PlaceCode;
 use crate::analysis::Class;
@@ -11,7 +11,7 @@ use crate::ast::{Binary, Expr, ExprKind};
 
 impl Emitter<'_> {
     /// Stores a value in a cell or a byte image.
-    pub(super) fn store(&mut self, place: PlaceCode, target: &Expr, value: &Expr) -> Code {
+    pub(super) fn store(&mut self, place: PlaceCode, target: &Expr, value: &Expr) -> RustCode {
         // An update reads the cell at another moment, which only a call could notice.
         let is_update =
             target.ty.is_simple() && value.any(&|part| part.is_same_as(target)) && !self.changes_anything(value);
@@ -36,11 +36,11 @@ impl Emitter<'_> {
     }
 
     /// The name for the value of the variable that is being updated, if the expression reads that.
-    pub(super) fn old_value(&mut self, expression: &Expr) -> Option<Code> {
+    pub(super) fn old_value(&mut self, expression: &Expr) -> Option<RustCode> {
         let (_, name, is_used) =
             self.function.old_value.as_mut().filter(|(target, ..)| target.is_same_as(expression))?;
         *is_used = true;
-        Some(Code::atom(&*name))
+        Some(RustCode::atom(&*name))
     }
 }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
-use super::code::{Code, ident, spelled};
+use super::code::{RustCode, ident, spelled};
 
 /// Starts the name of a function that is a macro in the finished text.
 const MACRO: &str = "__macro_";
@@ -16,10 +16,10 @@ const INSET: &str = "__inset";
 const KEYWORDS: [&str; 10] = ["async", "await", "else", "for", "if", "in", "let", "match", "move", "mut"];
 
 /// Prettyplease lays out the arguments of a function, but not those of a macro that it does not know.
-pub(super) fn macro_call(name: &str, arguments: impl IntoIterator<Item = impl ToTokens>) -> Code {
+pub(super) fn macro_call(name: &str, arguments: impl IntoIterator<Item = impl ToTokens>) -> RustCode {
     let name = ident(&format!("{MACRO}{name}"));
     let arguments = arguments.into_iter().map(ToTokens::into_token_stream).collect::<Vec<TokenStream>>();
-    Code::atom(quote!(#name(#(#arguments),*)))
+    RustCode::atom(quote!(#name(#(#arguments),*)))
 }
 
 /// The tokens with the number of an inset in one of their names, the words before that name, and all their words.

@@ -11,7 +11,7 @@ use crate::lowered::{Program, Stmt, StmtKind};
 use crate::source::{FileId, Sources, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Side {
+pub(super) enum CommentSide {
     Before,
     /// At the end of its last line.
     Trailing,
@@ -24,7 +24,7 @@ pub(super) enum Side {
 }
 
 pub(super) struct Comments {
-    placed: BTreeMap<(FileId, u32, Side), Vec<Comment>>,
+    placed: BTreeMap<(FileId, u32, CommentSide), Vec<Comment>>,
     /// The comments at the end of a routine are its own, not those of the statement that declares it.
     routine_starts: BTreeSet<(FileId, u32)>,
 }
@@ -45,12 +45,14 @@ impl Comments {
                     later.find(|&span| sources.line(span) > line).is_some_and(|span| sources.line(span) == line + 1);
                 match definition_of(name, anchor, &definitions, program) {
                     Some(definition) if definition == anchor => {}
-                    Some(definition) if side == Side::Trailing || is_near && !starts_group => {
-                        (anchor, side) = (definition, Side::Specified)
+                    Some(definition) if side == CommentSide::Trailing || is_near && !starts_group => {
+                        (anchor, side) = (definition, CommentSide::Specified)
                     }
-                    Some(definition) if is_near => (anchor, side) = (definition, Side::AboveSpecifications),
-                    None if side == Side::Trailing => comment.text = format!("SPC {name}: {}", comment.text.trim()),
-                    _ => (anchor, side) = (comment.span, Side::Before),
+                    Some(definition) if is_near => (anchor, side) = (definition, CommentSide::AboveSpecifications),
+                    None if side == CommentSide::Trailing => {
+                        comment.text = format!("SPC {name}: {}", comment.text.trim())
+                    }
+                    _ => (anchor, side) = (comment.span, CommentSide::Before),
                 }
             }
             placed.entry((anchor.file, anchor.start, side)).or_default().push(comment);
@@ -65,18 +67,21 @@ impl Comments {
     }
 
     /// What stands for no source text has none.
-    pub(super) fn take(&mut self, span: Span, side: Side) -> Vec<Comment> {
+    pub(super) fn take(&mut self, span: Span, side: CommentSide) -> Vec<Comment> {
         let key = (span.file, span.start, side);
         if span.end > span.start { self.placed.remove(&key).unwrap_or_default() } else { Vec::new() }
     }
 
     /// Those above, beside and below, in the order of the source.
     pub(super) fn take_around(&mut self, span: Span) -> Vec<Comment> {
-        [Side::Before, Side::Trailing, Side::After].into_iter().flat_map(|side| self.take(span, side)).collect()
+        [CommentSide::Before, CommentSide::Trailing, CommentSide::After]
+            .into_iter()
+            .flat_map(|side| self.take(span, side))
+            .collect()
     }
 
     /// The comments on one side of a statement, and of the lone IFs in it that share its closing brace.
-    pub(super) fn take_closing(&mut self, Stmt { kind, span, .. }: &Stmt, side: Side) -> Vec<Comment> {
+    pub(super) fn take_closing(&mut self, Stmt { kind, span, .. }: &Stmt, side: CommentSide) -> Vec<Comment> {
         let mut comments = match kind {
             StmtKind::If(_, then, otherwise) => match (&then[..], &otherwise[..]) {
                 (_, [inner]) | ([inner], []) => self.take_closing(inner, side),
@@ -96,19 +101,21 @@ impl Comments {
         self.routine_starts.contains(&(span.file, span.start))
     }
 
-    pub(super) fn has(&self, span: Span, sides: &[Side]) -> bool {
+    pub(super) fn has(&self, span: Span, sides: &[CommentSide]) -> bool {
         sides.iter().any(|&side| self.placed.contains_key(&(span.file, span.start, side)))
     }
 
     /// Where the comments above a statement start, or else the statement.
     pub(super) fn start_of(&self, span: Span) -> Span {
-        let above = self.placed.get(&(span.file, span.start, Side::Before)).and_then(|comments| comments.first());
+        let above =
+            self.placed.get(&(span.file, span.start, CommentSide::Before)).and_then(|comments| comments.first());
         above.map_or(span, |first| first.span.min(span))
     }
 
     /// The comments inside a construct that none of its parts has taken.
     pub(super) fn take_rest(&mut self, span: Span) -> Vec<Comment> {
-        let inside = (span.file, span.start, Side::Before)..(span.file, span.end.max(span.start), Side::Before);
+        let inside =
+            (span.file, span.start, CommentSide::Before)..(span.file, span.end.max(span.start), CommentSide::Before);
         let mut rest: Vec<Comment> =
             self.placed.extract_if(inside, |_, _| true).flat_map(|(_, comments)| comments).collect();
         rest.sort_by_key(|comment| comment.span);

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Side;
+use super::CommentSide;
 use super::landmarks::Landmarks;
 use super::text::is_disabled_code;
 use crate::ast::Comment;
@@ -13,7 +13,7 @@ use crate::source::{Sources, Span};
 const COLUMN_DISTANCE: u32 = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Kind {
+enum AnchorKind {
     Module,
     Routine,
     Statement,
@@ -27,7 +27,7 @@ enum Kind {
 #[derive(Clone, Copy)]
 struct Anchor {
     span: Span,
-    kind: Kind,
+    kind: AnchorKind,
     /// How many others lie inside it.
     inner: usize,
 }
@@ -43,11 +43,11 @@ struct Walk<'a> {
     /// The one that has ended last.
     closed: Option<Anchor>,
     /// The comment before, and its place if it trails code.
-    previous: Option<(Span, Option<(Span, Side)>)>,
+    previous: Option<(Span, Option<(Span, CommentSide)>)>,
 }
 
 /// Each comment with what it belongs to. That is the comment itself if it belongs to nothing.
-pub(super) fn place(program: &Program, sources: &Sources) -> Vec<(Span, Side, Comment)> {
+pub(super) fn place(program: &Program, sources: &Sources) -> Vec<(Span, CommentSide, Comment)> {
     let mut comments = program.comments.clone();
     comments.sort_by_key(|comment| comment.span);
     let (landmarks, anchors) = (Landmarks::find(&comments, sources), anchors(program));
@@ -106,13 +106,14 @@ impl Walk<'_> {
     /// The anchor after it. What stands at the head of a block does not move with the block's first declaration.
     fn next(&self, here: Span) -> Option<Anchor> {
         let is_at_head = self.sibling(here).is_none() && !self.open.is_empty();
-        let next = self.anchors[self.passed..].iter().find(|next| !(is_at_head && next.kind == Kind::MovedLocal))?;
+        let next =
+            self.anchors[self.passed..].iter().find(|next| !(is_at_head && next.kind == AnchorKind::MovedLocal))?;
         let is_inside = self.open.last().is_none_or(|around| next.span.start < around.span.end);
         (next.span.file == here.file && is_inside).then_some(*next)
     }
 
     /// The place of a comment that speaks of the code to its left, or goes on with one that does.
-    fn trailed(&self, comment: &Comment) -> Option<(Span, Side)> {
+    fn trailed(&self, comment: &Comment) -> Option<(Span, CommentSide)> {
         let here = comment.span;
         if here.start == here.end {
             return None;
@@ -141,7 +142,7 @@ impl Walk<'_> {
                 return place.filter(|_| self.sources.column(previous).abs_diff(indentation + 1) < COLUMN_DISTANCE);
             }
             let is_above = |sibling: &Anchor| self.last_line(sibling.span) + 1 == line && is_far_right(sibling.span);
-            return sibling.filter(is_above).filter(is_undivided).map(|sibling| (sibling.span, Side::Trailing));
+            return sibling.filter(is_above).filter(is_undivided).map(|sibling| (sibling.span, CommentSide::Trailing));
         }
         // The heading or declaration goes on in this line.
         let goes_on = |anchor: &Anchor| !self.landmarks.has_semicolon(here.file, anchor.span.start, line_start);
@@ -149,38 +150,42 @@ impl Walk<'_> {
             (Some(sibling), _) if self.last_line(sibling.span) == line && is_undivided(&sibling) => {
                 Some(self.at_end_of(sibling))
             }
-            (Some(sibling @ Anchor { kind: Kind::Declaration | Kind::MovedLocal, .. }), _) if goes_on(&sibling) => {
-                Some((sibling.span, Side::Trailing))
+            (Some(sibling @ Anchor { kind: AnchorKind::Declaration | AnchorKind::MovedLocal, .. }), _)
+                if goes_on(&sibling) =>
+            {
+                Some((sibling.span, CommentSide::Trailing))
             }
             (_, Some(around)) if self.last_line(around.span) == self.last_line(here) && self.next(here).is_none() => {
                 Some(self.at_end_of(around))
             }
-            (None, Some(around)) if around.kind != Kind::Statement && goes_on(&around) => {
-                Some((around.span, Side::Before))
+            (None, Some(around)) if around.kind != AnchorKind::Statement && goes_on(&around) => {
+                Some((around.span, CommentSide::Before))
             }
             _ => None,
         }
     }
 
     /// A construct on one line gets several in Rust, and the last of them is only a brace.
-    fn at_end_of(&self, anchor: Anchor) -> (Span, Side) {
+    fn at_end_of(&self, anchor: Anchor) -> (Span, CommentSide) {
         let is_one_line = self.first_line(anchor.span) == self.last_line(anchor.span);
         match (anchor.kind, anchor.inner) {
-            (Kind::Statement, 1) if is_one_line => (self.anchors[self.passed - 1].span, Side::Trailing),
-            (Kind::Statement, 2..) | (Kind::Routine | Kind::Module, _) if is_one_line => (anchor.span, Side::Before),
-            _ => (anchor.span, Side::Trailing),
+            (AnchorKind::Statement, 1) if is_one_line => (self.anchors[self.passed - 1].span, CommentSide::Trailing),
+            (AnchorKind::Statement, 2..) | (AnchorKind::Routine | AnchorKind::Module, _) if is_one_line => {
+                (anchor.span, CommentSide::Before)
+            }
+            _ => (anchor.span, CommentSide::Trailing),
         }
     }
 
     /// The place of any other comment. It does not cross an ELSE or the like, unless it is that word's own.
-    fn between(&self, comment: &Comment) -> (Span, Side) {
+    fn between(&self, comment: &Comment) -> (Span, CommentSide) {
         let here = comment.span;
         let (sibling, next) = (self.sibling(here), self.next(here));
         let around = match self.open.last() {
-            Some(around @ Anchor { kind: Kind::Routine | Kind::Statement, .. }) => *around,
+            Some(around @ Anchor { kind: AnchorKind::Routine | AnchorKind::Statement, .. }) => *around,
             around => {
-                let declaration = around.filter(|around| around.kind != Kind::Module);
-                return (next.or(declaration.copied()).map_or(here, |anchor| anchor.span), Side::Before);
+                let declaration = around.filter(|around| around.kind != AnchorKind::Module);
+                return (next.or(declaration.copied()).map_or(here, |anchor| anchor.span), CommentSide::Before);
             }
         };
         let divider = self.landmarks.divider(here.file, here.end, next.map_or(around.span.end, |next| next.span.start));
@@ -192,15 +197,15 @@ impl Walk<'_> {
                 && !is_disabled_code(&comment.text)
         };
         match (sibling, next) {
-            (_, Some(next)) if divider.is_none_or(introduces) => (next.span, Side::Before),
-            (Some(sibling @ Anchor { kind: Kind::Statement, .. }), _)
+            (_, Some(next)) if divider.is_none_or(introduces) => (next.span, CommentSide::Before),
+            (Some(sibling @ Anchor { kind: AnchorKind::Statement, .. }), _)
                 if self.landmarks.divider(here.file, sibling.span.end, here.start).is_none() =>
             {
-                (sibling.span, Side::After)
+                (sibling.span, CommentSide::After)
             }
-            (Some(_), Some(next)) => (next.span, Side::Before),
-            (None, _) if around.kind == Kind::Statement => (around.span, Side::Before),
-            _ => (around.span, Side::After),
+            (Some(_), Some(next)) => (next.span, CommentSide::Before),
+            (None, _) if around.kind == AnchorKind::Statement => (around.span, CommentSide::Before),
+            _ => (around.span, CommentSide::After),
         }
     }
 }
@@ -223,7 +228,7 @@ fn moved_declarations(program: &Program) -> Vec<Span> {
 /// In the order of the source, outer ones first.
 fn anchors(program: &Program) -> Vec<Anchor> {
     let mut found = BTreeMap::new();
-    let mut add = |kind: Kind, span: Span| {
+    let mut add = |kind: AnchorKind, span: Span| {
         if span.end > span.start {
             found.entry((span.file, span.start, std::cmp::Reverse(span.end))).or_insert(Anchor {
                 span,
@@ -232,26 +237,26 @@ fn anchors(program: &Program) -> Vec<Anchor> {
             });
         }
     };
-    program.modules.iter().for_each(|module| add(Kind::Module, module.span));
+    program.modules.iter().for_each(|module| add(AnchorKind::Module, module.span));
     for routine in &program.routines {
-        add(if routine.missing { Kind::Declaration } else { Kind::Routine }, routine.span);
+        add(if routine.missing { AnchorKind::Declaration } else { AnchorKind::Routine }, routine.span);
     }
     let globals = program.variables.iter().filter(|variable| variable.owner.is_none());
-    globals.for_each(|variable| add(Kind::Declaration, variable.span));
-    program.specifications.iter().for_each(|specification| add(Kind::Declaration, specification.span));
-    moved_declarations(program).into_iter().for_each(|name| add(Kind::MovedLocal, name));
+    globals.for_each(|variable| add(AnchorKind::Declaration, variable.span));
+    program.specifications.iter().for_each(|specification| add(AnchorKind::Declaration, specification.span));
+    moved_declarations(program).into_iter().for_each(|name| add(AnchorKind::MovedLocal, name));
     for record in program.records.iter().filter(|record| record.merged_into.is_none()) {
-        add(Kind::Declaration, record.span);
-        record.fields.iter().for_each(|field| add(Kind::Declaration, field.span));
+        add(AnchorKind::Declaration, record.span);
+        record.fields.iter().for_each(|field| add(AnchorKind::Declaration, field.span));
     }
     program.each_statement(&mut |statement| match &statement.kind {
         StmtKind::Label(_) => {}
         StmtKind::Case(case) => {
-            add(Kind::Statement, statement.span);
+            add(AnchorKind::Statement, statement.span);
             let choices = case.arms.iter().filter(|arm| arm.body.is_empty()).filter_map(|arm| arm.choices.first());
-            choices.for_each(|(choice, _)| add(Kind::Statement, choice.span));
+            choices.for_each(|(choice, _)| add(AnchorKind::Statement, choice.span));
         }
-        _ => add(Kind::Statement, statement.span),
+        _ => add(AnchorKind::Statement, statement.span),
     });
     let mut anchors: Vec<Anchor> = found.into_values().collect();
     for index in 0..anchors.len() {
