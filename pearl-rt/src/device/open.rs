@@ -123,8 +123,8 @@ impl Device {
 
     pub(crate) fn remove(&self, name: &str) -> DeviceResult<()> {
         self.on_name(name, |path| {
-fs::remove_file(path).or_else(|error| if path.is_dir() { fs::remove_dir(path) } else { Err(error) })
-})
+            fs::remove_file(path).or_else(|error| if path.is_dir() { fs::remove_dir(path) } else { Err(error) })
+        })
     }
 
     pub(crate) fn rename(&self, from: &str, to: &str) -> DeviceResult<()> {

@@ -52,6 +52,9 @@ impl Decoder {
 
     /// An empty chunk is the end of the input.
     pub fn decode(&mut self, chunk: &[u8]) -> Vec<u8> {
+        if self.passes_unchanged(chunk) {
+            return chunk.to_vec();
+        }
         self.held.extend_from_slice(chunk);
         let is_last = chunk.is_empty();
         let mut text = match self.encoding(is_last) {
@@ -66,6 +69,16 @@ impl Decoder {
         }
         self.ended |= is_last;
         text.into_iter().filter_map(|byte| self.line_ends.translate(byte)).collect()
+    }
+
+    /// Most input is plain ASCII.
+    fn passes_unchanged(&self, chunk: &[u8]) -> bool {
+        let is_special = |byte: u8| !byte.is_ascii() | (byte == b'\r') | (byte == END_OF_TEXT);
+        let is_settled = self.held.is_empty() && !self.ended && !self.line_ends.after_return;
+        is_settled
+            && matches!(self.encoding, Some(Encoding::Bytes))
+            && !chunk.is_empty()
+            && !chunk.iter().fold(false, |has_special, &byte| has_special | is_special(byte))
     }
 
     fn encoding(&mut self, is_last: bool) -> Option<Encoding> {

@@ -42,19 +42,20 @@ impl Inbox {
         let Some(&byte) = state.bytes.front() else { return state.end.clone().map_or(Arrival::NotYet, Arrival::End) };
         if consume {
             state.bytes.pop_front();
-            if state.bytes.len() == CAPACITY - 1 {
+            if [CAPACITY, CAPACITY / 2].contains(&(state.bytes.len() + 1)) {
                 self.changed.notify_all();
             }
         }
         Arrival::Byte(byte)
     }
 
+    /// The sender is woken only when half is used, so that it has much to do for one change of thread.
     #[inline]
     pub fn take_buffered(&self, take: impl FnOnce(&[u8]) -> usize) {
         let bytes = &mut lock(&self.state).bytes;
-        let (was_full, count) = (bytes.len() >= CAPACITY, take(bytes.as_slices().0));
+        let (had_plenty, count) = (bytes.len() >= CAPACITY / 2, take(bytes.as_slices().0));
         bytes.drain(..count);
-        if was_full && bytes.len() < CAPACITY {
+        if had_plenty && bytes.len() < CAPACITY / 2 {
             self.changed.notify_all();
         }
     }

@@ -299,6 +299,7 @@ impl Stream {
         Ok(())
     }
 
+    #[inline]
     fn name(&self) -> &str {
         self.0.tap.name()
     }
@@ -309,14 +310,17 @@ impl Stream {
     }
 
     /// One task runs at a time, so this needs no atomic addition.
+    #[inline]
     fn count(&self, bytes: usize) {
         self.0.transferred.store(self.0.transferred.load(Relaxed) + bytes as u64, Relaxed);
     }
 
+    #[inline]
     fn is_tapped(&self) -> bool {
         self.0.is_traced || self.0.tap.is_watched()
     }
 
+    #[inline]
     fn is_input_tapped(&self) -> bool {
         self.0.is_traced || self.0.tap.has_listener()
     }

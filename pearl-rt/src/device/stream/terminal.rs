@@ -110,7 +110,7 @@ impl Terminal {
 }
 
 fn pump(mut source: impl Read, mut decoder: Decoder, input: &Inbox) -> DeviceResult<()> {
-    let mut chunk = [0; 8192];
+    let mut chunk = [0; 32 * 1024];
     while !decoder.has_ended() && input.wait_for_room() {
         match source.read(&mut chunk) {
             Ok(count) => input.push(&decoder.decode(&chunk[..count])),

@@ -1,7 +1,10 @@
 //! LIST input in free form: constants in any notation, between commas or blanks.
 
-use super::Channel;
-use crate::pearl90::field::Format;
+use std::borrow::Cow;
+
+use super::{Channel, LineEnd, is_line_end};
+use crate::base::lock;
+use crate::pearl90::field::{Format, Manner};
 use crate::signal::Result;
 use crate::value::Datum;
 
@@ -61,12 +64,26 @@ fn unquoted(text: &[u8]) -> Option<(Vec<u8>, &[u8])> {
 }
 
 /// A numeric constant without its precision, and in decimal digits.
-fn plain_number(text: &[u8]) -> Vec<u8> {
-    let Ok(text) = str::from_utf8(text) else { return text.to_vec() };
+fn plain_number(text: &[u8]) -> Cow<'_, [u8]> {
+    let Some(Ok(text)) = matches!(text, [.., b')' | b'B']).then(|| str::from_utf8(text)) else { return text.into() };
     let precision = text.strip_suffix(')').and_then(|text| text.split_once('('));
     let number = precision.filter(|(_, digits)| digits.parse::<u8>().is_ok()).map_or(text, |(number, _)| number);
     let binary = number.strip_suffix('B').and_then(|digits| i64::from_str_radix(digits, 2).ok());
-    binary.map_or(number.into(), |value| value.to_string().into())
+    binary.map_or(number.as_bytes().into(), |value| value.to_string().into_bytes().into())
+}
+
+/// The length of a decimal number with the blanks before it, and the character that follows.
+#[inline]
+fn measure_number(text: &[u8]) -> Option<(usize, u8)> {
+    let start = text.iter().position(|&byte| byte != b' ')?;
+    let mut end = start;
+    loop {
+        match *text.get(end)? {
+            b'0'..=b'9' | b'.' | b'E' | b'+' => end += 1,
+            b'-' if end == start || text[end - 1] == b'E' => end += 1,
+            next => return (end > start).then_some((end, next)),
+        }
+    }
 }
 
 impl Channel {
@@ -86,6 +103,29 @@ impl Channel {
         Ok(())
     }
 
+    /// As `read_listed`, for a decimal number that lies in the port's buffer with what ends it. `None` for all else.
+    #[inline]
+    pub(super) fn try_listed_number(&mut self, like: &Datum, format: Format) -> Result<Option<Datum<'static>>> {
+        let is_number = matches!(like, Datum::Fixed { .. } | Datum::Float { .. });
+        if !matches!(format, Format::List) || !is_number || self.manner == Manner::OpenPearl {
+            return Ok(None);
+        }
+        let (mut length, mut next) = (0, 0);
+        self.field.clear();
+        let is_taken = self.try_take_field(|text| {
+            (length, next) = measure_number(text)?;
+            if is_line_end(next) { Some(length) } else { matches!(next, b' ' | b',').then_some(length + 1) }
+        });
+        match next {
+            _ if !is_taken => return Ok(None),
+            b' ' => self.separator = Some(Separator::Blanks),
+            b',' => self.separator = Some(Separator::Comma),
+            _ => *lock(&self.line_end) = LineEnd::Met,
+        }
+        let number = self.everyday_number(&self.field[..length], format, like);
+        if number.is_some() { Ok(number) } else { self.listed_value(like) }
+    }
+
     /// `None` for nothing between two commas.
     pub(super) fn read_listed(&mut self, like: &Datum) -> Result<Option<Datum<'static>>> {
         self.take_value(like)?;
@@ -93,16 +133,21 @@ impl Channel {
             self.field.clear();
             self.take_value(like)?;
         }
+        self.listed_value(like)
+    }
+
+    /// That of the field which was taken.
+    fn listed_value(&mut self, like: &Datum) -> Result<Option<Datum<'static>>> {
         self.separator = separator_of(&self.field, like).or(self.separator);
         let text = self.field.strip_suffix(b",").unwrap_or(&self.field).trim_ascii();
         if text.is_empty() && self.field.ends_with(b",") {
             return Ok(None);
         }
         let (format, text) = match (unquoted(text), like) {
-            (Some((inner, [])), Datum::Chars(_)) => (Format::List, inner),
+            (Some((inner, [])), Datum::Chars(_)) => (Format::List, inner.into()),
             (Some((inner, [b'B', digit @ ..])), Datum::Bits { .. }) if matches!(digit, [] | [b'1'..=b'4']) => {
                 let bits_per_digit = digit.first().map_or(1, |digit| (digit - b'0').into());
-                (Format::B { bits_per_digit, width: None }, inner)
+                (Format::B { bits_per_digit, width: None }, inner.into())
             }
             // Any form of a constant will do, so a whole number may have an exponent too.
             (_, Datum::Fixed { .. }) if text.contains(&b'E') => {
@@ -110,7 +155,7 @@ impl Channel {
                 (Format::E { width, decimals: 0, significant: 1, exponent_digits: 2 }, plain_number(text))
             }
             (_, Datum::Fixed { .. } | Datum::Float { .. }) => (Format::List, plain_number(text)),
-            _ => (Format::List, text.to_vec()),
+            _ => (Format::List, text.into()),
         };
         format.read(&text, like, self.manner).map(Some)
     }

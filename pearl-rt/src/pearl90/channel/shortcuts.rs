@@ -3,10 +3,13 @@
 //! Each tells whether it has done the work. If not, it has changed nothing, and the general way decides.
 
 use super::output::MOST_PENDING;
-use super::{Access, Channel, Class, LineEnd, is_line_end};
+use super::{Access, Channel, Class, LineEnd, Port, failure, is_line_end};
 use crate::base::lock;
-use crate::pearl90::field::{Manner, Number, write_fixed_point, write_floating_point, write_whole};
+use crate::pearl90::field::{
+    Manner, Number, write_bits, write_clock, write_duration, write_fixed_point, write_floating_point, write_whole,
+};
 use crate::pearl90::grid::{COLUMN, LINE};
+use crate::signal::{Result, SignalKind};
 use crate::value::Datum;
 
 /// A copy of this constant length needs no call.
@@ -46,6 +49,43 @@ impl Channel {
             && self.try_field(width, |field| write_floating_point(Number::of(datum).ok()?, shape, field))
     }
 
+    pub fn try_a_width(&mut self, datum: &Datum, width: i64) -> bool {
+        let Datum::Chars(text) = datum else { return false };
+        self.try_standard_field(width, |field, _| {
+            let length = text.len().min(field.len());
+            field[..length].copy_from_slice(&text[..length]);
+            Some(())
+        })
+    }
+
+    pub fn try_b(&mut self, datum: &Datum, bits_per_digit: u32, width: Option<i64>) -> bool {
+        let &Datum::Bits { value, length } = datum else { return false };
+        self.try_standard_field(width.unwrap_or_else(|| length.div_ceil(bits_per_digit).into()), |field, manner| {
+            write_bits(value, length, bits_per_digit, field, manner);
+            Some(())
+        })
+    }
+
+    pub fn try_t(&mut self, datum: &Datum, width: i64, decimals: i64) -> bool {
+        let &Datum::Clock(clock) = datum else { return false };
+        (0..width).contains(&decimals)
+            && self.try_standard_field(width, |field, manner| write_clock(clock, decimals as usize, field, manner))
+    }
+
+    pub fn try_d(&mut self, datum: &Datum, width: i64, decimals: i64) -> bool {
+        let &Datum::Duration(duration) = datum else { return false };
+        (0..width).contains(&decimals)
+            && self
+                .try_standard_field(width, |field, manner| write_duration(duration, decimals as usize, field, manner))
+    }
+
+    pub fn try_x(&mut self, count: i64) -> bool {
+        let has_used_line = self.has_used_line;
+        let is_done = self.try_standard_field(count, |_, _| Some(()));
+        self.has_used_line = has_used_line;
+        is_done
+    }
+
     pub fn try_skip(&mut self) -> bool {
         let [page, line, _] = self.position;
         let is_plain = self.is_forward_text() && !self.layout.has_tfu && self.layout.grid.contains([page, line + 1, 0]);
@@ -55,6 +95,19 @@ impl Channel {
             return true;
         }
         false
+    }
+
+    /// Ends an output statement.
+    #[inline]
+    pub fn try_finish(&mut self) -> Option<Result<()>> {
+        let Port::Stream(stream) = &self.port else { return None };
+        if !self.is_forward_text() || self.layout.has_tfu || self.replaces || self.pending.is_empty() {
+            return None;
+        }
+        let written = stream.write(&self.pending).and_then(|()| stream.end_statement());
+        self.committed = self.position;
+        self.pending.clear();
+        Some(written.map_err(failure(SignalKind::WRITING_FAILED)))
     }
 
     /// Reads a field that lies whole in the port's buffer and within its line. `length` finds its end in the buffer.
@@ -70,7 +123,9 @@ impl Channel {
                 layout.grid.contains([*page, *line, *column + text.len() as i64])
                     && !text.iter().fold(false, |has_end, &byte| has_end | is_line_end(byte))
             };
-            field.extend_from_slice(length(bytes).and_then(|length| bytes.get(..length)).filter(fits).unwrap_or_default());
+            field.extend_from_slice(
+                length(bytes).and_then(|length| bytes.get(..length)).filter(fits).unwrap_or_default(),
+            );
             field.len()
         });
         if !self.field.is_empty() {
@@ -78,6 +133,12 @@ impl Channel {
             self.advance(self.field.len() as i64);
         }
         !self.field.is_empty()
+    }
+
+    #[inline(always)]
+    fn try_standard_field(&mut self, width: i64, write: impl FnOnce(&mut [u8], Manner) -> Option<()>) -> bool {
+        let manner = self.manner;
+        width > 0 && manner != Manner::OpenPearl && self.try_field(width, |field| write(field, manner))
     }
 
     #[inline(always)]

@@ -3,7 +3,8 @@
 use super::Manner;
 
 /// A field that is too narrow shows the first digits, or in RTOS-UH the last.
-pub(super) fn write(value: u64, length: u32, bits_per_digit: u32, field: &mut [u8], manner: Manner) {
+#[inline]
+pub(in crate::pearl90) fn write_bits(value: u64, length: u32, bits_per_digit: u32, field: &mut [u8], manner: Manner) {
     let surplus = (length as usize).saturating_sub(field.len() * bits_per_digit as usize) as u32;
     let shown = if manner == Manner::RtosUh { length - surplus } else { length };
     let mut rest = value << (64 - shown);

@@ -8,9 +8,10 @@ mod openpearl;
 mod tests;
 mod time;
 
+pub(super) use self::bits::write_bits;
 pub(super) use self::digits::Number;
-pub(super) use self::number::{write_fixed_point, write_floating_point, write_whole};
-pub(super) use self::time::read_clock;
+pub(super) use self::number::{read_everyday_number, write_fixed_point, write_floating_point, write_whole};
+pub(super) use self::time::{read_clock, write_clock, write_duration};
 use crate::base::Dialect;
 use crate::signal::{Result, Signal, SignalKind};
 use crate::task::instance;
@@ -101,6 +102,7 @@ impl Format {
     }
 
     /// The width of the field for a value of this type, once the format is known to be sound and to suit the type.
+    #[inline]
     pub fn width(self, datum: &Datum) -> Result<usize> {
         let small = |count: i64| (0..=WIDEST).contains(&count);
         let (width, is_sound, kind) = match (self, datum) {
@@ -141,7 +143,7 @@ impl Format {
                 return Ok(());
             }
             (Format::B { bits_per_digit, .. }, &Datum::Bits { value, length }) => {
-                bits::write(value, length, bits_per_digit, field, manner);
+                write_bits(value, length, bits_per_digit, field, manner);
                 return Ok(());
             }
             (Format::F { width, decimals, .. }, _) if decimals == width => {
@@ -156,10 +158,10 @@ impl Format {
                 (write_floating_point(Number::of(datum)?, shape, field), SignalKind::EXP_VALUE)
             }
             (Format::T { decimals, .. }, Datum::Clock(clock)) => {
-                (time::write_clock(*clock, decimals as usize, field, manner), SignalKind::CLOCK_VALUE)
+                (write_clock(*clock, decimals as usize, field, manner), SignalKind::CLOCK_VALUE)
             }
             (Format::D { decimals, .. }, Datum::Duration(duration)) => {
-                (time::write_duration(*duration, decimals as usize, field, manner), SignalKind::DURATION_VALUE)
+                (write_duration(*duration, decimals as usize, field, manner), SignalKind::DURATION_VALUE)
             }
             _ => return Err(self.unsuited(datum)),
         };
@@ -264,8 +266,12 @@ impl<'a> RightAligned<'a> {
         Some(())
     }
 
+    #[inline(always)]
     fn text(&mut self, text: &str) -> Option<()> {
-        text.bytes().rev().try_for_each(|byte| self.byte(byte))
+        let start = self.free.checked_sub(text.len())?;
+        self.field.get_mut(start..self.free)?.copy_from_slice(text.as_bytes());
+        self.free = start;
+        Some(())
     }
 
     #[inline(always)]
@@ -312,6 +318,7 @@ impl<'a> RightAligned<'a> {
 }
 
 /// Splits off a sign, and tells whether it is a minus.
+#[inline]
 fn signed(text: &[u8]) -> (bool, &[u8]) {
     match text {
         [b'-', rest @ ..] => (true, rest),
@@ -321,6 +328,7 @@ fn signed(text: &[u8]) -> (bool, &[u8]) {
 }
 
 /// Splits off the leading digits.
+#[inline]
 fn leading_digits(text: &[u8]) -> (&[u8], &[u8]) {
     text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count())
 }

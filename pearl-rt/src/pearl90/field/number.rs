@@ -1,7 +1,7 @@
 //! The formats F and E.
 
 use super::digits::{Digits, Number, POWERS_OF_TEN};
-use super::{RightAligned, leading_digits, signed};
+use super::{Format, RightAligned, leading_digits, signed};
 use crate::signal::{Result, Signal, SignalKind};
 use crate::value::Datum;
 
@@ -58,23 +58,44 @@ struct Decimal<'a> {
 
 impl<'a> Decimal<'a> {
     /// Reads a sign, digits and a point, and gives back the rest.
-    #[inline]
+    #[inline(always)]
     fn parse(text: &'a [u8]) -> Option<(Self, &'a [u8])> {
         let (is_negative, text) = signed(text);
         let (whole, rest) = leading_digits(text);
         let after_point = rest.strip_prefix(b".");
         let (fraction, rest) = after_point.map_or((&[][..], rest), leading_digits);
         let (power, has_point) = (-(fraction.len() as i64), after_point.is_some());
-        (whole.len() + fraction.len() > 0).then_some((Self { is_negative, digits: [whole, fraction], power, has_point }, rest))
+        (whole.len() + fraction.len() > 0)
+            .then_some((Self { is_negative, digits: [whole, fraction], power, has_point }, rest))
     }
 
-    #[inline]
+    #[inline(always)]
+    fn parse_scaled(text: &'a [u8], decimals: i64, scale: i64) -> Option<Self> {
+        let (mut number, []) = Self::parse(text)? else { return None };
+        number.power -= scale + if number.has_point { 0 } else { decimals };
+        Some(number)
+    }
+
+    #[inline(always)]
+    fn parse_with_exponent(text: &'a [u8]) -> Option<Self> {
+        let (mut number, rest) = Self::parse(text)?;
+        if !rest.is_empty() {
+            let (is_negative, digits) = signed(rest.strip_prefix(b"E")?);
+            let append =
+                |size: i32, &digit: &u8| size.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)? as i32);
+            let size = i64::from(digits.iter().try_fold(0, append).filter(|_| !digits.is_empty())?);
+            number.power += if is_negative { -size } else { size };
+        }
+        Some(number)
+    }
+
+    #[inline(always)]
     fn to_datum(&self, like: &Datum) -> Result<Datum<'static>> {
-        self.to_everyday_datum(like).map_or_else(|| self.to_any_datum(like), Ok)
+        if let Some(datum) = self.to_everyday_datum(like) { Ok(datum) } else { self.to_any_datum(like) }
     }
 
     /// Where the digits and the power of ten are both exact in the type, one operation rounds as a full parse would.
-    #[inline]
+    #[inline(always)]
     fn to_everyday_datum(&self, like: &Datum) -> Option<Datum<'static>> {
         let [whole, fraction] = self.digits;
         (whole.len() + fraction.len() <= 15).then_some(())?;
@@ -98,6 +119,7 @@ impl<'a> Decimal<'a> {
         Some(Datum::Float { value: if self.is_negative { -magnitude } else { magnitude }, single })
     }
 
+    #[cold]
     fn to_any_datum(&self, like: &Datum) -> Result<Datum<'static>> {
         let digits = self.digits.concat();
         let text = || format!("{}{}E{}", if self.is_negative { "-" } else { "" }, digits.escape_ascii(), self.power);
@@ -125,20 +147,25 @@ impl<'a> Decimal<'a> {
 
 /// `None` if the text is no such number.
 pub(super) fn read_fixed_point(text: &[u8], decimals: i64, scale: i64, like: &Datum) -> Result<Option<Datum<'static>>> {
-    let Some((mut number, [])) = Decimal::parse(text) else { return Ok(None) };
-    number.power -= scale + if number.has_point { 0 } else { decimals };
-    number.to_datum(like).map(Some)
+    Decimal::parse_scaled(text, decimals, scale).map(|number| number.to_datum(like)).transpose()
 }
 
 /// `None` if the text is no such number.
 pub(super) fn read_floating_point(text: &[u8], like: &Datum) -> Result<Option<Datum<'static>>> {
-    let Some((mut number, rest)) = Decimal::parse(text) else { return Ok(None) };
-    if !rest.is_empty() {
-        let exponent = rest.strip_prefix(b"E").and_then(|digits| str::from_utf8(digits).ok()?.parse::<i32>().ok());
-        let Some(exponent) = exponent else { return Ok(None) };
-        number.power += i64::from(exponent);
-    }
-    number.to_datum(like).map(Some)
+    Decimal::parse_with_exponent(text).map(|number| number.to_datum(like)).transpose()
+}
+
+/// A shorter way than [`Format::read`] for most numbers. `None` leaves the field to that.
+#[inline(always)]
+pub(in crate::pearl90) fn read_everyday_number(field: &[u8], format: Format, like: &Datum) -> Option<Datum<'static>> {
+    let text = field.trim_ascii();
+    let number = match (format, like) {
+        (Format::F { decimals, scale, .. }, _) => Decimal::parse_scaled(text, decimals, scale),
+        (Format::List, Datum::Fixed { .. }) => Decimal::parse_scaled(text, 0, 0),
+        (Format::E { .. } | Format::List, _) => Decimal::parse_with_exponent(text),
+        _ => None,
+    };
+    number?.to_everyday_datum(like)
 }
 
 #[cfg(test)]

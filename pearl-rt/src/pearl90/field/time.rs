@@ -1,5 +1,6 @@
 //! The formats T and D.
 
+use super::digits::POWERS_OF_TEN;
 use super::{Manner, RightAligned, leading_digits, signed};
 use crate::value::{Clock, Duration};
 
@@ -9,12 +10,13 @@ const SECONDS_PER_DAY: u64 = 86_400;
 /// Writes the point and the decimals, and gives the whole seconds. Without decimals, the fraction is cut off.
 ///
 /// OpenPEARL forgets to carry a rounded fraction up to `uncarried` microseconds, and writes the character after `9`.
+#[inline(always)]
 fn write_fraction(micros: u64, decimals: usize, uncarried: u64, out: &mut RightAligned) -> Option<u64> {
     if decimals == 0 {
         return Some(micros / MICROS_PER_SECOND);
     }
     let known = decimals.min(6);
-    let step = 10_u64.pow(6 - known as u32);
+    let step = POWERS_OF_TEN[6 - known];
     let rounded = micros + step / 2;
     if (MICROS_PER_SECOND..=uncarried).contains(&(micros % MICROS_PER_SECOND + step / 2)) {
         out.number(0, decimals - 1)?;
@@ -22,12 +24,13 @@ fn write_fraction(micros: u64, decimals: usize, uncarried: u64, out: &mut RightA
         return Some(micros / MICROS_PER_SECOND);
     }
     out.number(0, decimals - known)?;
-    out.number(rounded % MICROS_PER_SECOND / step, known)?;
+    out.last_digits(((rounded % MICROS_PER_SECOND) as u32 / step as u32).into(), known)?;
     out.byte(b'.')?;
     Some(rounded / MICROS_PER_SECOND)
 }
 
-pub(super) fn write_clock(clock: Clock, decimals: usize, field: &mut [u8], manner: Manner) -> Option<()> {
+#[inline]
+pub(in crate::pearl90) fn write_clock(clock: Clock, decimals: usize, field: &mut [u8], manner: Manner) -> Option<()> {
     let mut out = RightAligned::new(field);
     let micros = clock.micros().unsigned_abs();
     let seconds = match manner {
@@ -35,29 +38,35 @@ pub(super) fn write_clock(clock: Clock, decimals: usize, field: &mut [u8], manne
         _ => write_fraction(micros, decimals, 0, &mut out)? % SECONDS_PER_DAY,
     };
     for part in [seconds % 60, seconds / 60 % 60] {
-        out.number(part, 2)?;
+        out.last_pair(part)?;
         out.byte(b':')?;
     }
     out.number(seconds / 3600, 1)
 }
 
 /// The width decides which units appear, and those that do not must be zero.
-pub(super) fn write_duration(duration: Duration, decimals: usize, field: &mut [u8], manner: Manner) -> Option<()> {
-    let units: &[&str] = match field.len().saturating_sub(if decimals > 0 { decimals + 1 } else { 0 }) {
-        20.. => &[" MIN ", " HRS "],
-        13.. => &[" MIN "],
-        _ => &[],
+#[inline]
+pub(in crate::pearl90) fn write_duration(
+    duration: Duration,
+    decimals: usize,
+    field: &mut [u8],
+    manner: Manner,
+) -> Option<()> {
+    let units = match field.len().saturating_sub(if decimals > 0 { decimals + 1 } else { 0 }) {
+        20.. => 2,
+        13.. => 1,
+        _ => 0,
     };
     let mut out = RightAligned::new(field);
     out.text(" SEC")?;
     let uncarried = if manner == Manner::OpenPearl { u64::MAX } else { 0 };
     let mut rest = write_fraction(duration.micros().unsigned_abs(), decimals, uncarried, &mut out)?;
-    for unit in units {
-        out.number(rest % 60, 2)?;
+    for unit in [" MIN ", " HRS "].into_iter().take(units) {
+        out.last_pair(rest % 60)?;
         out.text(unit)?;
         rest /= 60;
     }
-    (units.len() == 2 || rest < 60).then_some(())?;
+    (units == 2 || rest < 60).then_some(())?;
     out.number(rest, 1)?;
     out.sign(duration.micros() < 0)
 }

@@ -87,7 +87,7 @@ impl Writing<'_, '_> {
         self
     }
 
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     fn field(&mut self, item: impl Source, format: Format) -> &mut Self {
         item.each(&mut |datum| self.0.write_field(&datum, format));

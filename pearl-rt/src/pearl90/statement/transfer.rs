@@ -151,10 +151,12 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
 
     #[inline(always)]
     pub fn make(&mut self, step: Move) {
-        if !(matches!(step, Move::StartOf(LINE, 1))
-            && self.flow == Flow::Out
-            && self.running_channel().is_some_and(Channel::try_skip))
-        {
+        let is_done = match (self.flow, step) {
+            (Flow::Out, Move::StartOf(LINE, 1)) => self.running_channel().is_some_and(Channel::try_skip),
+            (Flow::Out, Move::By([0, 0, count])) => self.running_channel().is_some_and(|channel| channel.try_x(count)),
+            _ => false,
+        };
+        if !is_done {
             self.make_any(step);
         }
     }
@@ -189,6 +191,10 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
             (Some(channel), Format::E { width, decimals, significant, exponent_digits: 2 }) => {
                 channel.try_e(datum, width, decimals, significant)
             }
+            (Some(channel), Format::A { width: Some(width) }) => channel.try_a_width(datum, width),
+            (Some(channel), Format::B { bits_per_digit, width }) => channel.try_b(datum, bits_per_digit, width),
+            (Some(channel), Format::T { width, decimals }) => channel.try_t(datum, width, decimals),
+            (Some(channel), Format::D { width, decimals }) => channel.try_d(datum, width, decimals),
             _ => false,
         };
         if !is_done {
@@ -335,6 +341,19 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
 
     /// Ends the statement and frees the dation.
     pub fn conclude(&mut self) -> Outcome<'list> {
+        if let (Session::Held(held), Flow::Out, false) = (&mut self.session, self.flow, self.cursor.has_list())
+            && let Some(finished) = held.opened.as_mut().and_then(|opened| opened.channel.try_finish())
+        {
+            self.note(finished);
+            self.session = Session::Over;
+        } else {
+            self.conclude_any();
+        }
+        Outcome { failure: self.failure.take(), status: self.status }
+    }
+
+    #[inline(never)]
+    fn conclude_any(&mut self) {
         if self.cursor.has_list() {
             self.run_last_positions();
         }
@@ -355,6 +374,5 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
         {
             self.fail(Signal::new(SignalKind::WRITING_FAILED, "a command failed"));
         }
-        Outcome { failure: self.failure.take(), status: self.status }
     }
 }

@@ -199,7 +199,8 @@ impl<Job: Clone> Machine<Job> {
         }
     }
 
-    fn start(&mut self, id: TaskId, Activation { job, block, urgency, using, due }: Activation<Job>) {
+    #[inline]
+    pub(super) fn start(&mut self, id: TaskId, Activation { job, block, urgency, using, due }: Activation<Job>) {
         let urgency = urgency.or(self.tasks[id].declared_priority.map(Urgency::System)).unwrap_or(match block {
             Some(_) => Urgency::Relative(0),
             None => Urgency::System(self.dialect.default_priority()),

@@ -288,8 +288,15 @@ impl<Job: Clone> Machine<Job> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self) {
+        let Unsettled { gates, blocks, firings } = &self.unsettled;
+        if !(gates.is_empty() && blocks.is_empty() && firings.is_empty()) {
+            self.draw_consequences();
+        }
+    }
+
+    fn draw_consequences(&mut self) {
         loop {
             if !self.unsettled.gates.is_empty() {
                 let gates = std::mem::take(&mut self.unsettled.gates);
@@ -304,10 +311,16 @@ impl<Job: Clone> Machine<Job> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn remove_if_unused(&mut self, id: TaskId) {
-        let is_unused = |task: &Task<Job>| task.forgotten && task.run.is_none() && !task.is_arranged();
-        if self.tasks.get(id).is_some_and(is_unused) {
+        if self.tasks.get(id).is_some_and(|task| task.forgotten) {
+            self.remove_if_dormant(id);
+        }
+    }
+
+    #[cold]
+    fn remove_if_dormant(&mut self, id: TaskId) {
+        if self.tasks[id].run.is_none() && !self.tasks[id].is_arranged() {
             self.cancel_all(id);
             let task = &mut self.tasks[id];
             (task.forgotten, task.removed) = (false, true);

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::control::Kind;
 use super::series::{Series, Window};
 use super::timers::TimerKey;
-use super::{Action, End, InterruptId, Machine, Start, Task, TaskId, Time, Timing};
+use super::{Action, Activation, End, InterruptId, Machine, Start, Task, TaskId, Time, Timing};
 use crate::base::Dialect;
 
 #[derive(Clone, Copy)]
@@ -90,6 +90,7 @@ impl<Job: Clone> Machine<Job> {
                 Timer::DelayEnd { task, is_by_clock } => self.end_delay(task, is_by_clock),
                 Timer::WaitEnd { task, ticket } => self.device_ready(task, ticket),
                 Timer::Series(at) if self.is_nap(at) => self.end_nap(at.task),
+                Timer::Series(at) if self.try_cycle(at, due, target) => {}
                 Timer::Series(at) => self.fire(at, Some(target)),
             }
             self.settle();
@@ -161,6 +162,32 @@ impl<Job: Clone> Machine<Job> {
         schedules.truncate(schedules.len() - 1);
         self.note_change(task);
         self.set_family_suspended(task, &[], false);
+    }
+
+    /// `fire` for the other common case: a dormant task's next period has begun, and is not its last.
+    #[inline]
+    fn try_cycle(&mut self, at: SeriesAt, due: Time, now: Time) -> bool {
+        let task = &mut self.tasks[at.task];
+        let (Kind::Activate, None, None, [Standing { action: Action::Activate(activation), series }]) =
+            (at.kind, &task.run, &task.buffered, &mut task.schedules[..])
+        else {
+            return false;
+        };
+        let series = &mut series[at.index as usize];
+        let Timing { start: Start::Now | Start::On(_), period: Some(period @ 1..), .. } = series.timing else {
+            return false;
+        };
+        let next = due.saturating_add(period);
+        if next < now || next > series.window.last || next == Time::MAX {
+            return false;
+        }
+        self.sequence += 1;
+        (series.next, series.timer) = (Some(next), Some((next, self.sequence)));
+        self.timers.insert((next, self.sequence), Timer::Series(at));
+        let activation = Activation { due: Some(due), ..activation.clone() };
+        self.attach(at.task, activation.block);
+        self.start(at.task, activation);
+        true
     }
 
     /// Begins a series now, dropping the one that is under way.
@@ -293,7 +320,6 @@ impl<Job: Clone> Machine<Job> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::task::machine::Activation;
 
     const PERIOD: Time = 10_000;
 

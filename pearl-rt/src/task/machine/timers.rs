@@ -44,7 +44,7 @@ impl Timers {
         if self.soon.front().is_some_and(|(first, _)| key < *first) {
             self.soon.push_front((key, timer));
         } else if self.soon.back().is_some_and(|(last, _)| key < *last) {
-            self.soon.insert(self.soon.partition_point(|(other, _)| *other < key), (key, timer));
+            self.insert_among_soon(key, timer);
         } else if self.later.first_key_value().is_none_or(|(first, _)| key < *first) {
             self.soon.push_back((key, timer));
         } else {
@@ -52,6 +52,17 @@ impl Timers {
         }
         if self.soon.len() > Self::MOST_SOON {
             self.later.extend(self.soon.pop_back());
+        }
+    }
+
+    /// A cyclic timer goes behind all but a few distant ones, so those are tried first.
+    fn insert_among_soon(&mut self, key: TimerKey, timer: Timer) {
+        match self.soon.iter().rev().take(4).position(|(other, _)| *other < key) {
+            Some(distant) => {
+                self.soon.push_back((key, timer));
+                (self.soon.len() - distant..self.soon.len()).rev().for_each(|place| self.soon.swap(place - 1, place));
+            }
+            None => self.soon.insert(self.soon.partition_point(|(other, _)| *other < key), (key, timer)),
         }
     }
 
