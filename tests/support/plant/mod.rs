@@ -1,6 +1,6 @@
 //! Generates an RTOS-UH program with the size and the habits of a control program in service.
 //!
-//! At 100 percent it has 7 modules, 2 include files, 107 tasks, 148 procedures, 900 globals and about 31,000 lines. It
+//! At 100 percent it has 7 modules, 2 include files, 115 tasks, 149 procedures, 900 globals and about 31,000 lines. It
 //! uses only the standard library, so a benchmark can include it with `#[path]`.
 
 mod code;
@@ -61,6 +61,51 @@ const BACKGROUND: &str = "\
     END;
 ";
 
+/// What a real program's day is spent on: tasks that poll the board and each other, and a page that is rewritten each
+/// second. They go on until the time of day `{END}`.
+const POLLING: &str = "\
+    DCL INPUTS(32) FLOAT, DRIVES(32) FIXED;
+    SCAN: TASK PRIO 1;
+      WHILE NOW < {END} REPEAT
+        FOR I TO 32 REPEAT
+          INPUTS(I)=INPUTS(I)*0.9+COUNT_0*0.1;
+          IF MASK_0.BIT(I REM 16+1) THEN DRIVES(I)=ROUND(INPUTS(I)); ELSE DRIVES(I)=I; FIN;
+        END;
+        FOR I TO 4 REPEAT CALL BOARD_1(DRIVES(I),INPUTS(I)); END;
+        AFTER 0.019 SEC RESUME;
+      END;
+    END;
+    POLL: PROC(PERIOD DURATION) REENT;
+      DCL STATE BIT(32);
+      WHILE NOW < {END} REPEAT
+        STATE=TASKST('SCAN');
+        CALL BOARD_2(1,TEMP_0);
+        AFTER PERIOD RESUME;
+      END;
+    END;
+    KEYS: TASK PRIO 18; CALL POLL(0.05 SEC); END;
+    WHEEL: TASK PRIO 10; CALL POLL(0.05 SEC); END;
+    ALARMS: TASK PRIO 12; CALL POLL(0.1 SEC); END;
+    MENU: TASK PRIO 13; CALL POLL(0.1 SEC); END;
+    METERS: TASK PRIO 16; CALL POLL(0.1 SEC); END;
+    ROOMS: TASK PRIO 19; CALL POLL(0.05 SEC); END;
+    PUBLISH: TASK PRIO 30;
+      DCL FAILED BIT(1);
+      WHILE NOW < {END} REPEAT
+        OPEN PAGEFILE BY IDF('DRAFT'),ANY;
+        FOR I TO 85 REPEAT
+          PUT 'value',I,':' TO PAGEFILE BY A,F(2),A;
+          PUT INPUTS(I REM 32+1),',' TO PAGEFILE BY F(7,1),A;
+        END;
+        CLOSE PAGEFILE;
+        FAILED=CMD_EXW('ER NIL.; rm /RD02/PAGE; rename /RD02/DRAFT > PAGE');
+        AFTER 0.9 SEC RESUME;
+      END;
+    END;
+";
+
+const POLLING_TASKS: [&str; 8] = ["SCAN", "KEYS", "WHEEL", "ALARMS", "MENU", "METERS", "ROOMS", "PUBLISH"];
+
 pub struct Plant {
     /// Names and contents. The contents are not UTF-8.
     pub files: Vec<(String, Vec<u8>)>,
@@ -82,7 +127,7 @@ struct Layout {
 }
 
 impl Plant {
-    /// The same seed and size give the same files.
+    /// The same seed and size give the same files. Below full size, the polling ends after ten seconds.
     pub fn generate(seed: u64, percent: usize) -> Plant {
         let task = |number: usize| Task {
             period_seconds: [60, 120, 300, 600, 900, 3600][number % 6],
@@ -156,6 +201,7 @@ impl Layout {
         text.lines(&format!("P=MPC603+FPU(8);\nSC=1C000;\nMODULE PART{index};\n/*+T*/;\n/*+M*/;\n/*-L*/;\nSYSTEM;"));
         if index == 0 {
             text.lines("PANEL: A1. ->;\nDISPLAY: /NIL;\nSHELL: XC ->;\nDIARY: H0.DIARY (NE) <->;\nDOOR: EV(00000040);");
+            text.line("PAGEFILE: RD02.DRAFT ->;");
         }
         text.line("PROBLEM;");
         for (name, direction) in [("PANEL", "OUT"), ("DISPLAY", "OUT"), ("SHELL", "OUT"), ("DIARY", "INOUT")] {
@@ -183,6 +229,8 @@ impl Layout {
             text.lines(BACKGROUND);
         }
         if index == 0 {
+            text.line("SPC PAGEFILE DATION OUT ALPHIC CONTROL(ALL);");
+            text.lines(&POLLING.replace("{END}", if self.percent < 100 { "00:00:10" } else { "23:59:00" }));
             self.start_task(&mut text);
         }
         text.lines("MODEND;\n");
@@ -211,6 +259,7 @@ impl Layout {
                 _ => format!("FAILED=CMD_EXW('{}activate LOOP_{number}');", schedule.to_lowercase()),
             });
         }
+        POLLING_TASKS.iter().for_each(|task| text.line(format!("ACTIVATE {task};")));
         text.lines("ACTIVATE IDLE; ACTIVATE SHIFT; ALL 1 MIN ACTIVATE GAUGE; AFTER 5 SEC ACTIVATE BUS;");
         text.lines("AFTER 23 HRS 59 MIN 30 SEC RESUME;\nTERMINATE IDLE; TERMINATE BUS; PREVENT GAUGE;");
         for (number, task) in self.tasks.iter().enumerate() {
