@@ -144,7 +144,8 @@ class CodeView {
       ),
       ...findings.map((finding) => {
         const others = finding.labels.map((label) => element("span", {}, placeLink(label), " ", message(label.text)));
-        return element("div.finding", {}, `▲ ${finding.code} `, message(finding.message), element("div.note", {}, others));
+        const note = element("div.note", {}, others);
+        return element("div.finding", {}, `▲ ${finding.code} `, message(finding.message), note);
       }),
     );
   }

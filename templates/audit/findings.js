@@ -138,10 +138,10 @@ function fillGroup(group) {
   unfilledGroups.delete(group);
 }
 
-/** @param {HTMLDetailsElement} group */
+/** @param {HTMLElement} group */
 function openGroup(group) {
   fillGroup(group);
-  group.open = true;
+  group.toggleAttribute("open", true);
 }
 
 /** @param {HTMLElement} sheet */
@@ -152,7 +152,8 @@ function drawFindings(sheet) {
     byCause(findings).map((group) => findingGroup(group, riskBadge(badge ?? group[0].risk), group[0].cause));
   const open = groups(openFindings);
   open.slice(0, 1).forEach(openGroup);
-  part("Open findings", "By cause, the worst first. `pearl2rs accept --id ID --reason TEXT` accepts one, and `--group ID` all of its cause.", open);
+  const howToAccept = "`pearl2rs accept --id ID --reason TEXT` accepts one, and `--group ID` all of its cause.";
+  part("Open findings", `By cause, the worst first. ${howToAccept}`, open);
   const warnings = [...Map.groupBy(data.warnings, ({ code }) => code)];
   part(
     "Warnings of the conversion",

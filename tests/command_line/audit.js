@@ -1,5 +1,5 @@
 // Uses the audit page as a reader does, and leaves what it saw in the document.
-/* exported useEveryPart, goToTheEnd, drive */
+/* exported useEveryPart, goToTheEnd, readKeywords, drive */
 
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 const side = (index) => all(".pane")[index];
@@ -83,6 +83,11 @@ function* goToTheEnd() {
   side(0).querySelector('[data-line="30000"]').click();
   yield `fewer than 400 rows: ${all(".row").length < 400}`;
   yield `Rust for PEARL line 30000 holds 1000: ${chosenRust().includes("1000")}`;
+}
+
+function* readKeywords() {
+  tab("Code");
+  yield texts(".pane:first-child .keyword");
 }
 
 /** @param {() => Iterable<string>} steps */

@@ -161,3 +161,9 @@ fn the_page_of_a_large_program_holds_only_the_lines_in_sight() {
     let Some(result) = observed(&source, "goToTheEnd") else { return };
     assert_eq!(result, "fewer than 400 rows: true\nRust for PEARL line 30000 holds 1000: true");
 }
+
+#[test]
+fn the_page_colours_the_first_dialect_in_any_letter_case() {
+    let Some(result) = observed("MODULE; problem; TASK main: begin end; MODEND;", "readKeywords") else { return };
+    assert_eq!(result, "MODULE, problem, TASK, main, begin, end, MODEND");
+}
