@@ -21,11 +21,14 @@ pub(crate) fn set(name: &str, values: Vec<Datum<'static>>) -> Result<(), String>
     let table = Table::current();
     let (name, device) = simulated(name)?;
     let register = &device.core().register;
-    if device.medium() == Medium::Terminal {
+    let is_keyboard = device.medium() == Medium::Terminal;
+    if is_keyboard {
         register.become_keyboard(&table.terminal);
     }
     register.set(&values, &table.terminal).map_err(|error| error.on_device(&name).to_string())?;
-    values.first().inspect(|value| device.core().tap.tell(Traffic::Set, value));
+    // A register shows its further values when they are read.
+    let told = if is_keyboard { values.len() } else { 1 };
+    values.iter().take(told).for_each(|value| device.core().tap.tell(Traffic::Set, value));
     Ok(())
 }
 
@@ -67,6 +70,11 @@ fn simulated(name: &str) -> Result<(String, Device), String> {
 }
 
 impl Device {
+    /// The name that it was given last. In RTOS-UH that is the system's, such as `A2`.
+    pub(crate) fn last_alias(&self) -> Option<String> {
+        lock(&Table::current().names).iter().rfind(|(_, device)| device == self).map(|(name, _)| name.clone())
+    }
+
     /// Whether the operator can `set` it.
     pub(crate) fn takes_values(&self) -> bool {
         use Endpoint::{Folder, Simulated, Terminal, Unspecified};

@@ -1,7 +1,7 @@
 //! What a run has in place of the real plant. `--strict` refuses it, and any other run in real time lists it.
 
-use crate::base::lock;
-use crate::device;
+use crate::base::{Dialect, lock};
+use crate::device::{self, Device, Medium};
 use crate::task::Instance;
 use crate::task::instance::names::listed;
 
@@ -35,6 +35,10 @@ impl Instance {
         if is_strict && !undecided.is_empty() {
             lines.push(format!("devices without a binding (bind each, if only to `terminal`): {}", names(&undecided)));
         }
+        let ports = if self.dialect == Dialect::RtosUh { unbound_ports() } else { Vec::new() };
+        if !ports.is_empty() {
+            lines.push(format!("serial ports without a binding (bind each, if only to `terminal`): {}", names(&ports)));
+        }
         let options = [(settings.stubs_externals, "--stub-externals"), (settings.skips_hooks, "--skip-hooks")];
         let options: Vec<&str> =
             options.into_iter().filter_map(|(is_given, option)| is_given.then_some(option)).collect();
@@ -51,4 +55,16 @@ impl Instance {
         }
         lines.iter().map(|line| format!("\n  {line}")).collect()
     }
+}
+
+/// The serial ports of RTOS-UH that lead to the terminal, but for port 1 and `TY`, which are the operator's.
+fn unbound_ports() -> Vec<String> {
+    let is_further_port = |station: String| matches!(station.as_bytes(), [b'A'..=b'D', number @ ..] if number != b"1");
+    let is_meant = |device: &&Device| {
+        device.medium() == Medium::Terminal && !device.is_bound() && device.last_alias().is_some_and(is_further_port)
+    };
+    let mut names: Vec<_> = Device::declared().iter().filter(is_meant).map(|device| device.name().to_owned()).collect();
+    names.sort();
+    names.dedup();
+    names
 }

@@ -2,6 +2,7 @@
 #![cfg(feature = "replay")]
 
 mod comparing;
+mod dialogue;
 mod recording;
 mod tables;
 mod tank;

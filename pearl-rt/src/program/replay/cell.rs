@@ -15,6 +15,9 @@ pub(super) const UNKNOWN: &str = "?";
 /// Separates the values that a device gives to successive reads.
 pub(super) const THEN: char = '|';
 
+/// Stands before text that the program wrote to a device, so that no replay takes it for input.
+pub(super) const WROTE: &str = "wrote ";
+
 const MOST_OCCURRENCES: i128 = 1000;
 const YES: [&str; 8] = ["true", "on", "yes", "wahr", "ein", "an", "ja", "x"];
 const NO: [&str; 6] = ["false", "off", "no", "falsch", "aus", "nein"];
@@ -44,7 +47,10 @@ impl CellReader<'_> {
                 }
                 Ok(values)
             }
-            Target::Device(device) if self.is_expected => Ok(vec![self.untyped(text, device.width())?]),
+            Target::Device(device) if self.is_expected => {
+                Ok(vec![self.untyped(text.strip_prefix(WROTE).unwrap_or(text), device.width())?])
+            }
+            Target::Device(_) if text.starts_with(WROTE) => Ok(Vec::new()),
             Target::Device(device) => split_constants(text, THEN).map(|it| self.untyped(it, device.width())).collect(),
             Target::Interrupt(_) => {
                 let count = self.number(text)?.and_then(Number::whole).filter(|it| (0..=MOST_OCCURRENCES).contains(it));

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use super::names::{Catalogue, Kind, split_selection};
 use crate::base::{CallSite, lock};
-use crate::device::{self, Device, Traffic};
+use crate::device::{self, Device, Medium, Traffic};
 use crate::operator::Part;
 use crate::signal::catch;
 use crate::storage::watch::{self, Watch};
@@ -43,6 +43,7 @@ struct TrailState {
     /// Of a device: the last value that went either way.
     value: Option<Datum<'static>>,
     was_set: bool,
+    has_given_text: bool,
     /// The time of the last read, and the number of reads at that time.
     reads: Option<(Time, usize)>,
     /// Kept only for the recorder.
@@ -115,6 +116,16 @@ impl Channel {
         self.trail.changes.load(Relaxed) > 0
     }
 
+    /// None if it is no device.
+    pub fn medium(&self) -> Option<Medium> {
+        if let Target::Device(device) = &self.target { Some(device.medium()) } else { None }
+    }
+
+    /// Whether the program has read text from it. That is no arrival.
+    pub fn has_given_text(&self) -> bool {
+        lock(&self.trail.state).has_given_text
+    }
+
     /// Those since the last call. None are kept before the first.
     pub fn take_arrivals(&self) -> Vec<Arrival> {
         std::mem::take(lock(&self.trail.state).arrivals.get_or_insert_default())
@@ -142,6 +153,7 @@ impl Trail {
     fn note_traffic(&self, traffic: Traffic, value: &Datum) {
         // What a terminal is given is noted when it is set, and not again piece by piece.
         if traffic == Traffic::Read && matches!(value, Datum::Chars(_)) {
+            lock(&self.state).has_given_text = true;
             return;
         }
         let (state, time, value) = (&mut *lock(&self.state), now(), value.clone().into_owned());

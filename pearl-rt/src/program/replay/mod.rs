@@ -96,6 +96,7 @@ fn close(instance: &Instance, session: &mut Session) {
         None => {}
     }
     if let Some(recorder) = &session.recorder {
+        recorder.warning().inspect(|warning| instance.report(warning));
         instance.report(&recorder.summary());
     }
     lock(&instance.outcome).set_differences(findings.messages());

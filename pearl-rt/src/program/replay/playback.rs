@@ -105,7 +105,8 @@ impl Playback {
         let columns = &self.log.layout.columns;
         let is_interrupt = |place: usize| matches!(columns[place].channel.target, Target::Interrupt(_));
         cells.sort_by_key(|&(place, _)| is_interrupt(place));
-        for (place, values) in cells.into_iter().filter_map(|(place, values)| Some((place, values?))) {
+        let cells = cells.into_iter().filter_map(|(place, values)| Some((place, values?)));
+        for (place, values) in cells.filter(|(place, values)| !values.is_empty() || is_interrupt(*place)) {
             if let Some((_, series)) = findings.inputs.get_mut(self.columns[place].0) {
                 series.push(moment.time, values.last().and_then(number).or(is_interrupt(place).then_some(0.0)));
                 if is_interrupt(place) {

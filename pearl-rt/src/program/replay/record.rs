@@ -9,14 +9,17 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::cell::{THEN, UNKNOWN, show, show_untyped};
+use super::cell::{THEN, UNKNOWN, WROTE, show, show_untyped};
 use super::channel::{Arrival, Channel, Read, Target};
 use super::columns::REAL_TIME;
 use super::counted;
 use super::table::{Number, Stamp, TextFile, midnight};
+use crate::device::Medium;
 use crate::task::Instance;
+use crate::task::instance::names::listed;
 use crate::task::instance::{date, now};
 use crate::task::machine::Time;
+use crate::value::Datum;
 
 const MILLISECOND: Time = 1000;
 
@@ -52,6 +55,11 @@ struct Track {
 impl Track {
     fn is_output(&self) -> bool {
         !self.is_fed_from_outside && self.text.is_some()
+    }
+
+    /// A device without a kind becomes the terminal when text is read from it.
+    fn may_be_terminal(&self) -> bool {
+        matches!(self.channel.medium(), Some(Medium::Terminal | Medium::Unspecified))
     }
 }
 
@@ -141,12 +149,16 @@ impl Recorder {
                 continue;
             }
             let show_input = if matches!(channel.target, Target::Device(_)) { show_untyped } else { show };
+            let is_keyboard = channel.medium() == Some(Medium::Terminal);
             for Arrival { time, value, read } in channel.take_arrivals() {
                 let text = show_input(&value, instance.dialect);
                 let track = &mut self.tracks[index];
                 (track.text, track.is_fed_from_outside) = (Some(show(&value, instance.dialect)), true);
                 let Some(Read { previous_time, previous_value, earlier }) = read else {
-                    *self.cell(time_of(time), index) = vec![text];
+                    // Each line that is typed counts, but only the last value that is set.
+                    let cell = self.cell(time_of(time), index);
+                    cell.retain(|earlier| is_keyboard && !earlier.starts_with(WROTE));
+                    cell.push(text);
                     continue;
                 };
                 let lead = self.lead(instance).min(previous_time.map_or(time, |previous| (time - previous) / 2));
@@ -184,6 +196,27 @@ impl Recorder {
         format!("recorded {} in {}{advice}", counted(self.rows, "row"), self.path.display())
     }
 
+    /// Names the devices whose text a replay will lack. Lines that were `set` are recorded, and data files stay.
+    pub fn warning(&self) -> Option<String> {
+        let was_typed = self
+            .tracks
+            .iter()
+            .any(|track| track.is_fed_from_outside && track.channel.medium() == Some(Medium::Terminal));
+        let is_lost = |track: &&Track| match &track.channel.target {
+            _ if !track.channel.has_given_text() => false,
+            _ if track.may_be_terminal() => !was_typed && !track.is_fed_from_outside,
+            Target::Device(device) => !device.takes_values(),
+            _ => false,
+        };
+        let names = listed(self.tracks.iter().filter(is_lost).map(|track| &*track.channel.name));
+        (!names.is_empty()).then(|| {
+            format!(
+                "warning: {} does not hold the text that the program read from {names}; a replay needs that input again",
+                self.path.display()
+            )
+        })
+    }
+
     /// None if it is no regular file.
     pub fn sha256(&self) -> Option<String> {
         TextFile::open(&self.path, None).ok().map(|file| file.sha256)
@@ -197,14 +230,14 @@ impl Recorder {
             if !track.channel.may_have_changed(&mut track.seen) && !is_repeated {
                 continue;
             }
-            let Some(text) = track.channel.value(instance).map(|value| show(&value, instance.dialect)) else {
-                continue;
-            };
+            let Some(value) = track.channel.value(instance) else { continue };
+            let text = show(&value, instance.dialect);
+            let is_written_text = matches!((&track.channel.target, value), (Target::Device(_), Datum::Chars(_)));
             if track.text.replace(text.clone()).as_ref() != Some(&text) || is_repeated {
                 // What has come from outside at that time is later than this.
                 let cell = self.cell(time, index);
                 if cell.is_empty() {
-                    cell.push(text);
+                    cell.push(if is_written_text { format!("{WROTE}{text}") } else { text });
                 }
             }
         }
