@@ -103,6 +103,8 @@ fn task_command(instance: &Instance, text: &str) -> Result<Command, String> {
         } else if lock(&instance.names).task(word).is_ok() {
             // The name of a task is enough to start it, as in the shell of RTOS-UH.
             return operands(instance, Verb::Activate, timing, rest);
+        } else if keyword == "expect" {
+            return Err("`expect` works only in a script, and without a schedule; `print` shows a value".to_owned());
         } else if word.is_empty() {
             return Err("a schedule needs a command behind it, such as `activate TASK`".to_owned());
         } else {

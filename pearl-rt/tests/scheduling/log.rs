@@ -24,7 +24,7 @@ fn messages_can_carry_the_time_and_answers_do_not() {
     let options = Options::new().simulate().stub_externals().log_time().script("5 print count\n6 print count");
     let run = program.run(options.date(2024, 12, 31).clock(Clock::from_hms(23, 59, 59)));
     assert!(run.errors.starts_with("2025-01-01 00:00:00.250 warning: "), "{}", run.errors);
-    assert!(run.errors.ends_with("skipped\n@5.000 count 0\n@6.000 count 0\n"), "{}", run.errors);
+    assert!(run.errors.ends_with("skipped; a result is zero\n@5.000 count 0\n@6.000 count 0\n"), "{}", run.errors);
 }
 
 #[test]

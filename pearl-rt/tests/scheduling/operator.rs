@@ -55,6 +55,7 @@ fn every_faulty_line_is_named_before_the_program_starts() {
         ("-1 stop", "not with `-1`"),
         ("1", "the command is missing"),
         ("1 launch a", "`launch` is neither a task nor a command"),
+        ("1 after 1 sec expect count 1", "`expect` works only in a script"),
         ("1 activate z", "no task z; it has a, main, name"),
         ("1 activate A", "letter case matters: it has a"),
         ("1 activate name", "TASKNAME"),

@@ -32,7 +32,8 @@ impl Server {
         if server.is_none() {
             assert!(required.is_none(), "{PYTHON} is set, but pymodbus does not start");
             // Past the test runner, which would hide what a passing test prints.
-            let note = format!("SKIPPED: Modbus {transport} against pymodbus; docs/devices.md says how to install it");
+            let note =
+                format!("SKIPPED: Modbus {transport} against pymodbus; docs/device-faults.md says how to install it");
             writeln!(std::io::stderr(), "{note}").unwrap();
         }
         server

@@ -50,7 +50,12 @@ impl Instance {
         let Some(number) = number else {
             stubs.add(absence);
             drop(stubs);
-            self.report(&format!("warning: {}: {absence}, and is skipped", self.source_map.describe(site)));
+            let effect = match absence {
+                Absence::External(_) => "is skipped; a result is zero",
+                Absence::Data(_) => "starts at zero",
+                Absence::Hook(_) => "is skipped",
+            };
+            self.report(&format!("warning: {}: {absence}, and {effect}", self.source_map.describe(site)));
             return None;
         };
         let (task, wait) =
