@@ -91,6 +91,22 @@ fn systemd_hears_that_it_is_ready_alive_and_stopping() {
 }
 
 #[test]
+fn the_watchdog_goes_unfed_while_a_task_is_stuck() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("notify");
+    let manager = UnixDatagram::bind(&path).unwrap();
+    manager.set_nonblocking(true).unwrap();
+    let count_messages = || std::iter::from_fn(|| manager.recv(&mut [0; 64]).ok()).count();
+    let service = Service::stuck(&[("NOTIFY_SOCKET", path.to_str().unwrap()), ("WATCHDOG_USEC", "4")]);
+    let at_first = count_messages();
+    // This comes after a hundred looks at the task, each of which would feed the watchdog if it were alive.
+    service.await_errors("has been in a call that blocks");
+    let since = count_messages();
+    // Besides READY, a look that was under way and the next may still tell of the task's start.
+    assert!(at_first + since > 0 && since <= 3, "{at_first} messages, and then {since}");
+}
+
+#[test]
 fn a_simulated_device_is_listed_or_else_refused() {
     let service = Service::running(&[]);
     service.await_errors("simulated devices: probe\n");

@@ -20,6 +20,8 @@ pub fn binary() -> &'static Path {
         let converted =
             finish(pearl2rs().arg("convert").arg(source).arg("-o").arg(&folder).arg("--runtime").arg(runtime()));
         assert_eq!(converted.status, Some(0), "{}", converted.stderr);
+        fs::create_dir_all(folder.join("src/bin")).unwrap();
+        fs::write(folder.join("src/bin/stuck.rs"), include_str!("stuck.rs")).unwrap();
         pin_dependencies(&folder);
         let built = finish(cargo(&folder).args(["build", "--no-default-features"]));
         assert_eq!(built.status, Some(0), "{}", built.stderr);
@@ -49,11 +51,22 @@ impl Service {
 
     /// `wrapper` is a command that replaces itself by the program.
     pub fn start_by(wrapper: &[&str], options: &[&str], environment: &[(&str, &str)]) -> Self {
+        Self::start_binary(binary(), wrapper, options, environment)
+    }
+
+    /// The program of `stuck.rs`, once it hangs.
+    pub fn stuck(environment: &[(&str, &str)]) -> Self {
+        let service = Self::start_binary(&binary().with_file_name("stuck"), &[], &[], environment);
+        service.await_output("stuck");
+        service
+    }
+
+    fn start_binary(binary: &Path, wrapper: &[&str], options: &[&str], environment: &[(&str, &str)]) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let [stdout, stderr] = ["stdout", "stderr"].map(|name| File::create(folder.path().join(name)).unwrap());
         // The tests themselves may be running under nohup, or as a service.
         let mut command = Command::new("env");
-        command.arg("--default-signal=HUP").args(wrapper).arg(binary()).args(options).env_remove("NOTIFY_SOCKET");
+        command.arg("--default-signal=HUP").args(wrapper).arg(binary).args(options).env_remove("NOTIFY_SOCKET");
         command.env_remove("WATCHDOG_PID").envs(environment.iter().copied()).current_dir(&folder);
         Self { process: command.stdin(Stdio::null()).stdout(stdout).stderr(stderr).spawn().unwrap(), folder }
     }
