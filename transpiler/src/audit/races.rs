@@ -122,9 +122,13 @@ impl Study<'_> {
         let started = tasks.iter().filter(|task| task.is_started).count() as u8;
         let repeated = [victim, intruder].iter().filter(|access| access.is_repeated).count() as u8;
         let likelihood = 2 * started + 3 * repeated + 4 * u8::from(repeated == 2);
-        // While the victim waits, the intruder hardly fails to come.
-        let is_long = matches!(hazard, Hazard::Window(window) if window.waits);
-        let score = base + 12 * u8::from(is_aggravated) + 16 * u8::from(is_long) + likelihood;
+        let of_wait = match hazard {
+            // What the intruder counts during the wait is lost for sure.
+            Hazard::Window(window) if window.waits && window.pattern >= Pattern::ReadThenReset => 16,
+            Hazard::Window(window) if window.waits => 4,
+            _ => 0,
+        };
+        let score = base + 12 * u8::from(is_aggravated) + of_wait + likelihood;
         match hazard {
             Hazard::Read => score,
             Hazard::Overwritten => score - self.doubt(victim, intruder).min(8),

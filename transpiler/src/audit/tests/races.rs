@@ -135,6 +135,14 @@ fn a_computed_subscript_may_never_meet_a_constant_one() {
 }
 
 #[test]
+fn an_update_that_waits_halfway_comes_before_one_that_does_not() {
+    let low = for_ever("n := n + 1; t := total; AFTER 1 SEC RESUME; total := t + 1;");
+    let found = races("DCL (t, total) FIXED;", &low, "n := n + 1; total := total + 1;");
+    assert!(found[0].diagnostic.message.contains("`total`"));
+    assert_eq!([found[0].score, found[1].score], [100, 90]);
+}
+
+#[test]
 fn a_read_that_the_first_round_cannot_have_assigned_ranks_high() {
     let risk = |low: &str| {
         let text = two_tasks("", &format!("DCL last FIXED; {}", for_ever(low)), "");
