@@ -19,36 +19,55 @@ impl Source for Item<'_> {
     }
 }
 
-/// A statement, and the steps of its format that are still to come. The first of them waits for an item.
-pub struct Line<Statement, Call: 'static> {
-    pub(super) statement: Statement,
-    steps: &'static [Step<Call>],
+/// A piece of a format's own text.
+pub(super) struct Words(pub &'static [u8]);
+
+impl Source for Words {
+    #[inline]
+    fn each(&self, visit: &mut impl FnMut(Datum)) {
+        visit(Datum::Chars(Cow::Borrowed(self.0)));
+    }
 }
 
-impl<Statement, Call: Fn(&mut Statement, Item, Counts)> Line<Statement, Call> {
-    #[inline]
-    pub(super) fn new(statement: Statement, steps: &'static [Step<Call>]) -> Self {
-        let mut line = Self { statement, steps };
-        line.go_on();
-        line
-    }
+/// The output statement of one family of dialects.
+pub trait Statement: Sized {
+    type Field: Fn(&mut Self, Item, &Counts) + 'static;
+    type Position: Fn(&mut Self, &Counts) + 'static;
 
-    /// Writes the item, and what the format has up to the next one.
-    #[inline]
+    /// Carries out the steps up to the next field. It is not generic, so that a program does not compile it again.
+    fn go_on(line: &mut Line<Self>);
+}
+
+/// A statement, and the steps of its format that are still to come. The first of them waits for an item.
+pub struct Line<S: Statement> {
+    pub(super) statement: S,
+    pub(super) steps: &'static [Step<S::Field, S::Position>],
+}
+
+impl<S: Statement> Line<S> {
+    /// Writes the item, and what the format has up to the next one. A plant has thousands of calls, and few types.
+    #[inline(never)]
     #[track_caller]
     pub fn item(&mut self, item: impl Source) -> &mut Self {
-        if let [step, rest @ ..] = self.steps {
-            item.each(&mut |datum| (step.call)(&mut self.statement, Item(&datum), step.counts));
+        if let [Step::Field(write, counts), rest @ ..] = self.steps {
+            item.each(&mut |datum| write(&mut self.statement, Item(&datum), counts));
             self.steps = rest;
-            self.go_on();
+            if !matches!(rest, [] | [Step::Field(..), ..]) {
+                S::go_on(self);
+            }
         }
         self
     }
 
-    #[inline]
-    fn go_on(&mut self) {
-        while let [Step { call, counts, text: Some(text) }, rest @ ..] = self.steps {
-            call(&mut self.statement, Item(&Datum::Chars(Cow::Borrowed(text))), *counts);
+    #[inline(always)]
+    pub(super) fn go_on_with(&mut self, text: impl Fn(&mut S, &'static [u8]), new_line: impl Fn(&mut S)) {
+        while let [step, rest @ ..] = self.steps {
+            match step {
+                Step::Field(..) => return,
+                Step::Text(words) => text(&mut self.statement, words),
+                Step::NewLine => new_line(&mut self.statement),
+                Step::Position(make, counts) => make(&mut self.statement, counts),
+            }
             self.steps = rest;
         }
     }

@@ -28,31 +28,25 @@ pub mod pearl73;
 pub mod pearl90;
 mod template;
 
-pub use line::Line;
-pub use template::{Literal, compile, count_steps};
+pub use template::Literal;
 
-/// Starts a statement, and makes the calls of its format up to its end.
+/// The steps of a format. They are an item, since rustc would check a `const` block together with the whole function.
 #[doc(hidden)]
 #[macro_export]
-macro_rules! __line {
-    ($family:ident, $start:expr, $format:expr, $ends_line:literal $(, $item:expr)*) => {
-        $crate::macros::$family::start(
-            $start,
-            const {
-                &$crate::macros::compile::<_, { $crate::macros::count_steps($crate::macros::Literal($format).bytes(), $ends_line) }>(
-                    &$crate::macros::$family::FORMATTERS,
-                    $crate::macros::Literal($format).bytes(),
-                    0 $(+ $crate::__one!($item))*,
-                )
-            },
-        )$(.item($item))*
-    };
+macro_rules! __steps {
+    ($family:ident, $format:expr, $ends_line:literal $(, $item:expr)*) => {{
+        const STEPS: $crate::macros::$family::Steps = &$crate::macros::$family::compile::<
+            { $crate::macros::Literal($format).count_steps($ends_line) },
+            _,
+        >($crate::macros::Literal($format).bytes(), [$($crate::__unit!($item)),*]);
+        STEPS
+    }};
 }
 
 #[doc(hidden)]
 #[macro_export]
-macro_rules! __one {
+macro_rules! __unit {
     ($item:expr) => {
-        1
+        ()
     };
 }

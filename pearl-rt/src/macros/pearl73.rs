@@ -1,22 +1,25 @@
 //! The format strings of the 1973 WRITE.
 
-use super::line::{Item, Line};
-use super::template::{Counts, Element, Formatters, Step};
+use super::line::{Item, Line, Statement};
+use super::template::{self, Counts, Element, Formatters, Step};
 use crate::base::Result;
 use crate::pearl73::Output;
-use crate::value::Datum;
 
 /// The methods of a statement take it by value, so it leaves its place for each call.
 type Slot = Option<Output>;
-type Call = fn(&mut Slot, Item, Counts);
+type Field = fn(&mut Slot, Item, &Counts);
+type Position = fn(&mut Slot, &Counts);
+pub type Steps = &'static [Step<Field, Position>];
 
 macro_rules! mapping {
     ($name:literal $method:ident($($count:ident),*)) => {
         Element {
             name: $name,
             counts: <[&str]>::len(&[$(stringify!($count)),*]),
-            takes_item: true,
-            call: |slot, item, [$($count,)* ..]| apply(slot, |output| output.$method(item, $(i64::from($count)),*)),
+            step: Step::Field(
+                |slot, item, &[$($count,)* ..]| apply(slot, |output| output.$method(item, $(i64::from($count)),*)),
+                [0; 3],
+            ),
         }
     };
 }
@@ -26,21 +29,14 @@ macro_rules! control {
         Element {
             name: $name,
             counts: 1,
-            takes_item: false,
-            call: |slot, _, [count, ..]| apply(slot, |output| output.$method(i64::from(count))),
+            step: Step::Position(|slot, &[count, ..]| apply(slot, |output| output.$method(i64::from(count))), [0; 3]),
         }
     };
 }
 
-pub const FORMATTERS: Formatters<Call> = Formatters {
-    text: |slot, Item(datum), _| {
-        if let Datum::Chars(text) = datum {
-            apply(slot, |output| output.text(text));
-        }
-    },
-    new_line: |slot, _, _| apply(slot, |output| output.l(1)),
+static FORMATTERS: Formatters<Field, Position> = Formatters {
     plain: |slot, item, _| apply(slot, |output| output.free(item)),
-    whole: |slot, item, [length, ..]| apply(slot, |output| output.i(item, i64::from(length))),
+    whole: |slot, item, &[length, ..]| apply(slot, |output| output.i(item, i64::from(length))),
     fraction: None,
     named: &[
         mapping!("S" s(length)),
@@ -62,12 +58,33 @@ fn apply(slot: &mut Slot, call: impl FnOnce(Output) -> Output) {
     *slot = slot.take().map(call);
 }
 
-#[inline]
-pub fn start(statement: Output, steps: &'static [Step<Call>]) -> Line<Slot, Call> {
-    Line::new(Some(statement), steps)
+/// The steps of a format for so many items.
+pub const fn compile<const STEPS: usize, const ITEMS: usize>(
+    format: &'static [u8],
+    _: [(); ITEMS],
+) -> [Step<Field, Position>; STEPS] {
+    template::compile(&FORMATTERS, format, ITEMS)
 }
 
-impl Line<Slot, Call> {
+impl Statement for Slot {
+    type Field = Field;
+    type Position = Position;
+
+    fn go_on(line: &mut Line<Self>) {
+        line.go_on_with(|slot, text| apply(slot, |output| output.text(text)), |slot| apply(slot, |output| output.l(1)));
+    }
+}
+
+impl Output {
+    /// Carries out the steps up to the first field.
+    pub fn by_steps(self, steps: Steps) -> Line<Slot> {
+        let mut line = Line { statement: Some(self), steps };
+        Slot::go_on(&mut line);
+        line
+    }
+}
+
+impl Line<Slot> {
     #[track_caller]
     pub fn end(&mut self) -> Result<()> {
         match self.statement.take() {
@@ -82,10 +99,10 @@ impl Line<Slot, Call> {
 #[macro_export]
 macro_rules! __put_73 {
     (Standard, $format:expr $(, $item:expr)* $(,)?) => {
-        $crate::__line!(pearl73, $crate::pearl73::Standard::write(), $format, false $(, $item)*).end()
+        $crate::pearl73::Standard::write().by_steps($crate::__steps!(pearl73, $format, false $(, $item)*))$(.item($item))*.end()
     };
     ($to:expr, $format:expr $(, $item:expr)* $(,)?) => {
-        $crate::__line!(pearl73, $to.write(), $format, false $(, $item)*).end()
+        $to.write().by_steps($crate::__steps!(pearl73, $format, false $(, $item)*))$(.item($item))*.end()
     };
 }
 
@@ -100,9 +117,9 @@ macro_rules! __putln_73 {
         $crate::__putln_73!($to, "")
     };
     (Standard, $format:expr $(, $item:expr)* $(,)?) => {
-        $crate::__line!(pearl73, $crate::pearl73::Standard::write(), $format, true $(, $item)*).end()
+        $crate::pearl73::Standard::write().by_steps($crate::__steps!(pearl73, $format, true $(, $item)*))$(.item($item))*.end()
     };
     ($to:expr, $format:expr $(, $item:expr)* $(,)?) => {
-        $crate::__line!(pearl73, $to.write(), $format, true $(, $item)*).end()
+        $to.write().by_steps($crate::__steps!(pearl73, $format, true $(, $item)*))$(.item($item))*.end()
     };
 }

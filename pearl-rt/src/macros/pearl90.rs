@@ -1,19 +1,20 @@
 //! The format strings of PUT.
 
-use super::line::{Item, Line};
-use super::template::{Counts, Element, Formatters, Step};
+use super::line::{Item, Line, Statement, Words};
+use super::template::{self, Counts, Element, Formatters, Step};
 use crate::base::Result;
-use crate::pearl90::Writing;
+use crate::pearl90::{Dation, Writing};
 
-type Call = fn(&mut Writing, Item, Counts);
+type Field = fn(&mut Writing, Item, &Counts);
+type Position = fn(&mut Writing, &Counts);
+pub type Steps = &'static [Step<Field, Position>];
 
 macro_rules! field {
     ($name:literal $method:ident($($count:ident),*)) => {
         Element {
             name: $name,
             counts: <[&str]>::len(&[$(stringify!($count)),*]),
-            takes_item: true,
-            call: |statement, item, [$($count,)* ..]| _ = statement.$method(item, $($count),*),
+            step: Step::Field(|statement, item, &[$($count,)* ..]| _ = statement.$method(item, $($count),*), [0; 3]),
         }
     };
 }
@@ -23,20 +24,17 @@ macro_rules! position {
         Element {
             name: $name,
             counts: <[&str]>::len(&[$(stringify!($count)),*]),
-            takes_item: false,
-            call: |statement, _, [$($count,)* ..]| _ = statement.$method($($count),*),
+            step: Step::Position(|statement, &[$($count,)* ..]| _ = statement.$method($($count),*), [0; 3]),
         }
     };
 }
 
-pub const FORMATTERS: Formatters<Call> = Formatters {
-    text: characters,
-    new_line: |statement, _, _| _ = statement.skip(1),
-    plain: characters,
-    whole: |statement, item, [width, ..]| _ = statement.f(item, width),
-    fraction: Some(|statement, item, [width, decimals, _]| _ = statement.f_point(item, width, decimals)),
+static FORMATTERS: Formatters<Field, Position> = Formatters {
+    plain: |statement, item, _| _ = statement.a(item),
+    whole: |statement, item, &[width, ..]| _ = statement.f(item, width),
+    fraction: Some(|statement, item, &[width, decimals, _]| _ = statement.f_point(item, width, decimals)),
     named: &[
-        Element { name: "X", counts: 0, takes_item: false, call: |statement, _, _| _ = statement.x(1) },
+        Element { name: "X", counts: 0, step: Step::Position(|statement, _| _ = statement.x(1), [0; 3]) },
         position!("X" x(count)),
         field!("A" a_width(width)),
         field!("LIST" list()),
@@ -73,17 +71,38 @@ pub const FORMATTERS: Formatters<Call> = Formatters {
     ],
 };
 
-fn characters(statement: &mut Writing, item: Item, _: Counts) {
-    statement.a(item);
+/// The steps of a format for so many items.
+pub const fn compile<const STEPS: usize, const ITEMS: usize>(
+    format: &'static [u8],
+    _: [(); ITEMS],
+) -> [Step<Field, Position>; STEPS] {
+    template::compile(&FORMATTERS, format, ITEMS)
 }
 
-#[inline]
-pub fn start<'a>(statement: Writing<'a, 'a>, steps: &'static [Step<Call>]) -> Line<Writing<'a, 'a>, Call> {
-    Line::new(statement, steps)
+impl Statement for Writing<'_, '_> {
+    type Field = Field;
+    type Position = Position;
+
+    fn go_on(line: &mut Line<Self>) {
+        line.go_on_with(|statement, text| _ = statement.a(Words(text)), |statement| _ = statement.skip(1));
+    }
 }
 
-impl Line<Writing<'_, '_>, Call> {
-    #[inline]
+impl Dation {
+    /// Starts a PUT, and carries out its steps up to the first field.
+    #[inline(never)]
+    #[track_caller]
+    pub fn put_by(&self, steps: Steps) -> Line<Writing<'_, '_>> {
+        let mut line = Line { statement: self.put(), steps };
+        if !matches!(steps, [Step::Field(..), ..]) {
+            Writing::go_on(&mut line);
+        }
+        line
+    }
+}
+
+impl Line<Writing<'_, '_>> {
+    #[inline(never)]
     #[track_caller]
     pub fn end(&mut self) -> Result<()> {
         self.statement.end()
@@ -101,7 +120,7 @@ impl Line<Writing<'_, '_>, Call> {
 #[macro_export]
 macro_rules! __put_90 {
     ($to:expr, $format:expr $(, $item:expr)* $(,)?) => {
-        $crate::__line!(pearl90, $to.put(), $format, false $(, $item)*).end()
+        $to.put_by($crate::__steps!(pearl90, $format, false $(, $item)*))$(.item($item))*.end()
     };
 }
 
@@ -113,7 +132,7 @@ macro_rules! __putln_90 {
         $crate::__putln_90!($to, "")
     };
     ($to:expr, $format:expr $(, $item:expr)* $(,)?) => {
-        $crate::__line!(pearl90, $to.put(), $format, true $(, $item)*).end()
+        $to.put_by($crate::__steps!(pearl90, $format, true $(, $item)*))$(.item($item))*.end()
     };
 }
 
@@ -122,7 +141,7 @@ macro_rules! __putln_90 {
 #[macro_export]
 macro_rules! __put_rtos_uh {
     ($to:expr, $format:expr $(, $item:expr)* $(,)?) => {
-        $crate::__line!(pearl90, $to.put(), $format, false $(, $item)*).finish()
+        $to.put_by($crate::__steps!(pearl90, $format, false $(, $item)*))$(.item($item))*.finish()
     };
 }
 
@@ -134,6 +153,6 @@ macro_rules! __putln_rtos_uh {
         $crate::__putln_rtos_uh!($to, "")
     };
     ($to:expr, $format:expr $(, $item:expr)* $(,)?) => {
-        $crate::__line!(pearl90, $to.put(), $format, true $(, $item)*).finish()
+        $to.put_by($crate::__steps!(pearl90, $format, true $(, $item)*))$(.item($item))*.finish()
     };
 }

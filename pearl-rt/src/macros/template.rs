@@ -5,34 +5,33 @@ pub type Counts = [i32; 3];
 
 /// One call of a formatter.
 #[derive(Clone, Copy)]
-pub struct Step<Call> {
-    pub(super) call: Call,
-    pub(super) counts: Counts,
-    /// `None` if the call takes the next item.
-    pub(super) text: Option<&'static [u8]>,
+#[cfg_attr(test, derive(Debug, PartialEq))]
+pub enum Step<Field, Position> {
+    Text(&'static [u8]),
+    NewLine,
+    /// It takes the next item.
+    Field(Field, Counts),
+    Position(Position, Counts),
 }
 
 /// A format or position under its PEARL name, with a given number of counts.
-pub struct Element<Call> {
+pub struct Element<Field, Position> {
     pub(super) name: &'static str,
     pub(super) counts: usize,
-    pub(super) takes_item: bool,
-    pub(super) call: Call,
+    /// With the counts that hold if the format gives none.
+    pub(super) step: Step<Field, Position>,
 }
 
 /// What the parts of a format string stand for in one family of dialects.
-pub struct Formatters<Call: 'static> {
-    pub(super) text: Call,
-    /// `\n`
-    pub(super) new_line: Call,
+pub struct Formatters<Field: 'static, Position: 'static> {
     /// `{}`
-    pub(super) plain: Call,
+    pub(super) plain: Field,
     /// `{:5}`
-    pub(super) whole: Call,
+    pub(super) whole: Field,
     /// `{:7.2}`
-    pub(super) fraction: Option<Call>,
+    pub(super) fraction: Option<Field>,
     /// `{X(3)}`
-    pub(super) named: &'static [Element<Call>],
+    pub(super) named: &'static [Element<Field, Position>],
 }
 
 /// A string literal, or a byte string literal for text that is no UTF-8.
@@ -42,11 +41,19 @@ impl Literal<&'static str> {
     pub const fn bytes(self) -> &'static [u8] {
         self.0.as_bytes()
     }
+
+    pub const fn count_steps(self, ends_line: bool) -> usize {
+        count_steps(self.bytes(), ends_line)
+    }
 }
 
 impl<const N: usize> Literal<&'static [u8; N]> {
     pub const fn bytes(self) -> &'static [u8] {
         self.0
+    }
+
+    pub const fn count_steps(self, ends_line: bool) -> usize {
+        count_steps(self.bytes(), ends_line)
     }
 }
 
@@ -75,7 +82,7 @@ const fn after_step(format: &'static [u8]) -> &'static [u8] {
     }
 }
 
-pub const fn count_steps(mut format: &'static [u8], ends_line: bool) -> usize {
+const fn count_steps(mut format: &'static [u8], ends_line: bool) -> usize {
     let mut count = ends_line as usize;
     while let [_, ..] = format {
         format = after_step(format);
@@ -85,21 +92,21 @@ pub const fn count_steps(mut format: &'static [u8], ends_line: bool) -> usize {
 }
 
 /// The calls that a format stands for. A step that is left over ends the line.
-pub const fn compile<Call: Copy, const STEPS: usize>(
-    formatters: &Formatters<Call>,
+pub(super) const fn compile<Field: Copy, Position: Copy, const STEPS: usize>(
+    formatters: &Formatters<Field, Position>,
     mut format: &'static [u8],
     mut items: usize,
-) -> [Step<Call>; STEPS] {
-    let mut steps = [Step { call: formatters.new_line, counts: [0; 3], text: Some(b"") }; STEPS];
+) -> [Step<Field, Position>; STEPS] {
+    let mut steps = [Step::NewLine; STEPS];
     let mut index = 0;
     while let [first, inside @ ..] = format {
         let rest = after_step(format);
         match first {
             b'\n' => {}
             b'{' => steps[index] = element(formatters, inside),
-            _ => (steps[index].call, steps[index].text) = (formatters.text, Some(front(format, rest))),
+            _ => steps[index] = Step::Text(front(format, rest)),
         }
-        if let Step { text: None, .. } = steps[index] {
+        if let Step::Field(..) = steps[index] {
             assert!(items > 0, "the format has more fields than there are items");
             items -= 1;
         }
@@ -115,12 +122,15 @@ const fn front(whole: &'static [u8], rest: &[u8]) -> &'static [u8] {
 }
 
 /// From after the opening brace.
-const fn element<Call: Copy>(formatters: &Formatters<Call>, text: &'static [u8]) -> Step<Call> {
+const fn element<Field: Copy, Position: Copy>(
+    formatters: &Formatters<Field, Position>,
+    text: &'static [u8],
+) -> Step<Field, Position> {
     match text {
-        [b'}', ..] => return Step { call: formatters.plain, counts: [0; 3], text: None },
+        [b'}', ..] => return Step::Field(formatters.plain, [0; 3]),
         [b':', digits @ ..] => match (numbers(digits, b'.'), formatters.fraction) {
-            ((counts, 1, [b'}', ..]), _) => return Step { call: formatters.whole, counts, text: None },
-            ((counts, 2, [b'}', ..]), Some(call)) => return Step { call, counts, text: None },
+            ((counts, 1, [b'}', ..]), _) => return Step::Field(formatters.whole, counts),
+            ((counts, 2, [b'}', ..]), Some(field)) => return Step::Field(field, counts),
             _ => panic!("a field of the format has an unknown form"),
         },
         _ => {}
@@ -140,7 +150,11 @@ const fn element<Call: Copy>(formatters: &Formatters<Call>, text: &'static [u8])
         };
         if matches!((name, count, after), ([], 0, [b'}', ..]) | ([], 1.., [b')', b'}', ..])) && count == element.counts
         {
-            return Step { call: element.call, counts, text: if element.takes_item { None } else { Some(b"") } };
+            return match element.step {
+                Step::Field(field, _) if count > 0 => Step::Field(field, counts),
+                Step::Position(position, _) if count > 0 => Step::Position(position, counts),
+                step => step,
+            };
         }
         known = others;
     }
@@ -167,40 +181,38 @@ const fn numbers(mut text: &'static [u8], separator: u8) -> (Counts, usize, &'st
 mod tests {
     use super::*;
 
-    const NAMES: Formatters<&str> = Formatters {
-        text: "text",
-        new_line: "new line",
+    const NAMES: Formatters<&str, &str> = Formatters {
         plain: "plain",
         whole: "whole",
         fraction: Some("fraction"),
         named: &[
-            Element { name: "B", counts: 1, takes_item: true, call: "b" },
-            Element { name: "B4", counts: 0, takes_item: true, call: "b4" },
-            Element { name: "POS", counts: 1, takes_item: false, call: "column" },
-            Element { name: "POS", counts: 2, takes_item: false, call: "line and column" },
+            Element { name: "B", counts: 1, step: Step::Field("b", [0; 3]) },
+            Element { name: "B4", counts: 0, step: Step::Field("b4", [0; 3]) },
+            Element { name: "X", counts: 0, step: Step::Position("x", [1, 0, 0]) },
+            Element { name: "POS", counts: 1, step: Step::Position("column", [0; 3]) },
+            Element { name: "POS", counts: 2, step: Step::Position("line and column", [0; 3]) },
         ],
     };
 
     #[test]
     fn each_part_of_a_format_is_one_call() {
-        const FORMAT: &[u8] = b"\x1b\x1b[ |~\x84{}{:5}\n{:12.3}%{B4}{POS(3,40)}";
+        const FORMAT: &[u8] = b"\x1b\x1b[ |~\x84{}{:5}\n{:12.3}%{B4}{X}{POS(3,40)}";
         let steps: [_; count_steps(FORMAT, true)] = compile(&NAMES, FORMAT, 4);
-        let text = |text: &'static [u8]| ("text", [0; 3], Some(text));
-        let new_line = ("new line", [0; 3], Some(&b""[..]));
         let expected = [
-            text(b"\x1b"),
-            text(b"\x1b"),
-            text(b"[ |~\x84"),
-            ("plain", [0; 3], None),
-            ("whole", [5, 0, 0], None),
-            new_line,
-            ("fraction", [12, 3, 0], None),
-            text(b"%"),
-            ("b4", [0; 3], None),
-            ("line and column", [3, 40, 0], Some(b"")),
-            new_line,
+            Step::Text(b"\x1b"),
+            Step::Text(b"\x1b"),
+            Step::Text(b"[ |~\x84"),
+            Step::Field("plain", [0; 3]),
+            Step::Field("whole", [5, 0, 0]),
+            Step::NewLine,
+            Step::Field("fraction", [12, 3, 0]),
+            Step::Text(b"%"),
+            Step::Field("b4", [0; 3]),
+            Step::Position("x", [1, 0, 0]),
+            Step::Position("line and column", [3, 40, 0]),
+            Step::NewLine,
         ];
-        assert_eq!(steps.map(|step| (step.call, step.counts, step.text)), expected);
+        assert_eq!(steps, expected);
     }
 
     #[test]
@@ -208,7 +220,7 @@ mod tests {
         for format in
             ["{", "}", "{:}", "{:1.2.3}", "{:1x}", "{B}", "{B(1,2)}", "{B(1}", "{B4()}", "{Q}", "{POS(1)}", "a"]
         {
-            let outcome = std::panic::catch_unwind(|| compile::<_, 1>(&NAMES, format.as_bytes(), 1));
+            let outcome = std::panic::catch_unwind(|| compile::<_, _, 1>(&NAMES, format.as_bytes(), 1));
             assert!(outcome.is_err(), "{format}");
         }
     }
