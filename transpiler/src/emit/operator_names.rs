@@ -4,13 +4,15 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Emitter;
+use super::code::ident;
 use super::printer::Piece;
 use super::render::Draft;
 use crate::analysis::Class;
 use crate::ast::{Type, VariableId};
 use crate::lowered::{Item, Module};
 
-const NAMES_IN_A_PIECE: usize = 64;
+/// Rustc's time for a function grows with the square of its closures.
+const NAMES_IN_A_FUNCTION: usize = 50;
 
 /// The file is a child of its module's, so that it sees the private fields.
 pub(super) struct OperatorNames {
@@ -27,15 +29,23 @@ impl Emitter<'_> {
         if known.is_empty() {
             return None;
         }
-        let mut statements = TokenStream::new();
-        for ids in known.chunks(NAMES_IN_A_PIECE) {
+        let (mut statements, mut functions) = (TokenStream::new(), TokenStream::new());
+        for (ids, number) in known.chunks(NAMES_IN_A_FUNCTION).zip(1..) {
             let piece: TokenStream = ids.iter().map(|&id| self.registration(id)).collect();
-            statements.extend(self.printed(Piece::FunctionStatements, &piece, module.span));
+            let piece = self.printed(Piece::FunctionStatements, &piece, module.span);
+            if known.len() <= NAMES_IN_A_FUNCTION {
+                statements = piece;
+            } else {
+                let (mark, name) = (self.own_item_mark(""), ident(&format!("register_{number}")));
+                functions.extend(quote!(#mark fn #name(setup: &mut Setup<Program>) { #piece }));
+                statements.extend(quote!(#name(setup);));
+            }
         }
         let [import, function, own] = [""; 3].map(|text| self.own_item_mark(text));
         let tokens = quote! {
             #import use super::*;
             #function pub(super) fn register(setup: &mut Setup<Program>) { #statements }
+            #functions
         };
         let is_single = self.program.modules.len() == 1;
         let path = if is_single { "operator_names.rs".to_owned() } else { format!("operator_names/{file_name}.rs") };
