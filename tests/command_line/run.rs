@@ -19,6 +19,37 @@ fn the_program_gets_input_options_and_the_last_word() {
     assert_has(&folder.pearl2rs("run a.prl --no-such-option", 2).stderr, "--no-such-option");
 }
 
+/// `run` cuts a long routine into functions. Each kind of local is lent to them, between a wait and a jump.
+#[test]
+fn a_long_routine_keeps_its_values_and_its_lines() {
+    const ROUNDS: usize = 30;
+    let round = "sum := sum + step * i; table(i) := table(i) + sum REM 7; CALL double(lent); lent := lent REM 1000;\n\
+                 IF sum REM 2 == 0 THEN odd := odd - 1; ELSE odd := odd + table(1); FIN; text.CHAR(i) := 'x'; CALL count;\n";
+    let rounds = round.repeat(ROUNDS / 2);
+    let body = format!(
+        "DCL (sum, odd, calls) FIXED INIT(0, 0, 0), (step, lent) FIXED INIT(3, 1), table(2) FIXED, text CHAR(3) INIT('abc');\n\
+         double: PROC (it FIXED IDENT); it := it * 2; END; count: PROC; calls := calls + 1; END;\n\
+         OPEN tty; table(1) := 0; table(2) := 0; FOR i TO 9 REPEAT\n\
+         {rounds}AFTER 1 SEC RESUME;\n{rounds}PUT sum, odd, lent, table(i), calls, text TO tty BY (5)F(6), A, SKIP;\n\
+         IF i == 2 THEN EXIT; FIN; END; BEGIN DCL i FIXED INIT(3);\n{rounds}END;"
+    );
+    let (mut sum, mut odd, mut lent, mut table, mut expected) = (0, 0, 1, [0; 3], String::new());
+    for (i, text) in [(1, "xbc"), (2, "xxc")] {
+        for _ in 0..ROUNDS {
+            sum += 3 * i as i64;
+            table[i] += sum % 7;
+            lent = lent * 2 % 1000;
+            odd += if sum % 2 == 0 { -1 } else { table[1] };
+        }
+        expected += &format!("{sum:6}{odd:6}{lent:6}{:6}{:6}{text}\n", table[i], i * ROUNDS);
+    }
+    let source = program(&body);
+    let failing_line = source.lines().position(|line| line.contains("BEGIN")).unwrap() + 2;
+    let outcome = Folder::with(&[("a.prl", &source)]).pearl2rs("run a.prl --simulate", 4);
+    assert_eq!(outcome.stdout, expected);
+    assert_has(&outcome.stderr, &format!("a.prl:{failing_line}:"));
+}
+
 #[test]
 fn runs_at_the_same_time_get_their_own_programs() {
     thread::scope(|scope| {
@@ -74,7 +105,7 @@ fn a_file_may_follow_every_switch_of_the_program() {
 fn rust_that_does_not_compile_is_our_fault_at_its_pearl_line() {
     use std::os::unix::fs::PermissionsExt;
     let cargo = "#!/bin/sh\necho 'error[E0308]: mismatched types' >&2\n\
-                 echo \" --> src/lib.rs:$(grep -n refused src/lib.rs | cut -d: -f1):9\" >&2\nexit 101\n";
+                 echo \" --> $(grep -rn refused src | cut -d: -f1,2):9\" >&2\nexit 101\n";
     let folder = Folder::with(&[("cargo", cargo), ("a.prl", &greeting("refused"))]);
     std::fs::set_permissions(folder.path("cargo"), PermissionsExt::from_mode(0o755)).unwrap();
     let mut command = folder.command("run a.prl --message-format json");

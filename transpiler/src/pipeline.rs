@@ -7,7 +7,7 @@ use std::thread;
 use crate::ast::{Item, Program};
 use crate::check::{self, FrontEndOptions};
 use crate::diagnostic::{Diagnostics, Report, WarningPolicy, codes};
-use crate::emit::{self, RustFile};
+use crate::emit::{self, CrateLayout, RustFile};
 use crate::error::{Error, describe_panic};
 use crate::source::{self, Dialect, FileId, Sources, Span};
 use crate::stack::thread_with_large_stack;
@@ -21,6 +21,7 @@ pub(crate) struct Options {
     pub defines: Vec<(String, Option<String>)>,
     /// The program counts the statements that it reaches.
     pub measures_coverage: bool,
+    pub layout: CrateLayout,
     pub warnings: WarningPolicy,
     /// The process is about to end, which frees a tree faster than walking it.
     pub leaks_trees: bool,
@@ -79,13 +80,13 @@ impl Job {
         self,
         study: impl FnOnce(&Program, &Sources) -> T + Send,
     ) -> Result<(T, Translation), Error> {
-        let measures_coverage = self.options.measures_coverage;
-        let ((studied, files), report) = self.with_program(|mut program, sources, diagnostics| {
+        let Options { measures_coverage, layout, .. } = self.options;
+        let ((studied, files), report) = self.with_program(|mut program, sources, _| {
             let studied = study(&program, sources);
             if measures_coverage {
                 emit::coverage::instrument(&mut program, sources);
             }
-            (studied, emit::generate(program, sources, diagnostics))
+            (studied, emit::generate(program, sources, layout))
         })?;
         Ok((studied, Translation { files, report }))
     }

@@ -12,7 +12,7 @@ use super::cargo::{self, BuildError, BuildOptions};
 use super::messages;
 use crate::error::Error;
 use crate::pipeline::Translation;
-use crate::project::{self, CrateName, Dependency, Files, runtime, template, write_if_changed};
+use crate::project::{self, Dependency, Files, runtime, template, write_if_changed};
 
 const PACKAGE: &str = "pearl-package";
 const TARGET: &str = "pearl-target";
@@ -48,7 +48,7 @@ impl Cache {
         let own_runtime = setting("PEARL2RS_RUNTIME").map(|folder| runtime::existing(&folder)).transpose()?;
         let runtime_files = runtime::files();
         let runtime = own_runtime.clone().unwrap_or_else(|| self.root.join(RUNTIMES).join(hash_of(&runtime_files, "")));
-        let package = package_files(translation, &runtime)?;
+        let package = package_files(translation, &runtime, options.release);
         let flags = format!("{options:?} {:?}", env::var_os("RUSTFLAGS"));
         let binary = self.root.join(BINARIES).join(hash_of(&package, &flags) + EXE_SUFFIX);
         // Only cargo can tell whether a runtime of the user's has changed.
@@ -114,16 +114,18 @@ impl Cache {
     }
 }
 
-fn package_files(translation: &Translation, runtime: &Path) -> Result<Files, Error> {
+fn package_files(translation: &Translation, runtime: &Path, is_release: bool) -> Files {
+    // A library is compiled beside the runtime, which saves most in a release build. A module spares each edit a crate.
+    let module = if is_release { "" } else { "\n#[path = \"lib.rs\"]\nmod pearl_program;\n" };
+    let is_quick = setting("PEARL2RS_QUICK").is_some();
     let dependency = Dependency::on_path(&runtime.to_string_lossy(), None);
-    let mut files = project::crate_files(&CrateName::exact("pearl-program")?, &dependency, translation);
-    let manifest = files.entry("Cargo.toml".into()).or_default();
-    manifest.push_str(template!("crate/standalone.toml"));
-    manifest.push_str(template!("crate/run-profiles.toml"));
-    if setting("PEARL2RS_QUICK").is_none() {
-        manifest.push_str(template!("crate/optimised-runtime.toml"));
-    }
-    Ok(files)
+    let manifest = dependency
+        .fill_in(&template!("crate/run.toml.in").replace("{{is_library}}", &is_release.to_string()))
+        + if is_quick { "" } else { template!("crate/run-optimised.toml") };
+    let main = template!("crate/main.rs.in").replace("{{crate}}", "pearl_program") + module;
+    let mut files = project::library_files(translation);
+    files.extend([("Cargo.toml".into(), manifest), ("src/main.rs".into(), main)]);
+    files
 }
 
 fn setting(variable: &str) -> Option<PathBuf> {

@@ -10,13 +10,14 @@ use super::cache::Cache;
 use super::cargo::{BuildError, BuildOptions, Features};
 use super::messages::Output;
 use crate::diagnostic::{Diagnostics, Report, codes};
-use crate::emit::SourceMap;
+use crate::emit::{CrateLayout, SourceMap};
 use crate::error::Error;
 use crate::pipeline::Translation;
 
 pub(super) fn run(options: &Run, output: Output) -> Result<ExitCode, Error> {
     let mut project = options.input.project()?;
     project.options.measures_coverage = has_any(&options.program_options, &["--report", "--lcov"]);
+    project.options.layout = CrateLayout::ForRebuilding;
     let name = project.name();
     let translation = project.load()?.translate()?;
     output.show_report(&translation.report);

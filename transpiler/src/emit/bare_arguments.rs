@@ -62,6 +62,7 @@ impl<'a> Emitter<'a> {
         }
         let mark = self.own_item_mark(&format!("Calls `{target}` with constants as they are."));
         let visibility = (self.program.modules.len() > 1).then(|| quote!(pub(super)));
+        let visibility = self.method_visibility(visibility.unwrap_or_default());
         let (waits, result) = (self.analysis.effects[id].waits, heading.result.into_iter());
         let (asynchronous, wait) = (waits.then(|| quote!(async)), waits.then(|| quote!(.await)));
         quote! {

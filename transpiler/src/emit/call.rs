@@ -175,16 +175,17 @@ impl Emitter<'_> {
     pub(super) fn segment(&mut self, routine: RoutineId, span: Span) -> RustCode {
         let captures = self.analysis.captures.of(routine);
         let kept: Vec<RustCode> = captures.iter().map(|&variable| self.kept(variable, span)).collect();
+        let ty = self.function.program_type();
         if !self.names.capture_structs.contains_key(&routine) {
             let (name, comma) = (&self.names.routines[routine.index()], (kept.len() == 1).then(|| quote!(,)));
-            return RustCode::atom(quote!(Segment::of(Self::#name, (#(#kept),* #comma))));
+            return RustCode::atom(quote!(Segment::of(#ty::#name, (#(#kept),* #comma))));
         }
         let outer = std::mem::take(&mut self.function.scope);
         let names: Vec<_> = captures.iter().map(|&variable| self.bind_kept(variable, Borrow::Owned)).collect();
         self.function.is_in_segment = true;
         let call = self.awaited_call(routine, &[], span);
         (self.function.scope, self.function.is_in_segment) = (outer, false);
-        RustCode::atom(quote!(Segment::new((#(#kept),*), |program: Arc<Self>, (#(#names),*)| async move { #call })))
+        RustCode::atom(quote!(Segment::new((#(#kept),*), |program: Arc<#ty>, (#(#names),*)| async move { #call })))
     }
 
     /// Binds what [`Self::kept`] has given. `borrow` is how the handles among it are held.

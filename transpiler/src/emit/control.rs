@@ -46,9 +46,18 @@ impl Emitter<'_> {
     pub(super) fn statements(&mut self, list: &[Stmt], is_tail: bool) -> TokenStream {
         let list = self.function.without_implied_jump(list);
         let (outer, mut tokens) = (self.function.scope.len(), TokenStream::new());
+        let (may_cut, mut written) = (self.may_cut_list(), 0);
         for (index, statement) in
             list.iter().enumerate().filter(|(_, statement)| !matches!(statement.kind, StmtKind::Label(_)))
         {
+            if index < written {
+                continue;
+            }
+            if may_cut && let Some(section) = self.next_section(&list[index..]) {
+                tokens.extend(self.section(section));
+                written = index + section.len();
+                continue;
+            }
             let is_last_label =
                 |later: &Stmt| matches!(later.kind, StmtKind::Label(_)) && self.function.gives_nothing();
             let is_tail =

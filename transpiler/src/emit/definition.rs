@@ -26,11 +26,14 @@ impl Emitter<'_> {
             }
         }
         self.function.values_of_branches.extend(given);
+        let outer = self.function.undefined.len();
+        self.function.undefined.extend(locals);
         let statement = match body {
             [Stmt { kind: StmtKind::If(..) | StmtKind::Case(_), .. }] => self.statement(&body[0], &[], false),
             [Stmt { kind: StmtKind::Block(block), .. }] => self.braced(block),
             _ => self.braced(body),
         };
+        self.function.undefined.truncate(outer);
         binding.map_or_else(|| quote!(#unset #statement), |binding| quote!(#unset #binding = #statement;))
     }
 

@@ -22,10 +22,12 @@ mod names;
 mod operator;
 mod operator_names;
 mod output;
+mod parts;
 mod place;
 mod printer;
 mod render;
 mod routine;
+mod sections;
 mod setup;
 mod source_map;
 mod statement;
@@ -36,11 +38,11 @@ mod update;
 mod vocabulary;
 mod words;
 
+pub use parts::CrateLayout;
 pub use source_map::SourceMap;
 
 use crate::analysis::{self, Analysis};
 use crate::ast;
-use crate::diagnostic::Diagnostics;
 use crate::lowered::Program;
 use crate::source::{Sources, Span};
 
@@ -55,14 +57,15 @@ pub struct RustFile {
 }
 
 /// The Rust files for a program that has passed its checks.
-pub fn generate(checked: ast::Program, sources: &Sources, diagnostics: &mut Diagnostics) -> Vec<RustFile> {
+pub fn generate(checked: ast::Program, sources: &Sources, layout: CrateLayout) -> Vec<RustFile> {
     let tests = branches::Tests::of(&checked);
     let (program, analysis) = analysis::analyse(checked, sources);
     let mut emitter = Emitter {
         program: &program,
         analysis: &analysis,
         sources,
-        diagnostics,
+        layout,
+        parts: Vec::new(),
         names: &names::Names::new(&program, &analysis),
         comments: comments::Comments::new(&program, sources),
         vocabulary: vocabulary::Vocabulary::of(&program),
@@ -80,7 +83,9 @@ struct Emitter<'a> {
     program: &'a Program,
     analysis: &'a Analysis,
     sources: &'a Sources,
-    diagnostics: &'a mut Diagnostics,
+    layout: CrateLayout,
+    /// The files of routines and sections.
+    parts: Vec<render::Draft>,
     names: &'a names::Names,
     comments: comments::Comments,
     vocabulary: vocabulary::Vocabulary,
@@ -95,8 +100,12 @@ struct Emitter<'a> {
 impl Emitter<'_> {
     /// Whatever `check` accepts has a Rust form, so a node without one is a fault of an earlier stage.
     fn impossible(&self, span: Span, what: &str) -> ! {
-        let file = self.sources.file(span.file);
-        let line = file.text.bytes().take(span.start as usize).filter(|&byte| byte == b'\n').count() + 1;
-        panic!("{what} at {}:{line} has no Rust form", file.path.display())
+        impossible(self.sources, span, what)
     }
+}
+
+fn impossible(sources: &Sources, span: Span, what: &str) -> ! {
+    let file = sources.file(span.file);
+    let line = file.text.bytes().take(span.start as usize).filter(|&byte| byte == b'\n').count() + 1;
+    panic!("{what} at {}:{line} has no Rust form", file.path.display())
 }

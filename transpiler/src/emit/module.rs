@@ -11,7 +11,7 @@ use super::operator_names::OperatorNames;
 use super::printer::Piece;
 use super::render::Draft;
 use super::routine::Function;
-use super::{Emitter, allowed_lints};
+use super::{CrateLayout, Emitter, allowed_lints};
 use crate::ast::{Callee, Expr, ExprKind, RecordId, RoutineId, RoutineKind, TaskDeclaration, VariableId};
 use crate::lowered::{Item, Module};
 use crate::source::Span;
@@ -27,6 +27,8 @@ struct Parts {
     exports: Vec<Ident>,
     fields: Vec<TokenStream>,
     methods: TokenStream,
+    /// The declarations of those that hold routines and sections.
+    modules: TokenStream,
     /// The statements of `declare`.
     setup: TokenStream,
     uses_setup: bool,
@@ -57,9 +59,10 @@ impl Emitter<'_> {
                 registers.push(file);
                 declaration
             });
+            let modules = std::mem::take(&mut parts.modules);
             if is_single {
                 root = parts;
-                declarations.extend(names_module);
+                declarations.extend(quote!(#names_module #modules));
                 break;
             }
             let (name, data, declare) = (&names.name, &names.data, &names.declare);
@@ -83,7 +86,7 @@ impl Emitter<'_> {
             let setup = has_setup
                 .then(|| quote!(#declare_mark pub(super) fn #declare(&self, #parameter: &mut Setup<Self>) { #setup }));
             let tokens = quote! {
-                #names_module
+                #names_module #modules
                 #import use super::*;
                 #items
                 #data_mark #[derive(Default)] pub struct #data { #(#fields),* }
@@ -239,13 +242,21 @@ impl Emitter<'_> {
     ) {
         let routine = &self.program[id];
         let is_public = routine.global && routine.kind != RoutineKind::Task;
-        let visibility = visibility(is_public, crossing.routines.contains(&id));
+        let visibility = self.method_visibility(visibility(is_public, crossing.routines.contains(&id)));
         let own = self.routine(id, visibility, &[&[routine.span], also].concat());
         let own = self.printed(Piece::Method, &own, routine.span);
+        parts.modules.extend(std::mem::take(&mut self.function.sections.modules));
         let outer_methods = std::mem::take(&mut parts.methods);
         nested[id.index()].iter().for_each(|&inner| self.routine_with_nested(inner, &[], nested, crossing, parts));
         let inner_methods = std::mem::replace(&mut parts.methods, outer_methods);
-        parts.methods.extend([own, self.routine_end_marks(routine.span), self.forwarder(id), inner_methods]);
+        let methods: TokenStream =
+            [own, self.routine_end_marks(routine.span), self.forwarder(id)].into_iter().collect();
+        match self.layout {
+            CrateLayout::ForReading => parts.methods.extend([methods, inner_methods]),
+            CrateLayout::ForRebuilding => {
+                parts.modules.extend(self.part(&self.part_name(id), quote!(impl Program { #methods }), routine.span));
+            }
+        }
     }
 
     fn constant(&mut self, id: VariableId, parts: &mut Parts) -> TokenStream {

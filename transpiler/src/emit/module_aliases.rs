@@ -30,8 +30,13 @@ impl Emitter<'_> {
         let is_aliased =
             |&module: &usize| uses[module] >= FEWEST_USES && is_free(self.names.modules[module].name.to_string());
         self.function.aliased_modules = (0..uses.len()).filter(is_aliased).collect();
+        self.module_aliases()
+    }
+
+    pub(super) fn module_aliases(&self) -> Option<TokenStream> {
+        let (program, ty) = (self.function.program(), self.function.program_type());
         let names = self.function.aliased_modules.iter().map(|&module| &self.names.modules[module].name);
-        (!self.function.aliased_modules.is_empty()).then(|| quote!(let Self { #(#names,)* .. } = self;))
+        (!self.function.aliased_modules.is_empty()).then(|| quote!(let #ty { #(#names,)* .. } = #program;))
     }
 
     pub(super) fn is_module_alias(&self, name: &str) -> bool {

@@ -14,6 +14,7 @@ pub(super) type Printed = Result<String, String>;
 /// What a piece is, which decides its indentation.
 #[derive(Clone, Copy)]
 pub(super) enum Piece {
+    Item,
     Method,
     /// At least one, on the outermost level of a method.
     Statements,
@@ -74,6 +75,7 @@ fn work(jobs: &Jobs) -> Vec<(usize, Printed)> {
 
 fn print_piece(piece: Piece, text: &str) -> Printed {
     let (before, after) = match piece {
+        Piece::Item => ("", ""),
         Piece::Method => ("impl Program {\n", "}\n"),
         Piece::FunctionStatements => ("fn function() {\n", "}\n"),
         Piece::Statements => ("impl Program {\n    fn method() {\n", "    }\n}\n"),

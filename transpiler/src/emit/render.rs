@@ -7,9 +7,8 @@ use proc_macro2::TokenStream;
 use super::marks::{Inset, Mark, Position};
 use super::printer::{Printed, print};
 use super::words::Finished;
-use super::{Emitter, RustFile};
-use crate::diagnostic::{Diagnostics, codes};
-use crate::source::Span;
+use super::{CrateLayout, Emitter, RustFile, impossible};
+use crate::source::{Sources, Span};
 
 /// A file whose marks have yet to be replaced.
 pub(super) struct Draft {
@@ -26,7 +25,12 @@ impl Draft {
 }
 
 impl Emitter<'_> {
-    pub(super) fn render(self, drafts: Vec<Draft>) -> Vec<RustFile> {
+    pub(super) fn render(mut self, mut drafts: Vec<Draft>) -> Vec<RustFile> {
+        drafts.append(&mut self.parts);
+        if self.layout == CrateLayout::ForRebuilding {
+            drafts.iter_mut().for_each(|draft| draft.header.clear());
+            self.marks.iter_mut().for_each(|mark| (mark.lines, mark.position) = (Vec::new(), Position::Here));
+        }
         let pieces = self.printer.finish();
         let render = |Draft { path, header, printed, span }| {
             let text = header.iter().flat_map(|line| [line, "\n"]).collect();
@@ -34,7 +38,7 @@ impl Emitter<'_> {
                 marks: &self.marks,
                 insets: &self.insets,
                 pieces: &pieces,
-                diagnostics: self.diagnostics,
+                sources: self.sources,
                 file: RustFile { path, text, anchors: Vec::new() },
                 words: 0,
                 inset_words: Vec::new(),
@@ -52,7 +56,7 @@ struct MarkedFile<'a> {
     marks: &'a [Mark],
     insets: &'a [Inset],
     pieces: &'a [Printed],
-    diagnostics: &'a mut Diagnostics,
+    sources: &'a Sources,
     file: RustFile,
     /// How many the text has so far.
     words: usize,
@@ -62,10 +66,8 @@ struct MarkedFile<'a> {
 
 impl<'a> MarkedFile<'a> {
     fn add(&mut self, printed: &Printed, span: Span) {
-        let text = printed.as_deref().unwrap_or_else(|error| {
-            self.diagnostics.error(codes::INTERNAL, span, format!("the code for this is not Rust ({error})"));
-            ""
-        });
+        let text =
+            printed.as_deref().unwrap_or_else(|error| impossible(self.sources, span, &format!("the code ({error})")));
         for line in text.lines() {
             let code = line.trim_ascii_start();
             match self.mark_in(code) {

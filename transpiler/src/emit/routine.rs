@@ -3,7 +3,6 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::Emitter;
 use super::binding::{Binding, Passing};
 use super::code::{RustCode, ident};
 use super::control::JumpTarget;
@@ -11,6 +10,8 @@ use super::coverage::is_counter;
 use super::expression::Context;
 use super::names::{LetterCase, free_name};
 use super::place::Form;
+use super::sections::Sections;
+use super::{CrateLayout, Emitter};
 use crate::analysis::flow::completes;
 use crate::analysis::{Class, Interval, LastUses, Usage, tree};
 use crate::ast::{Expr, ExprKind, RoutineId, Type, VariableId};
@@ -33,6 +34,11 @@ pub(super) struct Function {
     pub has_result: bool,
     /// The closure of a segment has the program as a parameter.
     pub is_in_segment: bool,
+    /// So has a section.
+    pub is_in_section: bool,
+    pub sections: Sections,
+    /// The locals that are declared, and may have no value yet.
+    pub undefined: Vec<VariableId>,
     /// A method of `Externals`, whose parameters are named for the user.
     pub is_external: bool,
     /// The statement that gets the checkpoint of a recursive routine, if that is not at its head.
@@ -52,7 +58,11 @@ pub(super) struct Function {
 
 impl Function {
     pub(super) fn program(&self) -> Ident {
-        ident(if self.is_in_segment { "program" } else { "self" })
+        ident(if self.is_in_segment || self.is_in_section { "program" } else { "self" })
+    }
+
+    pub(super) fn program_type(&self) -> Ident {
+        ident(if self.is_in_section { "Program" } else { "Self" })
     }
 
     pub(super) fn without_implied_jump<'list>(&self, list: &'list [Stmt]) -> &'list [Stmt] {
@@ -100,6 +110,9 @@ impl Emitter<'_> {
             effects.recurses.then(|| after_base_cases(self.program, &routine.body)).flatten();
         let checkpoint =
             (effects.recurses && self.function.before_recursion.is_none()).then(|| quote!(recursion_checkpoint();));
+        if self.layout == CrateLayout::ForRebuilding && !effects.recurses && !is_dispatcher {
+            self.function.sections = self.sections_of(self.part_name(id), &routine.body);
+        }
         let aliases = self.alias_modules(&routine.body);
         let body = if routine.missing { quote!(self.externals.#name()) } else { self.body(&routine.body) };
         let body = quote!(#checkpoint #aliases #prologue #body);

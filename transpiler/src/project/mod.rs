@@ -135,14 +135,17 @@ impl Dependency {
     pub fn on_path(path: &str, kept: Option<PathBuf>) -> Self {
         Dependency { source: path_dependency(path), kept }
     }
+
+    /// Puts the runtime and its features into the template of a manifest.
+    pub fn fill_in(&self, manifest: &str) -> String {
+        let features = runtime::forwarded_features(self.kept.as_deref());
+        manifest.replace("{{features}}", &features).replace("{{runtime}}", &self.source)
+    }
 }
 
 /// Every file of the crate.
-pub(crate) fn crate_files(name: &CrateName, runtime: &Dependency, translation: &Translation) -> Files {
-    let manifest = template!("crate/Cargo.toml.in")
-        .replace("{{name}}", name.package())
-        .replace("{{features}}", &runtime::forwarded_features(runtime.kept.as_deref()))
-        .replace("{{runtime}}", &runtime.source);
+fn crate_files(name: &CrateName, runtime: &Dependency, translation: &Translation) -> Files {
+    let manifest = runtime.fill_in(&template!("crate/Cargo.toml.in").replace("{{name}}", name.package()));
     let mut files = library_files(translation);
     files.insert("Cargo.toml".into(), manifest);
     files.insert("src/main.rs".into(), template!("crate/main.rs.in").replace("{{crate}}", &name.identifier()));
