@@ -11,7 +11,7 @@ use crate::base::{Result, Signal, SignalKind};
 #[track_caller]
 fn not_finite(is_nan: bool, divided_by_zero: bool) {
     let (kind, cause) = match (is_nan, divided_by_zero) {
-        (true, true) => (SignalKind::FLOAT_ZERO_BY_ZERO, "division by zero"),
+        (true, true) => (SignalKind::FLOAT_ZERO_BY_ZERO, "the result has no value"),
         (false, true) => (SignalKind::FLOAT_DIVIDE_BY_ZERO, "division by zero"),
         (true, false) => (SignalKind::FLOAT_IS_NAN, "not a number; was a variable used before it was set?"),
         (false, false) => (SignalKind::FLOAT_IS_INF, "the result is too large"),
