@@ -10,11 +10,11 @@ use super::host::HostStream;
 use super::link::fifo::Fifo;
 use super::link::serial::{SerialLine, SerialPort};
 use super::link::tcp::{TcpClient, TcpServer};
-use super::link::{Link, LinkOptions};
-use super::modbus::Point;
+use super::link::{DeviceLink, LinkOptions};
+use super::modbus::ModbusPoint;
 use super::register::HostRegister;
 use super::stream::file::FileStream;
-use super::table::Table;
+use super::table::DeviceTable;
 use super::{DeviceError, DeviceErrorKind, DeviceResult, Direction, OpenRequest};
 use crate::base::lock;
 use crate::task::instance;
@@ -40,18 +40,18 @@ pub(super) enum Endpoint {
     File(Arc<BoundFile>),
     Folder(Folder),
     Fifo(Fifo),
-    Link(Arc<Link>),
-    Modbus(Arc<Point>),
+    Link(Arc<DeviceLink>),
+    Modbus(Arc<ModbusPoint>),
     HostRegister(HostRegister),
 }
 
 impl Endpoint {
-    pub fn new(binding: &Binding, table: &Table) -> DeviceResult<Self> {
+    pub fn new(binding: &Binding, table: &DeviceTable) -> DeviceResult<Self> {
         let spec = match binding {
             Binding::Spec(spec) => spec.clone(),
             Binding::Register(device) => return Ok(Self::HostRegister(HostRegister::new(device))),
             Binding::Stream(device) => {
-                return Ok(Self::Link(Link::new(HostStream(Arc::clone(device)), LinkOptions::default())));
+                return Ok(Self::Link(DeviceLink::new(HostStream(Arc::clone(device)), LinkOptions::default())));
             }
         };
         Ok(match spec {
@@ -63,14 +63,14 @@ impl Endpoint {
             Spec::Folder { path, must_exist } => Self::Folder(Folder { root: table.path(&path), must_exist }),
             Spec::Fifo { path, words, options } => Self::Fifo(Fifo::prepare(table.path(&path), &words, options)?),
             Spec::TcpClient { address, options } => {
-                Self::Link(Link::new(TcpClient { address, timeout: options.timeout }, options))
+                Self::Link(DeviceLink::new(TcpClient { address, timeout: options.timeout }, options))
             }
             Spec::TcpServer { address, options } => {
                 let refused = |error| DeviceError::from(error).context(format_args!("cannot listen on {address}"));
-                Self::Link(Link::new(TcpServer::listen(&address, options.timeout).map_err(refused)?, options))
+                Self::Link(DeviceLink::new(TcpServer::listen(&address, options.timeout).map_err(refused)?, options))
             }
             Spec::Serial { line, options } => Self::Link(table.serial_links.get(line, options)?),
-            Spec::Modbus(spec) => Self::Modbus(Arc::new(Point::new(spec, &table.buses)?)),
+            Spec::Modbus(spec) => Self::Modbus(Arc::new(ModbusPoint::new(spec, &table.buses)?)),
         })
     }
 
@@ -87,7 +87,7 @@ impl Endpoint {
     }
 
     /// Refuses a binding whose path cannot be what it is said to be.
-    pub fn check(&self, table: &Table, folders: &[Folder]) -> DeviceResult<()> {
+    pub fn check(&self, table: &DeviceTable, folders: &[Folder]) -> DeviceResult<()> {
         let refusal =
             |path: &Path, cause| Err(DeviceError::new(DeviceErrorKind::BadName, cause).context(path.display()));
         match self {
@@ -131,10 +131,10 @@ impl Endpoint {
 
 /// One link for each serial port, which its devices share.
 #[derive(Default)]
-pub(super) struct SerialLinks(Mutex<Vec<(SerialLine, LinkOptions, Arc<Link>)>>);
+pub(super) struct SerialLinks(Mutex<Vec<(SerialLine, LinkOptions, Arc<DeviceLink>)>>);
 
 impl SerialLinks {
-    fn get(&self, line: SerialLine, options: LinkOptions) -> DeviceResult<Arc<Link>> {
+    fn get(&self, line: SerialLine, options: LinkOptions) -> DeviceResult<Arc<DeviceLink>> {
         let mut links = lock(&self.0);
         match links.iter().find(|(other, ..)| other.is_same_port(&line)) {
             Some((other, others, link)) if other.has_same_settings(&line) && *others == options => Ok(Arc::clone(link)),
@@ -144,7 +144,7 @@ impl SerialLinks {
             }
             None => {
                 let port = SerialPort::open(line.clone()).map_err(|error| at_path(error, &line.path))?;
-                let link = Link::new(port, options);
+                let link = DeviceLink::new(port, options);
                 links.push((line, options, Arc::clone(&link)));
                 Ok(link)
             }
@@ -163,7 +163,7 @@ pub(super) struct BoundFile {
 }
 
 impl BoundFile {
-    fn new(spec: FileSpec, table: &Table) -> Self {
+    fn new(spec: FileSpec, table: &DeviceTable) -> Self {
         // A simulated run keeps its order of tasks, however slow the other side is.
         let may_be_pipe = !instance::is_simulated() && spec.input.is_none();
         let pipe = may_be_pipe.then(|| Fifo::in_place_of_file(table.path(&spec.path))).flatten();
@@ -192,11 +192,11 @@ impl BoundFile {
 
 fn shared(
     slot: &Mutex<Option<Arc<FileStream>>>,
-    open: impl FnOnce(&Table) -> DeviceResult<Arc<FileStream>>,
+    open: impl FnOnce(&DeviceTable) -> DeviceResult<Arc<FileStream>>,
 ) -> DeviceResult<Arc<FileStream>> {
     let mut slot = lock(slot);
     match &*slot {
         Some(file) => Ok(Arc::clone(file)),
-        None => Ok(Arc::clone(slot.insert(open(&Table::current())?))),
+        None => Ok(Arc::clone(slot.insert(open(&DeviceTable::current())?))),
     }
 }

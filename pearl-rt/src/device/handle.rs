@@ -10,7 +10,7 @@ use super::endpoint::{Endpoint, Medium};
 use super::folder::{Folder, plain_relative_path};
 use super::link::LinkOptions;
 use super::register::{Field, Register};
-use super::table::Table;
+use super::table::DeviceTable;
 use super::tap::Tap;
 use super::{DeviceError, DeviceErrorKind, DeviceResult};
 use crate::base::lock;
@@ -20,10 +20,10 @@ use crate::storage::{Shape, SharedArray};
 /// folder of its name, or a simulated register.
 #[doc(hidden)]
 #[derive(Clone, Default)]
-pub struct Device(Arc<Handle>);
+pub struct Device(Arc<DeviceCore>);
 
 #[derive(Default)]
-struct Handle {
+struct DeviceCore {
     name: OnceLock<String>,
     own: Core,
     /// The device that this is another name of.
@@ -60,7 +60,7 @@ impl Device {
 
     /// Adds a name. Several devices may share one, and a binding of it then holds for all.
     pub fn alias(&self, name: &str) -> &Self {
-        Table::current().add(name, self);
+        DeviceTable::current().add(name, self);
         self
     }
 
@@ -124,7 +124,7 @@ impl Device {
 
     /// Makes the device `width` bits of a connector's word, from bit `first`. The leftmost bit is 1.
     pub fn field_of(&self, connector: &str, first: impl Into<i64>, width: impl Into<i64>) -> &Self {
-        if let Some(field) = Field::part(Table::current().word(connector), first.into(), width.into()) {
+        if let Some(field) = Field::part(DeviceTable::current().word(connector), first.into(), width.into()) {
             self.core().register.set_field(field);
         }
         self
@@ -132,7 +132,7 @@ impl Device {
 
     /// Makes the device the whole word of a connector of which others are fields.
     pub fn word_of(&self, connector: &str) -> &Self {
-        self.core().register.set_field(Field::whole(Table::current().word(connector)));
+        self.core().register.set_field(Field::whole(DeviceTable::current().word(connector)));
         self
     }
 
@@ -156,23 +156,23 @@ impl Device {
 
     /// For I/O that names no device.
     pub(crate) fn standard_terminal() -> Self {
-        Table::current().standard_terminal.clone()
+        DeviceTable::current().standard_terminal.clone()
     }
 
     pub(crate) fn named(name: &str) -> Option<Self> {
-        Table::current().find(name).into_iter().next().map(|(_, device)| device)
+        DeviceTable::current().find(name).into_iter().next().map(|(_, device)| device)
     }
 
     /// Every device of the instance, in the order of declaration.
     pub(crate) fn declared() -> Vec<Self> {
-        let table = Table::current();
+        let table = DeviceTable::current();
         let names = lock(&table.names);
         names.iter().filter(|(name, device)| name == device.name()).map(|(_, device)| device.clone()).collect()
     }
 
     /// What is bound to `name`, else the folder of that name in the working directory.
     pub(crate) fn folder_named(name: &str) -> Self {
-        let table = Table::current();
+        let table = DeviceTable::current();
         let endpoint = table.bound_to(name).unwrap_or_else(|| {
             Arc::new(match plain_relative_path(name) {
                 Ok(path) => Endpoint::Folder(Folder { root: table.path(&path), must_exist: false }),

@@ -7,16 +7,16 @@ use std::sync::Arc;
 use super::binding::spec::Spec;
 use super::endpoint::{BoundFile, Endpoint};
 use super::folder::{Durability, Folder, at_path, plain_relative_path};
-use super::link::Link;
-use super::stream::Channel;
-use super::table::Table;
+use super::link::DeviceLink;
+use super::stream::StreamKind;
+use super::table::DeviceTable;
 use super::{Device, DeviceError, DeviceErrorKind, DeviceResult, Direction, Existence, OpenRequest, Stream};
 use crate::base::{Dialect, lock};
 use crate::task::instance;
 
 impl Device {
     pub(crate) fn open(&self, request: &OpenRequest<'_>) -> DeviceResult<Stream> {
-        let table = Table::current();
+        let table = DeviceTable::current();
         let channel = self.with_endpoint(|endpoint| match endpoint {
             Endpoint::Unspecified if request.name.is_some() => self.open_in_folder(endpoint, request, &table),
             Endpoint::Folder(_) => self.open_in_folder(endpoint, request, &table),
@@ -24,39 +24,44 @@ impl Device {
                 if request.direction != Direction::Out {
                     self.core().register.become_keyboard(&table.terminal);
                 }
-                Ok(Channel::Terminal(Arc::clone(&table.terminal)))
+                Ok(StreamKind::Terminal(Arc::clone(&table.terminal)))
             }
-            Endpoint::ErrorTerminal => Ok(Channel::ErrorTerminal(Arc::clone(&table.terminal))),
-            Endpoint::Null => Ok(Channel::Null),
+            Endpoint::ErrorTerminal => Ok(StreamKind::ErrorTerminal(Arc::clone(&table.terminal))),
+            Endpoint::Null => Ok(StreamKind::Null),
             Endpoint::File(file) => self.open_bound_file(file, request, &table),
             Endpoint::Fifo(fifo) => self.open_link(fifo.end(request.direction)),
             Endpoint::Link(link) => self.open_link(link),
-            Endpoint::Simulated | Endpoint::Modbus(_) | Endpoint::HostRegister(_) => Ok(Channel::Register),
+            Endpoint::Simulated | Endpoint::Modbus(_) | Endpoint::HostRegister(_) => Ok(StreamKind::Register),
             Endpoint::Missing(error) => Err(error.clone()),
         })?;
         Ok(Stream::new(channel, Arc::clone(&self.core().tap)))
     }
 
-    fn open_link(&self, link: &Arc<Link>) -> DeviceResult<Channel> {
-        link.open(self.name()).map(|()| Channel::Link(Arc::clone(link)))
+    fn open_link(&self, link: &Arc<DeviceLink>) -> DeviceResult<StreamKind> {
+        link.open(self.name()).map(|()| StreamKind::Link(Arc::clone(link)))
     }
 
-    fn open_in_folder(&self, endpoint: &Endpoint, request: &OpenRequest<'_>, table: &Table) -> DeviceResult<Channel> {
+    fn open_in_folder(
+        &self,
+        endpoint: &Endpoint,
+        request: &OpenRequest<'_>,
+        table: &DeviceTable,
+    ) -> DeviceResult<StreamKind> {
         let name = request.name.or(self.core().default_file.get().map(String::as_str));
         let name =
             name.ok_or_else(|| DeviceError::new(DeviceErrorKind::BadName, "it is a folder, and no file is named"))?;
         let folder = self.as_folder(endpoint)?;
         let may_create = request.direction != Direction::In && request.existence != Existence::Old;
         let path = if may_create { folder.resolve_new(name, &table.files.unsynced)? } else { folder.resolve(name)? };
-        table.files.open(&path, request).map(Channel::File)
+        table.files.open(&path, request).map(StreamKind::File)
     }
 
     fn open_bound_file(
         &self,
         file: &Arc<BoundFile>,
         request: &OpenRequest<'_>,
-        table: &Table,
-    ) -> DeviceResult<Channel> {
+        table: &DeviceTable,
+    ) -> DeviceResult<StreamKind> {
         if let Some(pipe) = &file.pipe {
             return self.open_link(pipe.end(request.direction));
         }
@@ -74,12 +79,12 @@ impl Device {
                 true => OpenRequest { appends: true, truncate: false, ..*request },
                 false => *request,
             };
-            return table.files.open(&table.path(&file.spec.path), &request).map(Channel::File);
+            return table.files.open(&table.path(&file.spec.path), &request).map(StreamKind::File);
         }
         match request.direction {
-            Direction::In => file.input().map(Channel::File),
-            Direction::Out => file.output().map(Channel::File),
-            Direction::InOut => Ok(Channel::FilePair(Arc::clone(file))),
+            Direction::In => file.input().map(StreamKind::File),
+            Direction::Out => file.output().map(StreamKind::File),
+            Direction::InOut => Ok(StreamKind::FilePair(Arc::clone(file))),
         }
     }
 
@@ -87,7 +92,7 @@ impl Device {
         match endpoint {
             Endpoint::Folder(folder) => Ok(folder.clone()),
             Endpoint::Unspecified => {
-                let root = Table::current().path(&plain_relative_path(self.core().tap.name())?);
+                let root = DeviceTable::current().path(&plain_relative_path(self.core().tap.name())?);
                 Ok(Folder { root, must_exist: false })
             }
             _ => Err(DeviceError::new(DeviceErrorKind::Unsupported, "it is not a folder")),
@@ -101,7 +106,7 @@ impl Device {
 
     /// Flushes first, since the operation goes past the open streams.
     fn in_folder<T>(&self, operation: impl FnOnce(&Folder) -> DeviceResult<T>) -> DeviceResult<T> {
-        Table::current().files.flush();
+        DeviceTable::current().files.flush();
         self.with_endpoint(|endpoint| operation(&self.as_folder(endpoint)?))
     }
 
@@ -114,7 +119,7 @@ impl Device {
 
     /// As `on_file`, for an operation that changes the folder.
     fn on_name(&self, name: &str, operation: impl FnOnce(&PathBuf) -> std::io::Result<()>) -> DeviceResult<()> {
-        self.on_file(name, |path| operation(path).inspect(|()| Table::current().files.unsynced.add_name(path)))
+        self.on_file(name, |path| operation(path).inspect(|()| DeviceTable::current().files.unsynced.add_name(path)))
     }
 
     pub(crate) fn exists(&self, name: &str) -> DeviceResult<bool> {
@@ -128,7 +133,7 @@ impl Device {
     }
 
     pub(crate) fn rename(&self, from: &str, to: &str) -> DeviceResult<()> {
-        let unsynced = &Table::current().files.unsynced;
+        let unsynced = &DeviceTable::current().files.unsynced;
         let target = self.in_folder(|folder| folder.resolve_new(to, unsynced))?;
         self.on_name(from, |path| fs::rename(path, &target)).inspect(|()| unsynced.add_name(&target))
     }
@@ -155,12 +160,12 @@ impl Device {
 
     /// Replaces the file in one step.
     pub(crate) fn write_file(&self, name: &str, content: &[u8], durability: Durability) -> DeviceResult<()> {
-        self.in_folder(|folder| folder.replace(name, content, durability, &Table::current().files.unsynced))
+        self.in_folder(|folder| folder.replace(name, content, durability, &DeviceTable::current().files.unsynced))
     }
 
     /// Writes into the working directory, or to the folder or file that the device is bound to.
     pub(crate) fn write_picture(&self, file_name: &str, content: &[u8]) -> DeviceResult<()> {
-        let table = Table::current();
+        let table = DeviceTable::current();
         let write_to = |folder: &Folder| folder.replace(file_name, content, Durability::Never, &table.files.unsynced);
         self.with_endpoint(|endpoint| match endpoint {
             Endpoint::Folder(folder) => write_to(folder),

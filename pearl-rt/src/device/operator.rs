@@ -1,7 +1,7 @@
 //! The operator's `set`, `print` and `watch` on a device.
 
 use super::endpoint::Endpoint;
-use super::table::Table;
+use super::table::DeviceTable;
 use super::tap::{Traffic, show};
 use super::{Device, Medium};
 use crate::base::lock;
@@ -13,12 +13,12 @@ pub(crate) fn exists(name: &str) -> bool {
 
 /// All names and aliases, as they were declared.
 pub(crate) fn names() -> Vec<String> {
-    lock(&Table::current().names).iter().map(|(name, _)| name.clone()).collect()
+    lock(&DeviceTable::current().names).iter().map(|(name, _)| name.clone()).collect()
 }
 
 /// Queues values for a simulated register, or types them as lines on a terminal.
 pub(crate) fn set(name: &str, values: Vec<Datum<'static>>) -> Result<(), String> {
-    let table = Table::current();
+    let table = DeviceTable::current();
     let (name, device) = simulated(name)?;
     let register = &device.core().register;
     let is_keyboard = device.medium() == Medium::Terminal;
@@ -39,7 +39,7 @@ pub(crate) fn print(name: &str) -> Result<String, String> {
 }
 
 pub(crate) fn watch(name: &str) -> Result<(), String> {
-    let table = Table::current();
+    let table = DeviceTable::current();
     let found = table.find(name);
     for (name, device) in &found {
         device.core().tap.watch(name);
@@ -49,19 +49,19 @@ pub(crate) fn watch(name: &str) -> Result<(), String> {
 
 /// With a console, the terminal does not read standard input itself.
 pub(crate) fn leave_input_to_console() {
-    Table::current().terminal.leave_input();
+    DeviceTable::current().terminal.leave_input();
 }
 
 pub(crate) fn type_console_line(line: &[u8]) {
-    Table::current().terminal.type_in(&[line, b"\n"].concat());
+    DeviceTable::current().terminal.type_in(&[line, b"\n"].concat());
 }
 
 pub(crate) fn end_console_input() {
-    Table::current().terminal.end_input();
+    DeviceTable::current().terminal.end_input();
 }
 
 fn simulated(name: &str) -> Result<(String, Device), String> {
-    let table = Table::current();
+    let table = DeviceTable::current();
     let (name, device) = table.find(name).into_iter().next().ok_or_else(|| table.unknown_name(name))?;
     if device.takes_values() {
         return Ok((name, device));
@@ -72,7 +72,7 @@ fn simulated(name: &str) -> Result<(String, Device), String> {
 impl Device {
     /// The name that it was given last. In RTOS-UH that is the system's, such as `A2`.
     pub(crate) fn last_alias(&self) -> Option<String> {
-        lock(&Table::current().names).iter().rfind(|(_, device)| device == self).map(|(name, _)| name.clone())
+        lock(&DeviceTable::current().names).iter().rfind(|(_, device)| device == self).map(|(name, _)| name.clone())
     }
 
     /// Whether the operator can `set` it.

@@ -40,7 +40,7 @@ pub(super) struct Errand {
 
 /// Less is more urgent.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Rank {
+enum ErrandRank {
     Safety,
     Task(Priority),
     Background,
@@ -48,27 +48,27 @@ enum Rank {
 
 type Work<Wire> = Box<dyn FnOnce(&mut Wire, &Abandoned) + Send>;
 
-struct Job<Wire> {
+struct QueuedErrand<Wire> {
     errand: Errand,
-    rank: Rank,
+    rank: ErrandRank,
     overtakings: u32,
-    least_urgent_overtaker: Rank,
+    least_urgent_overtaker: ErrandRank,
     abandoned: Abandoned,
     work: Work<Wire>,
 }
 
-pub(super) struct Owner<Wire>(Arc<Shared<Wire>>);
+pub(super) struct Owner<Wire>(Arc<OwnerCore<Wire>>);
 
-struct Shared<Wire> {
-    state: Mutex<State<Wire>>,
+struct OwnerCore<Wire> {
+    state: Mutex<OwnerState<Wire>>,
     changed: Condvar,
 }
 
-struct State<Wire> {
+struct OwnerState<Wire> {
     /// Until the first job starts the thread.
     unused_wire: Option<Wire>,
     /// In the order of arrival.
-    queue: Vec<Job<Wire>>,
+    queue: Vec<QueuedErrand<Wire>>,
     under_way: Option<(Errand, Abandoned)>,
     is_closed: bool,
     has_thread: bool,
@@ -95,9 +95,14 @@ impl Errand {
 
 impl<Wire: Send + 'static> Owner<Wire> {
     pub fn new(wire: Wire) -> Self {
-        let state =
-            State { unused_wire: Some(wire), queue: Vec::new(), under_way: None, is_closed: false, has_thread: false };
-        Self(Arc::new(Shared { state: Mutex::new(state), changed: Condvar::new() }))
+        let state = OwnerState {
+            unused_wire: Some(wire),
+            queue: Vec::new(),
+            under_way: None,
+            is_closed: false,
+            has_thread: false,
+        };
+        Self(Arc::new(OwnerCore { state: Mutex::new(state), changed: Condvar::new() }))
     }
 
     /// Lets the running task wait for `work`. If the task is terminated or `limit` passes first, work that has not
@@ -116,7 +121,7 @@ impl<Wire: Send + 'static> Owner<Wire> {
                 sender.send(catch_unwind(AssertUnwindSafe(|| work(wire, abandoned)))).ok();
                 drop(wakeup);
             };
-            let rank = instance::priority().map_or(Rank::Background, Rank::Task);
+            let rank = instance::priority().map_or(ErrandRank::Background, ErrandRank::Task);
             self.enqueue(errand, rank, withdrawal.abandoned.clone(), Box::new(work));
         };
         let outcome = if let Some(limit) = limit {
@@ -135,13 +140,13 @@ impl<Wire: Send + 'static> Owner<Wire> {
 
     /// Has `work` done without waiting for it. A safe value that still waits is not queued twice.
     pub fn post(&self, errand: Errand, work: impl FnOnce(&mut Wire, &Abandoned) + Send + 'static) {
-        let rank = if errand.is_safety() { Rank::Safety } else { Rank::Background };
+        let rank = if errand.is_safety() { ErrandRank::Safety } else { ErrandRank::Background };
         self.enqueue(errand, rank, Abandoned::default(), Box::new(work));
     }
 
     /// Makes the transfers that wait for these places at least as urgent as the running task.
     pub fn hurry(&self, places: &Range<u64>) {
-        let Some(rank) = instance::priority().map(Rank::Task) else { return };
+        let Some(rank) = instance::priority().map(ErrandRank::Task) else { return };
         for job in lock(&self.0.state).queue.iter_mut().filter(|job| job.errand.touches(places)) {
             job.rank = job.rank.clone().min(rank.clone());
         }
@@ -157,7 +162,7 @@ impl<Wire: Send + 'static> Owner<Wire> {
         let has_safe_value = state.errands().any(|(errand, abandoned)| errand.is_safety() && !abandoned.get());
         let patience = state.errands().filter(|_| has_safe_value).map(|(errand, _)| errand.patience);
         let limit = patience.fold(LAST_TRANSFERS, Duration::saturating_add);
-        let is_working = |state: &mut State<Wire>| {
+        let is_working = |state: &mut OwnerState<Wire>| {
             state.has_thread && state.under_way.as_ref().is_none_or(|(_, abandoned)| has_safe_value || !abandoned.get())
         };
         let waited = self.0.changed.wait_timeout_while(state, limit, is_working);
@@ -175,8 +180,9 @@ impl<Wire: Send + 'static> Owner<Wire> {
         drop(self.0.changed.wait_timeout_while(lock(&self.0.state), LAST_TRANSFERS, |state| state.has_thread));
     }
 
-    fn enqueue(&self, errand: Errand, rank: Rank, abandoned: Abandoned, work: Work<Wire>) {
-        let job = Job { errand, rank, overtakings: 0, least_urgent_overtaker: Rank::Safety, abandoned, work };
+    fn enqueue(&self, errand: Errand, rank: ErrandRank, abandoned: Abandoned, work: Work<Wire>) {
+        let job =
+            QueuedErrand { errand, rank, overtakings: 0, least_urgent_overtaker: ErrandRank::Safety, abandoned, work };
         let mut state = lock(&self.0.state);
         if state.is_closed {
             return drop(state);
@@ -201,9 +207,9 @@ impl<Wire> Drop for Owner<Wire> {
     }
 }
 
-impl<Wire> Shared<Wire> {
+impl<Wire> OwnerCore<Wire> {
     fn serve(&self, mut wire: Wire) {
-        while let Some(Job { work, abandoned, .. }) = self.next_job() {
+        while let Some(QueuedErrand { work, abandoned, .. }) = self.next_job() {
             // A host's code may panic, and the next transfer must still find its owner.
             catch_unwind(AssertUnwindSafe(|| work(&mut wire, &abandoned))).ok();
         }
@@ -212,10 +218,10 @@ impl<Wire> Shared<Wire> {
         self.changed.notify_all();
     }
 
-    fn next_job(&self) -> Option<Job<Wire>> {
+    fn next_job(&self) -> Option<QueuedErrand<Wire>> {
         let mut state = lock(&self.state);
         state.under_way = None;
-        let is_idle = |state: &mut State<Wire>| state.queue.is_empty() && !state.is_closed;
+        let is_idle = |state: &mut OwnerState<Wire>| state.queue.is_empty() && !state.is_closed;
         let mut state = self.changed.wait_while(state, is_idle).unwrap_or_else(PoisonError::into_inner);
         let job = state.take_next()?;
         state.under_way = Some((job.errand.clone(), job.abandoned.clone()));
@@ -223,13 +229,13 @@ impl<Wire> Shared<Wire> {
     }
 }
 
-impl<Wire> State<Wire> {
+impl<Wire> OwnerState<Wire> {
     fn errands(&self) -> impl Iterator<Item = (&Errand, &Abandoned)> {
         let under_way = self.under_way.iter().map(|(errand, abandoned)| (errand, abandoned));
         under_way.chain(self.queue.iter().map(|job| (&job.errand, &job.abandoned)))
     }
 
-    fn take_next(&mut self) -> Option<Job<Wire>> {
+    fn take_next(&mut self) -> Option<QueuedErrand<Wire>> {
         let (mut next, urgent) =
             self.queue.iter().enumerate().min_by(|(_, one), (_, other)| one.rank.cmp(&other.rank))?;
         let rank = urgent.rank.clone();
@@ -244,7 +250,7 @@ impl<Wire> State<Wire> {
             poll.overtakings += 1;
             poll.least_urgent_overtaker = poll.least_urgent_overtaker.clone().max(rank);
             if poll.overtakings.is_multiple_of(MOST_OVERTAKINGS) {
-                poll.rank = std::mem::replace(&mut poll.least_urgent_overtaker, Rank::Safety);
+                poll.rank = std::mem::replace(&mut poll.least_urgent_overtaker, ErrandRank::Safety);
             }
         }
         Some(job)
@@ -259,7 +265,7 @@ impl<Wire> State<Wire> {
 
 /// Takes a job out of the queue when its task stops waiting.
 struct Withdrawal<'a, Wire> {
-    shared: &'a Shared<Wire>,
+    shared: &'a OwnerCore<Wire>,
     abandoned: Abandoned,
 }
 

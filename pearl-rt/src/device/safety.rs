@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::endpoint::Endpoint;
 use super::register::typed_line;
-use super::table::Table;
+use super::table::DeviceTable;
 use super::{Device, DeviceError, DeviceErrorKind, DeviceResult, Direction};
 use crate::base::lock;
 use crate::constant;
@@ -19,7 +19,7 @@ pub(super) struct SafeValue {
 
 /// Starts to write every safe value, without waiting. The end of the program waits for them.
 pub(crate) fn write_safe_values() {
-    let table = Table::current();
+    let table = DeviceTable::current();
     let safe_values = lock(&table.safe_values).clone();
     for (number, safe) in safe_values.iter().enumerate() {
         let (name, program) = (safe.device.name().to_owned(), instance::handle());
@@ -65,7 +65,7 @@ impl SafeValue {
     fn write(
         &self,
         number: usize,
-        table: &Table,
+        table: &DeviceTable,
         failed: impl FnOnce(DeviceError) + Send + 'static,
     ) -> DeviceResult<()> {
         let (screen, line) = (&table.terminal.screen, typed_line(&self.value));

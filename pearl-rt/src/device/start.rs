@@ -10,7 +10,7 @@ use super::endpoint::Endpoint;
 use super::folder::Folder;
 use super::modbus::Poller;
 use super::safety::SafeValue;
-use super::table::{Table, same_name};
+use super::table::{DeviceTable, same_name};
 use super::wait::PATIENCE;
 use super::{Bindings, Device};
 use crate::base::lock;
@@ -19,7 +19,7 @@ use crate::value::Datum;
 
 /// Refuses a binding that names nothing, and a device that cannot be set up.
 pub(crate) fn start(bindings: Bindings) -> Result<(), String> {
-    let table = Table::current();
+    let table = DeviceTable::current();
     let Bindings { loaded, given, safe_values, capture, working_directory } = bindings;
     table.working_directory.get_or_init(|| working_directory);
     capture.into_iter().for_each(|capture| table.terminal.capture(capture));
@@ -91,7 +91,7 @@ fn merged(given: Vec<NamedBinding>, loaded: Vec<NamedBinding>) -> Result<Vec<Nam
     Ok(merged)
 }
 
-fn check_paths(table: &Table) -> Result<(), String> {
+fn check_paths(table: &DeviceTable) -> Result<(), String> {
     let folders: Vec<Folder> = Device::declared().iter().filter_map(Device::own_folder).collect();
     lock(&table.endpoints).iter().try_for_each(|(name, endpoint)| match name {
         Some(name) => endpoint.check(table, &folders).map_err(|error| format!("cannot bind {name}: {error}")),
@@ -101,7 +101,7 @@ fn check_paths(table: &Table) -> Result<(), String> {
 
 /// Of two values for one place the first holds, and those of the host come first.
 fn keep_safe_values(
-    table: &Table,
+    table: &DeviceTable,
     of_host: Vec<(String, Datum<'static>)>,
     in_specs: Vec<(Device, Datum<'static>)>,
 ) -> Result<(), String> {
@@ -123,7 +123,7 @@ fn keep_safe_values(
 }
 
 /// Devices with the same default share its endpoint, as when two modules declare one server.
-fn connect_defaults(table: &Table) -> Result<(), String> {
+fn connect_defaults(table: &DeviceTable) -> Result<(), String> {
     let devices: Vec<Device> = lock(&table.names).iter().map(|(_, device)| device.clone()).collect();
     let mut made: Vec<(Spec, Arc<Endpoint>)> = Vec::new();
     for device in devices.iter().filter(|device| device.core().endpoint.get().is_none()) {
@@ -144,15 +144,15 @@ fn connect_defaults(table: &Table) -> Result<(), String> {
 }
 
 /// Does `work` in the program, unless that has ended. Gives whether it has not.
-fn while_running(program: &instance::Handle, work: impl FnOnce(&Table)) -> bool {
+fn while_running(program: &instance::InstanceHandle, work: impl FnOnce(&DeviceTable)) -> bool {
     let done = program.enter(|| {
-        Some(Table::current()).filter(|table| !table.has_ended.load(Ordering::Relaxed)).map(|table| work(&table))
+        Some(DeviceTable::current()).filter(|table| !table.has_ended.load(Ordering::Relaxed)).map(|table| work(&table))
     });
     done.flatten().is_some()
 }
 
 /// No statement is there to take a signal, so a failure is reported once, and so is its end.
-fn poll(mut poller: Poller, interrupt: &str, program: &instance::Handle) {
+fn poll(mut poller: Poller, interrupt: &str, program: &instance::InstanceHandle) {
     let mut is_failing = false;
     loop {
         let polled = poller.poll();
@@ -173,8 +173,8 @@ fn poll(mut poller: Poller, interrupt: &str, program: &instance::Handle) {
 }
 
 /// A program that never waits must still show its output, and end once nobody reads that.
-fn keep_flushing(program: &instance::Handle) {
-    let flush = |table: &Table| {
+fn keep_flushing(program: &instance::InstanceHandle) {
+    let flush = |table: &DeviceTable| {
         table.terminal.screen.flush();
         table.terminal.screen.tell_dropped_messages();
         table.files.flush();

@@ -18,7 +18,7 @@ use crate::task::instance;
 /// The most names that a message lists.
 const NAMES_SHOWN: usize = 30;
 
-pub(super) struct Table {
+pub(super) struct DeviceTable {
     pub terminal: Arc<Terminal>,
     pub standard_terminal: Device,
     pub files: OpenFiles,
@@ -35,7 +35,7 @@ pub(super) struct Table {
     words: Mutex<HashMap<String, Arc<Mutex<Word>>>>,
 }
 
-impl Default for Table {
+impl Default for DeviceTable {
     fn default() -> Self {
         Self {
             terminal: Arc::default(),
@@ -54,7 +54,7 @@ impl Default for Table {
     }
 }
 
-impl Table {
+impl DeviceTable {
     pub fn current() -> Arc<Self> {
         instance::local()
     }
@@ -111,29 +111,29 @@ pub(super) fn same_name(one: &str, other: &str) -> bool {
 
 /// Hands on all buffered output. For when the program waits.
 pub(crate) fn flush() {
-    Table::current().flush();
+    DeviceTable::current().flush();
 }
 
 /// As `flush`, and waits until the disk has every file.
 pub(crate) fn sync() -> DeviceResult<()> {
-    let table = Table::current();
+    let table = DeviceTable::current();
     table.flush();
     table.files.sync(table.files.all())
 }
 
 /// Waits until the disk has the files that were made, replaced, renamed or removed.
 pub(crate) fn sync_folders() -> DeviceResult<()> {
-    Table::current().files.sync(Vec::new())
+    DeviceTable::current().files.sync(Vec::new())
 }
 
 /// From now on the end of the program waits only briefly for whoever reads its output.
 pub(crate) fn limit_last_output() {
-    Table::current().terminal.screen.limit_last_output();
+    DeviceTable::current().terminal.screen.limit_last_output();
 }
 
 /// Flushes and closes everything, at the end of the program. What is lost is reported as a failure.
 pub(crate) fn shutdown() {
-    let table = Table::current();
+    let table = DeviceTable::current();
     table.has_ended.store(true, Ordering::Relaxed);
     table.terminal.screen.flush();
     table.files.finish();
@@ -151,20 +151,20 @@ pub(crate) fn shutdown() {
 
 /// Writes a line to standard error, in order with standard output. In real time it never waits.
 pub(crate) fn write_stderr(line: &str) {
-    Table::current().terminal.screen.write_message(format!("{line}\n").as_bytes());
+    DeviceTable::current().terminal.screen.write_message(format!("{line}\n").as_bytes());
 }
 
 /// Writes the runtime's own text to standard output. In real time it never waits.
 pub(crate) fn write_stdout(text: &[u8]) {
-    Table::current().terminal.screen.write_unattended(text);
+    DeviceTable::current().terminal.screen.write_unattended(text);
 }
 
 /// Shows a line of progress, if standard error is a terminal. The next output, or an empty text, erases it.
 pub(crate) fn show_status(text: &str) {
-    Table::current().terminal.screen.show_status(text);
+    DeviceTable::current().terminal.screen.show_status(text);
 }
 
 /// Whether something outside may yet trigger an interrupt.
 pub(crate) fn has_interrupt_sources() -> bool {
-    Table::current().has_pollers.load(Ordering::Relaxed)
+    DeviceTable::current().has_pollers.load(Ordering::Relaxed)
 }

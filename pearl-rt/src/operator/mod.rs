@@ -3,7 +3,7 @@
 mod parse;
 mod variable;
 
-pub(crate) use variable::Part;
+pub(crate) use variable::VariablePart;
 
 use crate::base::lock;
 use crate::device;
@@ -30,12 +30,12 @@ Operator commands:
 
 /// A command whose names and values have been checked.
 pub(crate) enum Command {
-    Task { task: TaskId, verb: Verb, priority: Option<i64>, timing: Option<Timing> },
+    Task { task: TaskId, verb: CommandVerb, priority: Option<i64>, timing: Option<Timing> },
     Trigger(Vec<InterruptId>),
     Enable(Vec<InterruptId>, bool),
-    SetVariable(Part, Vec<Datum<'static>>),
+    SetVariable(VariablePart, Vec<Datum<'static>>),
     SetDevice(String, Vec<Datum<'static>>),
-    PrintVariable(Part),
+    PrintVariable(VariablePart),
     PrintDevice(String),
     Watch(String),
     Tasks,
@@ -44,7 +44,7 @@ pub(crate) enum Command {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Verb {
+pub(crate) enum CommandVerb {
     Activate,
     Suspend,
     Continue,
@@ -54,12 +54,12 @@ pub(crate) enum Verb {
 
 impl Command {
     pub(crate) fn activates(&self) -> bool {
-        matches!(self, Command::Task { verb: Verb::Activate, .. })
+        matches!(self, Command::Task { verb: CommandVerb::Activate, .. })
     }
 
     pub(crate) fn can_wake(&self, machine: &Machine<Job>) -> bool {
         match self {
-            Command::Task { verb, .. } => *verb == Verb::Activate || machine.has_active_tasks(),
+            Command::Task { verb, .. } => *verb == CommandVerb::Activate || machine.has_active_tasks(),
             Command::Trigger(interrupts) => interrupts.iter().any(|&interrupt| machine.can_interrupt_wake(interrupt)),
             Command::Enable(_, enabled) => *enabled,
             _ => false,
@@ -97,18 +97,18 @@ impl Command {
     }
 }
 
-fn order(task: TaskId, verb: Verb, priority: Option<i64>, timing: Option<Timing>) -> Result<(), String> {
+fn order(task: TaskId, verb: CommandVerb, priority: Option<i64>, timing: Option<Timing>) -> Result<(), String> {
     step_now(|instance, baton, _| {
         let (machine, urgency, except) = (&mut baton.machine, priority.map(Urgency::System), Vec::new());
         let action = match verb {
-            Verb::Activate => machine
+            CommandVerb::Activate => machine
                 .code(task)
                 .ok_or(Fault::NoCode)
                 .map(|(job, block)| Action::Activate(Activation::new(job, block, urgency, None))),
-            Verb::Suspend => Ok(Action::Suspend { except }),
-            Verb::Continue => Ok(Action::Continue { urgency, except }),
-            Verb::Terminate => Ok(Action::Terminate { except }),
-            Verb::Prevent => Ok(Action::Prevent),
+            CommandVerb::Suspend => Ok(Action::Suspend { except }),
+            CommandVerb::Continue => Ok(Action::Continue { urgency, except }),
+            CommandVerb::Terminate => Ok(Action::Terminate { except }),
+            CommandVerb::Prevent => Ok(Action::Prevent),
         };
         instance.clock.inform(machine);
         let ordered = action.and_then(|action| machine.order(task, action, timing.as_slice()));
@@ -149,7 +149,7 @@ pub(crate) fn execute(command: &str) -> Result<(), String> {
 
 /// The values of a variable, or of an element such as `level(2)`.
 pub(crate) fn get(instance: &Instance, name: &str) -> Result<Vec<Datum<'static>>, String> {
-    Ok(Part::find(instance, name)?.values(instance))
+    Ok(VariablePart::find(instance, name)?.values(instance))
 }
 
 pub(crate) fn task_status(name: &str) -> Option<TaskStatus> {

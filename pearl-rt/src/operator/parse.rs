@@ -1,6 +1,6 @@
 //! Reads one command, and checks it against the program.
 
-use super::{Command, Part, Verb};
+use super::{Command, CommandVerb, VariablePart};
 use crate::base::{Dialect, lock};
 use crate::constant::{self, excerpt};
 use crate::device;
@@ -8,12 +8,12 @@ use crate::task::Instance;
 use crate::task::machine::{End, Start, Timing};
 use crate::value::Datum;
 
-const VERBS: [(&str, Verb); 5] = [
-    ("activate", Verb::Activate),
-    ("suspend", Verb::Suspend),
-    ("continue", Verb::Continue),
-    ("terminate", Verb::Terminate),
-    ("prevent", Verb::Prevent),
+const VERBS: [(&str, CommandVerb); 5] = [
+    ("activate", CommandVerb::Activate),
+    ("suspend", CommandVerb::Suspend),
+    ("continue", CommandVerb::Continue),
+    ("terminate", CommandVerb::Terminate),
+    ("prevent", CommandVerb::Prevent),
 ];
 const CONDITIONS: [&str; 8] = ["at", "when", "on", "after", "all", "every", "until", "during"];
 const KNOWN: &str =
@@ -70,8 +70,8 @@ fn split_name(text: &str) -> (&str, &str) {
 }
 
 /// None stands for a device.
-fn variable_or_device(instance: &Instance, name: &str) -> Result<Option<Part>, String> {
-    if device::exists(name) { Ok(None) } else { Part::find(instance, name).map(Some) }
+fn variable_or_device(instance: &Instance, name: &str) -> Result<Option<VariablePart>, String> {
+    if device::exists(name) { Ok(None) } else { VariablePart::find(instance, name).map(Some) }
 }
 
 fn set(instance: &Instance, text: &str) -> Result<Command, String> {
@@ -102,7 +102,7 @@ fn task_command(instance: &Instance, text: &str) -> Result<Command, String> {
             rest = condition(instance, timing.get_or_insert(Timing::NOW), &keyword, behind)?;
         } else if lock(&instance.names).task(word).is_ok() {
             // The name of a task is enough to start it, as in the shell of RTOS-UH.
-            return operands(instance, Verb::Activate, timing, rest);
+            return operands(instance, CommandVerb::Activate, timing, rest);
         } else if keyword == "expect" {
             return Err("`expect` works only in a script, and without a schedule; `print` shows a value".to_owned());
         } else if word.is_empty() {
@@ -139,14 +139,14 @@ fn condition<'a>(instance: &Instance, timing: &mut Timing, keyword: &str, text: 
     Ok(rest)
 }
 
-fn operands(instance: &Instance, verb: Verb, timing: Option<Timing>, text: &str) -> Result<Command, String> {
+fn operands(instance: &Instance, verb: CommandVerb, timing: Option<Timing>, text: &str) -> Result<Command, String> {
     let (name, rest) = split_name(text);
     if name.is_empty() {
         return Err("the name of a task is missing".to_owned());
     }
     let task = lock(&instance.names).task(name)?;
     let (keyword, number) = split_name(rest);
-    let takes_priority = matches!(verb, Verb::Activate | Verb::Continue);
+    let takes_priority = matches!(verb, CommandVerb::Activate | CommandVerb::Continue);
     let priority = match keyword.to_ascii_lowercase().as_str() {
         "" => None,
         "prio" | "priority" if takes_priority => {
@@ -154,7 +154,7 @@ fn operands(instance: &Instance, verb: Verb, timing: Option<Timing>, text: &str)
         }
         _ => return Err(format!("`{}` is too much behind the name of the task", excerpt(rest))),
     };
-    if verb == Verb::Activate && instance.scheduler.lock().machine.code(task).is_none() {
+    if verb == CommandVerb::Activate && instance.scheduler.lock().machine.code(task).is_none() {
         return Err(format!("{} is a TASKNAME, which has no code of its own to run", shown(instance, name)));
     }
     Ok(Command::Task { task, verb, priority, timing })

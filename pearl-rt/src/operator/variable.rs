@@ -11,13 +11,13 @@ use crate::task::instance::names::Variable;
 use crate::value::Datum;
 
 /// Some of the simple values of a variable, in the order of its elements and components.
-pub(crate) struct Part {
+pub(crate) struct VariablePart {
     pub(crate) name: String,
     variable: Arc<dyn Variable>,
     positions: Range<usize>,
 }
 
-impl Part {
+impl VariablePart {
     pub(crate) fn find(instance: &Instance, text: &str) -> Result<Self, String> {
         let (name, subscripts) = text.split_once('(').map_or((text, None), |(name, rest)| (name, Some(rest)));
         let (name, variable) =

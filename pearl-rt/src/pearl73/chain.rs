@@ -1,23 +1,23 @@
 //! The calls that generated code makes for the elements of a format. Each has the name of its element.
 
-use super::control::{Channel, Control, Mapping, Number, Numeric, TimeField, Unit};
+use super::control::{Control, GraphicQuantity, MappingElement, Number, Numeric, TimeField, Unit};
 use super::format::Format;
-use super::statement::{Digits, Statement};
+use super::statement::{Digits, FormattedStatement};
 use crate::signal::Result;
 use crate::storage::Storage;
 use crate::value::{Datum, Sink, Source};
 
 /// A WRITE or DRAW statement.
 #[must_use = "a statement is carried out by its `end`"]
-pub struct Output(pub(super) Statement);
+pub struct Output(pub(super) FormattedStatement);
 
 /// A READ or SEE statement.
 #[must_use = "a statement is carried out by its `end`"]
-pub struct Input(pub(super) Statement);
+pub struct Input(pub(super) FormattedStatement);
 
 /// One round of [`Output::each`] or [`Input::each`]: every mapping takes the next simple value of the aggregate.
 pub struct Row<'a> {
-    statement: &'a mut Statement,
+    statement: &'a mut FormattedStatement,
     values: std::slice::Iter<'a, Datum<'static>>,
     replacements: Vec<Option<Datum<'static>>>,
     /// A mapping found no value, which ends the round.
@@ -29,17 +29,17 @@ macro_rules! mappings {
     ($($item:ident: $bound:ident)?) => {
         #[track_caller]
         pub fn free(self $(, $item: impl $bound)?) -> Self {
-            self.mapping(Mapping::Free $(, $item)?)
+            self.mapping(MappingElement::Free $(, $item)?)
         }
 
         #[track_caller]
         pub fn i(self, $($item: impl $bound,)? length: impl Into<Number>) -> Self {
-            self.mapping(Mapping::Numeric(Numeric::i(length)) $(, $item)?)
+            self.mapping(MappingElement::Numeric(Numeric::i(length)) $(, $item)?)
         }
 
         #[track_caller]
         pub fn f(self, $($item: impl $bound,)? whole: impl Into<Number>, fraction: impl Into<Number>) -> Self {
-            self.mapping(Mapping::Numeric(Numeric::f(whole, fraction)) $(, $item)?)
+            self.mapping(MappingElement::Numeric(Numeric::f(whole, fraction)) $(, $item)?)
         }
 
         /// An omitted `fraction` is 0.
@@ -51,12 +51,12 @@ macro_rules! mappings {
             fraction: impl Into<Number>,
             exponent: impl Into<Number>,
         ) -> Self {
-            self.mapping(Mapping::Numeric(Numeric::e(whole, fraction, exponent)) $(, $item)?)
+            self.mapping(MappingElement::Numeric(Numeric::e(whole, fraction, exponent)) $(, $item)?)
         }
 
         #[track_caller]
         pub fn r(self, $($item: impl $bound,)? whole: impl Into<Number>, fraction: impl Into<Number>) -> Self {
-            self.mapping(Mapping::Numeric(Numeric::r(whole, fraction)) $(, $item)?)
+            self.mapping(MappingElement::Numeric(Numeric::r(whole, fraction)) $(, $item)?)
         }
 
         /// R with three lengths.
@@ -68,77 +68,77 @@ macro_rules! mappings {
             fraction: impl Into<Number>,
             exponent: impl Into<Number>,
         ) -> Self {
-            self.mapping(Mapping::Numeric(Numeric::re(whole, fraction, exponent)) $(, $item)?)
+            self.mapping(MappingElement::Numeric(Numeric::re(whole, fraction, exponent)) $(, $item)?)
         }
 
         #[track_caller]
         pub fn s(self, $($item: impl $bound,)? length: impl Into<Number>) -> Self {
-            self.mapping(Mapping::Chars(length.into()) $(, $item)?)
+            self.mapping(MappingElement::Chars(length.into()) $(, $item)?)
         }
 
         #[track_caller]
         pub fn b(self, $($item: impl $bound,)? length: impl Into<Number>) -> Self {
-            self.mapping(Mapping::Bits(length.into(), 1) $(, $item)?)
+            self.mapping(MappingElement::Bits(length.into(), 1) $(, $item)?)
         }
 
         #[track_caller]
         pub fn o(self, $($item: impl $bound,)? length: impl Into<Number>) -> Self {
-            self.mapping(Mapping::Bits(length.into(), 3) $(, $item)?)
+            self.mapping(MappingElement::Bits(length.into(), 3) $(, $item)?)
         }
 
         #[track_caller]
         pub fn h(self, $($item: impl $bound,)? length: impl Into<Number>) -> Self {
-            self.mapping(Mapping::Bits(length.into(), 4) $(, $item)?)
+            self.mapping(MappingElement::Bits(length.into(), 4) $(, $item)?)
         }
 
         #[track_caller]
         pub fn t(self, $($item: impl $bound,)? field: TimeField) -> Self {
-            self.mapping(Mapping::Time(field) $(, $item)?)
+            self.mapping(MappingElement::Time(field) $(, $item)?)
         }
 
         #[track_caller]
         pub fn xa(self $(, $item: impl $bound)?) -> Self {
-            self.mapping(Mapping::Absolute(Channel::X) $(, $item)?)
+            self.mapping(MappingElement::Absolute(GraphicQuantity::X) $(, $item)?)
         }
 
         #[track_caller]
         pub fn ya(self $(, $item: impl $bound)?) -> Self {
-            self.mapping(Mapping::Absolute(Channel::Y) $(, $item)?)
+            self.mapping(MappingElement::Absolute(GraphicQuantity::Y) $(, $item)?)
         }
 
         #[track_caller]
         pub fn za(self $(, $item: impl $bound)?) -> Self {
-            self.mapping(Mapping::Absolute(Channel::Z) $(, $item)?)
+            self.mapping(MappingElement::Absolute(GraphicQuantity::Z) $(, $item)?)
         }
 
         #[track_caller]
         pub fn xr(self $(, $item: impl $bound)?) -> Self {
-            self.mapping(Mapping::Relative(Channel::X) $(, $item)?)
+            self.mapping(MappingElement::Relative(GraphicQuantity::X) $(, $item)?)
         }
 
         #[track_caller]
         pub fn yr(self $(, $item: impl $bound)?) -> Self {
-            self.mapping(Mapping::Relative(Channel::Y) $(, $item)?)
+            self.mapping(MappingElement::Relative(GraphicQuantity::Y) $(, $item)?)
         }
 
         #[track_caller]
         pub fn zr(self $(, $item: impl $bound)?) -> Self {
-            self.mapping(Mapping::Relative(Channel::Z) $(, $item)?)
+            self.mapping(MappingElement::Relative(GraphicQuantity::Z) $(, $item)?)
         }
 
         #[track_caller]
         pub fn br(self $(, $item: impl $bound)?) -> Self {
-            self.mapping(Mapping::Absolute(Channel::Brightness) $(, $item)?)
+            self.mapping(MappingElement::Absolute(GraphicQuantity::Brightness) $(, $item)?)
         }
 
         #[track_caller]
         pub fn clr(self $(, $item: impl $bound)?) -> Self {
-            self.mapping(Mapping::Absolute(Channel::Colour) $(, $item)?)
+            self.mapping(MappingElement::Absolute(GraphicQuantity::Colour) $(, $item)?)
         }
 
         #[track_caller]
         pub fn skip(self $(, $item: impl $bound)?) -> Self {
-            self.mapping(Mapping::Skip $(, $item)?)
+            self.mapping(MappingElement::Skip $(, $item)?)
         }
     };
 }
@@ -149,11 +149,11 @@ macro_rules! controls {
         controls! {
             c: Advance(Unit::Char), l: Advance(Unit::Line), p: Advance(Unit::Page),
             at_c: Position(Unit::Char), at_l: Position(Unit::Line), at_p: Position(Unit::Page),
-            xs: Scale(Channel::X), ys: Scale(Channel::Y), zs: Scale(Channel::Z),
-            bs: Scale(Channel::Brightness), cs: Scale(Channel::Colour),
-            xo: Origin(Channel::X), yo: Origin(Channel::Y), zo: Origin(Channel::Z),
-            bo: Origin(Channel::Brightness), co: Origin(Channel::Colour),
-            xi: Increment(Channel::X), yi: Increment(Channel::Y), zi: Increment(Channel::Z),
+            xs: Scale(GraphicQuantity::X), ys: Scale(GraphicQuantity::Y), zs: Scale(GraphicQuantity::Z),
+            bs: Scale(GraphicQuantity::Brightness), cs: Scale(GraphicQuantity::Colour),
+            xo: Origin(GraphicQuantity::X), yo: Origin(GraphicQuantity::Y), zo: Origin(GraphicQuantity::Z),
+            bo: Origin(GraphicQuantity::Brightness), co: Origin(GraphicQuantity::Colour),
+            xi: Increment(GraphicQuantity::X), yi: Increment(GraphicQuantity::Y), zi: Increment(GraphicQuantity::Z),
             ip: Interpolation(), fr: Frame()
         }
         controls!(directions xd: X, yd: Y, zd: Z);
@@ -164,7 +164,7 @@ macro_rules! controls {
     };
     (directions $($name:ident: $axis:ident),*) => {$(
         pub fn $name(self, x: impl Into<Number>, y: impl Into<Number>, z: impl Into<Number>) -> Self {
-            self.control(Control::Direction(Channel::$axis, [x.into(), y.into(), z.into()]))
+            self.control(Control::Direction(GraphicQuantity::$axis, [x.into(), y.into(), z.into()]))
         }
     )*};
     ($($name:ident: $variant:ident($($first:expr)?)),*) => {$(
@@ -220,7 +220,7 @@ impl Output {
     mappings!(item: Source);
     statement!();
 
-    fn mapping(mut self, mapping: Mapping, item: impl Source) -> Self {
+    fn mapping(mut self, mapping: MappingElement, item: impl Source) -> Self {
         self.0.write(Some(&mapping), item);
         self
     }
@@ -253,7 +253,7 @@ impl Input {
     statement!();
 
     #[track_caller]
-    fn mapping(mut self, mapping: Mapping, item: impl Sink) -> Self {
+    fn mapping(mut self, mapping: MappingElement, item: impl Sink) -> Self {
         self.0.read(Some(&mapping), item);
         self
     }
@@ -277,7 +277,7 @@ impl Row<'_> {
     controls!();
 
     fn rounds(
-        statement: &mut Statement,
+        statement: &mut FormattedStatement,
         aggregate: &dyn Storage,
         round: &dyn Fn(Row) -> Row,
     ) -> Vec<Option<Datum<'static>>> {
@@ -292,7 +292,7 @@ impl Row<'_> {
         row.replacements
     }
 
-    fn mapping(mut self, mapping: Mapping) -> Self {
+    fn mapping(mut self, mapping: MappingElement) -> Self {
         match self.values.next() {
             Some(datum) => self.replacements.push(self.statement.map(Some(&mapping), datum)),
             None => self.is_over = true,

@@ -215,7 +215,7 @@ impl TimeField {
 
 /// A quantity that a graphic format scales and shifts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Channel {
+pub(super) enum GraphicQuantity {
     X,
     Y,
     Z,
@@ -225,33 +225,33 @@ pub(super) enum Channel {
 
 /// An element that takes one data item.
 #[derive(Clone)]
-pub(super) enum Mapping {
+pub(super) enum MappingElement {
     Free,
     Numeric(Numeric),
     Chars(Number),
     /// With the bits that one digit stands for.
     Bits(Number, u32),
     Time(TimeField),
-    Absolute(Channel),
-    Relative(Channel),
+    Absolute(GraphicQuantity),
+    Relative(GraphicQuantity),
     Skip,
 }
 
-impl fmt::Display for Mapping {
+impl fmt::Display for MappingElement {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Mapping::Free => write!(out, "the free element"),
-            Mapping::Numeric(numeric) => numeric.fmt(out),
-            Mapping::Chars(length) => write!(out, "S({length})"),
-            Mapping::Bits(length, 1) => write!(out, "B({length})"),
-            Mapping::Bits(length, 3) => write!(out, "O({length})"),
-            Mapping::Bits(length, _) => write!(out, "H({length})"),
-            Mapping::Time(_) => write!(out, "T(...)"),
-            Mapping::Absolute(Channel::Brightness) => write!(out, "BR"),
-            Mapping::Absolute(Channel::Colour) => write!(out, "CLR"),
-            Mapping::Absolute(axis) => write!(out, "{axis:?}A"),
-            Mapping::Relative(axis) => write!(out, "{axis:?}R"),
-            Mapping::Skip => write!(out, "SKIP"),
+            MappingElement::Free => write!(out, "the free element"),
+            MappingElement::Numeric(numeric) => numeric.fmt(out),
+            MappingElement::Chars(length) => write!(out, "S({length})"),
+            MappingElement::Bits(length, 1) => write!(out, "B({length})"),
+            MappingElement::Bits(length, 3) => write!(out, "O({length})"),
+            MappingElement::Bits(length, _) => write!(out, "H({length})"),
+            MappingElement::Time(_) => write!(out, "T(...)"),
+            MappingElement::Absolute(GraphicQuantity::Brightness) => write!(out, "BR"),
+            MappingElement::Absolute(GraphicQuantity::Colour) => write!(out, "CLR"),
+            MappingElement::Absolute(axis) => write!(out, "{axis:?}A"),
+            MappingElement::Relative(axis) => write!(out, "{axis:?}R"),
+            MappingElement::Skip => write!(out, "SKIP"),
         }
     }
 }
@@ -269,10 +269,10 @@ pub(super) enum Control {
     Advance(Unit, Number),
     Position(Unit, Number),
     Map,
-    Scale(Channel, Number),
-    Origin(Channel, Number),
-    Increment(Channel, Number),
-    Direction(Channel, [Number; 3]),
+    Scale(GraphicQuantity, Number),
+    Origin(GraphicQuantity, Number),
+    Increment(GraphicQuantity, Number),
+    Direction(GraphicQuantity, [Number; 3]),
     Interpolation(Number),
     Frame(Number),
 }

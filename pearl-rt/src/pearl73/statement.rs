@@ -1,7 +1,7 @@
 //! One READ, WRITE, SEE or DRAW while it runs.
 
-use super::control::{Control, Mapping};
-use super::format::{Cursor, Element, Format};
+use super::control::{Control, MappingElement};
+use super::format::{Format, FormatCursor, FormatElement};
 use super::{conversion, located};
 use crate::signal::Result;
 use crate::value::{Datum, Sink, Source};
@@ -11,9 +11,9 @@ use crate::value::{Datum, Sink, Source};
 pub(super) type Digits = u8;
 
 /// Where the elements of a format take effect.
-pub(super) trait Target: Send {
+pub(super) trait FormatTarget: Send {
     /// Writes `datum`, or else gives the value that replaces it.
-    fn map(&mut self, mapping: &Mapping, datum: &Datum, digits: Digits) -> Result<Option<Datum<'static>>>;
+    fn map(&mut self, mapping: &MappingElement, datum: &Datum, digits: Digits) -> Result<Option<Datum<'static>>>;
 
     fn control(&mut self, control: &Control) -> Result<()>;
 
@@ -25,17 +25,17 @@ pub(super) trait Target: Send {
 }
 
 /// After the first signal, all further elements do nothing.
-pub(super) struct Statement {
-    target: Option<Box<dyn Target>>,
+pub(super) struct FormattedStatement {
+    target: Option<Box<dyn FormatTarget>>,
     outcome: Result<()>,
     /// For the simple values of the next item, in turn and over again.
     digits: Vec<Digits>,
     values_done: usize,
-    cursor: Option<Cursor>,
+    cursor: Option<FormatCursor>,
 }
 
-impl Statement {
-    pub(super) fn on(target: Result<Box<dyn Target>>) -> Self {
+impl FormattedStatement {
+    pub(super) fn on(target: Result<Box<dyn FormatTarget>>) -> Self {
         let (target, outcome) = match target {
             Ok(target) => (Some(target), Ok(())),
             Err(signal) => (None, Err(signal)),
@@ -47,7 +47,10 @@ impl Statement {
         self.outcome.is_err()
     }
 
-    fn attempt<T>(&mut self, step: impl FnOnce(&mut dyn Target, &mut Option<Cursor>) -> Result<T>) -> Option<T> {
+    fn attempt<T>(
+        &mut self,
+        step: impl FnOnce(&mut dyn FormatTarget, &mut Option<FormatCursor>) -> Result<T>,
+    ) -> Option<T> {
         let target = self.target.as_deref_mut().filter(|_| self.outcome.is_ok())?;
         step(target, &mut self.cursor).map_err(|signal| self.outcome = Err(signal)).ok()
     }
@@ -62,28 +65,28 @@ impl Statement {
     }
 
     /// Transfers one simple value. Without a mapping, the next one of the format value is used.
-    pub(super) fn map(&mut self, mapping: Option<&Mapping>, datum: &Datum) -> Option<Datum<'static>> {
+    pub(super) fn map(&mut self, mapping: Option<&MappingElement>, datum: &Datum) -> Option<Datum<'static>> {
         let digits = self.values_done.checked_rem(self.digits.len()).map_or(0, |index| self.digits[index]);
         self.values_done += 1;
         self.attempt(|target, cursor| match (mapping, cursor) {
             (Some(mapping), _) => target.map(mapping, datum, digits),
-            (None, None) => target.map(&Mapping::Free, datum, digits),
+            (None, None) => target.map(&MappingElement::Free, datum, digits),
             (None, Some(cursor)) => loop {
                 match cursor.next_for_data()? {
-                    Element::Mapping(mapping) => return target.map(mapping, datum, digits),
+                    FormatElement::Mapping(mapping) => return target.map(mapping, datum, digits),
                     element => carry_out(element, target)?,
                 }
             },
         })?
     }
 
-    pub(super) fn write(&mut self, mapping: Option<&Mapping>, item: impl Source) {
+    pub(super) fn write(&mut self, mapping: Option<&MappingElement>, item: impl Source) {
         item.each(&mut |datum| _ = self.map(mapping, &datum));
         self.end_item();
     }
 
     #[track_caller]
-    pub(super) fn read(&mut self, mapping: Option<&Mapping>, item: impl Sink) {
+    pub(super) fn read(&mut self, mapping: Option<&MappingElement>, item: impl Sink) {
         let stored = item.update(&mut |present| self.map(mapping, &present));
         self.note_stored(stored);
     }
@@ -104,15 +107,15 @@ impl Statement {
     }
 
     pub(super) fn use_format(&mut self, format: &Format) {
-        self.attempt(|_, cursor| Cursor::new(format).map(|start| *cursor = Some(start)));
+        self.attempt(|_, cursor| FormatCursor::new(format).map(|start| *cursor = Some(start)));
     }
 
     /// Carries out what is left of a format value, up to its next mapping.
     #[track_caller]
     pub(super) fn end(mut self) -> Result<()> {
         self.attempt(|target, cursor| {
-            while let Some(element) = cursor.as_mut().map(Cursor::next).transpose()?.flatten() {
-                if matches!(element, Element::Mapping(_)) {
+            while let Some(element) = cursor.as_mut().map(FormatCursor::next).transpose()?.flatten() {
+                if matches!(element, FormatElement::Mapping(_)) {
                     break;
                 }
                 carry_out(element, target)?;
@@ -124,11 +127,11 @@ impl Statement {
     }
 }
 
-fn carry_out(element: &Element, target: &mut dyn Target) -> Result<()> {
+fn carry_out(element: &FormatElement, target: &mut dyn FormatTarget) -> Result<()> {
     match element {
-        Element::Control(control) => target.control(control),
-        Element::Text(text) => target.text(text),
+        FormatElement::Control(control) => target.control(control),
+        FormatElement::Text(text) => target.text(text),
         // The cursor executes these itself, and the caller has dealt with mappings.
-        Element::Mapping(_) | Element::Repeat(..) | Element::Named(_) => Ok(()),
+        FormatElement::Mapping(_) | FormatElement::Repeat(..) | FormatElement::Named(_) => Ok(()),
     }
 }

@@ -1,54 +1,54 @@
 //! Starts READ, WRITE, SEE and DRAW on a device, on several, or on none.
 
 use super::chain::{Input, Output};
-use super::control::{Control, Mapping};
+use super::control::{Control, MappingElement};
 use super::graphic::{Drawing, Lettering, Screen, Seeing};
 use super::io_error;
-use super::statement::{Digits, Statement, Target};
+use super::statement::{Digits, FormatTarget, FormattedStatement};
 use super::text::{Keyboard, Printer, Reader, Writer};
 use crate::device::Device;
 use crate::signal::Result;
 use crate::storage::{ObjectRef, Shape, SharedArray, Var, View};
 use crate::value::Datum;
 
-type Opener = fn(&Device) -> Result<Box<dyn Target>>;
+type Opener = fn(&Device) -> Result<Box<dyn FormatTarget>>;
 
-fn writer(device: &Device) -> Result<Box<dyn Target>> {
+fn writer(device: &Device) -> Result<Box<dyn FormatTarget>> {
     Ok(match Screen::if_graphic(device) {
         Some(screen) => Box::new(Writer::on(Lettering(screen))),
         None => Box::new(Writer::on(Printer::of(device)?)),
     })
 }
 
-fn reader(device: &Device) -> Result<Box<dyn Target>> {
+fn reader(device: &Device) -> Result<Box<dyn FormatTarget>> {
     Ok(Box::new(Reader::on(Keyboard::of(device)?)))
 }
 
-fn drawing(device: &Device) -> Result<Box<dyn Target>> {
+fn drawing(device: &Device) -> Result<Box<dyn FormatTarget>> {
     Ok(Box::new(Drawing(Screen::for_drawing(device)?)))
 }
 
-fn seeing(device: &Device) -> Result<Box<dyn Target>> {
+fn seeing(device: &Device) -> Result<Box<dyn FormatTarget>> {
     Ok(Box::new(Seeing::on(Screen::of(device)?)))
 }
 
 impl Device {
     /// Starts a 1973 WRITE.
     pub fn write(&self) -> Output {
-        Output(Statement::on(writer(self)))
+        Output(FormattedStatement::on(writer(self)))
     }
 
     /// Starts a 1973 READ.
     pub fn read(&self) -> Input {
-        Input(Statement::on(reader(self)))
+        Input(FormattedStatement::on(reader(self)))
     }
 
     pub fn draw(&self) -> Output {
-        Output(Statement::on(drawing(self)))
+        Output(FormattedStatement::on(drawing(self)))
     }
 
     pub fn see(&self) -> Input {
-        Input(Statement::on(seeing(self)))
+        Input(FormattedStatement::on(seeing(self)))
     }
 }
 
@@ -57,7 +57,9 @@ pub enum Standard {}
 
 impl Standard {
     pub fn write() -> Output {
-        Output(Statement::on(Printer::of(&Device::standard_terminal()).map(|printer| boxed(Writer::on(printer)))))
+        Output(FormattedStatement::on(
+            Printer::of(&Device::standard_terminal()).map(|printer| boxed(Writer::on(printer))),
+        ))
     }
 
     pub fn read() -> Input {
@@ -65,15 +67,15 @@ impl Standard {
     }
 
     pub fn draw() -> Output {
-        Output(Statement::on(Ok(boxed(Drawing(Screen::standard())))))
+        Output(FormattedStatement::on(Ok(boxed(Drawing(Screen::standard())))))
     }
 
     pub fn see() -> Input {
-        Input(Statement::on(Ok(boxed(Seeing::on(Screen::standard())))))
+        Input(FormattedStatement::on(Ok(boxed(Seeing::on(Screen::standard())))))
     }
 }
 
-pub(super) fn boxed(target: impl Target + 'static) -> Box<dyn Target> {
+pub(super) fn boxed(target: impl FormatTarget + 'static) -> Box<dyn FormatTarget> {
     Box::new(target)
 }
 
@@ -133,23 +135,23 @@ impl DeviceList {
     }
 
     pub fn write(self) -> Output {
-        Output(Statement::on(Ok(boxed(ToEach { devices: self.0, open: writer, steps: Vec::new() }))))
+        Output(FormattedStatement::on(Ok(boxed(ToEach { devices: self.0, open: writer, steps: Vec::new() }))))
     }
 
     pub fn draw(self) -> Output {
-        Output(Statement::on(Ok(boxed(ToEach { devices: self.0, open: drawing, steps: Vec::new() }))))
+        Output(FormattedStatement::on(Ok(boxed(ToEach { devices: self.0, open: drawing, steps: Vec::new() }))))
     }
 
     pub fn read(self) -> Input {
-        Input(Statement::on(Ok(boxed(InTurn { devices: self.0, open: reader, present: None, items: 0 }))))
+        Input(FormattedStatement::on(Ok(boxed(InTurn { devices: self.0, open: reader, present: None, items: 0 }))))
     }
 
     pub fn see(self) -> Input {
-        Input(Statement::on(Ok(boxed(InTurn { devices: self.0, open: seeing, present: None, items: 0 }))))
+        Input(FormattedStatement::on(Ok(boxed(InTurn { devices: self.0, open: seeing, present: None, items: 0 }))))
     }
 }
 
-type Step = Box<dyn Fn(&mut dyn Target) -> Result<()> + Send>;
+type Step = Box<dyn Fn(&mut dyn FormatTarget) -> Result<()> + Send>;
 
 /// Records the statement, and plays it on one device after the other, since two of them may share the terminal.
 struct ToEach {
@@ -158,8 +160,8 @@ struct ToEach {
     steps: Vec<Step>,
 }
 
-impl Target for ToEach {
-    fn map(&mut self, mapping: &Mapping, datum: &Datum, digits: Digits) -> Result<Option<Datum<'static>>> {
+impl FormatTarget for ToEach {
+    fn map(&mut self, mapping: &MappingElement, datum: &Datum, digits: Digits) -> Result<Option<Datum<'static>>> {
         let (mapping, datum) = (mapping.clone(), datum.clone().into_owned());
         self.steps.push(Box::new(move |target| target.map(&mapping, &datum, digits).map(drop)));
         Ok(None)
@@ -190,12 +192,12 @@ impl Target for ToEach {
 struct InTurn {
     devices: Vec<Device>,
     open: Opener,
-    present: Option<Box<dyn Target>>,
+    present: Option<Box<dyn FormatTarget>>,
     items: usize,
 }
 
 impl InTurn {
-    fn present(&mut self) -> Result<&mut dyn Target> {
+    fn present(&mut self) -> Result<&mut dyn FormatTarget> {
         let target = match self.present.take() {
             Some(target) => target,
             None => {
@@ -207,8 +209,8 @@ impl InTurn {
     }
 }
 
-impl Target for InTurn {
-    fn map(&mut self, mapping: &Mapping, datum: &Datum, digits: Digits) -> Result<Option<Datum<'static>>> {
+impl FormatTarget for InTurn {
+    fn map(&mut self, mapping: &MappingElement, datum: &Datum, digits: Digits) -> Result<Option<Datum<'static>>> {
         if self.items > 0 && self.devices.len() > 1 {
             self.finish()?;
         }

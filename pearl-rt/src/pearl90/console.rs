@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::channel::Port;
+use super::channel::DationPort;
 use crate::base::lock;
 use crate::operator;
 use crate::signal::Result;
@@ -17,10 +17,10 @@ text        gives it to the task that was addressed last
 
 /// One of the waiting tasks reads lines for all of them.
 #[derive(Default)]
-pub(super) struct Console(Mutex<State>);
+pub(super) struct Console(Mutex<ConsoleState>);
 
 #[derive(Default)]
-struct State {
+struct ConsoleState {
     /// Each waiting task, with its line once that has come.
     waiting: Vec<(Arc<str>, Option<Vec<u8>>)>,
     has_reader: bool,
@@ -31,13 +31,13 @@ struct State {
 }
 
 /// Takes a task off the list, also when it is terminated, and lets another take over the reading.
-struct Waiting<'a> {
+struct WaitingTask<'a> {
     console: &'a Console,
     task: Arc<str>,
     is_reader: bool,
 }
 
-impl Drop for Waiting<'_> {
+impl Drop for WaitingTask<'_> {
     fn drop(&mut self) {
         let mut state = lock(&self.console.0);
         state.waiting.retain(|(task, _)| *task != self.task);
@@ -64,10 +64,10 @@ impl Console {
     }
 
     /// `None` is the end of the input.
-    pub fn line_for_this_task(&self, port: &mut Port) -> Result<Option<Vec<u8>>> {
+    pub fn line_for_this_task(&self, port: &mut DationPort) -> Result<Option<Vec<u8>>> {
         let Some(task) = instance::task_name() else { return port.read_line() };
         lock(&self.0).waiting.push((Arc::clone(&task), None));
-        let mut waiting = Waiting { console: self, task, is_reader: false };
+        let mut waiting = WaitingTask { console: self, task, is_reader: false };
         loop {
             let mut state = lock(&self.0);
             let own = state.waiting.iter_mut().find(|(task, _)| *task == waiting.task);

@@ -5,9 +5,9 @@ use std::panic::Location;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
-use super::channel::{Access, Class, Layout};
+use super::channel::{Access, Class, DationLayout};
 use super::field::Manner;
-use super::open::Opened;
+use super::open::OpenedDation;
 use super::rtos::DevicePath;
 use crate::base::lock;
 use crate::base::missing;
@@ -18,17 +18,17 @@ use crate::task::{IoGuard, IoLock};
 
 /// A device of the system part, or a user dation that is created on one.
 #[derive(Clone, Default)]
-pub struct Dation(pub(super) Arc<Shared>);
+pub struct Dation(pub(super) Arc<DationCore>);
 
 #[derive(Default)]
-pub(super) struct Shared {
+pub(super) struct DationCore {
     name: OnceLock<String>,
     /// Declared for a system dation only.
     pub device: Device,
     declaration: Mutex<Declaration>,
     /// Whoever holds `turn` may lock `opened`, and may keep it locked while waiting for the device.
     turn: IoLock,
-    opened: Mutex<Option<Opened>>,
+    opened: Mutex<Option<OpenedDation>>,
     /// Orders the tasks that wait for input apart from `turn`.
     pub input_turn: IoLock,
     /// The open user dations of this system dation.
@@ -41,11 +41,11 @@ pub(super) struct Shared {
 #[derive(Clone, Default)]
 pub(super) struct Declaration {
     pub system: Option<Dation>,
-    pub kind: Kind,
+    pub kind: DationKind,
     /// How many user dations may be open at once.
     pub limit: Option<i64>,
     pub direction: Option<Direction>,
-    pub layout: Layout,
+    pub layout: DationLayout,
     pub never_waits: bool,
     /// RTOS-UH: where the dation leads now, whether OPEN said OLD, and whether failures are left to ST alone.
     pub place: Option<DevicePath>,
@@ -54,7 +54,7 @@ pub(super) struct Declaration {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum DationKind {
     /// Whatever its use or its binding makes it.
     #[default]
     Other,
@@ -70,7 +70,7 @@ pub(super) enum Kind {
 
 /// A dation for the time of one statement.
 pub(super) struct Held<'a> {
-    pub opened: MutexGuard<'a, Option<Opened>>,
+    pub opened: MutexGuard<'a, Option<OpenedDation>>,
     _turn: IoGuard<'a>,
 }
 
@@ -85,7 +85,7 @@ impl Dation {
     /// Declares a dation that no module defines. It can be bound; if it is not, using it fails or is stubbed out.
     pub fn declare_missing(&self, name: &str) -> &Self {
         self.0.device.declare(name).null();
-        self.declare(name).of_kind(Kind::Missing)
+        self.declare(name).of_kind(DationKind::Missing)
     }
 
     /// Adds the system name, by which the device can be bound too.
@@ -96,33 +96,33 @@ impl Dation {
 
     pub fn std_in(&self) -> &Self {
         self.0.device.terminal();
-        self.of_kind(Kind::Standard).input()
+        self.of_kind(DationKind::Standard).input()
     }
 
     pub fn std_out(&self) -> &Self {
         self.0.device.terminal();
-        self.of_kind(Kind::Standard).output()
+        self.of_kind(DationKind::Standard).output()
     }
 
     pub fn std_error(&self) -> &Self {
         self.0.device.error_terminal();
-        self.of_kind(Kind::Standard).output()
+        self.of_kind(DationKind::Standard).output()
     }
 
     pub fn console(&self) -> &Self {
         self.0.device.terminal();
-        self.of_kind(Kind::Console)
+        self.of_kind(DationKind::Console)
     }
 
     pub fn disc(&self, folder: &str, most_open: impl Into<i64>) -> &Self {
         self.0.device.folder(folder).must_exist();
-        self.of_kind(Kind::Disc).with(|declaration| declaration.limit = Some(most_open.into()))
+        self.of_kind(DationKind::Disc).with(|declaration| declaration.limit = Some(most_open.into()))
     }
 
     /// `options` holds words such as `ANY OPEN1 CAN`.
     pub fn pipe(&self, path: &str, most_open: impl Into<i64>, options: &str) -> &Self {
         self.0.device.fifo(path, options);
-        self.of_kind(Kind::Pipe).with(|declaration| {
+        self.of_kind(DationKind::Pipe).with(|declaration| {
             declaration.limit = Some(most_open.into());
             declaration.never_waits = options.split([' ', ',']).any(|word| word == "NBR");
         })
@@ -130,7 +130,7 @@ impl Dation {
 
     pub fn tcp_server(&self, port: impl Into<i64>) -> &Self {
         self.0.device.tcp_server(port);
-        self.of_kind(Kind::TcpServer)
+        self.of_kind(DationKind::TcpServer)
     }
 
     /// A process device, simulated unless it is bound.
@@ -141,10 +141,10 @@ impl Dation {
 
     /// `SampleBasicDation`.
     pub fn sample(&self) -> &Self {
-        self.register().of_kind(Kind::Sample).with(|declaration| declaration.limit = Some(1))
+        self.register().of_kind(DationKind::Sample).with(|declaration| declaration.limit = Some(1))
     }
 
-    fn of_kind(&self, kind: Kind) -> &Self {
+    fn of_kind(&self, kind: DationKind) -> &Self {
         self.with(|declaration| declaration.kind = kind)
     }
 }
@@ -238,7 +238,7 @@ impl Dation {
     #[track_caller]
     pub(super) fn require_definition(&self) -> Result<()> {
         let system = self.system();
-        if system.declaration().kind == Kind::Missing && !system.0.device.is_bound() {
+        if system.declaration().kind == DationKind::Missing && !system.0.device.is_bound() {
             missing(system.name())
         } else {
             Ok(())

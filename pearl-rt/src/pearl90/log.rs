@@ -9,12 +9,12 @@ use crate::task::instance::{self, now};
 
 #[derive(Default)]
 struct Log {
-    settings: OnceLock<Settings>,
+    settings: OnceLock<LogSettings>,
     /// Opened by the first entry, since devices start after the declarations.
     stream: OnceLock<Option<Stream>>,
 }
 
-struct Settings {
+struct LogSettings {
     levels: String,
     device: Device,
     file: Option<String>,
@@ -32,13 +32,13 @@ impl Dation {
     }
 
     fn start_log(&self, levels: &str, file: Option<String>) -> &Self {
-        let settings = Settings { levels: levels.to_owned(), device: self.0.device.clone(), file };
+        let settings = LogSettings { levels: levels.to_owned(), device: self.0.device.clone(), file };
         instance::local::<Log>().settings.get_or_init(|| settings);
         self
     }
 }
 
-impl Settings {
+impl LogSettings {
     fn open(&self) -> DeviceResult<Stream> {
         self.device.open(&OpenRequest { name: self.file.as_deref(), appends: true, ..OpenRequest::new(Direction::Out) })
     }

@@ -4,18 +4,18 @@ use std::panic::Location;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
-use super::channel::{Access, Channel, Class, Port, failure};
+use super::channel::{Access, Channel, Class, DationPort, failure};
 use super::console::Console;
-use super::dation::{Dation, Declaration, Kind};
+use super::dation::{Dation, DationKind, Declaration};
 use super::field::Manner;
-use super::statement::{Outcome, Status};
+use super::statement::{StatementOutcome, Status};
 use super::write_log;
 use crate::device::{Device, Direction, Existence, Medium, OpenRequest};
 use crate::signal::{Result, SignalKind};
 use crate::storage::Storage;
 use crate::value::{Datum, Source};
 
-pub(super) struct Opened {
+pub(super) struct OpenedDation {
     pub channel: Channel,
     /// OPENs that no CLOSE has matched yet.
     count: u64,
@@ -42,7 +42,7 @@ impl Drop for User {
     }
 }
 
-impl Opened {
+impl OpenedDation {
     pub fn new(channel: Channel, parameters: Parameters) -> Self {
         Self { channel, count: 1, parameters, deletes: None, _user: None }
     }
@@ -145,14 +145,14 @@ impl<'a> Open<'a> {
     }
 
     #[track_caller]
-    fn carry_out(self) -> Outcome<'a> {
+    fn carry_out(self) -> StatementOutcome<'a> {
         let mut held = self.dation.hold();
         let result = match &mut *held.opened {
             opened if Dation::is_used_without_open() => self.dation.reopen(opened, self.parameters),
             Some(opened) => self.dation.open_again(opened, &self.parameters),
             closed => self.dation.open_first(self.parameters).map(|opened| *closed = Some(opened)),
         };
-        Outcome::of(result, self.status)
+        StatementOutcome::of(result, self.status)
     }
 }
 
@@ -181,14 +181,14 @@ impl<'a> Close<'a> {
     }
 
     #[track_caller]
-    fn carry_out(&self) -> Outcome<'a> {
+    fn carry_out(&self) -> StatementOutcome<'a> {
         let mut held = self.dation.hold();
         let result = if Dation::is_used_without_open() {
             self.dation.release(held.opened.take(), self.deletes)
         } else {
             self.dation.close_once(&mut held.opened, self.deletes)
         };
-        Outcome::of(result, self.status)
+        StatementOutcome::of(result, self.status)
     }
 }
 
@@ -197,7 +197,7 @@ fn differ<T: PartialEq>(earlier: Option<T>, later: Option<T>) -> bool {
 }
 
 impl Dation {
-    fn open_again(&self, opened: &mut Opened, given: &Parameters) -> Result<()> {
+    fn open_again(&self, opened: &mut OpenedDation, given: &Parameters) -> Result<()> {
         let first = &opened.parameters;
         if given.name.is_some() && given.name != first.name {
             return Err(self.signal(SignalKind::OPEN_FAILED, "is open on another file"));
@@ -210,7 +210,7 @@ impl Dation {
     }
 
     #[track_caller]
-    pub(super) fn open_first(&self, mut parameters: Parameters) -> Result<Opened> {
+    pub(super) fn open_first(&self, mut parameters: Parameters) -> Result<OpenedDation> {
         let (own, system) = (self.declaration(), self.system());
         let (below, device) = (system.declaration(), &system.0.device);
         if !device.is_declared() {
@@ -228,29 +228,29 @@ impl Dation {
         }
 
         let port = if own.layout.class == Class::Basic {
-            Port::Register { device: device.clone(), is_sample: below.kind == Kind::Sample }
+            DationPort::Register { device: device.clone(), is_sample: below.kind == DationKind::Sample }
         } else {
             open_stream(device, &own, &mut parameters)?
         };
         let mut channel = Channel::new(port, own.layout, Manner::current());
         channel.never_waits = below.never_waits;
-        channel.console = (below.kind == Kind::Console && own.layout.has_tfu).then(Console::shared);
-        if below.kind == Kind::TcpServer && device.medium() == Medium::Link {
+        channel.console = (below.kind == DationKind::Console && own.layout.has_tfu).then(Console::shared);
+        if below.kind == DationKind::TcpServer && device.medium() == Medium::Link {
             channel.newline = b"\r\n";
         }
         if parameters.existence == Some(Existence::New) {
             channel.fill_new_file()?;
         }
         write_log('I', format_args!("opened {}", self.name()));
-        Ok(Opened { _user: Some(user), ..Opened::new(channel, parameters) })
+        Ok(OpenedDation { _user: Some(user), ..OpenedDation::new(channel, parameters) })
     }
 
-    fn check_parameters(&self, given: &Parameters, own: &Declaration, kind: Kind) -> Result<()> {
+    fn check_parameters(&self, given: &Parameters, own: &Declaration, kind: DationKind) -> Result<()> {
         let is_new = given.existence == Some(Existence::New);
         let fault = match kind {
-            Kind::Disc if given.name.as_deref() == Some("") => "is given an empty file name",
-            Kind::Disc if is_new && own.direction == Some(Direction::In) => "cannot read a NEW file",
-            Kind::Disc | Kind::Other | Kind::Missing => return Ok(()),
+            DationKind::Disc if given.name.as_deref() == Some("") => "is given an empty file name",
+            DationKind::Disc if is_new && own.direction == Some(Direction::In) => "cannot read a NEW file",
+            DationKind::Disc | DationKind::Other | DationKind::Missing => return Ok(()),
             _ if given.name.is_some() || is_new || given.deletes == Some(true) => {
                 "is not on a disc, so it takes no IDF, NEW or CAN"
             }
@@ -259,7 +259,7 @@ impl Dation {
         Err(self.signal(SignalKind::DATION_PARAM, fault))
     }
 
-    fn close_once(&self, state: &mut Option<Opened>, deletes: Option<bool>) -> Result<()> {
+    fn close_once(&self, state: &mut Option<OpenedDation>, deletes: Option<bool>) -> Result<()> {
         let opened = state.as_mut().ok_or_else(|| self.signal(SignalKind::DATION_NOT_OPEN, "is not open"))?;
         if differ(opened.deletes, deletes) {
             return Err(self.signal(SignalKind::DATION_PARAM, "is closed with both CAN and PRM"));
@@ -281,7 +281,7 @@ impl Dation {
 }
 
 #[track_caller]
-fn open_stream(device: &Device, own: &Declaration, parameters: &mut Parameters) -> Result<Port> {
+fn open_stream(device: &Device, own: &Declaration, parameters: &mut Parameters) -> Result<DationPort> {
     let is_plain_text = own.layout.class == Class::Alphic && own.layout.access == Access::Forward;
     let needs_file = device.medium() == Medium::Folder || device.medium() == Medium::Unspecified && !is_plain_text;
     if needs_file && parameters.name.is_none() {
@@ -291,5 +291,5 @@ fn open_stream(device: &Device, own: &Declaration, parameters: &mut Parameters) 
     let mut request = OpenRequest::new(own.direction.unwrap_or(Direction::InOut));
     request.name = parameters.name.as_deref();
     request.existence = parameters.existence.unwrap_or(Existence::Any);
-    device.open(&request).map(Port::Stream).map_err(failure(SignalKind::OPEN_FAILED))
+    device.open(&request).map(DationPort::Stream).map_err(failure(SignalKind::OPEN_FAILED))
 }

@@ -17,7 +17,7 @@ use super::console;
 use super::script::decode;
 use crate::base::lock;
 use crate::task::context;
-use crate::task::instance::{self, Handle};
+use crate::task::instance::{self, InstanceHandle};
 
 const LONGEST_LINE: usize = 64 * 1024;
 
@@ -71,7 +71,7 @@ impl ConsoleSocket {
         thread::Builder::new().name("pearl-console".into()).spawn(move || self.accept(&handle)).map(drop)
     }
 
-    fn accept(&self, handle: &Handle) {
+    fn accept(&self, handle: &InstanceHandle) {
         while lock(&self.clients).is_some() {
             let Ok((stream, _)) = self.listener.accept() else {
                 thread::sleep(PATIENCE);
@@ -114,7 +114,7 @@ fn remove_if_stale(path: &Path) -> io::Result<()> {
 }
 
 impl Client {
-    fn converse(&self, handle: &Handle) -> io::Result<()> {
+    fn converse(&self, handle: &InstanceHandle) -> io::Result<()> {
         self.stream.set_nonblocking(false)?;
         let mut lines = BufReader::new(&self.stream);
         loop {

@@ -6,13 +6,13 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use crate::task::{context, instance};
 
 #[derive(Default)]
-struct Table(OnceLock<&'static str>);
+struct CounterTable(OnceLock<&'static str>);
 
 /// Makes a counter for each routine and each statement that the table lists.
 pub fn declare(table: &'static str) {
     let counters = table.lines().filter(|line| line.starts_with("routine ") || line.starts_with("at "));
     context::with_instance(|instance| _ = instance.statement_counts.set(counters.map(|_| AtomicU64::new(0)).collect()));
-    instance::local::<Table>().0.get_or_init(|| table);
+    instance::local::<CounterTable>().0.get_or_init(|| table);
 }
 
 /// Only the holder of the baton counts.
@@ -27,5 +27,5 @@ pub fn reached(counter: usize) {
 
 #[cfg(feature = "replay")]
 pub(super) fn table() -> Option<&'static str> {
-    instance::local::<Table>().0.get().copied()
+    instance::local::<CounterTable>().0.get().copied()
 }

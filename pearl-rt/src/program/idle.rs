@@ -11,7 +11,7 @@ use crate::device;
 use crate::task::machine::Time;
 use crate::task::{Baton, Instance, context};
 
-enum Move {
+enum IdleMove {
     PassBaton,
     /// Goes to this time without waiting for it.
     Jump(Time),
@@ -63,51 +63,53 @@ impl Instance {
                 self.advance(self.clock.elapsed());
             }
             match self.choose_move() {
-                Move::PassBaton => {
+                IdleMove::PassBaton => {
                     self.scheduler.update(|baton| baton.pass(self));
                     return Poll::Pending;
                 }
-                Move::Jump(time) => {
+                IdleMove::Jump(time) => {
                     self.advance(time);
                     if self.scheduler.update(|baton| baton.next().map(|_| baton.pass(self))).is_some() {
                         return Poll::Pending;
                     }
                 }
-                Move::Sleep { revision, limit } => self.sleep(revision, limit),
-                Move::Stop(ending) => {
+                IdleMove::Sleep { revision, limit } => self.sleep(revision, limit),
+                IdleMove::Stop(ending) => {
                     if let Ending::Deadlock(report) = &ending {
                         self.report(&format!("error: {report}"));
                     }
                     self.stop(ending);
                 }
-                Move::End => return Poll::Ready(()),
+                IdleMove::End => return Poll::Ready(()),
             }
         }
     }
 
-    fn choose_move(&self) -> Move {
+    fn choose_move(&self) -> IdleMove {
         let script = lock(&self.agenda);
         let baton = &mut *self.scheduler.lock();
         if baton.machine.has_first_overruns() {
-            return Move::Jump(baton.machine.now());
+            return IdleMove::Jump(baton.machine.now());
         } else if baton.next().is_some() {
-            return Move::PassBaton;
+            return IdleMove::PassBaton;
         } else if baton.is_stopping {
-            return Move::End;
+            return IdleMove::End;
         }
         let (revision, now) = (baton.revision, baton.machine.now());
         baton.has_rested = true;
         if let Some(grace) = self.clock.is_simulated.then(|| baton.device_grace()).flatten() {
-            return Move::Sleep { revision, limit: Some(grace) };
+            return IdleMove::Sleep { revision, limit: Some(grace) };
         }
         baton.attendance.release_until(now);
 
         let can_timers_wake = baton.machine.can_timers_wake();
         if !can_timers_wake && !self.can_outside_wake(baton) && !script.can_wake(&baton.machine) {
             return match script.next_time() {
-                Some(time) => Move::Jump(time),
-                None if baton.machine.has_active_tasks() => Move::Stop(Ending::Deadlock(self.describe_deadlock(baton))),
-                None => Move::Stop(Ending::Finished),
+                Some(time) => IdleMove::Jump(time),
+                None if baton.machine.has_active_tasks() => {
+                    IdleMove::Stop(Ending::Deadlock(self.describe_deadlock(baton)))
+                }
+                None => IdleMove::Stop(Ending::Finished),
             };
         }
 
@@ -116,12 +118,12 @@ impl Instance {
         match next {
             Some(time) if !self.clock.is_simulated => {
                 let limit = Duration::from_micros((time - self.clock.elapsed()).max(0).unsigned_abs());
-                Move::Sleep { revision, limit: Some(limit) }
+                IdleMove::Sleep { revision, limit: Some(limit) }
             }
             Some(time) if baton.attendance.may_time_pass() && (can_timers_wake || appointment.is_some()) => {
-                Move::Jump(time)
+                IdleMove::Jump(time)
             }
-            _ => Move::Sleep { revision, limit: None },
+            _ => IdleMove::Sleep { revision, limit: None },
         }
     }
 

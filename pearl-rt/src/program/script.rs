@@ -20,12 +20,12 @@ pub(super) struct Script {
     /// With `\n` as its line end.
     #[cfg(feature = "replay")]
     pub(super) text: String,
-    lines: VecDeque<(Line, Command)>,
+    lines: VecDeque<(ScriptLine, Command)>,
     /// The lines with `expect`, whose text is what follows that word. A replay checks and executes them.
-    pub(super) expectations: Vec<Line>,
+    pub(super) expectations: Vec<ScriptLine>,
 }
 
-pub(super) struct Line {
+pub(super) struct ScriptLine {
     pub(super) time: Time,
     pub(super) number: usize,
     pub(super) text: String,
@@ -38,8 +38,10 @@ impl Script {
         let (mut lines, mut expectations, mut errors) = (Vec::new(), Vec::new(), Vec::new());
         for (number, line) in (1..).zip(text.lines().map(without_comment)).filter(|(_, line)| !line.is_empty()) {
             match parse_line(instance, line) {
-                Ok((time, text, Some(command))) => lines.push((Line { time, number, text: text.to_owned() }, command)),
-                Ok((time, text, None)) => expectations.push(Line { time, number, text: text.to_owned() }),
+                Ok((time, text, Some(command))) => {
+                    lines.push((ScriptLine { time, number, text: text.to_owned() }, command))
+                }
+                Ok((time, text, None)) => expectations.push(ScriptLine { time, number, text: text.to_owned() }),
                 Err(_) if errors.len() == ERRORS_SHOWN => break,
                 Err(cause) => errors.push(format!("{name}:{number}: {cause}")),
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{HEADER, InnerLoop, Language, Word, routine};
 
 /// Finished objects. Pointers stay within one image; [`Thread::call_image`](super::Thread::call_image) leads to another.
-pub(crate) struct Image<L: Language> {
+pub(crate) struct ObjectImage<L: Language> {
     pub(super) words: Vec<Word>,
     pub(super) atoms: Vec<L::Atom>,
     pub(super) entry: Word,
@@ -58,7 +58,7 @@ impl<L: Language> Assembler<L> {
     }
 
     /// `entry` is the composite that stands for the whole image.
-    pub(crate) fn finish(self, entry: Word) -> Arc<Image<L>> {
-        Arc::new(Image { words: self.words, atoms: self.atoms, entry })
+    pub(crate) fn finish(self, entry: Word) -> Arc<ObjectImage<L>> {
+        Arc::new(ObjectImage { words: self.words, atoms: self.atoms, entry })
     }
 }

@@ -1,6 +1,6 @@
 //! A threaded interpreter in the manner of RPL. What its objects mean is left to a [`Language`].
 //!
-//! An [`Image`] is a memory of words. An object in it is the address of its prolog, its length and its body. The body
+//! An [`ObjectImage`] is a memory of words. An object in it is the address of its prolog, its length and its body. The body
 //! of a composite is a runstream, in which embedded objects (executed directly) mix with pointers to objects (executed
 //! indirectly). A [`Thread`] runs it with one of the two inner loops, and keeps a return stack.
 
@@ -10,7 +10,7 @@ pub(crate) mod inner_loop;
 mod tests;
 mod thread;
 
-pub(crate) use image::{Assembler, Image};
+pub(crate) use image::{Assembler, ObjectImage};
 pub(crate) use inner_loop::InnerLoop;
 pub(crate) use thread::Thread;
 

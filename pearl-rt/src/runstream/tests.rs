@@ -17,7 +17,7 @@ const FAR: usize = 2;
 
 impl<K: InnerLoop + 'static> Language for Tracing<K> {
     type Loop = K;
-    type Atom = Box<dyn Fn() -> Arc<Image<Self>> + Send + Sync>;
+    type Atom = Box<dyn Fn() -> Arc<ObjectImage<Self>> + Send + Sync>;
     type Pause = Result<Vec<Word>, Reentered>;
     const PROLOGS: &'static [Prolog<Self>] = &[
         |thread| Some(Ok(thread.body().to_vec())),
@@ -88,7 +88,7 @@ fn lay<K: InnerLoop + 'static>(assembler: &mut Assembler<Tracing<K>>, tree: &Tre
     }
 }
 
-fn image<K: InnerLoop + 'static>(trees: &[Tree]) -> Arc<Image<Tracing<K>>> {
+fn image<K: InnerLoop + 'static>(trees: &[Tree]) -> Arc<ObjectImage<Tracing<K>>> {
     let mut assembler = Assembler::new();
     let entry = lay_all(&mut assembler, trees);
     assembler.finish(entry)
@@ -110,7 +110,7 @@ proptest! {
 
 #[test]
 fn an_image_cannot_call_itself() {
-    let itself = Arc::new(OnceLock::<Weak<Image<Tracing<Saturn>>>>::new());
+    let itself = Arc::new(OnceLock::<Weak<ObjectImage<Tracing<Saturn>>>>::new());
     let (mut assembler, link) = (Assembler::<Tracing<Saturn>>::new(), itself.clone());
     let atom = assembler.atom(Box::new(move || link.get().unwrap().upgrade().unwrap()));
     let entry = assembler.composite(|assembler| _ = assembler.object(FAR, &[atom]));

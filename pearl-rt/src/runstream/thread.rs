@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::inner_loop::Registers;
-use super::{HEADER, Image, InnerLoop, Language, Word, routine};
+use super::{HEADER, InnerLoop, Language, ObjectImage, Word, routine};
 
 /// A composite that is being executed.
 struct ReturnPoint<L: Language> {
     return_to: Word,
     /// The caller's image, if it is another one.
-    return_image: Option<Arc<Image<L>>>,
+    return_image: Option<Arc<ObjectImage<L>>>,
     start: Word,
     rounds_left: u64,
 }
@@ -19,14 +19,14 @@ struct ReturnPoint<L: Language> {
 pub(crate) struct Reentered;
 
 pub(crate) struct Thread<L: Language> {
-    image: Arc<Image<L>>,
+    image: Arc<ObjectImage<L>>,
     registers: Registers,
     return_stack: Vec<ReturnPoint<L>>,
 }
 
 impl<L: Language> Thread<L> {
     /// A thread at the entry of an image.
-    pub(crate) fn new(image: Arc<Image<L>>) -> Self {
+    pub(crate) fn new(image: Arc<ObjectImage<L>>) -> Self {
         let mut thread = Self { image, registers: Registers { object: 0, next: 0 }, return_stack: Vec::new() };
         thread.call(thread.image.entry, 1);
         thread
@@ -100,7 +100,7 @@ impl<L: Language> Thread<L> {
     }
 
     /// Has the entry of another image executed before the runstream goes on.
-    pub(crate) fn call_image(&mut self, image: Arc<Image<L>>) -> Result<(), Reentered> {
+    pub(crate) fn call_image(&mut self, image: Arc<ObjectImage<L>>) -> Result<(), Reentered> {
         let callers = self.return_stack.iter().filter_map(|frame| frame.return_image.as_ref());
         if callers.chain([&self.image]).any(|running| Arc::ptr_eq(running, &image)) {
             return Err(Reentered);
@@ -111,7 +111,7 @@ impl<L: Language> Thread<L> {
     }
 
     #[inline]
-    fn push(&mut self, composite: Word, rounds_left: u64, return_image: Option<Arc<Image<L>>>) {
+    fn push(&mut self, composite: Word, rounds_left: u64, return_image: Option<Arc<ObjectImage<L>>>) {
         let start = composite + HEADER;
         self.return_stack.push(ReturnPoint { return_to: self.registers.next, return_image, start, rounds_left });
         self.registers.next = start;

@@ -109,26 +109,26 @@ impl ResponseStack {
         stack.and_then(|stack| stack.downcast().ok()).unwrap_or_else(|| environment::outside_a_task())
     }
 
-    fn select(&self, is_eligible: impl Fn(usize) -> bool, signal: i64) -> Option<(ResponseCode, Running<'_>)> {
+    fn select(&self, is_eligible: impl Fn(usize) -> bool, signal: i64) -> Option<(ResponseCode, RunningResponse<'_>)> {
         let mut blocks = lock(&self.blocks);
         blocks.iter_mut().enumerate().rev().filter(|(depth, _)| is_eligible(*depth)).find_map(|(depth, block)| {
             let is_in_force = |response: &Response| !response.is_running && !response.is_replaced;
             let index = block.iter().position(|response| response.signal == signal && is_in_force(response))?;
             block[index].is_running = true;
             lock(&self.running).push(depth);
-            Some((block[index].code.clone(), Running { stack: self, depth, index }))
+            Some((block[index].code.clone(), RunningResponse { stack: self, depth, index }))
         })
     }
 }
 
 /// While a response runs it is itself not in force.
-struct Running<'a> {
+struct RunningResponse<'a> {
     stack: &'a ResponseStack,
     depth: usize,
     index: usize,
 }
 
-impl Drop for Running<'_> {
+impl Drop for RunningResponse<'_> {
     fn drop(&mut self) {
         lock(&self.stack.running).pop();
         if let Some(response) = lock(&self.stack.blocks).get_mut(self.depth).and_then(|block| block.get_mut(self.index))

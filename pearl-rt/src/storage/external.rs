@@ -7,9 +7,9 @@ use crate::base::missing_data;
 
 /// Storage that the user may provide. If they do not, using it fails with its name, or gives a stand-in that starts at
 /// zero if the program runs with stubs.
-pub struct External<S>(OnceLock<Link<S>>);
+pub struct External<S>(OnceLock<ExternalLink<S>>);
 
-struct Link<S> {
+struct ExternalLink<S> {
     name: &'static str,
     storage: S,
     is_provided: bool,
@@ -22,7 +22,7 @@ impl<S> External<S> {
     where
         S: Default,
     {
-        self.0.get_or_init(|| Link {
+        self.0.get_or_init(|| ExternalLink {
             name,
             is_provided: provided.is_some(),
             storage: provided.unwrap_or_default(),
@@ -48,7 +48,7 @@ impl<S: Storage + Default, const N: usize> External<View<S, N>> {
     /// The bounds of a missing array are unknown, so its stand-in takes any subscript and always reads as zero.
     pub fn link_array(&self, name: &'static str, provided: Option<View<S, N>>) {
         let clear = |array: &View<S, N>| array.iter().take(1).for_each(|element| element.assign(&S::default()));
-        self.0.get_or_init(|| Link {
+        self.0.get_or_init(|| ExternalLink {
             name,
             is_provided: provided.is_some(),
             storage: provided.unwrap_or_else(View::boundless),

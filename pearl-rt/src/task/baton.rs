@@ -63,13 +63,13 @@ pub(super) struct Seat {
     pub(super) waker: Option<Waker>,
     /// Its thread, while it waits in the middle of an ordinary `fn`.
     pub(super) parked: Option<Thread>,
-    pub(super) progress: Progress,
+    pub(super) progress: ActivationStage,
     /// Where it was last seen.
     pub(super) location: Option<CallSite>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Progress {
+pub(super) enum ActivationStage {
     BetweenActivations,
     InCode,
     Dying,
@@ -196,7 +196,7 @@ impl Baton {
     }
 
     pub(crate) fn location(&self, task: TaskId) -> Option<CallSite> {
-        self.seats.get(task).filter(|seat| seat.progress == Progress::InCode)?.location
+        self.seats.get(task).filter(|seat| seat.progress == ActivationStage::InCode)?.location
     }
 
     pub(super) fn seat(&mut self, task: TaskId) -> &mut Seat {
@@ -237,12 +237,17 @@ impl Baton {
         self.starvation.note_running(next);
         let Some(seat) = self.seats.get_mut(next) else {
             let runner = runner::spawn(instance, next);
-            let seat =
-                Seat { runner, waker: None, parked: None, progress: Progress::BetweenActivations, location: None };
+            let seat = Seat {
+                runner,
+                waker: None,
+                parked: None,
+                progress: ActivationStage::BetweenActivations,
+                location: None,
+            };
             self.seats.insert(next, seat);
             return;
         };
-        seat.runner.give(if seat.progress == Progress::Dying { Order::Unwind } else { Order::Run });
+        seat.runner.give(if seat.progress == ActivationStage::Dying { Order::Unwind } else { Order::Run });
         match seat.parked.take() {
             Some(thread) => self.to_unpark = Some(thread),
             None => seat.waker.iter().for_each(Waker::wake_by_ref),
@@ -251,8 +256,8 @@ impl Baton {
 
     /// The task has left its code, at the end or by unwinding. Gives false if it was terminated before.
     pub(super) fn leave_code(&mut self, task: TaskId) -> bool {
-        let was_alive = self.seats[task].progress != Progress::Dying;
-        self.seats[task].progress = Progress::BetweenActivations;
+        let was_alive = self.seats[task].progress != ActivationStage::Dying;
+        self.seats[task].progress = ActivationStage::BetweenActivations;
         if !was_alive {
             self.dying.retain(|&other| other != task);
         }
@@ -271,8 +276,8 @@ impl Baton {
     fn act_on_effects(&mut self) {
         // Subtasks come first in the list, and unwind first.
         for task in self.machine.effects.killed.drain(..) {
-            if let Some(seat) = self.seats.get_mut(task).filter(|seat| seat.progress == Progress::InCode) {
-                seat.progress = Progress::Dying;
+            if let Some(seat) = self.seats.get_mut(task).filter(|seat| seat.progress == ActivationStage::InCode) {
+                seat.progress = ActivationStage::Dying;
                 self.dying.push_back(task);
             }
         }
@@ -292,7 +297,7 @@ impl Baton {
         if !self.machine.is_removed(task) || self.holder == Some(task) {
             return;
         }
-        if self.seats.get(task).is_some_and(|seat| seat.progress == Progress::Dying) {
+        if self.seats.get(task).is_some_and(|seat| seat.progress == ActivationStage::Dying) {
             return;
         }
         if let Some(seat) = self.seats.remove(task) {

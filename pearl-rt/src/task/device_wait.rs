@@ -76,7 +76,8 @@ pub(super) enum Awaited {
 #[track_caller]
 pub(super) fn wait_at_most(name: &str, awaited: Awaited, deadline: Option<Time>, register: impl FnOnce(Wakeup)) {
     let task = context::with_task(|_, runner| runner.task);
-    let wait = Arc::new(Wait { instance: Arc::downgrade(&context::current_instance()), task, state: Mutex::default() });
+    let wait =
+        Arc::new(DeviceWait { instance: Arc::downgrade(&context::current_instance()), task, state: Mutex::default() });
     register(Wakeup::Task(Arc::downgrade(&wait)));
     step_now(|_, baton, _| {
         let mut state = lock(&wait.state);
@@ -104,12 +105,12 @@ fn wait_in_place(register: impl FnOnce(Wakeup)) {
 
 /// Dropping it ends a wait.
 pub(crate) enum Wakeup {
-    Task(Weak<Wait>),
+    Task(Weak<DeviceWait>),
     Thread(mpsc::Sender<()>),
 }
 
 /// Lives on the stack of the task that waits.
-pub(crate) struct Wait {
+pub(crate) struct DeviceWait {
     instance: Weak<Instance>,
     task: TaskId,
     state: Mutex<WaitState>,

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::machine::{Action, Delay, TaskId, Time};
 use super::operation::{TaskOperation, Verb};
-use super::registration::{Entry, Registration};
+use super::registration::{Registered, Registration};
 use super::runner::unwind_terminated;
 use super::step::{refusal, step, step_now_at};
 use super::{Schedule, context, step_now};
@@ -30,7 +30,7 @@ impl Task {
     }
 
     pub(crate) fn register(&self, name: &str) -> TaskId {
-        self.0.get_or_init(|| Registration::new(|machine| machine.add_task(name.into()), Entry::Task)).id
+        self.0.get_or_init(|| Registration::new(|machine| machine.add_task(name.into()), Registered::Task)).id
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicI64, AtomicU8, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::task::{Context, Poll, Waker};
 
-use super::baton::Progress;
+use super::baton::ActivationStage;
 use super::machine::{TaskId, Time};
 use super::pace::StubCalls;
 use super::{Instance, context};
@@ -86,7 +86,7 @@ pub(super) fn spawn(instance: &Arc<Instance>, task: TaskId) -> Arc<Runner> {
     let context = Some(context::Context { instance: instance.clone(), runner: Some(runner.clone()) });
     tokio::spawn(Activations {
         context,
-        code: Code { instance: instance.clone(), runner: runner.clone(), body: None },
+        code: RunningCode { instance: instance.clone(), runner: runner.clone(), body: None },
     });
     runner
 }
@@ -94,16 +94,16 @@ pub(super) fn spawn(instance: &Arc<Instance>, task: TaskId) -> Arc<Runner> {
 struct Activations {
     /// Lent to the thread for each poll, which spares counting references.
     context: Option<context::Context>,
-    code: Code,
+    code: RunningCode,
 }
 
-struct Code {
+struct RunningCode {
     instance: Arc<Instance>,
     runner: Arc<Runner>,
     body: Option<BoxFuture<'static, Result<()>>>,
 }
 
-enum Ending {
+enum TaskEnding {
     Natural,
     Terminated,
     Signal(Signal),
@@ -119,13 +119,13 @@ impl Future for Activations {
             Order::Wait => return Poll::Pending,
             Order::Retire => return Poll::Ready(()),
             Order::Run => context::lend(context, || code.run(task_context)),
-            Order::Unwind => context::lend(context, || code.end(Ending::Terminated)),
+            Order::Unwind => context::lend(context, || code.end(TaskEnding::Terminated)),
         }
         Poll::Pending
     }
 }
 
-impl Code {
+impl RunningCode {
     fn run(&mut self, task_context: &mut Context) {
         let polled = catch_unwind(AssertUnwindSafe(|| {
             if self.body.is_none() {
@@ -135,8 +135,8 @@ impl Code {
         }));
         match polled {
             Ok(Poll::Pending) => {}
-            Ok(Poll::Ready(Ok(()))) => self.end(Ending::Natural),
-            Ok(Poll::Ready(Err(signal))) => self.end(Ending::Signal(signal)),
+            Ok(Poll::Ready(Ok(()))) => self.end(TaskEnding::Natural),
+            Ok(Poll::Ready(Err(signal))) => self.end(TaskEnding::Signal(signal)),
             Err(payload) => self.end(ending_of(payload)),
         }
     }
@@ -150,28 +150,28 @@ impl Code {
             drop(baton);
             return instance.scheduler.update(|baton| baton.pass(instance));
         }
-        baton.seat(task).progress = Progress::InCode;
+        baton.seat(task).progress = ActivationStage::InCode;
         let job = baton.machine.take_job(task, || instance.clock.elapsed());
         drop(baton);
         self.body = job.map(|job| job.start(&instance.program));
     }
 
-    fn end(&mut self, ending: Ending) {
+    fn end(&mut self, ending: TaskEnding) {
         let (instance, task) = (&self.instance, self.runner.task);
         if self.body.is_some() {
             // A panic in a destructor must not take the baton with it.
             catch_unwind(AssertUnwindSafe(|| self.body = None)).ok();
         }
         match &ending {
-            Ending::Natural | Ending::Terminated => {}
-            Ending::Signal(signal) => instance.report_signal(task, signal),
-            Ending::Panic(message) => instance.report_panic(task, message),
+            TaskEnding::Natural | TaskEnding::Terminated => {}
+            TaskEnding::Signal(signal) => instance.report_signal(task, signal),
+            TaskEnding::Panic(message) => instance.report_panic(task, message),
         }
         self.runner.note_wait();
         instance.scheduler.update(|baton| {
             match (baton.leave_code(task), ending) {
                 (false, _) => {}
-                (true, Ending::Natural) => baton.machine.finish(task),
+                (true, TaskEnding::Natural) => baton.machine.finish(task),
                 (true, _) => baton.machine.abort(task),
             }
             baton.pass(instance);
@@ -179,15 +179,15 @@ impl Code {
     }
 }
 
-fn ending_of(payload: Box<dyn Any + Send>) -> Ending {
+fn ending_of(payload: Box<dyn Any + Send>) -> TaskEnding {
     if payload.is::<Termination>() {
-        return Ending::Terminated;
+        return TaskEnding::Terminated;
     }
     match payload.downcast::<Signal>() {
-        Ok(signal) => Ending::Signal(*signal),
+        Ok(signal) => TaskEnding::Signal(*signal),
         Err(payload) => {
             let text = payload.downcast_ref::<&str>().copied().or(payload.downcast_ref::<String>().map(String::as_str));
-            Ending::Panic(text.unwrap_or("no message").to_owned())
+            TaskEnding::Panic(text.unwrap_or("no message").to_owned())
         }
     }
 }

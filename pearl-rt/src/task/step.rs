@@ -20,20 +20,20 @@ pub(super) fn refusal(fault: Fault, operands: String) -> Refusal {
 }
 
 /// A statement that is awaited. The task is polled only while it holds the baton.
-pub(super) struct Step<F> {
+pub(super) struct AwaitedStatement<F> {
     action: Option<F>,
     site: CallSite,
 }
 
 #[track_caller]
-pub(super) fn step<F>(action: F) -> Step<F>
+pub(super) fn step<F>(action: F) -> AwaitedStatement<F>
 where
     F: FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal>,
 {
-    Step { action: Some(action), site: Location::caller() }
+    AwaitedStatement { action: Some(action), site: Location::caller() }
 }
 
-impl<F: FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal> + Unpin> Future for Step<F> {
+impl<F: FnOnce(&Instance, &mut Baton, TaskId) -> Result<(), Refusal> + Unpin> Future for AwaitedStatement<F> {
     type Output = ();
 
     #[inline]

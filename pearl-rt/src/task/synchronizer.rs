@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::task::{Context, Poll};
 
 use super::machine::{Claim, Fault, GateId, Gates};
-use super::registration::{Entry, Registration};
+use super::registration::{Registered, Registration};
 use super::step::{poll_step, refusal, step};
 use super::step_now;
 use crate::base::CallSite;
@@ -16,16 +16,16 @@ use crate::value::Value;
 
 /// A semaphore. Clones name the same one.
 #[derive(Clone, Default)]
-pub struct Sema(Gate);
+pub struct Sema(GateHandle);
 
 /// A bolt: a lock for one writer or many readers. Clones name the same one.
 #[derive(Clone, Default)]
-pub struct Bolt(Gate);
+pub struct Bolt(GateHandle);
 
 #[derive(Clone, Default)]
-struct Gate(Arc<OnceLock<Registration<GateId>>>);
+struct GateHandle(Arc<OnceLock<Registration<GateId>>>);
 
-impl Gate {
+impl GateHandle {
     #[inline]
     fn id(&self, kind: &str) -> GateId {
         self.0.get().map_or_else(|| self.register(kind, 0, 0), |registration| registration.id)
@@ -34,7 +34,9 @@ impl Gate {
     #[cold]
     fn register(&self, name: &str, count: i64, limit: i64) -> GateId {
         let (count, limit) = (count.max(0).unsigned_abs(), (limit > 0).then_some(limit.unsigned_abs()));
-        self.0.get_or_init(|| Registration::new(|machine| machine.add_gate(name.into(), count, limit), Entry::Gate)).id
+        self.0
+            .get_or_init(|| Registration::new(|machine| machine.add_gate(name.into(), count, limit), Registered::Gate))
+            .id
     }
 }
 
@@ -45,7 +47,7 @@ struct Operation<'a> {
     gives_back: bool,
     is_done: bool,
     site: CallSite,
-    operands: PhantomData<&'a Gate>,
+    operands: PhantomData<&'a GateHandle>,
 }
 
 impl Operation<'_> {

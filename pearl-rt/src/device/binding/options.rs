@@ -6,7 +6,7 @@ use std::time::Duration;
 
 const LONGEST_TIME: Duration = Duration::from_secs(365 * 24 * 60 * 60);
 
-pub(in crate::device) struct Options {
+pub(in crate::device) struct SpecOptions {
     given: Vec<(String, String)>,
     known: Vec<&'static str>,
 }
@@ -31,7 +31,7 @@ pub(super) fn misspelt_option(path: &str) -> Option<&str> {
     path.match_indices([',', ';', ' ', ':', '?']).map(|(at, _)| at).find(|&at| is_option(at)).map(|at| &path[at..])
 }
 
-impl Options {
+impl SpecOptions {
     /// Takes options from the right end, so that a path may hold commas.
     pub(super) fn split_off(spec: &str, mut given: Vec<(String, String)>) -> Result<(&str, Self), String> {
         let is_key = |key: &str| !key.is_empty() && key.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'-');

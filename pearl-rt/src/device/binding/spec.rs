@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::options::{Options, misspelt_option};
+use super::options::{SpecOptions, misspelt_option};
 use crate::constant;
 use crate::device::link::LinkOptions;
-use crate::device::link::serial::{Flow, Parity, SerialLine};
+use crate::device::link::serial::{FlowControl, Parity, SerialLine};
 use crate::device::modbus::ModbusSpec;
 use crate::value::Datum;
 
@@ -42,7 +42,7 @@ impl Spec {
         more: Vec<(String, String)>,
         base: &Path,
     ) -> Result<(Self, Option<Datum<'static>>), String> {
-        let (head, mut options) = Options::split_off(text, more)?;
+        let (head, mut options) = SpecOptions::split_off(text, more)?;
         let (kind, target) = head.split_once(':').map_or((head, ""), |(kind, target)| (kind.trim(), target.trim()));
         let path = || checked_path(kind, target, base);
         let plain = |spec| if target.is_empty() { Ok(spec) } else { Err(format!("`{kind}` takes no address")) };
@@ -94,7 +94,7 @@ fn checked_path(kind: &str, text: &str, base: &Path) -> Result<PathBuf, String> 
     }
 }
 
-fn safe_value(options: &mut Options) -> Result<Option<Datum<'static>>, String> {
+fn safe_value(options: &mut SpecOptions) -> Result<Option<Datum<'static>>, String> {
     options.parsed("safe", "one constant such as 0, 12.5, '0'B or 'STOP'", |text| {
         <[_; 1]>::try_from(constant::parse_list(text).ok()?).ok().map(|[value]| value)
     })
@@ -115,14 +115,14 @@ fn address(target: &str, default_port: Option<u16>) -> Result<String, String> {
     }
 }
 
-fn link_options(options: &mut Options) -> Result<LinkOptions, String> {
+fn link_options(options: &mut SpecOptions) -> Result<LinkOptions, String> {
     let newlines: [(&str, &'static [u8]); 3] = [("lf", b"\n"), ("cr", b"\r"), ("crlf", b"\r\n")];
     let (timeout, newline) = (options.duration("timeout")?, options.choice("newline", &newlines)?);
     Ok(LinkOptions { timeout, newline, drops_late_answers: false })
 }
 
 /// For a link that carries both directions. By default, a program that `asks` takes input for answers.
-fn dialogue_options(options: &mut Options, asks: bool) -> Result<LinkOptions, String> {
+fn dialogue_options(options: &mut SpecOptions, asks: bool) -> Result<LinkOptions, String> {
     let link = link_options(options)?;
     Ok(LinkOptions {
         drops_late_answers: options.choice("late", &[("drop", true), ("keep", false)])?.unwrap_or(asks),
@@ -130,19 +130,19 @@ fn dialogue_options(options: &mut Options, asks: bool) -> Result<LinkOptions, St
     })
 }
 
-fn serial_line(path: PathBuf, options: &mut Options, baud: u32, parity: Parity) -> Result<SerialLine, String> {
+fn serial_line(path: PathBuf, options: &mut SpecOptions, baud: u32, parity: Parity) -> Result<SerialLine, String> {
     if cfg!(not(feature = "serial")) {
         return Err("this program was built without serial ports; build it with the cargo feature `serial`".to_owned());
     }
     let parities = [("none", Parity::None), ("even", Parity::Even), ("odd", Parity::Odd)];
-    let flows = [("none", Flow::None), ("xon-xoff", Flow::XonXoff), ("rts-cts", Flow::RtsCts)];
+    let flows = [("none", FlowControl::None), ("xon-xoff", FlowControl::XonXoff), ("rts-cts", FlowControl::RtsCts)];
     Ok(SerialLine {
         path,
         baud: options.number("baud", 1..=u32::MAX)?.unwrap_or(baud),
         data_bits: options.number("data-bits", 5..=8)?.unwrap_or(8),
         parity: options.choice("parity", &parities)?.unwrap_or(parity),
         stop_bits: options.number("stop-bits", 1..=2)?.unwrap_or(1),
-        flow: options.choice("flow", &flows)?.unwrap_or(Flow::None),
+        flow: options.choice("flow", &flows)?.unwrap_or(FlowControl::None),
     })
 }
 

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Connection, Connector, Link, LinkOptions};
+use super::{Connection, Connector, DeviceLink, LinkOptions};
 use crate::device::folder::at_path;
 use crate::device::wait::Abandoned;
 use crate::device::{DeviceResult, Direction, Medium};
@@ -15,9 +15,9 @@ pub(in crate::device) struct Fifo {
     remove_at_end: bool,
     /// With `OPEN1`: both ends, so that no OPEN waits for the other side.
     _held_open: Option<File>,
-    reading: Arc<Link>,
-    writing: Arc<Link>,
-    both: Arc<Link>,
+    reading: Arc<DeviceLink>,
+    writing: Arc<DeviceLink>,
+    both: Arc<DeviceLink>,
 }
 
 impl Fifo {
@@ -43,12 +43,13 @@ impl Fifo {
     }
 
     fn with_ends(path: PathBuf, outlasts_close: bool, medium: Medium, options: LinkOptions) -> Self {
-        let [reading, writing, both] = [Direction::In, Direction::Out, Direction::InOut]
-            .map(|direction| Link::new(FifoEnd { path: path.clone(), direction, outlasts_close, medium }, options));
+        let [reading, writing, both] = [Direction::In, Direction::Out, Direction::InOut].map(|direction| {
+            DeviceLink::new(FifoEnd { path: path.clone(), direction, outlasts_close, medium }, options)
+        });
         Self { path, remove_at_end: false, _held_open: None, reading, writing, both }
     }
 
-    pub fn end(&self, direction: Direction) -> &Arc<Link> {
+    pub fn end(&self, direction: Direction) -> &Arc<DeviceLink> {
         match direction {
             Direction::In => &self.reading,
             Direction::Out => &self.writing,
@@ -57,11 +58,11 @@ impl Fifo {
     }
 
     pub fn send_in_background(&self) {
-        [&self.writing, &self.both].into_iter().for_each(Link::send_in_background);
+        [&self.writing, &self.both].into_iter().for_each(DeviceLink::send_in_background);
     }
 
     pub fn finish(&self) {
-        [&self.writing, &self.both, &self.reading].into_iter().for_each(Link::finish);
+        [&self.writing, &self.both, &self.reading].into_iter().for_each(DeviceLink::finish);
         if self.remove_at_end {
             fs::remove_file(&self.path).ok();
         }

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::{Link, LinkOptions};
+use super::{DeviceLink, LinkOptions};
 use crate::base::lock;
 use crate::device::owner::Purpose;
 use crate::device::stream::inbox::{Arrival, Inbox, is_line_end};
@@ -18,7 +18,7 @@ const LATEST_ANSWER: Duration = Duration::from_secs(2);
 const LONGEST_LINE: usize = 1 << 20;
 
 #[derive(Default)]
-pub(super) struct Reading {
+pub(super) struct InputRules {
     is_binary: bool,
     /// Whether the text is known to come in lines. A peer may also send fields of a fixed width and nothing else.
     has_lines: bool,
@@ -48,7 +48,7 @@ enum Question {
     TimedOut(Instant),
 }
 
-impl Reading {
+impl InputRules {
     pub fn new(options: LinkOptions) -> Self {
         Self { has_lines: options.newline.is_some(), ..Self::default() }
     }
@@ -128,7 +128,7 @@ impl Reading {
 }
 
 /// A task that is terminated while it waits leaves the whole line to the next.
-struct PutBackIfTerminated<'a>(&'a Link, &'a Inbox);
+struct PutBackIfTerminated<'a>(&'a DeviceLink, &'a Inbox);
 
 impl Drop for PutBackIfTerminated<'_> {
     fn drop(&mut self) {
@@ -138,7 +138,7 @@ impl Drop for PutBackIfTerminated<'_> {
     }
 }
 
-impl Link {
+impl DeviceLink {
     pub fn begin_input(&self, is_binary: bool) {
         let mut reading = lock(&self.reading);
         reading.is_binary = is_binary;

@@ -13,9 +13,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use self::input::Reading;
+use self::input::InputRules;
 use self::output::Outbox;
-use self::session::Session;
+use self::session::LinkSession;
 use super::owner::{Errand, Owner, Purpose};
 use super::wait::Abandoned;
 use super::{DeviceError, DeviceResult, Medium};
@@ -76,15 +76,15 @@ pub(super) struct LinkOptions {
     pub drops_late_answers: bool,
 }
 
-pub(super) struct Link {
+pub(super) struct DeviceLink {
     connector: Box<dyn Connector>,
     options: LinkOptions,
     /// Connects and writes, in the order of the statements.
     owner: Owner<()>,
-    session: Mutex<Option<Arc<Session>>>,
+    session: Mutex<Option<Arc<LinkSession>>>,
     is_reconnecting: AtomicBool,
     users: AtomicUsize,
-    reading: Mutex<Reading>,
+    reading: Mutex<InputRules>,
     outbox: Mutex<Outbox>,
 }
 
@@ -93,7 +93,7 @@ pub(super) fn is_pause(error: &io::Error) -> bool {
     matches!(error.kind(), io::ErrorKind::Interrupted | io::ErrorKind::TimedOut | io::ErrorKind::WouldBlock)
 }
 
-impl Link {
+impl DeviceLink {
     pub fn new(connector: impl Connector, options: LinkOptions) -> Arc<Self> {
         Arc::new(Self {
             connector: Box::new(connector),
@@ -102,7 +102,7 @@ impl Link {
             session: Mutex::default(),
             is_reconnecting: AtomicBool::new(false),
             users: AtomicUsize::new(0),
-            reading: Mutex::new(Reading::new(options)),
+            reading: Mutex::new(InputRules::new(options)),
             outbox: Mutex::default(),
         })
     }
@@ -157,11 +157,11 @@ impl Link {
         error.context(self.connector.describe())
     }
 
-    fn current(&self) -> Option<Arc<Session>> {
+    fn current(&self) -> Option<Arc<LinkSession>> {
         lock(&self.session).clone()
     }
 
-    fn wait_for_session(self: &Arc<Self>, device: &str) -> DeviceResult<Arc<Session>> {
+    fn wait_for_session(self: &Arc<Self>, device: &str) -> DeviceResult<Arc<LinkSession>> {
         if let Some(session) = self.current() {
             return Ok(session);
         }
@@ -173,11 +173,14 @@ impl Link {
     }
 
     /// For the owner only.
-    fn connected(&self, connect: impl FnOnce(&dyn Connector) -> io::Result<Connection>) -> DeviceResult<Arc<Session>> {
+    fn connected(
+        &self,
+        connect: impl FnOnce(&dyn Connector) -> io::Result<Connection>,
+    ) -> DeviceResult<Arc<LinkSession>> {
         if let Some(session) = self.current() {
             return Ok(session);
         }
-        let session = Arc::new(Session::start(connect(&*self.connector)?, self.options.newline.is_some()));
+        let session = Arc::new(LinkSession::start(connect(&*self.connector)?, self.options.newline.is_some()));
         lock(&self.reading).start_afresh();
         *lock(&self.session) = Some(Arc::clone(&session));
         Ok(session)
@@ -188,7 +191,7 @@ impl Link {
     }
 
     /// Forgets a connection, so that the next transfer makes a new one.
-    fn lose(&self, session: &Arc<Session>) {
+    fn lose(&self, session: &Arc<LinkSession>) {
         lock(&self.session).take_if(|current| Arc::ptr_eq(current, session));
         session.end();
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::session::WriteFailure;
-use super::{Link, refusal};
+use super::{DeviceLink, refusal};
 use crate::base::lock;
 use crate::device::owner::{Purpose, given_up};
 use crate::device::wait::Abandoned;
@@ -35,7 +35,7 @@ impl Outbox {
     }
 }
 
-impl Link {
+impl DeviceLink {
     /// Collects output until `send`.
     pub fn write(self: &Arc<Self>, device: &str, bytes: &[u8]) -> DeviceResult<()> {
         let mut outbox = lock(&self.outbox);

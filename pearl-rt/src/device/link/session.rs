@@ -14,7 +14,7 @@ use crate::device::stream::inbox::Inbox;
 /// Output up to this length travels in one piece, so the peer has read all of it or none.
 const ONE_PACKET: usize = 512;
 
-pub(super) struct Session {
+pub(super) struct LinkSession {
     pub inbox: Arc<Inbox>,
     pub end_is_loss: bool,
     writer: Mutex<Box<dyn Write + Send>>,
@@ -31,7 +31,7 @@ pub(super) enum WriteFailure {
     Other(io::Error),
 }
 
-impl Session {
+impl LinkSession {
     pub fn start(connection: Connection, translates_line_ends: bool) -> Self {
         let Connection { reader, writer, hang_up, end_is_loss } = connection;
         let (inbox, has_stopped_sending) = (Arc::new(Inbox::default()), Arc::new(AtomicBool::new(false)));

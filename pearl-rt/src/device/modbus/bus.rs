@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::request::Request;
+use super::request::BusRequest;
 use super::rtu::RtuWire;
 use super::tcp::TcpWire;
-use super::{Target, Transport};
+use super::{ModbusAddress, Transport};
 use crate::base::lock;
 use crate::device::owner::Owner;
 use crate::device::wait::Abandoned;
@@ -24,7 +24,12 @@ pub(super) enum Wire {
 
 impl Wire {
     /// Gives the data of the answer.
-    pub fn exchange(&mut self, target: Target, request: &Request, abandoned: &Abandoned) -> DeviceResult<Vec<u8>> {
+    pub fn exchange(
+        &mut self,
+        target: ModbusAddress,
+        request: &BusRequest,
+        abandoned: &Abandoned,
+    ) -> DeviceResult<Vec<u8>> {
         request.outcome(&match self {
             Self::Tcp(wire) => wire.exchange(request, target.timeout, abandoned)?,
             Self::Rtu(wire) => wire.exchange(request, target.timeout, abandoned)?,

@@ -12,10 +12,10 @@ use std::fmt;
 use std::time::Duration;
 
 pub(super) use self::bus::Buses;
-use self::layout::Layout;
-pub(super) use self::point::Point;
+use self::layout::RegisterLayout;
+pub(super) use self::point::ModbusPoint;
 pub(super) use self::poll::Poller;
-use super::binding::options::Options;
+use super::binding::options::SpecOptions;
 use super::link::serial::SerialLine;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(1);
@@ -23,8 +23,8 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_secs(1);
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct ModbusSpec {
     transport: Transport,
-    target: Target,
-    layout: Layout,
+    target: ModbusAddress,
+    layout: RegisterLayout,
     /// For an interrupt only.
     edge: Option<Edge>,
     poll: Option<Duration>,
@@ -37,7 +37,7 @@ enum Transport {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Target {
+struct ModbusAddress {
     unit: u8,
     area: Area,
     address: u16,
@@ -60,17 +60,17 @@ enum Edge {
 }
 
 impl ModbusSpec {
-    pub fn tcp(address: String, options: &mut Options) -> Result<Self, String> {
+    pub fn tcp(address: String, options: &mut SpecOptions) -> Result<Self, String> {
         let unit = options.number("unit", 0..=255)?;
         Self::parse(Transport::Tcp(address), unit, options)
     }
 
-    pub fn rtu(line: SerialLine, options: &mut Options) -> Result<Self, String> {
+    pub fn rtu(line: SerialLine, options: &mut SpecOptions) -> Result<Self, String> {
         let unit = options.number("unit", 1..=247)?;
         Self::parse(Transport::Rtu(line), unit, options)
     }
 
-    fn parse(transport: Transport, unit: Option<u8>, options: &mut Options) -> Result<Self, String> {
+    fn parse(transport: Transport, unit: Option<u8>, options: &mut SpecOptions) -> Result<Self, String> {
         let mut places = Vec::new();
         for area in [Area::Coil, Area::Discrete, Area::Holding, Area::Input] {
             places.extend(options.number(area.option(), 0..=u16::MAX)?.map(|address| (area, address)));
@@ -78,7 +78,7 @@ impl ModbusSpec {
         let [(area, address)] = places[..] else {
             return Err("Modbus needs exactly one of coil=N, discrete=N, holding=N and input=N".to_owned());
         };
-        let layout = Layout::parse(area, options)?;
+        let layout = RegisterLayout::parse(area, options)?;
         if address.checked_add(layout.addresses() - 1).is_none() {
             return Err("the value would reach beyond address 65535".to_owned());
         }
@@ -86,7 +86,7 @@ impl ModbusSpec {
         let edges = [("change", Edge::Change), ("rising", Edge::Rising), ("falling", Edge::Falling)];
         Ok(Self {
             transport,
-            target: Target { unit: unit.unwrap_or(1), area, address, timeout },
+            target: ModbusAddress { unit: unit.unwrap_or(1), area, address, timeout },
             layout,
             edge: options.choice("edge", &edges)?,
             poll: options.duration("poll")?,
@@ -122,7 +122,7 @@ impl fmt::Display for Transport {
     }
 }
 
-impl fmt::Display for Target {
+impl fmt::Display for ModbusAddress {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "unit {}, {} {}", self.unit, self.area.option(), self.address)
     }

@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use super::{Buses, Edge, ModbusSpec, Point};
+use super::{Buses, Edge, ModbusPoint, ModbusSpec};
 use crate::device::DeviceResult;
 use crate::device::register::convert::to_number;
 
 const DEFAULT_INTERVAL: Duration = Duration::from_millis(50);
 
 pub(in crate::device) struct Poller {
-    point: Point,
+    point: ModbusPoint,
     edge: Edge,
     pub interval: Duration,
     /// Kept across a failure, so that a change during it is noticed afterwards.
@@ -19,7 +19,7 @@ pub(in crate::device) struct Poller {
 impl Poller {
     pub fn new(spec: ModbusSpec, buses: &Buses) -> DeviceResult<Self> {
         let (edge, interval) = (spec.edge.unwrap_or(Edge::Change), spec.poll.unwrap_or(DEFAULT_INTERVAL));
-        Ok(Self { point: Point::new(spec, buses)?, edge, interval, last: None })
+        Ok(Self { point: ModbusPoint::new(spec, buses)?, edge, interval, last: None })
     }
 
     /// Whether the interrupt is due. The first value only sets the level.

@@ -5,7 +5,7 @@
 use rmodbus::client::ModbusRequest;
 use rmodbus::{ErrorKind, ModbusProto};
 
-use super::{Area, Target};
+use super::{Area, ModbusAddress};
 use crate::device::{DeviceError, DeviceErrorKind, DeviceResult};
 
 pub(super) const CHECKSUM_LENGTH: usize = 2;
@@ -15,15 +15,15 @@ const EXCEPTION_MARK: u8 = 0x80;
 const ECHO_LENGTH: usize = 6;
 
 #[derive(Clone, PartialEq, Eq)]
-pub(super) struct Request {
+pub(super) struct BusRequest {
     rtu_frame: Vec<u8>,
     /// The bytes of data that a read asks for. None for a write.
     data_length: Option<u8>,
 }
 
-impl Request {
+impl BusRequest {
     /// `count` is at most 64.
-    pub fn read(target: Target, count: u16) -> DeviceResult<Self> {
+    pub fn read(target: ModbusAddress, count: u16) -> DeviceResult<Self> {
         let address = target.address;
         let bytes = if target.area.has_bits() { count.div_ceil(8) } else { count * 2 };
         Self::new(target, Some(bytes as u8), |request, frame| match target.area {
@@ -34,14 +34,14 @@ impl Request {
         })
     }
 
-    pub fn write_words(target: Target, words: &[u16]) -> DeviceResult<Self> {
+    pub fn write_words(target: ModbusAddress, words: &[u16]) -> DeviceResult<Self> {
         Self::new(target, None, |request, frame| match words {
             [word] => request.generate_set_holding(target.address, *word, frame),
             _ => request.generate_set_holdings_bulk(target.address, words, frame),
         })
     }
 
-    pub fn write_bits(target: Target, bits: &[bool]) -> DeviceResult<Self> {
+    pub fn write_bits(target: ModbusAddress, bits: &[bool]) -> DeviceResult<Self> {
         Self::new(target, None, |request, frame| match bits {
             [bit] => request.generate_set_coil(target.address, *bit, frame),
             _ => request.generate_set_coils_bulk(target.address, bits, frame),
@@ -49,7 +49,7 @@ impl Request {
     }
 
     fn new(
-        target: Target,
+        target: ModbusAddress,
         data_length: Option<u8>,
         generate: impl FnOnce(&mut ModbusRequest, &mut Vec<u8>) -> Result<(), ErrorKind>,
     ) -> DeviceResult<Self> {
@@ -141,20 +141,20 @@ mod tests {
 
     use super::*;
 
-    fn target(area: Area) -> Target {
-        Target { unit: 7, area, address: 0x0102, timeout: Duration::ZERO }
+    fn target(area: Area) -> ModbusAddress {
+        ModbusAddress { unit: 7, area, address: 0x0102, timeout: Duration::ZERO }
     }
 
     #[test]
     fn an_answer_must_fit_in_every_byte_that_the_request_decides() {
         let cases = [
-            (Request::read(target(Area::Holding), 2), vec![7, 3, 4, 0, 0, 0, 0], 3),
-            (Request::read(target(Area::Discrete), 9), vec![7, 2, 2, 0, 0], 3),
-            (Request::write_bits(target(Area::Coil), &[true]), vec![7, 5, 1, 2, 0xFF, 0], 6),
-            (Request::write_bits(target(Area::Coil), &[true; 3]), vec![7, 15, 1, 2, 0, 3], 6),
-            (Request::write_words(target(Area::Holding), &[500]), vec![7, 6, 1, 2, 1, 0xF4], 6),
-            (Request::write_words(target(Area::Holding), &[1, 2]), vec![7, 16, 1, 2, 0, 2], 6),
-            (Request::read(target(Area::Input), 1), vec![7, 0x84, 2], 2),
+            (BusRequest::read(target(Area::Holding), 2), vec![7, 3, 4, 0, 0, 0, 0], 3),
+            (BusRequest::read(target(Area::Discrete), 9), vec![7, 2, 2, 0, 0], 3),
+            (BusRequest::write_bits(target(Area::Coil), &[true]), vec![7, 5, 1, 2, 0xFF, 0], 6),
+            (BusRequest::write_bits(target(Area::Coil), &[true; 3]), vec![7, 15, 1, 2, 0, 3], 6),
+            (BusRequest::write_words(target(Area::Holding), &[500]), vec![7, 6, 1, 2, 1, 0xF4], 6),
+            (BusRequest::write_words(target(Area::Holding), &[1, 2]), vec![7, 16, 1, 2, 0, 2], 6),
+            (BusRequest::read(target(Area::Input), 1), vec![7, 0x84, 2], 2),
         ];
         for (request, answer, decided) in cases {
             let request = request.unwrap();

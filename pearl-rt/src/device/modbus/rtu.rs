@@ -6,9 +6,9 @@
 use std::io;
 use std::time::{Duration, Instant};
 
-use super::request::{CHECKSUM_LENGTH, Request, faulty_answer, has_right_checksum};
+use super::request::{BusRequest, CHECKSUM_LENGTH, faulty_answer, has_right_checksum};
 use crate::device::link::is_pause;
-use crate::device::link::serial::{Flow, Port, SerialLine};
+use crate::device::link::serial::{FlowControl, Port, SerialLine};
 use crate::device::owner::given_up;
 use crate::device::wait::Abandoned;
 use crate::device::{DeviceError, DeviceErrorKind, DeviceResult};
@@ -24,7 +24,7 @@ pub(super) struct RtuWire {
     port: Option<Port>,
     received: Vec<u8>,
     /// The oldest first, each with the time at which it is forgotten.
-    unanswered: Vec<(Request, Instant)>,
+    unanswered: Vec<(BusRequest, Instant)>,
     last_answer: Instant,
 }
 
@@ -36,7 +36,7 @@ enum Heard {
 
 impl RtuWire {
     pub fn open(line: SerialLine) -> DeviceResult<Self> {
-        if line.data_bits != 8 || line.flow == Flow::XonXoff {
+        if line.data_bits != 8 || line.flow == FlowControl::XonXoff {
             let cause = "Modbus RTU is binary, so it needs 8 data bits and cannot have flow=xon-xoff";
             return Err(DeviceError::new(DeviceErrorKind::Unsupported, cause));
         }
@@ -45,7 +45,12 @@ impl RtuWire {
     }
 
     /// Gives the body of an answer that fits.
-    pub fn exchange(&mut self, request: &Request, timeout: Duration, abandoned: &Abandoned) -> DeviceResult<Vec<u8>> {
+    pub fn exchange(
+        &mut self,
+        request: &BusRequest,
+        timeout: Duration,
+        abandoned: &Abandoned,
+    ) -> DeviceResult<Vec<u8>> {
         self.send(request, timeout, abandoned)?;
         let silence = if request.is_write() { timeout } else { timeout / 4 };
         if let Heard::Answer(answer) = self.listen(request, timeout, |_| silence)? {
@@ -64,7 +69,7 @@ impl RtuWire {
         Ok(answer)
     }
 
-    fn send(&mut self, request: &Request, timeout: Duration, abandoned: &Abandoned) -> DeviceResult<()> {
+    fn send(&mut self, request: &BusRequest, timeout: Duration, abandoned: &Abandoned) -> DeviceResult<()> {
         self.await_silence(timeout)?;
         if abandoned.get() {
             return Err(given_up());
@@ -97,7 +102,7 @@ impl RtuWire {
     /// After a doubtful answer it waits for a better one, as long as `silence` says for the time that the unit took.
     fn listen(
         &mut self,
-        request: &Request,
+        request: &BusRequest,
         timeout: Duration,
         silence: impl Fn(Duration) -> Duration,
     ) -> DeviceResult<Heard> {
@@ -125,7 +130,7 @@ impl RtuWire {
     }
 
     /// Finds a frame among the noise. The unit's requests before the one that it answers were lost.
-    fn take_answer(&mut self) -> Option<(Request, Vec<u8>)> {
+    fn take_answer(&mut self) -> Option<(BusRequest, Vec<u8>)> {
         let (index, start, length) = (0..self.received.len()).find_map(|start| {
             self.unanswered.iter().enumerate().find_map(|(index, (request, _))| {
                 let is_answer = |&length: &usize| {

@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 use std::net::TcpStream;
 use std::time::{Duration, Instant};
 
-use super::request::{Request, faulty_answer};
+use super::request::{BusRequest, faulty_answer};
 use crate::device::link::{is_pause, refusal, tcp};
 use crate::device::owner::given_up;
 use crate::device::wait::Abandoned;
@@ -16,11 +16,11 @@ const BODY_LENGTHS: std::ops::RangeInclusive<usize> = 3..=254;
 
 pub(super) struct TcpWire {
     address: String,
-    connection: Option<Connection>,
+    connection: Option<TcpConnection>,
     transaction: u16,
 }
 
-struct Connection {
+struct TcpConnection {
     socket: TcpStream,
     received: Vec<u8>,
     /// The transaction of a write that timed out, and may still be on its way.
@@ -34,11 +34,16 @@ impl TcpWire {
     }
 
     /// Gives the body of an answer that fits.
-    pub fn exchange(&mut self, request: &Request, timeout: Duration, abandoned: &Abandoned) -> DeviceResult<Vec<u8>> {
+    pub fn exchange(
+        &mut self,
+        request: &BusRequest,
+        timeout: Duration,
+        abandoned: &Abandoned,
+    ) -> DeviceResult<Vec<u8>> {
         loop {
-            let kept = self.connection.take().and_then(Connection::if_sound);
+            let kept = self.connection.take().and_then(TcpConnection::if_sound);
             let is_kept = kept.is_some();
-            let mut connection = kept.map_or_else(|| Connection::open(&self.address, timeout), Ok)?;
+            let mut connection = kept.map_or_else(|| TcpConnection::open(&self.address, timeout), Ok)?;
             if abandoned.get() {
                 self.connection = Some(connection);
                 return Err(given_up());
@@ -50,7 +55,7 @@ impl TcpWire {
             }
             let error = match sent.and_then(|()| connection.receive(self.transaction, request, timeout)) {
                 Ok(answer) => {
-                    self.connection = Some(Connection { unconfirmed_write: None, ..connection });
+                    self.connection = Some(TcpConnection { unconfirmed_write: None, ..connection });
                     return Ok(answer);
                 }
                 Err(error) => error,
@@ -62,7 +67,7 @@ impl TcpWire {
                 DeviceErrorKind::Disconnected if is_kept && connection.was_refused(timeout) => continue,
                 // On a new connection, the next write could overtake this one.
                 DeviceErrorKind::TimedOut if request.is_write() && connection.unconfirmed_write.is_none() => {
-                    self.connection = Some(Connection { unconfirmed_write: Some(self.transaction), ..connection });
+                    self.connection = Some(TcpConnection { unconfirmed_write: Some(self.transaction), ..connection });
                 }
                 _ => tcp::abort(connection.socket),
             }
@@ -71,7 +76,7 @@ impl TcpWire {
     }
 }
 
-impl Connection {
+impl TcpConnection {
     fn open(address: &str, timeout: Duration) -> io::Result<Self> {
         Ok(Self {
             socket: tcp::connect(address, timeout)?,
@@ -93,7 +98,7 @@ impl Connection {
         (is_open && (self.received.is_empty() || self.unconfirmed_write.is_some())).then_some(self)
     }
 
-    fn send(&mut self, transaction: u16, request: &Request, timeout: Duration) -> DeviceResult<()> {
+    fn send(&mut self, transaction: u16, request: &BusRequest, timeout: Duration) -> DeviceResult<()> {
         let length = request.body().len() as u16;
         let frame = [&transaction.to_be_bytes(), &[0, 0], &length.to_be_bytes(), request.body()].concat();
         self.socket.set_write_timeout(Some(timeout))?;
@@ -101,7 +106,7 @@ impl Connection {
     }
 
     /// Passes over the answers to other transactions, as the implementation guide demands.
-    fn receive(&mut self, transaction: u16, request: &Request, timeout: Duration) -> DeviceResult<Vec<u8>> {
+    fn receive(&mut self, transaction: u16, request: &BusRequest, timeout: Duration) -> DeviceResult<Vec<u8>> {
         let (deadline, mut failure) = (Instant::now() + timeout, DeviceError::timed_out());
         loop {
             while let Some((number, answer)) = self.take_frame()? {

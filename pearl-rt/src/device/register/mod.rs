@@ -18,7 +18,7 @@ use crate::value::Datum;
 
 /// The streams of a register that is bound to a file, link or terminal. They carry one constant a line.
 #[derive(Default)]
-struct Lines {
+struct RegisterStreams {
     input: Mutex<Option<Stream>>,
     output: Mutex<Option<Stream>>,
 }
@@ -91,7 +91,7 @@ impl Device {
     }
 
     fn line_stream(&self, direction: Direction) -> DeviceResult<Stream> {
-        let lines = self.state::<Lines>();
+        let lines = self.state::<RegisterStreams>();
         let slot = if direction == Direction::In { &lines.input } else { &lines.output };
         if let Some(stream) = lock(slot).clone() {
             return Ok(stream);

@@ -13,11 +13,11 @@ use crate::value::Datum;
 #[derive(Default)]
 pub(in crate::device) struct Register {
     field: OnceLock<Field>,
-    state: Mutex<State>,
+    state: Mutex<RegisterState>,
 }
 
 #[derive(Default)]
-struct State {
+struct RegisterState {
     /// The operator's values. Each read takes the first, and the last one stays.
     queue: VecDeque<Datum<'static>>,
     written: Option<Datum<'static>>,

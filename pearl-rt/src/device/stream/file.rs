@@ -20,12 +20,12 @@ pub(in crate::device) struct FileStream {
     identity: Identity,
     /// Counts the changes to the file. All streams on one file share it, and so notice each other's writes.
     edition: Arc<AtomicU64>,
-    state: Mutex<State>,
+    state: Mutex<StreamFileState>,
     unsynced: Arc<Unsynced>,
-    program: instance::Handle,
+    program: instance::InstanceHandle,
 }
 
-struct State {
+struct StreamFileState {
     file: File,
     /// False for the likes of `/dev/null`.
     seekable: bool,
@@ -81,7 +81,7 @@ enum Mode {
     Writing,
 }
 
-impl State {
+impl StreamFileState {
     fn position(&self) -> u64 {
         match self.mode {
             Mode::Reading { next, .. } => self.start + next as u64,
@@ -188,7 +188,7 @@ impl FileStream {
         let twin = others.iter().find(|stream| stream.identity == identity);
         let edition = twin.map_or_else(Arc::default, |twin| Arc::clone(&twin.edition));
         edition.fetch_add(1, Ordering::Relaxed);
-        let state = State {
+        let state = StreamFileState {
             file,
             seekable,
             start: if tail.is_some() && !is_readable { found.len() } else { 0 },
@@ -201,7 +201,7 @@ impl FileStream {
         Ok(Self { path, identity, edition, state: Mutex::new(state), unsynced, program: instance::handle() })
     }
 
-    fn with<T>(&self, action: impl FnOnce(&mut State, &AtomicU64) -> io::Result<T>) -> DeviceResult<T> {
+    fn with<T>(&self, action: impl FnOnce(&mut StreamFileState, &AtomicU64) -> io::Result<T>) -> DeviceResult<T> {
         action(&mut lock(&self.state), &self.edition).map_err(|error| at_path(error, &self.path))
     }
 

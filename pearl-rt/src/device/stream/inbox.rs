@@ -15,12 +15,12 @@ const CAPACITY: usize = 64 * 1024;
 
 #[derive(Default)]
 pub(in crate::device) struct Inbox {
-    state: Mutex<State>,
+    state: Mutex<InboxState>,
     changed: Condvar,
 }
 
 #[derive(Default)]
-struct State {
+struct InboxState {
     bytes: VecDeque<u8>,
     end: Option<DeviceResult<()>>,
 }
@@ -105,7 +105,7 @@ impl Inbox {
 
     /// Blocks while the inbox is full. False once it has ended.
     pub fn wait_for_room(&self) -> bool {
-        let is_full = |state: &mut State| state.bytes.len() >= CAPACITY && state.end.is_none();
+        let is_full = |state: &mut InboxState| state.bytes.len() >= CAPACITY && state.end.is_none();
         self.changed.wait_while(lock(&self.state), is_full).unwrap_or_else(PoisonError::into_inner).end.is_none()
     }
 

@@ -17,8 +17,8 @@ use self::inbox::is_line_end;
 pub(crate) use self::request::{Direction, Existence, OpenRequest};
 use self::terminal::Terminal;
 use super::endpoint::BoundFile;
-use super::link::Link;
-use super::table::Table;
+use super::link::DeviceLink;
+use super::table::DeviceTable;
 use super::tap::Tap;
 use super::{DeviceError, DeviceErrorKind, DeviceResult, Medium};
 use crate::base::lock;
@@ -28,23 +28,23 @@ use crate::value::Datum;
 /// The most bytes that one `watch` line or trace event shows.
 const LONGEST_SHOWN: usize = 256;
 
-pub(super) enum Channel {
+pub(super) enum StreamKind {
     Terminal(Arc<Terminal>),
     ErrorTerminal(Arc<Terminal>),
     Null,
     File(Arc<FileStream>),
     FilePair(Arc<BoundFile>),
-    Link(Arc<Link>),
+    Link(Arc<DeviceLink>),
     /// A register can be opened, but carries no bytes.
     Register,
 }
 
 /// Clones share the position. No method holds a lock while it waits.
 #[derive(Clone)]
-pub(crate) struct Stream(Arc<Open>);
+pub(crate) struct Stream(Arc<OpenStream>);
 
-struct Open {
-    channel: Channel,
+struct OpenStream {
+    channel: StreamKind,
     tap: Arc<Tap>,
     is_traced: bool,
     is_closed: AtomicBool,
@@ -58,8 +58,8 @@ struct Open {
 }
 
 impl Stream {
-    pub(super) fn new(channel: Channel, tap: Arc<Tap>) -> Self {
-        Self(Arc::new(Open {
+    pub(super) fn new(channel: StreamKind, tap: Arc<Tap>) -> Self {
+        Self(Arc::new(OpenStream {
             channel,
             tap,
             is_traced: instance::is_tracing(),
@@ -78,13 +78,13 @@ impl Stream {
         }
         self.count(bytes.len());
         self.named(match &self.0.channel {
-            Channel::Terminal(terminal) => terminal.screen.write(self.name(), bytes),
-            Channel::File(file) => file.write(bytes),
-            Channel::FilePair(pair) => pair.output().and_then(|file| file.write(bytes)),
-            Channel::ErrorTerminal(terminal) => terminal.screen.write_error(self.name(), bytes),
-            Channel::Link(link) => link.write(self.name(), bytes),
-            Channel::Null => Ok(()),
-            Channel::Register => Err(carries_no_bytes()),
+            StreamKind::Terminal(terminal) => terminal.screen.write(self.name(), bytes),
+            StreamKind::File(file) => file.write(bytes),
+            StreamKind::FilePair(pair) => pair.output().and_then(|file| file.write(bytes)),
+            StreamKind::ErrorTerminal(terminal) => terminal.screen.write_error(self.name(), bytes),
+            StreamKind::Link(link) => link.write(self.name(), bytes),
+            StreamKind::Null => Ok(()),
+            StreamKind::Register => Err(carries_no_bytes()),
         })
     }
 
@@ -93,9 +93,9 @@ impl Stream {
     pub(crate) fn end_statement(&self) -> DeviceResult<()> {
         self.show_traffic();
         self.named(match &self.0.channel {
-            Channel::Terminal(terminal) => terminal.screen.end_statement(self.name()),
-            Channel::File(file) => file.share(),
-            Channel::Link(link) => link.send(self.name()),
+            StreamKind::Terminal(terminal) => terminal.screen.end_statement(self.name()),
+            StreamKind::File(file) => file.share(),
+            StreamKind::Link(link) => link.send(self.name()),
             _ => Ok(()),
         })
     }
@@ -103,9 +103,9 @@ impl Stream {
     /// Writes a line of a log. No task waits for it, so a reader who stalls costs lines instead of time.
     pub(crate) fn write_unattended(&self, line: &[u8]) -> DeviceResult<()> {
         match &self.0.channel {
-            Channel::Terminal(terminal) => terminal.screen.write_unattended(line),
-            Channel::ErrorTerminal(terminal) => terminal.screen.write_error_unattended(line),
-            Channel::Link(link) => link.write_unattended(line),
+            StreamKind::Terminal(terminal) => terminal.screen.write_unattended(line),
+            StreamKind::ErrorTerminal(terminal) => terminal.screen.write_error_unattended(line),
+            StreamKind::Link(link) => link.write_unattended(line),
             _ => return self.write(line).and_then(|()| self.end_statement()),
         }
         self.show_written(line);
@@ -116,9 +116,9 @@ impl Stream {
     pub(crate) fn sync(&self) -> DeviceResult<()> {
         self.show_traffic();
         self.named(match &self.0.channel {
-            Channel::Terminal(terminal) => terminal.screen.sync(self.name()),
-            Channel::Link(link) => link.send(self.name()),
-            _ => self.output_file().map_or(Ok(()), |file| Table::current().files.sync(vec![file])),
+            StreamKind::Terminal(terminal) => terminal.screen.sync(self.name()),
+            StreamKind::Link(link) => link.send(self.name()),
+            _ => self.output_file().map_or(Ok(()), |file| DeviceTable::current().files.sync(vec![file])),
         })
     }
 
@@ -132,7 +132,7 @@ impl Stream {
 
     /// Starts an input statement. If it times out or is terminated, what it has read is not left torn.
     pub(crate) fn begin_input(&self, is_binary: bool) {
-        if let Channel::Link(link) = &self.0.channel {
+        if let StreamKind::Link(link) = &self.0.channel {
             link.begin_input(is_binary);
         }
     }
@@ -162,16 +162,16 @@ impl Stream {
             count
         };
         match &self.0.channel {
-            Channel::Terminal(terminal) => terminal.take_buffered(take),
-            Channel::File(file) => file.take_buffered(take),
-            Channel::FilePair(pair) => _ = pair.input().map(|file| file.take_buffered(take)),
+            StreamKind::Terminal(terminal) => terminal.take_buffered(take),
+            StreamKind::File(file) => file.take_buffered(take),
+            StreamKind::FilePair(pair) => _ = pair.input().map(|file| file.take_buffered(take)),
             _ => {}
         }
     }
 
     /// Fills `target`, except at the end of the input.
     pub(crate) fn read(&self, target: &mut [u8]) -> DeviceResult<usize> {
-        if let Channel::File(file) = &self.0.channel {
+        if let StreamKind::File(file) = &self.0.channel {
             let count = self.named(file.read(target))?;
             self.note_read(&target[..count]);
             return Ok(count);
@@ -195,7 +195,7 @@ impl Stream {
             return Ok(Some(line));
         }
         loop {
-            if let Channel::Link(link) = &self.0.channel {
+            if let StreamKind::Link(link) = &self.0.channel {
                 self.named(link.continue_line(line.len()))?;
             }
             match self.read_byte()? {
@@ -216,8 +216,8 @@ impl Stream {
     /// Whether a read would not wait.
     pub(crate) fn is_ready(&self) -> bool {
         match &self.0.channel {
-            Channel::Terminal(terminal) => terminal.is_ready(),
-            Channel::Link(link) => link.is_ready(),
+            StreamKind::Terminal(terminal) => terminal.is_ready(),
+            StreamKind::Link(link) => link.is_ready(),
             _ => true,
         }
     }
@@ -250,42 +250,42 @@ impl Stream {
     }
 
     pub(crate) fn is_seekable(&self) -> bool {
-        matches!(self.0.channel, Channel::File(_))
+        matches!(self.0.channel, StreamKind::File(_))
     }
 
     pub(crate) fn medium(&self) -> Medium {
         match &self.0.channel {
-            Channel::Terminal(_) | Channel::ErrorTerminal(_) => Medium::Terminal,
-            Channel::Null => Medium::Null,
-            Channel::File(_) | Channel::FilePair(_) => Medium::File,
-            Channel::Link(link) => link.medium(),
-            Channel::Register => Medium::Register,
+            StreamKind::Terminal(_) | StreamKind::ErrorTerminal(_) => Medium::Terminal,
+            StreamKind::Null => Medium::Null,
+            StreamKind::File(_) | StreamKind::FilePair(_) => Medium::File,
+            StreamKind::Link(link) => link.medium(),
+            StreamKind::Register => Medium::Register,
         }
     }
 
     fn file(&self) -> DeviceResult<&FileStream> {
         match &self.0.channel {
-            Channel::File(file) => Ok(file),
+            StreamKind::File(file) => Ok(file),
             _ => Err(DeviceError::new(DeviceErrorKind::Unsupported, "it has no positions, as it is not a file")),
         }
     }
 
     fn output_file(&self) -> Option<Arc<FileStream>> {
         match &self.0.channel {
-            Channel::File(file) => Some(Arc::clone(file)),
-            Channel::FilePair(pair) => pair.opened_output(),
+            StreamKind::File(file) => Some(Arc::clone(file)),
+            StreamKind::FilePair(pair) => pair.opened_output(),
             _ => None,
         }
     }
 
     fn next_byte(&self, consume: bool) -> DeviceResult<Option<u8>> {
         self.named(match &self.0.channel {
-            Channel::Terminal(terminal) => terminal.next_byte(self.name(), consume),
-            Channel::File(file) => file.next_byte(consume),
-            Channel::FilePair(pair) => pair.input().and_then(|file| file.next_byte(consume)),
-            Channel::Link(link) => link.next_byte(self.name(), consume),
-            Channel::ErrorTerminal(_) | Channel::Null => Ok(None),
-            Channel::Register => Err(carries_no_bytes()),
+            StreamKind::Terminal(terminal) => terminal.next_byte(self.name(), consume),
+            StreamKind::File(file) => file.next_byte(consume),
+            StreamKind::FilePair(pair) => pair.input().and_then(|file| file.next_byte(consume)),
+            StreamKind::Link(link) => link.next_byte(self.name(), consume),
+            StreamKind::ErrorTerminal(_) | StreamKind::Null => Ok(None),
+            StreamKind::Register => Err(carries_no_bytes()),
         })
     }
 
@@ -358,9 +358,9 @@ impl Stream {
     }
 }
 
-impl Open {
+impl OpenStream {
     fn release(&self) {
-        if let Channel::Link(link) = &self.channel
+        if let StreamKind::Link(link) = &self.channel
             && !self.is_closed.swap(true, Relaxed)
         {
             link.close();
@@ -368,7 +368,7 @@ impl Open {
     }
 }
 
-impl Drop for Open {
+impl Drop for OpenStream {
     fn drop(&mut self) {
         self.release();
     }

@@ -21,7 +21,7 @@ const LONGEST_JOINED: usize = 32 * 1024;
 const LAST_OUTPUT: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Text {
+pub(super) enum TextKind {
     /// The program's, for standard output.
     Output,
     /// The program's, for standard error.
@@ -34,7 +34,7 @@ pub(super) enum Text {
 pub(super) struct Outlet {
     /// The caller writes by itself, since that cannot stall or since nothing is to go on meanwhile.
     is_direct: bool,
-    state: Mutex<State>,
+    state: Mutex<OutletState>,
     changed: Condvar,
     /// It is full, or has a failure to tell.
     wants_attention: AtomicBool,
@@ -43,8 +43,8 @@ pub(super) struct Outlet {
 }
 
 #[derive(Default)]
-struct State {
-    queue: VecDeque<(Text, Vec<u8>)>,
+struct OutletState {
+    queue: VecDeque<(TextKind, Vec<u8>)>,
     /// The bytes in the queue and under way.
     backlog: usize,
     has_writer: bool,
@@ -107,7 +107,7 @@ impl Outlet {
     }
 
     /// Never waits for the reader while the program runs, unless it is direct.
-    pub fn hand_over(self: &Arc<Self>, text: Text, bytes: &[u8]) {
+    pub fn hand_over(self: &Arc<Self>, text: TextKind, bytes: &[u8]) {
         if self.is_direct {
             let written = write(text, bytes);
             return self.note(&mut lock(&self.state), text, written);
@@ -146,9 +146,9 @@ impl Outlet {
     }
 
     fn drain(&self) {
-        let is_slow = |state: &mut State| state.backlog > 0 && !state.is_hurried;
+        let is_slow = |state: &mut OutletState| state.backlog > 0 && !state.is_hurried;
         let state = self.changed.wait_while(lock(&self.state), is_slow).unwrap_or_else(PoisonError::into_inner);
-        let is_writing = |state: &mut State| state.backlog > 0 && !state.is_given_up;
+        let is_writing = |state: &mut OutletState| state.backlog > 0 && !state.is_given_up;
         let waited = self.changed.wait_timeout_while(state, LAST_OUTPUT, is_writing);
         let (mut state, waited) = waited.unwrap_or_else(PoisonError::into_inner);
         if waited.timed_out() {
@@ -184,24 +184,24 @@ impl Outlet {
         }
     }
 
-    fn note(&self, state: &mut State, text: Text, written: io::Result<()>) {
+    fn note(&self, state: &mut OutletState, text: TextKind, written: io::Result<()>) {
         match written {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
-                self.is_unread.fetch_or(text == Text::Output, Ordering::Relaxed);
+                self.is_unread.fetch_or(text == TextKind::Output, Ordering::Relaxed);
             }
-            Err(error) if text != Text::Message => state.loss = Some(error.into()),
+            Err(error) if text != TextKind::Message => state.loss = Some(error.into()),
             _ => {}
         }
         self.publish(state);
     }
 
-    fn publish(&self, state: &State) {
+    fn publish(&self, state: &OutletState) {
         self.wants_attention.store(state.backlog >= TASKS_LIMIT || state.loss.is_some(), Ordering::Relaxed);
     }
 }
 
-fn write(text: Text, bytes: &[u8]) -> io::Result<()> {
-    if text == Text::Output { write_all(io::stdout().lock(), bytes) } else { write_all(io::stderr().lock(), bytes) }
+fn write(text: TextKind, bytes: &[u8]) -> io::Result<()> {
+    if text == TextKind::Output { write_all(io::stdout().lock(), bytes) } else { write_all(io::stderr().lock(), bytes) }
 }
 
 /// Whoever started the program may have made the descriptor non-blocking.

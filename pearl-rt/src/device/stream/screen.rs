@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::outlet::{self, Outlet, Text};
+use super::outlet::{self, Outlet, TextKind};
 use crate::base::{Dialect, lock};
 use crate::device::{Capture, DeviceResult};
 use crate::task::instance;
@@ -11,8 +11,8 @@ use crate::task::instance;
 const BUFFER_SIZE: usize = 32 * 1024;
 const ERASE_LINE: &[u8] = b"\r\x1b[K";
 
-pub(in crate::device) struct Screen {
-    state: Mutex<State>,
+pub(in crate::device) struct TerminalScreen {
+    state: Mutex<ScreenState>,
     output: Arc<Outlet>,
     error: Arc<Outlet>,
     capture: OnceLock<Capture>,
@@ -23,21 +23,21 @@ pub(in crate::device) struct Screen {
 }
 
 #[derive(Default)]
-struct State {
+struct ScreenState {
     pending: Vec<u8>,
-    cursor: Cursor,
+    cursor: Caret,
 }
 
 /// Where a person's terminal stands.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Cursor {
+enum Caret {
     #[default]
     AtStartOfLine,
     InLine,
     BehindStatus,
 }
 
-impl Default for Screen {
+impl Default for TerminalScreen {
     fn default() -> Self {
         let [output, error] = outlet::of_process(instance::is_simulated());
         Self {
@@ -52,7 +52,7 @@ impl Default for Screen {
     }
 }
 
-impl Screen {
+impl TerminalScreen {
     pub fn capture(&self, capture: Capture) {
         self.capture.get_or_init(|| capture);
     }
@@ -67,7 +67,7 @@ impl Screen {
 
     pub fn write_error(&self, device: &str, bytes: &[u8]) -> DeviceResult<()> {
         self.error.admit(device)?;
-        self.show_error(Text::ErrorOutput, &self.encoded(bytes));
+        self.show_error(TextKind::ErrorOutput, &self.encoded(bytes));
         Ok(())
     }
 
@@ -89,18 +89,18 @@ impl Screen {
     pub fn write_message(&self, text: &[u8]) {
         self.tell_dropped_messages();
         if self.error.admit_message() {
-            self.show_error(Text::Message, text);
+            self.show_error(TextKind::Message, text);
         }
     }
 
     /// Shows a line on a person's terminal until the next output comes.
     pub fn show_status(&self, text: &str) {
         let mut state = lock(&self.state);
-        if self.has_interactive_errors && self.capture.get().is_none() && state.cursor != Cursor::InLine {
-            let is_needless = text.is_empty() && state.cursor == Cursor::AtStartOfLine;
+        if self.has_interactive_errors && self.capture.get().is_none() && state.cursor != Caret::InLine {
+            let is_needless = text.is_empty() && state.cursor == Caret::AtStartOfLine;
             if !is_needless && self.error.admit_message() {
-                self.error.hand_over(Text::Message, &[ERASE_LINE, text.as_bytes()].concat());
-                state.cursor = if text.is_empty() { Cursor::AtStartOfLine } else { Cursor::BehindStatus };
+                self.error.hand_over(TextKind::Message, &[ERASE_LINE, text.as_bytes()].concat());
+                state.cursor = if text.is_empty() { Caret::AtStartOfLine } else { Caret::BehindStatus };
             }
         }
     }
@@ -127,7 +127,7 @@ impl Screen {
         let count = self.output.take_dropped_messages() + self.error.take_dropped_messages();
         if count > 0 {
             let warning = format!("warning: {count} messages were dropped while nobody read the output\n");
-            self.show_error(Text::Message, warning.as_bytes());
+            self.show_error(TextKind::Message, warning.as_bytes());
         }
     }
 
@@ -168,30 +168,30 @@ impl Screen {
         if self.is_latin1 { as_utf8() } else { bytes.to_vec() }
     }
 
-    fn show_pending(&self, State { pending, cursor }: &mut State) {
-        self.show(cursor, Text::Output, pending);
+    fn show_pending(&self, ScreenState { pending, cursor }: &mut ScreenState) {
+        self.show(cursor, TextKind::Output, pending);
         pending.clear();
     }
 
-    fn show_error(&self, text: Text, bytes: &[u8]) {
+    fn show_error(&self, text: TextKind, bytes: &[u8]) {
         let mut state = lock(&self.state);
         self.show_pending(&mut state);
         self.show(&mut state.cursor, text, bytes);
     }
 
-    fn show(&self, cursor: &mut Cursor, text: Text, bytes: &[u8]) {
+    fn show(&self, cursor: &mut Caret, text: TextKind, bytes: &[u8]) {
         let (outlet, is_interactive) = match (self.capture.get(), text) {
             _ if bytes.is_empty() => return,
-            (Some(capture), Text::Output) => return capture.add_output(bytes),
+            (Some(capture), TextKind::Output) => return capture.add_output(bytes),
             (Some(capture), _) => return capture.add_errors(bytes),
-            (None, Text::Output) => (&self.output, self.is_interactive),
+            (None, TextKind::Output) => (&self.output, self.is_interactive),
             (None, _) => (&self.error, self.has_interactive_errors),
         };
         if is_interactive {
-            if *cursor == Cursor::BehindStatus {
-                self.error.hand_over(Text::Message, ERASE_LINE);
+            if *cursor == Caret::BehindStatus {
+                self.error.hand_over(TextKind::Message, ERASE_LINE);
             }
-            *cursor = if bytes.ends_with(b"\n") { Cursor::AtStartOfLine } else { Cursor::InLine };
+            *cursor = if bytes.ends_with(b"\n") { Caret::AtStartOfLine } else { Caret::InLine };
         }
         outlet.hand_over(text, bytes);
     }

@@ -6,13 +6,13 @@ use std::sync::{Arc, Once, OnceLock};
 
 use super::decode::Decoder;
 use super::inbox::{Arrival, Inbox};
-use super::screen::Screen;
+use super::screen::TerminalScreen;
 use crate::base::Dialect;
 use crate::device::{Capture, DeviceResult, wait};
 use crate::task::instance;
 
 pub(in crate::device) struct Terminal {
-    pub screen: Screen,
+    pub screen: TerminalScreen,
     input: Arc<Inbox>,
     reader: Once,
     capture: OnceLock<Capture>,
@@ -24,7 +24,7 @@ pub(in crate::device) struct Terminal {
 impl Default for Terminal {
     fn default() -> Self {
         Self {
-            screen: Screen::default(),
+            screen: TerminalScreen::default(),
             input: Arc::default(),
             reader: Once::new(),
             capture: OnceLock::new(),

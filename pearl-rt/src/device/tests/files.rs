@@ -5,7 +5,7 @@ use std::io::Write;
 
 use super::child;
 use super::rig::{Rig, bound, command, failures, in_folder, is_active, open, received, refusal, run, send, until};
-use crate::device::table::Table;
+use crate::device::table::DeviceTable;
 use crate::device::{self, Direction, OpenRequest};
 
 #[test]
@@ -45,7 +45,7 @@ fn close_leaves_nothing_that_the_disk_does_not_have() {
     let (_folder, options) = in_folder(&[]);
     Rig::default().run(options, |rig| {
         let stream = rig.one.open(&OpenRequest::new(Direction::Out).named("new/file")).unwrap();
-        let is_unsynced = || Table::current().files.all()[0].is_unsynced();
+        let is_unsynced = || DeviceTable::current().files.all()[0].is_unsynced();
         for sync in
             [|stream: &device::Stream| stream.sync(), |_: &_| device::sync(), |stream: &device::Stream| stream.close()]
         {

@@ -8,15 +8,15 @@ mod time;
 
 use self::decimal::Decimal;
 pub(super) use self::free_input::read_free;
-use self::numeric::Layout;
-use super::control::Mapping;
+use self::numeric::NumericLayout;
+use super::control::MappingElement;
 use super::statement::Digits;
 use super::{conversion, from_latin1};
 use crate::signal::{Result, Signal};
 use crate::value::Datum;
 
 /// Where formatted input takes its characters from.
-pub(super) trait Characters {
+pub(super) trait CharacterSource {
     /// Moves on by `width` places, and gives their characters. There are fewer if the line ends first.
     fn take(&mut self, width: usize) -> Result<Vec<u8>>;
 }
@@ -52,29 +52,29 @@ fn bit_digits(value: u64, length: u32, digit_bits: u32) -> impl Iterator<Item = 
 }
 
 /// Appends the field to `out`.
-pub(super) fn write(mapping: &Mapping, datum: &Datum, digits: Digits, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn write(mapping: &MappingElement, datum: &Datum, digits: Digits, out: &mut Vec<u8>) -> Result<()> {
     let start = out.len();
     match (mapping, datum) {
-        (Mapping::Free, _) => free_output::write_free(datum, digits, out)?,
-        (Mapping::Numeric(field), Datum::Fixed { value, .. }) => {
-            Layout::of(field)?.write(&Decimal::of_whole((*value).into()), out);
+        (MappingElement::Free, _) => free_output::write_free(datum, digits, out)?,
+        (MappingElement::Numeric(field), Datum::Fixed { value, .. }) => {
+            NumericLayout::of(field)?.write(&Decimal::of_whole((*value).into()), out);
         }
-        (Mapping::Numeric(field), Datum::Float { value, .. }) if field.letter != 'I' => {
-            Layout::of(field)?.write(&Decimal::of_real(*value, 15)?, out);
+        (MappingElement::Numeric(field), Datum::Float { value, .. }) if field.letter != 'I' => {
+            NumericLayout::of(field)?.write(&Decimal::of_real(*value, 15)?, out);
         }
-        (Mapping::Chars(width), Datum::Chars(text)) => {
+        (MappingElement::Chars(width), Datum::Chars(text)) => {
             let width = width.length(1)?;
             out.extend_from_slice(text);
             out.resize(start + width, b' ');
         }
-        (Mapping::Bits(width, digit_bits), Datum::Bits { value, length }) => {
+        (MappingElement::Bits(width, digit_bits), Datum::Bits { value, length }) => {
             let width = width.length(1)?;
             require_whole_digits(*length, *digit_bits)?;
             out.extend(bit_digits(*value, *length, *digit_bits));
             out.resize(start + width, b' ');
         }
-        (Mapping::Time(field), Datum::Clock(clock)) => time::write(field, clock.micros(), out)?,
-        (Mapping::Time(field), Datum::Duration(duration)) => time::write(field, duration.micros(), out)?,
+        (MappingElement::Time(field), Datum::Clock(clock)) => time::write(field, clock.micros(), out)?,
+        (MappingElement::Time(field), Datum::Duration(duration)) => time::write(field, duration.micros(), out)?,
         _ => return Err(unsuitable(datum)),
     }
     Ok(())
@@ -82,32 +82,34 @@ pub(super) fn write(mapping: &Mapping, datum: &Datum, digits: Digits, out: &mut 
 
 /// Reads the value that replaces `present`, by any mapping but the free one.
 pub(super) fn read(
-    mapping: &Mapping,
+    mapping: &MappingElement,
     present: &Datum,
     digits: Digits,
-    input: &mut dyn Characters,
+    input: &mut dyn CharacterSource,
 ) -> Result<Datum<'static>> {
     let digits = declared_digits(present, digits);
     match (mapping, present) {
-        (Mapping::Numeric(field), &Datum::Fixed { precision, .. }) if field.letter == 'I' => {
-            Ok(Datum::Fixed { value: Layout::of(field)?.read(input)?.last_digits(digits), precision })
+        (MappingElement::Numeric(field), &Datum::Fixed { precision, .. }) if field.letter == 'I' => {
+            Ok(Datum::Fixed { value: NumericLayout::of(field)?.read(input)?.last_digits(digits), precision })
         }
-        (Mapping::Numeric(field), &Datum::Float { single, .. }) => {
-            Ok(Datum::Float { value: Layout::of(field)?.read(input)?.first_digits(digits)?, single })
+        (MappingElement::Numeric(field), &Datum::Float { single, .. }) => {
+            Ok(Datum::Float { value: NumericLayout::of(field)?.read(input)?.first_digits(digits)?, single })
         }
-        (Mapping::Chars(width), Datum::Chars(old)) => {
+        (MappingElement::Chars(width), Datum::Chars(old)) => {
             let width = width.length(1)?;
             let mut text = input.take(width)?;
             text.resize(width.min(old.len()), b' ');
             text.extend_from_slice(&old[text.len()..]);
             Ok(Datum::Chars(text.into()))
         }
-        (Mapping::Bits(width, digit_bits), &Datum::Bits { value, length }) => {
+        (MappingElement::Bits(width, digit_bits), &Datum::Bits { value, length }) => {
             require_whole_digits(length, *digit_bits)?;
             let value = overlay_bits(&input.take(width.length(1)?)?, value, length, *digit_bits)?;
             Ok(Datum::Bits { value, length })
         }
-        (Mapping::Time(field), Datum::Clock(_) | Datum::Duration(_)) => time::like(present, time::read(field, input)?),
+        (MappingElement::Time(field), Datum::Clock(_) | Datum::Duration(_)) => {
+            time::like(present, time::read(field, input)?)
+        }
         _ => Err(unsuitable(present)),
     }
 }

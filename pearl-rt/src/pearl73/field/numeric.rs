@@ -1,11 +1,11 @@
 //! The I, F, E and R elements.
 
-use super::{Characters, Decimal, unexpected};
+use super::{CharacterSource, Decimal, unexpected};
 use crate::pearl73::control::{Numeric, Sign};
 use crate::signal::{Result, Signal};
 
 /// A numeric element with its lengths read.
-pub(super) struct Layout {
+pub(super) struct NumericLayout {
     letter: char,
     sign: Option<Sign>,
     /// The places of the three parts. Those of F and E include the point and the letter E.
@@ -20,7 +20,7 @@ struct Scanned {
     digits: Vec<u8>,
 }
 
-impl Layout {
+impl NumericLayout {
     #[inline]
     pub fn of(field: &Numeric) -> Result<Self> {
         let whole = field.whole.length((field.letter == 'I').into())?;
@@ -61,7 +61,7 @@ impl Layout {
         }
     }
 
-    pub fn read(&self, input: &mut dyn Characters) -> Result<Decimal> {
+    pub fn read(&self, input: &mut dyn CharacterSource) -> Result<Decimal> {
         let text = input.take(self.whole + self.fraction + self.exponent)?;
         let (mantissa, mut exponent) = text.split_at(text.len().min(self.whole + self.fraction));
         let (whole, mut fraction) = mantissa.split_at(mantissa.len().min(self.whole));

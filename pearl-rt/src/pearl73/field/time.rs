@@ -1,6 +1,6 @@
 //! The T element.
 
-use super::{Characters, Decimal, Layout};
+use super::{CharacterSource, Decimal, NumericLayout};
 use crate::pearl73::control::{TimeField, TimePart};
 use crate::pearl73::conversion;
 use crate::signal::Result;
@@ -23,7 +23,8 @@ pub(super) fn write(field: &TimeField, micros: i64, out: &mut Vec<u8>) -> Result
                 rest -= share;
                 let scaled = Decimal::of_whole(share * 10_i128.pow(PLACES) / unit);
                 let point = scaled.point - i64::from(PLACES);
-                Layout::of(numeric)?.write(&Decimal::new(std::mem::take(&mut is_negative), scaled.digits, point), out);
+                NumericLayout::of(numeric)?
+                    .write(&Decimal::new(std::mem::take(&mut is_negative), scaled.digits, point), out);
             }
         }
     }
@@ -31,13 +32,13 @@ pub(super) fn write(field: &TimeField, micros: i64, out: &mut Vec<u8>) -> Result
 }
 
 /// Gives microseconds. The sign of the first number holds for all.
-pub(super) fn read(field: &TimeField, input: &mut dyn Characters) -> Result<i128> {
+pub(super) fn read(field: &TimeField, input: &mut dyn CharacterSource) -> Result<i128> {
     let (mut sum, mut first_is_negative) = (0, None);
     for part in &field.0 {
         match part {
             TimePart::Text(text) => _ = input.take(text.len())?,
             TimePart::Number(numeric, seconds) => {
-                let number = Layout::of(numeric)?.read(input)?;
+                let number = NumericLayout::of(numeric)?.read(input)?;
                 let (micros, _) = number.micros(*seconds)?;
                 let is_negative = *first_is_negative.get_or_insert(number.is_negative) || number.is_negative;
                 sum += if is_negative { -micros } else { micros };

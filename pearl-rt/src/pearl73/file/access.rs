@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::description::{Description, Kind};
+use super::description::{DataSetKind, Description};
 use super::stored::Stored;
 use super::{File, Place};
 use crate::base::lock;
@@ -14,7 +14,7 @@ use crate::pearl73::{end_of_file, io_error};
 use crate::signal::{Result, Signal};
 
 #[derive(Clone)]
-pub(super) struct Opened {
+pub(super) struct OpenedFile {
     stored: Arc<Mutex<Stored>>,
     /// Counted from 0 through all pages.
     pub line: u64,
@@ -23,7 +23,7 @@ pub(super) struct Opened {
     pub beam: Beam,
 }
 
-impl Opened {
+impl OpenedFile {
     pub fn at_start(stored: Arc<Mutex<Stored>>) -> Self {
         Self { stored, line: 0, column: 0, beam: Beam::default() }
     }
@@ -37,14 +37,14 @@ impl Opened {
 }
 
 /// Works on a copy of the file's state, and gives it back at the end of the statement.
-pub(super) struct Access {
+pub(super) struct FileAccess {
     file: File,
-    pub at: Opened,
+    pub at: OpenedFile,
     pub description: Description,
     is_finished: bool,
 }
 
-impl Access {
+impl FileAccess {
     pub fn to(Place { file, coordinates }: Place) -> Result<Self> {
         let opened = lock(&file.0).opened.clone();
         let at = opened.ok_or_else(|| file.fault("is not open"))?;
@@ -68,7 +68,7 @@ impl Access {
         number.map(index).transpose()
     }
 
-    pub fn of_kind(self, kind: Kind, statement: &str) -> Result<Self> {
+    pub fn of_kind(self, kind: DataSetKind, statement: &str) -> Result<Self> {
         if self.description.kind == kind {
             return Ok(self);
         }
@@ -115,9 +115,11 @@ impl Access {
     pub fn is_at_end(&self) -> bool {
         let ((line, column), content) = (self.ahead(0), &self.stored().content);
         match self.description.kind {
-            Kind::Bin => self.index() >= content.bit_count(),
-            Kind::Graph => self.index() >= content.line_count(),
-            Kind::Char => (line.saturating_add(1), column) >= (content.line_count(), content.line(line).len() as u64),
+            DataSetKind::Bin => self.index() >= content.bit_count(),
+            DataSetKind::Graph => self.index() >= content.line_count(),
+            DataSetKind::Char => {
+                (line.saturating_add(1), column) >= (content.line_count(), content.line(line).len() as u64)
+            }
         }
     }
 
@@ -147,7 +149,7 @@ impl Access {
     }
 }
 
-impl Drop for Access {
+impl Drop for FileAccess {
     /// A signal in an item leaves the statement without its end.
     fn drop(&mut self) {
         if !self.is_finished && std::thread::panicking() {
@@ -156,7 +158,7 @@ impl Drop for Access {
     }
 }
 
-impl Carriage for Access {
+impl Carriage for FileAccess {
     fn position(&self) -> Position {
         let lines = self.description.lines_per_page();
         Position { page: self.at.line / lines, line: self.at.line % lines, column: self.at.column }

@@ -1,11 +1,11 @@
 //! READ and WRITE on a data set of type CHAR. What oversteps the end of a line goes on in the next.
 
-use super::access::Access;
-use crate::pearl73::field::Characters;
+use super::access::FileAccess;
+use crate::pearl73::field::CharacterSource;
 use crate::pearl73::text::{Cards, Paper};
 use crate::signal::Result;
 
-impl Access {
+impl FileAccess {
     /// The chars that the present line has room for, at most `most`.
     fn room(&self, most: usize) -> usize {
         let (_, column) = self.ahead(0);
@@ -25,7 +25,7 @@ impl Access {
     }
 }
 
-impl Paper for Access {
+impl Paper for FileAccess {
     fn put(&mut self, mut text: &[u8]) -> Result<()> {
         // Checked for the last char first, so that no field is written in part.
         self.stored().for_writing(self.ahead((text.len() as u64).saturating_sub(1)).0)?;
@@ -39,7 +39,7 @@ impl Paper for Access {
     }
 }
 
-impl Characters for Access {
+impl CharacterSource for FileAccess {
     fn take(&mut self, width: usize) -> Result<Vec<u8>> {
         if self.is_at_end() {
             return Err(self.end_of_file());
@@ -58,7 +58,7 @@ impl Characters for Access {
     }
 }
 
-impl Cards for Access {
+impl Cards for FileAccess {
     fn name(&self) -> String {
         format!("the data set '{}'", self.stored().name)
     }

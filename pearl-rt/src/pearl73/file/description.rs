@@ -9,19 +9,19 @@ const DEFAULT_CHARS: u64 = 4096;
 
 /// What one char of a data set is: a bit, a character or a graphic element.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum DataSetKind {
     Bin,
     #[default]
     Char,
     Graph,
 }
 
-impl Kind {
+impl DataSetKind {
     pub fn name(self) -> &'static str {
         match self {
-            Kind::Bin => "BIN",
-            Kind::Char => "CHAR",
-            Kind::Graph => "GRAPH",
+            DataSetKind::Bin => "BIN",
+            DataSetKind::Char => "CHAR",
+            DataSetKind::Graph => "GRAPH",
         }
     }
 }
@@ -29,7 +29,7 @@ impl Kind {
 /// The default describes a text file that was not made by CREATE.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Description {
-    pub kind: Kind,
+    pub kind: DataSetKind,
     pub pages: Option<u64>,
     pub lines: Option<u64>,
     pub chars: Option<u64>,
@@ -46,7 +46,7 @@ impl Description {
 
     /// None for lines of any length.
     pub fn chars_per_line(&self) -> Option<u64> {
-        self.chars.or((self.kind != Kind::Char).then_some(DEFAULT_CHARS))
+        self.chars.or((self.kind != DataSetKind::Char).then_some(DEFAULT_CHARS))
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {
@@ -67,7 +67,9 @@ impl Description {
         let size = |word: &str| word.parse().ok().filter(|size| (1..=Self::LARGEST_SIZE).contains(size));
         match line.split_once(' ')? {
             ("type", name) => {
-                self.kind = [Kind::Bin, Kind::Char, Kind::Graph].into_iter().find(|kind| kind.name() == name)?
+                self.kind = [DataSetKind::Bin, DataSetKind::Char, DataSetKind::Graph]
+                    .into_iter()
+                    .find(|kind| kind.name() == name)?
             }
             ("pages", number) => self.pages = Some(size(number)?),
             ("lines", number) => self.lines = Some(size(number)?),

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, Weak};
 
-use super::description::{Description, Kind};
+use super::description::{DataSetKind, Description};
 use super::stored::Stored;
 use crate::base::lock;
 use crate::device::{Device, Durability};
@@ -22,12 +22,12 @@ struct OpenDataSets(Mutex<HashMap<String, Weak<Mutex<Stored>>>>);
 struct RecentDevices(Mutex<Vec<Device>>);
 
 /// A name on a device, whether or not there is such a data set.
-pub(super) struct Entry<'a> {
+pub(super) struct DirectoryEntry<'a> {
     device: &'a Device,
     name: String,
 }
 
-impl<'a> Entry<'a> {
+impl<'a> DirectoryEntry<'a> {
     pub fn new(device: &'a Device, name: &[u8]) -> Result<Self> {
         let name = from_latin1(name.trim_ascii_end());
         if name.is_empty() || name.starts_with('.') || name.contains(['/', '\\']) {
@@ -131,14 +131,14 @@ impl<'a> Entry<'a> {
 #[must_use = "names are followed by a statement"]
 pub struct DataSet {
     names: Vec<Vec<u8>>,
-    kind: Kind,
+    kind: DataSetKind,
     /// Pages, lines per page and chars per line.
     sizes: [Option<i64>; 3],
 }
 
 impl DataSet {
     pub fn named(name: impl AsRef<[u8]>) -> Self {
-        Self { names: Vec::new(), kind: Kind::Bin, sizes: [None; 3] }.and(name)
+        Self { names: Vec::new(), kind: DataSetKind::Bin, sizes: [None; 3] }.and(name)
     }
 
     pub fn and(mut self, name: impl AsRef<[u8]>) -> Self {
@@ -148,12 +148,12 @@ impl DataSet {
 
     /// For `create_upon`: the type CHAR in place of BIN.
     pub fn of_characters(self) -> Self {
-        Self { kind: Kind::Char, ..self }
+        Self { kind: DataSetKind::Char, ..self }
     }
 
     /// For `create_upon`: the type GRAPH in place of BIN.
     pub fn of_graphics(self) -> Self {
-        Self { kind: Kind::Graph, ..self }
+        Self { kind: DataSetKind::Graph, ..self }
     }
 
     pub fn pages(mut self, count: impl Into<i64>) -> Self {
@@ -181,7 +181,7 @@ impl DataSet {
             let [pages, lines, chars] = self.sizes.map(|size| size.map(checked).transpose());
             let description =
                 Description { kind: self.kind, pages: pages?, lines: lines?, chars: chars?, is_locked: false };
-            self.names.iter().try_for_each(|name| Entry::new(device, name)?.create(&description))
+            self.names.iter().try_for_each(|name| DirectoryEntry::new(device, name)?.create(&description))
         })
     }
 
@@ -189,9 +189,10 @@ impl DataSet {
     #[track_caller]
     pub fn delete_on(self, device: &Device) -> Result<()> {
         located(|| {
-            let entries = self.names.iter().map(|name| Entry::new(device, name)).collect::<Result<Vec<_>>>()?;
-            entries.iter().try_for_each(Entry::require_deletable)?;
-            entries.iter().try_for_each(Entry::delete)
+            let entries =
+                self.names.iter().map(|name| DirectoryEntry::new(device, name)).collect::<Result<Vec<_>>>()?;
+            entries.iter().try_for_each(DirectoryEntry::require_deletable)?;
+            entries.iter().try_for_each(DirectoryEntry::delete)
         })
     }
 
@@ -211,7 +212,7 @@ impl DataSet {
         devices.extend(Device::declared());
         self.names.iter().try_for_each(|name| {
             for device in &devices {
-                let entry = Entry::new(device, name)?;
+                let entry = DirectoryEntry::new(device, name)?;
                 if entry.has(&entry.name).unwrap_or(false) {
                     return entry.protect(is_locked);
                 }

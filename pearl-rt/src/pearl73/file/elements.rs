@@ -1,12 +1,12 @@
 //! DRAW and SEE on a data set of type GRAPH, whose chars are graphic elements.
 
-use super::access::Access;
-use crate::pearl73::control::Channel;
+use super::access::FileAccess;
+use crate::pearl73::control::GraphicQuantity;
 use crate::pearl73::graphic::{Beam, Mark, Point, Surface};
 use crate::pearl73::{from_latin1, io_error};
 use crate::signal::Result;
 
-impl Access {
+impl FileAccess {
     /// None for a char that was passed over and never written.
     pub fn next_mark(&mut self) -> Result<Option<Mark>> {
         if self.is_at_end() {
@@ -19,7 +19,7 @@ impl Access {
     }
 }
 
-impl Surface for Access {
+impl Surface for FileAccess {
     fn beam(&self) -> &Beam {
         &self.at.beam
     }
@@ -35,8 +35,8 @@ impl Surface for Access {
         Ok(())
     }
 
-    fn sense(&mut self, _: &[Channel]) -> Result<Vec<(Channel, f64)>> {
-        use Channel::{Brightness, Colour, X, Y, Z};
+    fn sense(&mut self, _: &[GraphicQuantity]) -> Result<Vec<(GraphicQuantity, f64)>> {
+        use GraphicQuantity::{Brightness, Colour, X, Y, Z};
         loop {
             if let Some(Mark::Point(Point { at: [x, y, z], brightness, colour, .. })) = self.next_mark()? {
                 return Ok(vec![(X, x), (Y, y), (Z, z), (Brightness, brightness), (Colour, colour)]);

@@ -12,15 +12,15 @@ mod transfer;
 
 use std::sync::{Arc, Mutex};
 
-use self::access::{Access, Opened};
-use self::description::Kind;
+use self::access::{FileAccess, OpenedFile};
+use self::description::DataSetKind;
 pub use self::directory::DataSet;
-use self::directory::Entry;
+use self::directory::DirectoryEntry;
 use self::raw::{Fetching, Storing};
 pub use self::transfer::{Party, Transfer};
 use super::chain::{Input, Output};
 use super::graphic::{Drawing, Lettering, Seeing};
-use super::statement::{Statement, Target};
+use super::statement::{FormatTarget, FormattedStatement};
 use super::terminals::boxed;
 use super::text::{Carriage, Reader, Writer};
 use super::{io_error, located};
@@ -32,15 +32,15 @@ use crate::value::{Chars, Fixed, Text};
 
 /// A FILE. Dropping its last handle closes it.
 #[derive(Clone, Default)]
-pub struct File(Arc<Mutex<State>>);
+pub struct File(Arc<Mutex<FileState>>);
 
 #[derive(Default)]
-struct State {
+struct FileState {
     /// For messages.
     identifier: String,
     /// That of its declaration, or else of its latest OPEN.
     data_set: Option<Vec<u8>>,
-    opened: Option<Opened>,
+    opened: Option<OpenedFile>,
 }
 
 impl PartialEq for File {
@@ -85,7 +85,7 @@ impl File {
             if self.is_open() {
                 return Err(self.fault("is open already"));
             }
-            let opened = Opened::at_start(Entry::new(device, data_set.as_ref())?.open()?);
+            let opened = OpenedFile::at_start(DirectoryEntry::new(device, data_set.as_ref())?.open()?);
             let mut state = lock(&self.0);
             (state.data_set, state.opened) = (Some(data_set.as_ref().to_vec()), Some(opened));
             Ok(())
@@ -143,11 +143,11 @@ impl File {
 
 /// The enquiry functions. For a closed file they give 0, blanks or false, but for the name and `is_at_end`.
 impl File {
-    fn enquire<T>(&self, question: impl FnOnce(&Access) -> T) -> Option<T> {
-        Access::to(self.place()).ok().map(|access| question(&access))
+    fn enquire<T>(&self, question: impl FnOnce(&FileAccess) -> T) -> Option<T> {
+        FileAccess::to(self.place()).ok().map(|access| question(&access))
     }
 
-    fn number(&self, question: impl FnOnce(&Access) -> u64) -> Fixed<31> {
+    fn number(&self, question: impl FnOnce(&FileAccess) -> u64) -> Fixed<31> {
         Fixed::new(self.enquire(question).unwrap_or(0).min(i32::MAX as u64) as i64)
     }
 
@@ -194,7 +194,7 @@ impl File {
     }
 
     pub fn is_at_end(&self) -> bool {
-        self.enquire(Access::is_at_end).unwrap_or(true)
+        self.enquire(FileAccess::is_at_end).unwrap_or(true)
     }
 }
 
@@ -221,27 +221,27 @@ impl Place {
         self
     }
 
-    fn start(self, target: impl FnOnce(Access) -> Result<Box<dyn Target>>) -> Statement {
-        Statement::on(Access::to(self).and_then(target))
+    fn start(self, target: impl FnOnce(FileAccess) -> Result<Box<dyn FormatTarget>>) -> FormattedStatement {
+        FormattedStatement::on(FileAccess::to(self).and_then(target))
     }
 
     pub fn write(self) -> Output {
         Output(self.start(|access| match access.description.kind {
-            Kind::Graph => Ok(boxed(Writer::on(Lettering(access)))),
-            _ => Ok(boxed(Writer::on(access.of_kind(Kind::Char, "WRITE")?))),
+            DataSetKind::Graph => Ok(boxed(Writer::on(Lettering(access)))),
+            _ => Ok(boxed(Writer::on(access.of_kind(DataSetKind::Char, "WRITE")?))),
         }))
     }
 
     pub fn read(self) -> Input {
-        Input(self.start(|access| Ok(boxed(Reader::on(access.of_kind(Kind::Char, "READ")?)))))
+        Input(self.start(|access| Ok(boxed(Reader::on(access.of_kind(DataSetKind::Char, "READ")?)))))
     }
 
     pub fn draw(self) -> Output {
-        Output(self.start(|access| Ok(boxed(Drawing(access.of_kind(Kind::Graph, "DRAW")?)))))
+        Output(self.start(|access| Ok(boxed(Drawing(access.of_kind(DataSetKind::Graph, "DRAW")?)))))
     }
 
     pub fn see(self) -> Input {
-        Input(self.start(|access| Ok(boxed(Seeing::on(access.of_kind(Kind::Graph, "SEE")?)))))
+        Input(self.start(|access| Ok(boxed(Seeing::on(access.of_kind(DataSetKind::Graph, "SEE")?)))))
     }
 
     /// Starts a TRANSFER from working storage.

@@ -1,16 +1,16 @@
 //! TRANSFER between working storage and a file: values as their bits, or strings as their characters.
 
-use super::access::Access;
-use super::description::Kind;
-use crate::pearl73::control::{Control, Mapping};
-use crate::pearl73::field::Characters;
-use crate::pearl73::statement::{Digits, Target};
+use super::access::FileAccess;
+use super::description::DataSetKind;
+use crate::pearl73::control::{Control, MappingElement};
+use crate::pearl73::field::CharacterSource;
+use crate::pearl73::statement::{Digits, FormatTarget};
 use crate::pearl73::text::{Cards, Paper};
 use crate::pearl73::{conversion, io_error};
 use crate::signal::{Result, Signal};
 use crate::value::{Clock, Datum, Duration};
 
-impl Access {
+impl FileAccess {
     pub fn put_bits(&mut self, count: u32, value: u64) -> Result<()> {
         let (last_line, _) = self.ahead(count.saturating_sub(1).into());
         self.stored().for_writing(last_line)?.put_bits(self.index(), count, value)?;
@@ -42,14 +42,14 @@ fn no_format() -> Result<()> {
     Err(io_error("a TRANSFER has no format"))
 }
 
-pub(super) struct Storing(pub Access);
+pub(super) struct Storing(pub FileAccess);
 
-impl Target for Storing {
-    fn map(&mut self, _: &Mapping, datum: &Datum, _: Digits) -> Result<Option<Datum<'static>>> {
+impl FormatTarget for Storing {
+    fn map(&mut self, _: &MappingElement, datum: &Datum, _: Digits) -> Result<Option<Datum<'static>>> {
         let file = &mut self.0;
         match (file.description.kind, datum) {
-            (Kind::Char, Datum::Chars(text)) => file.put(text),
-            (Kind::Char | Kind::Graph, _) => Err(file.cannot_hold(datum)),
+            (DataSetKind::Char, Datum::Chars(text)) => file.put(text),
+            (DataSetKind::Char | DataSetKind::Graph, _) => Err(file.cannot_hold(datum)),
             (_, &Datum::Fixed { value, precision }) => file.put_bits(whole_bits(precision), value.cast_unsigned()),
             (_, Datum::Float { value, .. }) => file.put_bits(64, value.to_bits()),
             (_, &Datum::Bits { value, length }) => file.put_bits(length, value),
@@ -73,7 +73,7 @@ impl Target for Storing {
     }
 }
 
-pub(super) struct Fetching(pub Access);
+pub(super) struct Fetching(pub FileAccess);
 
 impl Fetching {
     fn characters(&mut self, length: usize) -> Result<Vec<u8>> {
@@ -93,12 +93,12 @@ impl Fetching {
     }
 }
 
-impl Target for Fetching {
-    fn map(&mut self, _: &Mapping, present: &Datum, _: Digits) -> Result<Option<Datum<'static>>> {
+impl FormatTarget for Fetching {
+    fn map(&mut self, _: &MappingElement, present: &Datum, _: Digits) -> Result<Option<Datum<'static>>> {
         let file = &mut self.0;
         Ok(Some(match (file.description.kind, present) {
-            (Kind::Char, Datum::Chars(old)) => Datum::Chars(self.characters(old.len())?.into()),
-            (Kind::Char | Kind::Graph, _) => return Err(file.cannot_hold(present)),
+            (DataSetKind::Char, Datum::Chars(old)) => Datum::Chars(self.characters(old.len())?.into()),
+            (DataSetKind::Char | DataSetKind::Graph, _) => return Err(file.cannot_hold(present)),
             (_, &Datum::Fixed { precision, .. }) => {
                 let spare = 64 - whole_bits(precision);
                 Datum::Fixed { value: (file.take_bits(64 - spare)? << spare).cast_signed() >> spare, precision }

@@ -1,7 +1,7 @@
 //! An open data set, which all files that are opened with it share. Each statement is written through to the disk.
 
 use super::content::Content;
-use super::description::{Description, Kind};
+use super::description::{DataSetKind, Description};
 use crate::device::{Device, DeviceResult, Direction, Durability, Existence, OpenRequest, Stream};
 use crate::pearl73::{device_fault, io_error};
 use crate::signal::Result;
@@ -24,7 +24,8 @@ impl Stored {
         let mut file = device.read_file(name).map_err(device_fault)?;
         let length_on_disk = file.len() as u64;
         drop_torn_end(&mut file, description.kind);
-        let content = if description.kind == Kind::Bin { Content::of_bits(file) } else { Content::of_text(file) };
+        let content =
+            if description.kind == DataSetKind::Bin { Content::of_bits(file) } else { Content::of_text(file) };
         Ok(Self { name: name.to_owned(), description, content, device: device.clone(), stream: None, length_on_disk })
     }
 
@@ -68,7 +69,8 @@ impl Stored {
         let new_length = if change.is_tail { end } else { old_length };
         let crosses_page = change.offset / PAGE != end.saturating_sub(1) / PAGE;
         // The last byte of a BIN file holds the mark of its end, and may hold older bits too.
-        let may_lose_mark = self.description.kind == Kind::Bin && end > old_length && old_length.is_multiple_of(PAGE);
+        let may_lose_mark =
+            self.description.kind == DataSetKind::Bin && end > old_length && old_length.is_multiple_of(PAGE);
         if new_length < old_length || crosses_page && (change.moves_rest || may_lose_mark) {
             self.device.write_file(&self.name, &self.content.file(), Durability::Soon)?;
             self.stream = None;
@@ -90,13 +92,13 @@ impl Stored {
 }
 
 /// A kill can end a write that lengthens the file at the end of a page: within an element, or within a character.
-fn drop_torn_end(file: &mut Vec<u8>, kind: Kind) {
+fn drop_torn_end(file: &mut Vec<u8>, kind: DataSetKind) {
     if !(file.len() as u64).is_multiple_of(PAGE) {
         return;
     }
     let whole = match (kind, str::from_utf8(file)) {
-        (Kind::Graph, _) => file.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1),
-        (Kind::Char, Err(error))
+        (DataSetKind::Graph, _) => file.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1),
+        (DataSetKind::Char, Err(error))
             if error.valid_up_to() + 1 == file.len() && matches!(file.last(), Some(0xC2 | 0xC3)) =>
         {
             error.valid_up_to()

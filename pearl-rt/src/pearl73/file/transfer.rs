@@ -2,8 +2,8 @@
 //!
 //! The source is read as a whole before the sink is written, since both may be one data set.
 
-use super::access::Access;
-use super::description::{Description, Kind};
+use super::access::FileAccess;
+use super::description::{DataSetKind, Description};
 use super::{File, Place};
 use crate::device::{Device, DeviceErrorKind};
 use crate::pearl73::control::Unit;
@@ -110,20 +110,20 @@ impl Transfer {
     pub fn end(self) -> Result<()> {
         located(|| match (self.source, self.sink) {
             (Side::File(source), Side::File(sink)) => {
-                let (mut source, sink) = (Access::to(source)?, Access::to(sink)?);
+                let (mut source, sink) = (FileAccess::to(source)?, FileAccess::to(sink)?);
                 let sink = sink.of_kind(source.description.kind, "a TRANSFER from its source")?;
                 let load = source.load(self.quantity, &mut std::iter::repeat(64))?;
                 source.give_back()?;
                 sink.unload(load)
             }
             (Side::File(source), Side::Devices(sinks)) => {
-                let mut source = Access::to(source)?;
+                let mut source = FileAccess::to(source)?;
                 let load = source.load(self.quantity, &mut sinks.iter().map(word_length).cycle())?;
                 source.give_back()?;
                 send(load, &sinks)
             }
             (Side::Devices(sources), Side::File(sink)) => {
-                let sink = Access::to(sink)?;
+                let sink = FileAccess::to(sink)?;
                 let load = receive(&sources, &sink, self.quantity)?;
                 sink.unload(load)
             }
@@ -136,12 +136,12 @@ fn word_length(register: &Device) -> u32 {
     register.width().unwrap_or(WORD)
 }
 
-impl Access {
+impl FileAccess {
     fn load(&mut self, given: Option<[i64; 3]>, word_lengths: &mut dyn Iterator<Item = u32>) -> Result<Load> {
         let quantity = Quantity::of(given, &self.description)?;
         let mut left = quantity.in_chars(&self.description);
         Ok(match self.description.kind {
-            Kind::Bin => {
+            DataSetKind::Bin => {
                 let mut words = Vec::new();
                 left = left.min(self.bits_left());
                 while let Some(length) = word_lengths.next().filter(|_| left > 0) {
@@ -151,7 +151,7 @@ impl Access {
                 }
                 Load::Words(words)
             }
-            Kind::Graph => {
+            DataSetKind::Graph => {
                 let mut marks = Vec::new();
                 while left > 0 && !self.is_at_end() {
                     marks.extend(self.next_mark()?);
@@ -159,8 +159,8 @@ impl Access {
                 }
                 Load::Marks(marks)
             }
-            Kind::Char if self.description.chars.is_some() => Load::Text(self.load_fixed_lines(left)),
-            Kind::Char => Load::Text(self.load_open_lines(quantity)),
+            DataSetKind::Char if self.description.chars.is_some() => Load::Text(self.load_fixed_lines(left)),
+            DataSetKind::Char => Load::Text(self.load_open_lines(quantity)),
         })
     }
 
@@ -252,12 +252,12 @@ fn print(pieces: &[Piece], mut paper: impl Paper) -> Result<()> {
     paper.finish()
 }
 
-fn receive(sources: &[Device], sink: &Access, given: Option<[i64; 3]>) -> Result<Load> {
+fn receive(sources: &[Device], sink: &FileAccess, given: Option<[i64; 3]>) -> Result<Load> {
     let quantity = Quantity::of(given, &sink.description)?;
     match sink.description.kind {
-        Kind::Char => receive_lines(sources, quantity).map(Load::Text),
-        Kind::Graph => Err(sink.unsuitable("a TRANSFER from a device needs the type BIN or CHAR")),
-        Kind::Bin => {
+        DataSetKind::Char => receive_lines(sources, quantity).map(Load::Text),
+        DataSetKind::Graph => Err(sink.unsuitable("a TRANSFER from a device needs the type BIN or CHAR")),
+        DataSetKind::Bin => {
             // A register has no end, so without QUANT the size of the data set is the limit.
             let size = sink.description.pages.map(|pages| [pages as i64, 0, 0]).filter(|_| given.is_none());
             let left = match size {

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Element, Format, Name};
-use crate::pearl73::control::Mapping;
+use super::{Format, FormatElement, Name};
+use crate::pearl73::control::MappingElement;
 use crate::pearl73::conversion;
-use crate::runstream::{Assembler, FasterLoop, Image, Language, Prolog, Thread, Word};
+use crate::runstream::{Assembler, FasterLoop, Language, ObjectImage, Prolog, Thread, Word};
 use crate::signal::{Result, Signal};
 
 /// The body of each object begins with the number of its element.
@@ -19,13 +19,13 @@ const NAMED: usize = 2;
 
 impl Language for Formats {
     type Loop = FasterLoop;
-    type Atom = Element;
+    type Atom = FormatElement;
     type Pause = Result<Word>;
     const PROLOGS: &'static [Prolog<Self>] = &[|thread| Some(Ok(thread.body()[0])), repeat, named];
 }
 
 fn repeat(thread: &mut Thread<Formats>) -> Option<Result<Word>> {
-    let Element::Repeat(multiplier, _) = thread.atom(thread.body()[0]) else { return None };
+    let FormatElement::Repeat(multiplier, _) = thread.atom(thread.body()[0]) else { return None };
     let times = multiplier.value();
     if times < 0.0 {
         return Some(Err(conversion(format!("the multiplier {times} of a format element is negative"))));
@@ -35,7 +35,7 @@ fn repeat(thread: &mut Thread<Formats>) -> Option<Result<Word>> {
 }
 
 fn named(thread: &mut Thread<Formats>) -> Option<Result<Word>> {
-    let Element::Named(variable) = thread.atom(thread.body()[0]) else { return None };
+    let FormatElement::Named(variable) = thread.atom(thread.body()[0]) else { return None };
     let image = Arc::clone(&variable().code().image);
     thread.call_image(image).err().map(|_| Err(contains_itself()))
 }
@@ -45,8 +45,8 @@ fn contains_itself() -> Signal {
 }
 
 #[derive(Clone)]
-pub(super) struct Code {
-    image: Arc<Image<Formats>>,
+pub(super) struct CompiledFormat {
+    image: Arc<ObjectImage<Formats>>,
     /// A composite that points to the last element, which is embedded in the entry.
     last: Word,
     /// The format variables named anywhere in the image.
@@ -54,15 +54,15 @@ pub(super) struct Code {
 }
 
 impl Format {
-    fn code(&self) -> &Code {
+    fn code(&self) -> &CompiledFormat {
         self.0.code.get_or_init(|| {
             let (mut assembler, mut names) = (Assembler::new(), Vec::new());
             // A variable that has not been given a format holds `F''`.
-            let unset = [Element::Mapping(Mapping::Free)];
+            let unset = [FormatElement::Mapping(MappingElement::Free)];
             let elements = if self.0.elements.is_empty() { &unset[..] } else { &self.0.elements };
             let (entry, last) = lay(&mut assembler, elements, &mut names);
             let last = assembler.composite(|assembler| assembler.pointer(last));
-            Code { image: assembler.finish(entry), last, names }
+            CompiledFormat { image: assembler.finish(entry), last, names }
         })
     }
 
@@ -82,22 +82,25 @@ impl Format {
 }
 
 /// Lays a list as a composite. Gives its address and that of its last element.
-fn lay(assembler: &mut Assembler<Formats>, elements: &[Element], names: &mut Vec<Name>) -> (Word, Word) {
+fn lay(assembler: &mut Assembler<Formats>, elements: &[FormatElement], names: &mut Vec<Name>) -> (Word, Word) {
     // What a multiplier repeats lies outside the runstream, so that it is reached only through the multiplier.
-    let repeated: Vec<_> = (elements.iter())
-        .map(
-            |element| {
-                if let Element::Repeat(_, inner) = element { lay(assembler, &inner.0.elements, names).0 } else { 0 }
-            },
-        )
-        .collect();
+    let repeated: Vec<_> =
+        (elements.iter())
+            .map(|element| {
+                if let FormatElement::Repeat(_, inner) = element {
+                    lay(assembler, &inner.0.elements, names).0
+                } else {
+                    0
+                }
+            })
+            .collect();
     let mut last = 0;
     let list = assembler.composite(|assembler| {
         for (element, repeated) in elements.iter().zip(repeated) {
             let atom = assembler.atom(element.clone());
             last = match element {
-                Element::Repeat(..) => assembler.object(REPEAT, &[atom, repeated]),
-                Element::Named(variable) => {
+                FormatElement::Repeat(..) => assembler.object(REPEAT, &[atom, repeated]),
+                FormatElement::Named(variable) => {
                     names.push(variable.clone());
                     assembler.object(NAMED, &[atom])
                 }
@@ -109,14 +112,14 @@ fn lay(assembler: &mut Assembler<Formats>, elements: &[Element], names: &mut Vec
 }
 
 /// The place that a statement has reached in a format.
-pub(in crate::pearl73) struct Cursor {
+pub(in crate::pearl73) struct FormatCursor {
     thread: Thread<Formats>,
     last: Word,
     /// The last element is being used again, and has given no mapping in this round.
     is_barren: bool,
 }
 
-impl Cursor {
+impl FormatCursor {
     pub(in crate::pearl73) fn new(format: &Format) -> Result<Self> {
         format.check_names(&mut Vec::new(), &mut Vec::new())?;
         let code = format.code();
@@ -124,16 +127,16 @@ impl Cursor {
     }
 
     /// The next mapping, control or string, up to the end of the format.
-    pub(in crate::pearl73) fn next(&mut self) -> Result<Option<&Element>> {
+    pub(in crate::pearl73) fn next(&mut self) -> Result<Option<&FormatElement>> {
         Ok(self.thread.run().transpose()?.map(|atom| self.thread.atom(atom)))
     }
 
     /// The same while data are left: after the end, the last element is used over again.
-    pub(in crate::pearl73) fn next_for_data(&mut self) -> Result<&Element> {
+    pub(in crate::pearl73) fn next_for_data(&mut self) -> Result<&FormatElement> {
         loop {
             if let Some(atom) = self.thread.run().transpose()? {
                 let element = self.thread.atom(atom);
-                self.is_barren &= !matches!(element, Element::Mapping(_));
+                self.is_barren &= !matches!(element, FormatElement::Mapping(_));
                 return Ok(element);
             }
             if std::mem::replace(&mut self.is_barren, true) {

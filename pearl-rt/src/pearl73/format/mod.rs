@@ -4,9 +4,9 @@ mod cursor;
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-pub(super) use self::cursor::Cursor;
+pub(super) use self::cursor::FormatCursor;
 use super::chain::{controls, mappings};
-use super::control::{Channel, Control, Mapping, Number, Numeric, TimeField, Unit};
+use super::control::{Control, GraphicQuantity, MappingElement, Number, Numeric, TimeField, Unit};
 use crate::storage::{Ref, Var};
 use crate::value::Value;
 
@@ -16,14 +16,14 @@ pub struct Format(Arc<Body>);
 
 #[derive(Clone, Default)]
 struct Body {
-    elements: Vec<Element>,
+    elements: Vec<FormatElement>,
     /// Assembled at the first use.
-    code: OnceLock<cursor::Code>,
+    code: OnceLock<cursor::CompiledFormat>,
 }
 
 #[derive(Clone)]
-pub(super) enum Element {
-    Mapping(Mapping),
+pub(super) enum FormatElement {
+    Mapping(MappingElement),
     Control(Control),
     Text(Vec<u8>),
     Repeat(Number, Format),
@@ -43,7 +43,7 @@ impl Format {
     }
 
     pub fn text(self, text: impl AsRef<[u8]>) -> Self {
-        self.with([Element::Text(text.as_ref().to_vec())])
+        self.with([FormatElement::Text(text.as_ref().to_vec())])
     }
 
     /// A list in parentheses.
@@ -52,17 +52,17 @@ impl Format {
     }
 
     pub fn repeat(self, multiplier: impl Into<Number>, elements: Format) -> Self {
-        self.with([Element::Repeat(multiplier.into(), elements)])
+        self.with([FormatElement::Repeat(multiplier.into(), elements)])
     }
 
     /// The name of a format variable.
     pub fn named(self, variable: Ref<Var<Format>>) -> Self {
-        self.with([Element::Named(Arc::new(move || variable.get()))])
+        self.with([FormatElement::Named(Arc::new(move || variable.get()))])
     }
 
     /// The name of a REF FORMAT.
     pub fn named_by(self, reference: Ref<Var<Ref<Var<Format>>>>) -> Self {
-        self.with([Element::Named(Arc::new(move || reference.get().get()))])
+        self.with([FormatElement::Named(Arc::new(move || reference.get().get()))])
     }
 
     /// `//`.
@@ -70,15 +70,15 @@ impl Format {
         self.with(right.0.elements.iter().cloned())
     }
 
-    fn mapping(self, mapping: Mapping) -> Self {
-        self.with([Element::Mapping(mapping)])
+    fn mapping(self, mapping: MappingElement) -> Self {
+        self.with([FormatElement::Mapping(mapping)])
     }
 
     fn control(self, control: Control) -> Self {
-        self.with([Element::Control(control)])
+        self.with([FormatElement::Control(control)])
     }
 
-    fn with(mut self, elements: impl IntoIterator<Item = Element>) -> Self {
+    fn with(mut self, elements: impl IntoIterator<Item = FormatElement>) -> Self {
         let body = Arc::make_mut(&mut self.0);
         body.code.take();
         body.elements.extend(elements);

@@ -2,15 +2,15 @@
 
 use super::mark::{Caption, Point};
 use super::not_graphic;
-use crate::pearl73::control::{Channel, Control, Number};
+use crate::pearl73::control::{Control, GraphicQuantity, Number};
 use crate::pearl73::text::Position;
 use crate::pearl73::{conversion, from_latin1};
 use crate::signal::Result;
 
-const AXES: [Channel; 3] = [Channel::X, Channel::Y, Channel::Z];
+const AXES: [GraphicQuantity; 3] = [GraphicQuantity::X, GraphicQuantity::Y, GraphicQuantity::Z];
 const UPRIGHT: [[f64; 3]; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
-/// Each array is indexed by [`Channel`].
+/// Each array is indexed by [`GraphicQuantity`].
 #[derive(Clone)]
 pub(in crate::pearl73) struct Beam {
     logical: [f64; 5],
@@ -44,7 +44,7 @@ impl Default for Beam {
 }
 
 impl Beam {
-    pub(super) fn set(&mut self, channel: Channel, value: f64) {
+    pub(super) fn set(&mut self, channel: GraphicQuantity, value: f64) {
         self.logical[channel as usize] = value;
         self.is_set[channel as usize] = true;
         if AXES.contains(&channel) {
@@ -52,7 +52,7 @@ impl Beam {
         }
     }
 
-    pub(super) fn shift(&mut self, axis: Channel, step: f64) {
+    pub(super) fn shift(&mut self, axis: GraphicQuantity, step: f64) {
         self.logical[axis as usize] += step;
         self.restart_lettering();
     }
@@ -112,16 +112,16 @@ impl Beam {
     }
 
     /// The physical values from which the logical one of `channel` follows.
-    pub(super) fn needed_for(&self, channel: Channel) -> Vec<Channel> {
+    pub(super) fn needed_for(&self, channel: GraphicQuantity) -> Vec<GraphicQuantity> {
         let is_flat = self.axes[2] == UPRIGHT[2] && self.axes[0][2] == 0.0 && self.axes[1][2] == 0.0;
         match channel {
-            Channel::X | Channel::Y if is_flat && self.axes != UPRIGHT => AXES[..2].to_vec(),
-            Channel::X | Channel::Y | Channel::Z if !is_flat => AXES.to_vec(),
+            GraphicQuantity::X | GraphicQuantity::Y if is_flat && self.axes != UPRIGHT => AXES[..2].to_vec(),
+            GraphicQuantity::X | GraphicQuantity::Y | GraphicQuantity::Z if !is_flat => AXES.to_vec(),
             _ => vec![channel],
         }
     }
 
-    pub(super) fn logical(&self, channel: Channel, physical: [f64; 5]) -> Result<f64> {
+    pub(super) fn logical(&self, channel: GraphicQuantity, physical: [f64; 5]) -> Result<f64> {
         let index = channel as usize;
         let mut scaled = physical[index];
         if AXES.contains(&channel) {
@@ -136,7 +136,7 @@ impl Beam {
     }
 
     /// Gives the value seen before.
-    pub(super) fn note_seen(&mut self, channel: Channel, value: f64) -> f64 {
+    pub(super) fn note_seen(&mut self, channel: GraphicQuantity, value: f64) -> f64 {
         std::mem::replace(&mut self.last_seen[channel as usize], value)
     }
 }

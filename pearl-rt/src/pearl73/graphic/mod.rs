@@ -9,9 +9,9 @@ mod svg;
 pub(super) use self::beam::Beam;
 pub(super) use self::mark::{Mark, Point};
 pub(super) use self::screen::Screen;
-use super::control::{Channel, Control, Mapping, Unit, as_number};
+use super::control::{Control, GraphicQuantity, MappingElement, Unit, as_number};
 use super::conversion;
-use super::statement::{Digits, Target};
+use super::statement::{Digits, FormatTarget};
 use super::text::{Carriage, Paper, Position};
 use crate::signal::{Result, Signal};
 use crate::value::Datum;
@@ -25,7 +25,7 @@ pub(super) trait Surface: Send {
     fn add(&mut self, mark: Mark) -> Result<()>;
 
     /// The next physical values of these channels. A file gives those of all channels.
-    fn sense(&mut self, channels: &[Channel]) -> Result<Vec<(Channel, f64)>>;
+    fn sense(&mut self, channels: &[GraphicQuantity]) -> Result<Vec<(GraphicQuantity, f64)>>;
 
     fn finish(&mut self) -> Result<()>;
 }
@@ -34,18 +34,18 @@ fn not_graphic(element: impl std::fmt::Display) -> Signal {
     conversion(format!("{element} has no meaning in the format of a DRAW or SEE"))
 }
 
-fn coordinate(mapping: &Mapping, datum: &Datum) -> Result<f64> {
+fn coordinate(mapping: &MappingElement, datum: &Datum) -> Result<f64> {
     as_number(datum).ok_or_else(|| conversion(format!("{mapping} cannot map {}", datum.description())))
 }
 
 pub(super) struct Drawing<S>(pub S);
 
-impl<S: Surface> Target for Drawing<S> {
-    fn map(&mut self, mapping: &Mapping, datum: &Datum, _: Digits) -> Result<Option<Datum<'static>>> {
+impl<S: Surface> FormatTarget for Drawing<S> {
+    fn map(&mut self, mapping: &MappingElement, datum: &Datum, _: Digits) -> Result<Option<Datum<'static>>> {
         match *mapping {
-            Mapping::Absolute(channel) => self.0.beam_mut().set(channel, coordinate(mapping, datum)?),
-            Mapping::Relative(channel) => self.0.beam_mut().shift(channel, coordinate(mapping, datum)?),
-            Mapping::Skip => {}
+            MappingElement::Absolute(channel) => self.0.beam_mut().set(channel, coordinate(mapping, datum)?),
+            MappingElement::Relative(channel) => self.0.beam_mut().shift(channel, coordinate(mapping, datum)?),
+            MappingElement::Skip => {}
             _ => return Err(not_graphic(mapping)),
         }
         Ok(None)
@@ -87,7 +87,7 @@ impl<S: Surface> Seeing<S> {
         Self { surface, physical: [0.0; 5], is_fresh: [false; 5] }
     }
 
-    fn logical(&mut self, channel: Channel) -> Result<f64> {
+    fn logical(&mut self, channel: GraphicQuantity) -> Result<f64> {
         if !self.is_fresh[channel as usize] {
             for (sensed, value) in self.surface.sense(&self.surface.beam().needed_for(channel))? {
                 (self.physical[sensed as usize], self.is_fresh[sensed as usize]) = (value, true);
@@ -98,17 +98,17 @@ impl<S: Surface> Seeing<S> {
     }
 }
 
-impl<S: Surface> Target for Seeing<S> {
-    fn map(&mut self, mapping: &Mapping, present: &Datum, _: Digits) -> Result<Option<Datum<'static>>> {
+impl<S: Surface> FormatTarget for Seeing<S> {
+    fn map(&mut self, mapping: &MappingElement, present: &Datum, _: Digits) -> Result<Option<Datum<'static>>> {
         let channel = match *mapping {
-            Mapping::Absolute(channel) | Mapping::Relative(channel) => channel,
-            Mapping::Skip => return Ok(None),
+            MappingElement::Absolute(channel) | MappingElement::Relative(channel) => channel,
+            MappingElement::Skip => return Ok(None),
             _ => return Err(not_graphic(mapping)),
         };
         coordinate(mapping, present)?;
         let seen = self.logical(channel)?;
         let before = self.surface.beam_mut().note_seen(channel, seen);
-        let value = if let Mapping::Relative(_) = mapping { seen - before } else { seen };
+        let value = if let MappingElement::Relative(_) = mapping { seen - before } else { seen };
         match *present {
             Datum::Fixed { precision, .. } if value.abs() < i64::MAX as f64 => {
                 Ok(Some(Datum::Fixed { value: value.round() as i64, precision }))

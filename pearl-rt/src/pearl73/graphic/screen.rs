@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::{Beam, Mark, Surface, svg};
 use crate::device::Device;
-use crate::pearl73::control::{Channel, as_number};
+use crate::pearl73::control::{GraphicQuantity, as_number};
 use crate::pearl73::guarded::{Guarded, Taken};
 use crate::pearl73::{device_fault, io_error};
 use crate::signal::Result;
@@ -133,7 +133,7 @@ impl Surface for Screen {
         saved
     }
 
-    fn sense(&mut self, channels: &[Channel]) -> Result<Vec<(Channel, f64)>> {
+    fn sense(&mut self, channels: &[GraphicQuantity]) -> Result<Vec<(GraphicQuantity, f64)>> {
         let read = || self.device.read_as(&Datum::Float { value: 0.0, single: false }).map_err(device_fault);
         channels.iter().map(|&channel| Ok((channel, as_number(&read()?).unwrap_or(0.0)))).collect()
     }

@@ -2,32 +2,32 @@
 
 use proptest::prelude::*;
 
-use crate::pearl73::control::{Mapping, Number, Numeric, Sign, TimeField};
-use crate::pearl73::field::{self, Characters};
+use crate::pearl73::control::{MappingElement, Number, Numeric, Sign, TimeField};
+use crate::pearl73::field::{self, CharacterSource};
 use crate::signal::Result;
 use crate::value::{Clock, Datum, Duration};
 
-impl Characters for &[u8] {
+impl CharacterSource for &[u8] {
     fn take(&mut self, width: usize) -> Result<Vec<u8>> {
         Ok(self.split_off(..width).unwrap().to_vec())
     }
 }
 
-fn written(mapping: &Mapping, datum: &Datum, digits: u8) -> Vec<u8> {
+fn written(mapping: &MappingElement, datum: &Datum, digits: u8) -> Vec<u8> {
     let mut text = Vec::new();
     field::write(mapping, datum, digits, &mut text).unwrap();
     text
 }
 
 /// Also asserts that reading takes exactly the characters that were written.
-fn read_back(mapping: Mapping, datum: &Datum, digits: u8) -> Datum<'static> {
+fn read_back(mapping: MappingElement, datum: &Datum, digits: u8) -> Datum<'static> {
     let text = written(&mapping, datum, digits);
     let blank = match *datum {
         Datum::Bits { length, .. } => Datum::Bits { value: 0, length },
         Datum::Chars(ref text) => Datum::Chars(vec![b'?'; text.len()].into()),
         _ => datum.clone(),
     };
-    if let Mapping::Free = mapping {
+    if let MappingElement::Free = mapping {
         let item = text.trim_ascii_start();
         let (length, value) = field::read_free(&|offset| item.get(offset).copied(), &blank, digits);
         assert_eq!(length, item.len());
@@ -52,15 +52,15 @@ proptest! {
     fn whole_numbers(value in -999_999_999_999_999_999..999_999_999_999_999_999_i64, shift in 0..60_u32, spare in 0..4_i64, plus: bool) {
         let datum = Datum::Fixed { value: value >> shift, precision: 63 };
         let places = format!("{:+}", value >> shift).len() as i64 + spare;
-        prop_assert_eq!(&read_back(Mapping::Numeric(Numeric::i(length(places, plus))), &datum, 0), &datum);
-        prop_assert_eq!(&read_back(Mapping::Free, &datum, 0), &datum);
+        prop_assert_eq!(&read_back(MappingElement::Numeric(Numeric::i(length(places, plus))), &datum, 0), &datum);
+        prop_assert_eq!(&read_back(MappingElement::Free, &datum, 0), &datum);
     }
 
     #[test]
     fn fixed_point_numbers(mantissa in -9_999_999..9_999_999_i64, decimals in 0..12_i64, spare in 0..3_i64, plus: bool) {
         let (datum, whole) = (real(mantissa, -decimals), length((8 - decimals).max(1) + spare, plus));
         for field in [Numeric::f(whole.clone(), decimals + 1 + spare), Numeric::r(whole, decimals + spare)] {
-            prop_assert_eq!(&read_back(Mapping::Numeric(field), &datum, 0), &datum);
+            prop_assert_eq!(&read_back(MappingElement::Numeric(field), &datum, 0), &datum);
         }
     }
 
@@ -69,25 +69,25 @@ proptest! {
         let (datum, fraction) = (real(mantissa, exponent), (9 - whole).max(0));
         let point = i64::from(fraction > 0);
         for field in [Numeric::e(length(whole, plus), fraction + point, 5), Numeric::re(length(whole, plus), fraction, 4)] {
-            prop_assert_eq!(&read_back(Mapping::Numeric(field), &datum, 0), &datum);
+            prop_assert_eq!(&read_back(MappingElement::Numeric(field), &datum, 0), &datum);
         }
-        prop_assert_eq!(&read_back(Mapping::Free, &datum, 8), &datum);
+        prop_assert_eq!(&read_back(MappingElement::Free, &datum, 8), &datum);
     }
 
     #[test]
     fn every_real_of_17_digits(value in prop::num::f64::NORMAL) {
         let datum = Datum::Float { value, single: false };
-        prop_assert_eq!(&read_back(Mapping::Free, &datum, 17), &datum);
+        prop_assert_eq!(&read_back(MappingElement::Free, &datum, 17), &datum);
     }
 
     #[test]
     fn strings(text in "[ -~]{1,12}", bits: u64, digits in 1..16_u32, digit_bits in prop::sample::select(vec![1, 3, 4]), spare in 0..3_i64) {
         let chars = Datum::Chars(text.as_bytes().into());
-        prop_assert_eq!(&read_back(Mapping::Chars((text.len() as i64 + spare).into()), &chars, 0), &chars);
-        prop_assert_eq!(&read_back(Mapping::Free, &chars, 0), &chars);
+        prop_assert_eq!(&read_back(MappingElement::Chars((text.len() as i64 + spare).into()), &chars, 0), &chars);
+        prop_assert_eq!(&read_back(MappingElement::Free, &chars, 0), &chars);
         let bits = Datum::Bits { value: bits >> (64 - digits * digit_bits), length: digits * digit_bits };
-        prop_assert_eq!(&read_back(Mapping::Bits((i64::from(digits) + spare).into(), digit_bits), &bits, 0), &bits);
-        prop_assert_eq!(&read_back(Mapping::Free, &bits, digit_bits as u8), &bits);
+        prop_assert_eq!(&read_back(MappingElement::Bits((i64::from(digits) + spare).into(), digit_bits), &bits, 0), &bits);
+        prop_assert_eq!(&read_back(MappingElement::Free, &bits, digit_bits as u8), &bits);
     }
 
     #[test]
@@ -100,8 +100,8 @@ proptest! {
             field = field.minutes(Numeric::i(6)).text("MIN");
         }
         for datum in [Datum::Duration(Duration::from_micros(micros >> shift)), Datum::Clock(Clock::from_micros(micros))] {
-            prop_assert_eq!(&read_back(Mapping::Time(field.clone().seconds(Numeric::f(8, 7))), &datum, 0), &datum);
-            prop_assert_eq!(&read_back(Mapping::Free, &datum, 0), &datum);
+            prop_assert_eq!(&read_back(MappingElement::Time(field.clone().seconds(Numeric::f(8, 7))), &datum, 0), &datum);
+            prop_assert_eq!(&read_back(MappingElement::Free, &datum, 0), &datum);
         }
     }
 
@@ -121,7 +121,7 @@ proptest! {
             let (length, _) = field::read_free(&|offset| text.as_bytes().get(offset).copied(), sink, 0);
             prop_assert!(length <= text.len());
             for numeric in numerics.clone() {
-                for mapping in [Mapping::Time(TimeField::new().hours(numeric.clone())), Mapping::Numeric(numeric)] {
+                for mapping in [MappingElement::Time(TimeField::new().hours(numeric.clone())), MappingElement::Numeric(numeric)] {
                     let value = field::read(&mapping, sink, 0, &mut padded.as_bytes());
                     prop_assert!(value.iter().all(|value| value.description() == sink.description()));
                 }
@@ -142,6 +142,6 @@ fn digits_that_do_not_fit_are_dropped() {
         (Numeric::e(2, 0, 2), real(678, -20), "67E9"),
     ];
     for (field, datum, expected) in cases {
-        assert_eq!(String::from_utf8(written(&Mapping::Numeric(field), &datum, 0)).unwrap(), expected);
+        assert_eq!(String::from_utf8(written(&MappingElement::Numeric(field), &datum, 0)).unwrap(), expected);
     }
 }

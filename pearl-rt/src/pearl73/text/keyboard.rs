@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::port::Port;
+use super::port::TextPort;
 use super::{Cards, Carriage, Position};
 use crate::device::{Device, Direction, Medium, Stream};
 use crate::pearl73::control::Unit;
-use crate::pearl73::field::Characters;
+use crate::pearl73::field::CharacterSource;
 use crate::pearl73::guarded::Taken;
 use crate::pearl73::{device_fault, end_of_file, to_latin1};
 use crate::signal::Result;
@@ -24,12 +24,12 @@ pub(in crate::pearl73) struct Keyboard {
     line: Taken<InputLine>,
     stream: Stream,
     device: Device,
-    port: Arc<Port>,
+    port: Arc<TextPort>,
 }
 
 impl Keyboard {
     pub fn of(device: &Device) -> Result<Self> {
-        let port = device.state::<Port>();
+        let port = device.state::<TextPort>();
         let stream = port.stream(device, Direction::In)?;
         let line = port.lines(device).input.clone().take(device.name());
         Ok(Self { line, stream, device: device.clone(), port })
@@ -109,7 +109,7 @@ impl Carriage for Keyboard {
     }
 }
 
-impl Characters for Keyboard {
+impl CharacterSource for Keyboard {
     fn take(&mut self, width: usize) -> Result<Vec<u8>> {
         self.require_line()?;
         let text = (0..width).map_while(|offset| self.peek(offset)).collect();

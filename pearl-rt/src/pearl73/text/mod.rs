@@ -6,10 +6,10 @@ mod printer;
 
 pub(super) use self::keyboard::Keyboard;
 pub(super) use self::printer::Printer;
-use super::control::{Control, Mapping, Unit};
+use super::control::{Control, MappingElement, Unit};
 use super::conversion;
-use super::field::{self, Characters};
-use super::statement::{Digits, Target};
+use super::field::{self, CharacterSource};
+use super::statement::{Digits, FormatTarget};
 use crate::signal::{Result, Signal, SignalKind};
 use crate::value::Datum;
 
@@ -51,7 +51,7 @@ pub(super) trait Paper: Carriage {
     fn put(&mut self, text: &[u8]) -> Result<()>;
 }
 
-pub(super) trait Cards: Carriage + Characters {
+pub(super) trait Cards: Carriage + CharacterSource {
     fn name(&self) -> String;
 
     /// Moves to the next character that is neither a blank nor a line end.
@@ -76,7 +76,7 @@ fn move_carriage(carriage: &mut dyn Carriage, control: &Control) -> Result<()> {
 }
 
 /// Names the field in a signal that its routine gave.
-fn in_field(signal: Signal, mapping: &Mapping, place: impl FnOnce() -> String) -> Signal {
+fn in_field(signal: Signal, mapping: &MappingElement, place: impl FnOnce() -> String) -> Signal {
     match signal.kind() {
         SignalKind::CONVERSION => conversion(format!("{mapping}{}: {}", place(), signal.cause())),
         _ => signal,
@@ -94,8 +94,8 @@ impl<P> Writer<P> {
     }
 }
 
-impl<P: Paper> Target for Writer<P> {
-    fn map(&mut self, mapping: &Mapping, datum: &Datum, digits: Digits) -> Result<Option<Datum<'static>>> {
+impl<P: Paper> FormatTarget for Writer<P> {
+    fn map(&mut self, mapping: &MappingElement, datum: &Datum, digits: Digits) -> Result<Option<Datum<'static>>> {
         self.field.clear();
         field::write(mapping, datum, digits, &mut self.field)
             .map_err(|signal| in_field(signal, mapping, String::new))?;
@@ -133,11 +133,11 @@ impl<C: Cards> Reader<C> {
     }
 }
 
-impl<C: Cards> Target for Reader<C> {
-    fn map(&mut self, mapping: &Mapping, present: &Datum, digits: Digits) -> Result<Option<Datum<'static>>> {
+impl<C: Cards> FormatTarget for Reader<C> {
+    fn map(&mut self, mapping: &MappingElement, present: &Datum, digits: Digits) -> Result<Option<Datum<'static>>> {
         self.begin();
         let start;
-        let value = if let Mapping::Free = mapping {
+        let value = if let MappingElement::Free = mapping {
             self.cards.skip_gap()?;
             start = self.cards.position();
             let (length, value) = field::read_free(&|offset| self.cards.peek(offset), present, digits);

@@ -33,13 +33,13 @@ impl Default for Lines {
 }
 
 #[derive(Default)]
-pub(super) struct Port {
+pub(super) struct TextPort {
     lines: OnceLock<Arc<Lines>>,
     input: Mutex<Option<Stream>>,
     output: Mutex<Option<Stream>>,
 }
 
-impl Port {
+impl TextPort {
     pub fn lines(&self, device: &Device) -> &Lines {
         self.lines.get_or_init(|| match device.medium() {
             Medium::Terminal | Medium::Unspecified => instance::local(),

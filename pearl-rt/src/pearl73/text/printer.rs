@@ -1,6 +1,6 @@
 //! Character output to a device. Its present line may be written in any order until it is shown.
 
-use super::port::Port;
+use super::port::TextPort;
 use super::{Carriage, Paper, Position};
 use crate::device::{Device, Direction, Medium, Stream};
 use crate::pearl73::control::{MOST_PLACES, Unit};
@@ -68,7 +68,7 @@ pub(in crate::pearl73) struct Printer(Taken<OutputLine>);
 
 impl Printer {
     pub fn of(device: &Device) -> Result<Self> {
-        let port = device.state::<Port>();
+        let port = device.state::<TextPort>();
         let stream = port.stream(device, Direction::Out)?;
         let mut line = port.lines(device).output.clone().take(device.name());
         instance::call_idle_hooks_soon();

@@ -1,12 +1,12 @@
 //! The items of READ and WRITE, which move as whole elements of the dation.
 
 use super::input::end_of_input;
-use super::{Channel, Item};
+use super::{BinaryItem, Channel};
 use crate::pearl90::image;
 use crate::signal::Result;
 use crate::value::Datum;
 
-impl Item {
+impl BinaryItem {
     /// Counts a value, and gives the number of bytes that are left out behind it.
     fn next_gap(&mut self) -> usize {
         self.values_in_run += 1;

@@ -12,8 +12,8 @@ mod shortcuts;
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
-pub(super) use self::moves::Move;
-pub(super) use self::port::{Bytes, Port, failure, is_line_end};
+pub(super) use self::moves::Positioning;
+pub(super) use self::port::{Bytes, DationPort, failure, is_line_end};
 use super::console::Console;
 use super::field::Manner;
 use super::grid::{COLUMN, Grid, LINE, Position};
@@ -39,7 +39,7 @@ pub(super) enum Class {
 
 /// What a declaration says about the data of a dation.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Layout {
+pub(super) struct DationLayout {
     pub class: Class,
     pub access: Access,
     pub grid: Grid,
@@ -65,7 +65,7 @@ enum LineEnd {
 
 /// An item of READ, WRITE, TAKE or SEND on its way.
 #[derive(Clone, Default)]
-struct Item {
+struct BinaryItem {
     /// The bytes so far of WRITE, or for READ those left of the last element.
     bytes: Vec<u8>,
     /// The bytes so far of READ, or all of WRITE.
@@ -83,7 +83,7 @@ struct Item {
 /// A clone reads on its own, while the original stays free for output.
 #[derive(Clone)]
 pub(super) struct Channel {
-    pub port: Port,
+    pub port: DationPort,
     pub manner: Manner,
     /// What SKIP writes.
     pub newline: &'static [u8],
@@ -94,7 +94,7 @@ pub(super) struct Channel {
     /// The string of a CONVERT.
     pub is_string: bool,
     pub console: Option<Arc<Console>>,
-    layout: Layout,
+    layout: DationLayout,
     position: Position,
     /// Output that the port has yet to get, and the position before it.
     pending: Vec<u8>,
@@ -103,7 +103,7 @@ pub(super) struct Channel {
     has_used_line: bool,
     record: Option<VecDeque<u8>>,
     line_end: Arc<Mutex<LineEnd>>,
-    item: Item,
+    item: BinaryItem,
     /// The field that was read last.
     field: Vec<u8>,
     /// What ended the last value of LIST input in this statement.
@@ -111,7 +111,7 @@ pub(super) struct Channel {
 }
 
 impl Channel {
-    pub fn new(port: Port, layout: Layout, manner: Manner) -> Self {
+    pub fn new(port: DationPort, layout: DationLayout, manner: Manner) -> Self {
         Self {
             port,
             manner,
@@ -127,16 +127,16 @@ impl Channel {
             has_used_line: false,
             record: None,
             line_end: Arc::default(),
-            item: Item::default(),
+            item: BinaryItem::default(),
             field: Vec::new(),
             separator: None,
         }
     }
 
     pub fn over_string(text: Vec<u8>) -> Self {
-        let mut layout = Layout { access: Access::Direct, ..Layout::default() };
+        let mut layout = DationLayout { access: Access::Direct, ..DationLayout::default() };
         layout.grid.set_sizes(&[text.len() as i64]);
-        Self { is_string: true, ..Self::new(Port::memory(Arc::new(text.into())), layout, Manner::current()) }
+        Self { is_string: true, ..Self::new(DationPort::memory(Arc::new(text.into())), layout, Manner::current()) }
     }
 
     /// Forgets what is left of a statement that a signal or TERMINATE cut short.
@@ -155,8 +155,8 @@ impl Channel {
     pub fn finish(&mut self, flow: Flow) -> Result<()> {
         let ends_line =
             self.layout.has_tfu && (self.has_used_line || self.is_sequential() && self.position[COLUMN] > 0);
-        let moved = if ends_line { self.make(Move::StartOf(LINE, 1), flow) } else { Ok(()) };
-        if flow == Flow::Out && !matches!(self.port, Port::Shell) {
+        let moved = if ends_line { self.make(Positioning::StartOf(LINE, 1), flow) } else { Ok(()) };
+        if flow == Flow::Out && !matches!(self.port, DationPort::Shell) {
             self.commit()?;
             self.port.end_statement()?;
         }

@@ -8,7 +8,7 @@ use crate::signal::{Result, Signal, SignalKind};
 use crate::value::Datum;
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::pearl90) enum Move {
+pub(in crate::pearl90) enum Positioning {
     /// X and ADV.
     By([i64; 3]),
     /// SKIP and PAGE.
@@ -23,22 +23,24 @@ fn backwards() -> Signal {
 }
 
 impl Channel {
-    pub fn make(&mut self, step: Move, flow: Flow) -> Result<()> {
+    pub fn make(&mut self, step: Positioning, flow: Flow) -> Result<()> {
         let grid = self.layout.grid;
         let target = match step {
-            Move::End => return self.go_to_end(),
+            Positioning::End => return self.go_to_end(),
             _ if self.has_line_ends() => return self.move_in_text(step, flow),
-            Move::StartOf(dimension, count @ 0..) if self.is_string && self.manner == Manner::RtosUh => {
+            Positioning::StartOf(dimension, count @ 0..) if self.is_string && self.manner == Manner::RtosUh => {
                 let mark = if dimension == LINE { b'\r' } else { 0x0C };
                 return (0..count).try_for_each(|_| self.pass_mark(mark, flow));
             }
-            Move::By(offsets) if (0..3).any(|dimension| offsets[dimension] != 0 && !grid.has(dimension)) => {
+            Positioning::By(offsets) if (0..3).any(|dimension| offsets[dimension] != 0 && !grid.has(dimension)) => {
                 return Err(lacks_dimension());
             }
-            Move::By([0, 0, count @ (0..)]) => self.after(count as usize)?,
-            Move::By(offsets) => grid.reach([0, 1, 2].map(|at| self.position[at].saturating_add(offsets[at])))?,
-            Move::StartOf(dimension, count) => grid.start_of(dimension, self.position, count)?,
-            Move::To(given) => grid.replaced(self.position, given)?,
+            Positioning::By([0, 0, count @ (0..)]) => self.after(count as usize)?,
+            Positioning::By(offsets) => {
+                grid.reach([0, 1, 2].map(|at| self.position[at].saturating_add(offsets[at])))?
+            }
+            Positioning::StartOf(dimension, count) => grid.start_of(dimension, self.position, count)?,
+            Positioning::To(given) => grid.replaced(self.position, given)?,
         };
         if self.is_sequential() {
             self.pass_to(target, step, flow)?;
@@ -65,12 +67,12 @@ impl Channel {
         Ok(())
     }
 
-    fn pass_to(&mut self, target: Position, step: Move, flow: Flow) -> Result<()> {
+    fn pass_to(&mut self, target: Position, step: Positioning, flow: Flow) -> Result<()> {
         let grid = self.layout.grid;
         let mut distance = grid.offset(target) - grid.offset(self.position);
         let is_forward = match step {
-            Move::By(offsets) => grid.offset(offsets) >= 0,
-            Move::StartOf(_, count) => count > 0,
+            Positioning::By(offsets) => grid.offset(offsets) >= 0,
+            Positioning::StartOf(_, count) => count > 0,
             _ => false,
         };
         if distance < 0 && is_forward && grid.is_cyclic {
@@ -80,24 +82,24 @@ impl Channel {
         if flow == Flow::Out { self.write_filler(0, bytes) } else { self.pass_bytes(bytes) }
     }
 
-    fn move_in_text(&mut self, step: Move, flow: Flow) -> Result<()> {
+    fn move_in_text(&mut self, step: Positioning, flow: Flow) -> Result<()> {
         let [page, line, column] = self.position;
         match step {
-            Move::By([0, 0, count]) => self.move_in_line(count, flow),
-            Move::By([pages, lines, columns]) => {
+            Positioning::By([0, 0, count]) => self.move_in_line(count, flow),
+            Positioning::By([pages, lines, columns]) => {
                 let lines = pages.saturating_mul(self.layout.grid.size(LINE)).saturating_add(lines);
-                self.move_in_text(Move::StartOf(LINE, lines), flow)?;
+                self.move_in_text(Positioning::StartOf(LINE, lines), flow)?;
                 self.move_in_line(column.saturating_add(columns), flow)
             }
-            Move::StartOf(_, 0) => Ok(()),
-            Move::StartOf(LINE, count @ 1..) => self.skip_lines(count, flow),
-            Move::StartOf(PAGE, count @ 1..) => self.skip_pages(count, flow),
-            Move::StartOf(LINE, count) => self.go_back_lines(count),
-            Move::To([None, None, Some(wanted)]) => self.move_in_line(wanted.saturating_sub(column + 1), flow),
-            Move::To([to_page, to_line, to_column]) => {
+            Positioning::StartOf(_, 0) => Ok(()),
+            Positioning::StartOf(LINE, count @ 1..) => self.skip_lines(count, flow),
+            Positioning::StartOf(PAGE, count @ 1..) => self.skip_pages(count, flow),
+            Positioning::StartOf(LINE, count) => self.go_back_lines(count),
+            Positioning::To([None, None, Some(wanted)]) => self.move_in_line(wanted.saturating_sub(column + 1), flow),
+            Positioning::To([to_page, to_line, to_column]) => {
                 let distance = |to: Option<i64>, from: i64| to.map_or(0, |to| to.saturating_sub(from + 1));
                 let offsets = [distance(to_page, page), distance(to_line, line), distance(to_column, column)];
-                self.move_in_text(Move::By(offsets), flow)
+                self.move_in_text(Positioning::By(offsets), flow)
             }
             _ => Err(backwards()),
         }

@@ -1,6 +1,6 @@
 //! Output of fields, bytes and filler.
 
-use super::{Access, Channel, Class, Port};
+use super::{Access, Channel, Class, DationPort};
 use crate::pearl90::field::{Format, Manner};
 use crate::pearl90::grid::COLUMN;
 use crate::signal::Result;
@@ -108,7 +108,11 @@ impl Channel {
 
     #[inline]
     fn commit_if_long(&mut self) -> Result<()> {
-        if self.pending.len() >= MOST_PENDING && !matches!(self.port, Port::Shell) { self.commit() } else { Ok(()) }
+        if self.pending.len() >= MOST_PENDING && !matches!(self.port, DationPort::Shell) {
+            self.commit()
+        } else {
+            Ok(())
+        }
     }
 
     /// Hands the pending output to the port.

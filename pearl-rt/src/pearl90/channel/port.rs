@@ -9,7 +9,7 @@ use crate::signal::{Result, Signal, SignalKind};
 pub(in crate::pearl90) type Bytes = Arc<Mutex<Vec<u8>>>;
 
 #[derive(Clone)]
-pub(in crate::pearl90) enum Port {
+pub(in crate::pearl90) enum DationPort {
     Stream(Stream),
     /// A file of RTOS-UH's editor, or the string of a CONVERT.
     Memory {
@@ -38,16 +38,16 @@ fn unsupported(what: &str) -> Signal {
     Signal::new(SignalKind::DATION_NOT_SUPPORTED, format!("the device cannot {what}"))
 }
 
-impl Port {
+impl DationPort {
     pub fn memory(bytes: Bytes) -> Self {
-        Port::Memory { bytes, next: 0 }
+        DationPort::Memory { bytes, next: 0 }
     }
 
     #[inline]
     pub fn write(&mut self, data: &[u8]) -> Result<()> {
         match self {
-            Port::Stream(stream) => stream.write(data).map_err(failure(SignalKind::WRITING_FAILED)),
-            Port::Memory { bytes, next } => {
+            DationPort::Stream(stream) => stream.write(data).map_err(failure(SignalKind::WRITING_FAILED)),
+            DationPort::Memory { bytes, next } => {
                 let (mut bytes, end) = (lock(bytes), *next + data.len());
                 if bytes.len() < end {
                     bytes.resize(end, 0);
@@ -56,30 +56,30 @@ impl Port {
                 *next = end;
                 Ok(())
             }
-            Port::Null => Ok(()),
+            DationPort::Null => Ok(()),
             _ => Err(unsupported("take this output")),
         }
     }
 
     #[inline]
     pub fn end_statement(&self) -> Result<()> {
-        let Port::Stream(stream) = self else { return Ok(()) };
+        let DationPort::Stream(stream) = self else { return Ok(()) };
         stream.end_statement().map_err(failure(SignalKind::WRITING_FAILED))
     }
 
     pub fn sync(&self) -> Result<()> {
-        let Port::Stream(stream) = self else { return Ok(()) };
+        let DationPort::Stream(stream) = self else { return Ok(()) };
         stream.sync().map_err(failure(SignalKind::WRITING_FAILED))
     }
 
     pub fn close(&self) -> Result<()> {
-        let Port::Stream(stream) = self else { return Ok(()) };
+        let DationPort::Stream(stream) = self else { return Ok(()) };
         stream.close().map_err(failure(SignalKind::CLOSE_FAILED))
     }
 
     /// Lets a link drop what an input statement that was cut short has left of its line.
     pub fn begin_input(&self, is_binary: bool) {
-        if let Port::Stream(stream) = self {
+        if let DationPort::Stream(stream) = self {
             stream.begin_input(is_binary);
         }
     }
@@ -87,9 +87,9 @@ impl Port {
     /// `None` is the end of the input.
     pub fn peek(&self) -> Result<Option<u8>> {
         match self {
-            Port::Stream(stream) => stream.peek_byte().map_err(failure(SignalKind::READING_FAILED)),
-            Port::Memory { bytes, next } => Ok(lock(bytes).get(*next).copied()),
-            Port::Null => Ok(None),
+            DationPort::Stream(stream) => stream.peek_byte().map_err(failure(SignalKind::READING_FAILED)),
+            DationPort::Memory { bytes, next } => Ok(lock(bytes).get(*next).copied()),
+            DationPort::Null => Ok(None),
             _ => Err(unsupported("give this input")),
         }
     }
@@ -98,8 +98,8 @@ impl Port {
     #[inline]
     pub fn take_buffered(&mut self, take: impl FnOnce(&[u8]) -> usize) {
         match self {
-            Port::Stream(stream) => stream.take_buffered(take),
-            Port::Memory { bytes, next } => *next += take(lock(bytes).get(*next..).unwrap_or_default()),
+            DationPort::Stream(stream) => stream.take_buffered(take),
+            DationPort::Memory { bytes, next } => *next += take(lock(bytes).get(*next..).unwrap_or_default()),
             _ => {}
         }
     }
@@ -107,8 +107,8 @@ impl Port {
     /// Fills `target`, except at the end of the input, and gives the count.
     pub fn read(&mut self, target: &mut [u8]) -> Result<usize> {
         match self {
-            Port::Stream(stream) => stream.read(target).map_err(failure(SignalKind::READING_FAILED)),
-            Port::Memory { bytes, next } => {
+            DationPort::Stream(stream) => stream.read(target).map_err(failure(SignalKind::READING_FAILED)),
+            DationPort::Memory { bytes, next } => {
                 let bytes = lock(bytes);
                 let rest = bytes.get(*next..).unwrap_or_default();
                 let count = rest.len().min(target.len());
@@ -116,7 +116,7 @@ impl Port {
                 *next += count;
                 Ok(count)
             }
-            Port::Null => Ok(0),
+            DationPort::Null => Ok(0),
             _ => Err(unsupported("give this input")),
         }
     }
@@ -124,44 +124,44 @@ impl Port {
     /// The rest of the line without its end, which may be LF, CR LF or CR.
     pub fn read_line(&mut self) -> Result<Option<Vec<u8>>> {
         match self {
-            Port::Stream(stream) => stream.read_line().map_err(failure(SignalKind::READING_FAILED)),
-            Port::Memory { bytes, next } => {
+            DationPort::Stream(stream) => stream.read_line().map_err(failure(SignalKind::READING_FAILED)),
+            DationPort::Memory { bytes, next } => {
                 let bytes = lock(bytes);
                 let Some(rest) = bytes.get(*next..).filter(|rest| !rest.is_empty()) else { return Ok(None) };
                 let (line, end) = rest.split_at(rest.iter().take_while(|&&byte| !is_line_end(byte)).count());
                 *next += line.len() + if end.starts_with(b"\r\n") { 2 } else { end.len().min(1) };
                 Ok(Some(line.to_vec()))
             }
-            Port::Null => Ok(None),
+            DationPort::Null => Ok(None),
             _ => Err(unsupported("give this input")),
         }
     }
 
     /// Whether reading would not wait.
     pub fn is_ready(&self) -> bool {
-        !matches!(self, Port::Stream(stream) if !stream.is_ready())
+        !matches!(self, DationPort::Stream(stream) if !stream.is_ready())
     }
 
     pub fn is_seekable(&self) -> bool {
-        matches!(self, Port::Memory { .. }) || matches!(self, Port::Stream(stream) if stream.is_seekable())
+        matches!(self, DationPort::Memory { .. }) || matches!(self, DationPort::Stream(stream) if stream.is_seekable())
     }
 
     pub fn is_link(&self) -> bool {
-        matches!(self, Port::Stream(stream) if stream.medium() == Medium::Link)
+        matches!(self, DationPort::Stream(stream) if stream.medium() == Medium::Link)
     }
 
     pub fn offset(&self) -> u64 {
         match self {
-            Port::Stream(stream) => stream.position(),
-            Port::Memory { next, .. } => *next as u64,
+            DationPort::Stream(stream) => stream.position(),
+            DationPort::Memory { next, .. } => *next as u64,
             _ => 0,
         }
     }
 
     pub fn seek(&mut self, offset: u64) -> Result<()> {
         match self {
-            Port::Stream(stream) => stream.seek(offset).map_err(failure(SignalKind::POSITIONING_FAILED)),
-            Port::Memory { next, .. } => {
+            DationPort::Stream(stream) => stream.seek(offset).map_err(failure(SignalKind::POSITIONING_FAILED)),
+            DationPort::Memory { next, .. } => {
                 *next = offset as usize;
                 Ok(())
             }
@@ -171,8 +171,8 @@ impl Port {
 
     pub fn length(&self) -> Result<u64> {
         match self {
-            Port::Stream(stream) => stream.len().map_err(failure(SignalKind::POSITIONING_FAILED)),
-            Port::Memory { bytes, .. } => Ok(lock(bytes).len() as u64),
+            DationPort::Stream(stream) => stream.len().map_err(failure(SignalKind::POSITIONING_FAILED)),
+            DationPort::Memory { bytes, .. } => Ok(lock(bytes).len() as u64),
             _ => Err(unsupported("be positioned")),
         }
     }
@@ -180,8 +180,8 @@ impl Port {
     /// Cuts the file, or extends it with zero bytes.
     pub fn set_length(&self, length: u64) -> Result<()> {
         match self {
-            Port::Stream(stream) => stream.set_len(length).map_err(failure(SignalKind::WRITING_FAILED)),
-            Port::Memory { bytes, .. } => {
+            DationPort::Stream(stream) => stream.set_len(length).map_err(failure(SignalKind::WRITING_FAILED)),
+            DationPort::Memory { bytes, .. } => {
                 lock(bytes).resize(length as usize, 0);
                 Ok(())
             }

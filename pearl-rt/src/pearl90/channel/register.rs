@@ -1,6 +1,6 @@
 //! TAKE and SEND.
 
-use super::{Channel, Port, failure};
+use super::{Channel, DationPort, failure};
 use crate::device::{self, Device};
 use crate::pearl90::field::Manner;
 use crate::pearl90::image;
@@ -55,7 +55,7 @@ impl Channel {
 
     fn register(&self) -> Result<(&Device, bool)> {
         match &self.port {
-            Port::Register { device, is_sample } => Ok((device, *is_sample)),
+            DationPort::Register { device, is_sample } => Ok((device, *is_sample)),
             _ => Err(Signal::new(SignalKind::DATION_NOT_SUPPORTED, "TAKE and SEND need a BASIC dation")),
         }
     }

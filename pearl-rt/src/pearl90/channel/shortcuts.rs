@@ -3,10 +3,10 @@
 //! Each tells whether it has done the work. If not, it has changed nothing, and the general way decides.
 
 use super::output::MOST_PENDING;
-use super::{Access, Channel, Class, LineEnd, Port, failure, is_line_end};
+use super::{Access, Channel, Class, DationPort, LineEnd, failure, is_line_end};
 use crate::base::lock;
 use crate::pearl90::field::{
-    Manner, Number, write_bits, write_clock, write_duration, write_fixed_point, write_floating_point, write_whole,
+    BinaryNumber, Manner, write_bits, write_clock, write_duration, write_fixed_point, write_floating_point, write_whole,
 };
 use crate::pearl90::grid::{COLUMN, LINE};
 use crate::signal::{Result, SignalKind};
@@ -35,7 +35,7 @@ impl Channel {
                 (0..width).contains(&decimals)
                     && self.manner != Manner::OpenPearl
                     && self.try_field(width, |field| {
-                        write_fixed_point(Number::of(datum).ok()?, decimals as usize, 0, field)
+                        write_fixed_point(BinaryNumber::of(datum).ok()?, decimals as usize, 0, field)
                     })
             }
         }
@@ -46,7 +46,7 @@ impl Channel {
         (0..significant).contains(&decimals)
             && significant < width
             && self.manner != Manner::OpenPearl
-            && self.try_field(width, |field| write_floating_point(Number::of(datum).ok()?, shape, field))
+            && self.try_field(width, |field| write_floating_point(BinaryNumber::of(datum).ok()?, shape, field))
     }
 
     pub fn try_a_width(&mut self, datum: &Datum, width: i64) -> bool {
@@ -100,7 +100,7 @@ impl Channel {
     /// Ends an output statement.
     #[inline]
     pub fn try_finish(&mut self) -> Option<Result<()>> {
-        let Port::Stream(stream) = &self.port else { return None };
+        let DationPort::Stream(stream) = &self.port else { return None };
         if !self.is_forward_text() || self.layout.has_tfu || self.replaces || self.pending.is_empty() {
             return None;
         }

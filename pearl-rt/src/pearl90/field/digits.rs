@@ -16,7 +16,7 @@ pub(super) const POWERS_OF_TEN: [u64; 20] = {
 
 /// The magnitude is `mantissa` times two to the `exponent`.
 #[derive(Clone, Copy)]
-pub(in crate::pearl90) struct Number {
+pub(in crate::pearl90) struct BinaryNumber {
     pub is_negative: bool,
     mantissa: u64,
     exponent: i32,
@@ -31,7 +31,7 @@ pub(super) enum Digits {
     Long(Vec<u8>),
 }
 
-impl Number {
+impl BinaryNumber {
     pub const ZERO: Self = Self { is_negative: false, mantissa: 0, exponent: 0, truncates: false };
 
     #[inline(always)]
@@ -157,7 +157,7 @@ mod tests {
     proptest! {
         #[test]
         fn the_short_and_the_long_way_agree(mantissa: u64, truncates: bool, exponent in -140..70, power in -19..20_i64) {
-            let number = Number { is_negative: false, mantissa, exponent, truncates };
+            let number = BinaryNumber { is_negative: false, mantissa, exponent, truncates };
             if let Some(short) = number.scaled_in_128_bits(power) {
                 prop_assert_eq!(short.to_string().trim_start_matches('0').as_bytes().to_vec(), number.scaled_as_text(power));
             }

@@ -9,7 +9,7 @@ mod tests;
 mod time;
 
 pub(super) use self::bits::write_bits;
-pub(super) use self::digits::Number;
+pub(super) use self::digits::BinaryNumber;
 pub(super) use self::number::{read_everyday_number, write_fixed_point, write_floating_point, write_whole};
 pub(super) use self::time::{read_clock, write_clock, write_duration};
 use crate::base::Dialect;
@@ -150,12 +150,12 @@ impl Format {
                 return Err(self.unsound(SignalKind::FIXED_FORMAT));
             }
             (Format::F { decimals, scale, .. }, _) => {
-                let number = Number::of(datum)?;
+                let number = BinaryNumber::of(datum)?;
                 (write_fixed_point(number, decimals as usize, scale, field), SignalKind::FIXED_VALUE)
             }
             (Format::E { decimals, significant, exponent_digits, .. }, _) => {
                 let shape = [decimals as usize, significant as usize, exponent_digits as usize];
-                (write_floating_point(Number::of(datum)?, shape, field), SignalKind::EXP_VALUE)
+                (write_floating_point(BinaryNumber::of(datum)?, shape, field), SignalKind::EXP_VALUE)
             }
             (Format::T { decimals, .. }, Datum::Clock(clock)) => {
                 (write_clock(*clock, decimals as usize, field, manner), SignalKind::CLOCK_VALUE)

@@ -1,6 +1,6 @@
 //! The formats F and E.
 
-use super::digits::{Digits, Number, POWERS_OF_TEN};
+use super::digits::{BinaryNumber, Digits, POWERS_OF_TEN};
 use super::{Format, RightAligned, leading_digits, signed};
 use crate::signal::{Result, Signal, SignalKind};
 use crate::value::Datum;
@@ -14,7 +14,7 @@ pub(in crate::pearl90) fn write_whole(value: i64, field: &mut [u8]) -> Option<()
 
 #[inline(always)]
 pub(in crate::pearl90) fn write_fixed_point(
-    number: Number,
+    number: BinaryNumber,
     decimals: usize,
     scale: i64,
     field: &mut [u8],
@@ -25,7 +25,11 @@ pub(in crate::pearl90) fn write_fixed_point(
 }
 
 #[inline(always)]
-pub(in crate::pearl90) fn write_floating_point(number: Number, shape: [usize; 3], field: &mut [u8]) -> Option<()> {
+pub(in crate::pearl90) fn write_floating_point(
+    number: BinaryNumber,
+    shape: [usize; 3],
+    field: &mut [u8],
+) -> Option<()> {
     let [decimals, significant, exponent_digits] = shape;
     let mut exponent = number.decade().map_or(0, |decade| decade - (significant - decimals - 1) as i64);
     let mut digits = loop {
@@ -49,14 +53,14 @@ pub(in crate::pearl90) fn write_floating_point(number: Number, shape: [usize; 3]
 }
 
 /// The digits of a number as they were read, before and after its point, times ten to the `power`.
-struct Decimal<'a> {
+struct ReadDigits<'a> {
     is_negative: bool,
     digits: [&'a [u8]; 2],
     power: i64,
     has_point: bool,
 }
 
-impl<'a> Decimal<'a> {
+impl<'a> ReadDigits<'a> {
     /// Reads a sign, digits and a point, and gives back the rest.
     #[inline(always)]
     fn parse(text: &'a [u8]) -> Option<(Self, &'a [u8])> {
@@ -147,12 +151,12 @@ impl<'a> Decimal<'a> {
 
 /// `None` if the text is no such number.
 pub(super) fn read_fixed_point(text: &[u8], decimals: i64, scale: i64, like: &Datum) -> Result<Option<Datum<'static>>> {
-    Decimal::parse_scaled(text, decimals, scale).map(|number| number.to_datum(like)).transpose()
+    ReadDigits::parse_scaled(text, decimals, scale).map(|number| number.to_datum(like)).transpose()
 }
 
 /// `None` if the text is no such number.
 pub(super) fn read_floating_point(text: &[u8], like: &Datum) -> Result<Option<Datum<'static>>> {
-    Decimal::parse_with_exponent(text).map(|number| number.to_datum(like)).transpose()
+    ReadDigits::parse_with_exponent(text).map(|number| number.to_datum(like)).transpose()
 }
 
 /// A shorter way than [`Format::read`] for most numbers. `None` leaves the field to that.
@@ -160,9 +164,9 @@ pub(super) fn read_floating_point(text: &[u8], like: &Datum) -> Result<Option<Da
 pub(in crate::pearl90) fn read_everyday_number(field: &[u8], format: Format, like: &Datum) -> Option<Datum<'static>> {
     let text = field.trim_ascii();
     let number = match (format, like) {
-        (Format::F { decimals, scale, .. }, _) => Decimal::parse_scaled(text, decimals, scale),
-        (Format::List, Datum::Fixed { .. }) => Decimal::parse_scaled(text, 0, 0),
-        (Format::E { .. } | Format::List, _) => Decimal::parse_with_exponent(text),
+        (Format::F { decimals, scale, .. }, _) => ReadDigits::parse_scaled(text, decimals, scale),
+        (Format::List, Datum::Fixed { .. }) => ReadDigits::parse_scaled(text, 0, 0),
+        (Format::E { .. } | Format::List, _) => ReadDigits::parse_with_exponent(text),
         _ => None,
     };
     number?.to_everyday_datum(like)
@@ -177,7 +181,7 @@ mod tests {
     proptest! {
         #[test]
         fn the_short_and_the_long_way_read_the_same(text in "-?[0-9]{1,8}(\\.[0-9]{0,9})?", scale in -12..12_i64) {
-            let (mut number, _) = Decimal::parse(text.as_bytes()).unwrap();
+            let (mut number, _) = ReadDigits::parse(text.as_bytes()).unwrap();
             number.power += scale;
             let floats = [false, true].map(|single| Datum::Float { value: 0.0, single });
             for like in floats.iter().chain([&Datum::Fixed { value: 0, precision: 63 }]) {

@@ -1,6 +1,6 @@
 //! The fields that OpenPEARL writes and reads differently from the standard.
 
-use super::{Format, Number, signed, write_fixed_point, write_floating_point};
+use super::{BinaryNumber, Format, signed, write_fixed_point, write_floating_point};
 use crate::signal::{Result, SignalKind};
 use crate::value::Datum;
 
@@ -30,13 +30,14 @@ impl Format {
                 // The half is a single, which is often a little too small to carry a tie.
                 let half = f64::from((0.5 / 10_f64.powi(decimals as i32)) as f32);
                 let raised = Datum::Float { value: if value < 0.0 { value - half } else { value + half }, single };
-                let written = write_fixed_point(Number::of(&raised).ok()?.truncating(), decimals as usize, 0, field);
+                let written =
+                    write_fixed_point(BinaryNumber::of(&raised).ok()?.truncating(), decimals as usize, 0, field);
                 Some(written.ok_or_else(|| self.too_narrow(SignalKind::FIXED_VALUE, datum)))
             }
             (Format::E { decimals, significant, exponent_digits, .. }, &Datum::Float { value, .. })
                 if value.abs() < 1e100 || exponent_digits == 3 =>
             {
-                let number = if shows_zero(datum) { Number::ZERO } else { Number::of(datum).ok()? };
+                let number = if shows_zero(datum) { BinaryNumber::ZERO } else { BinaryNumber::of(datum).ok()? };
                 let shape = [decimals as usize, significant as usize, exponent_digits as usize];
                 write_floating_point(number, shape, field).map(Ok).or_else(|| unsound(SignalKind::EXP_FORMAT))
             }

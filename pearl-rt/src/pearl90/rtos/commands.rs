@@ -12,10 +12,10 @@ const LONGEST_TEXT: usize = 255;
 const PATIENCE: &str = "0.1 SEC";
 
 #[derive(Default)]
-struct Commands(Mutex<Vec<Command>>);
+struct Commands(Mutex<Vec<ShellCommand>>);
 
 #[derive(Default)]
-struct Command {
+struct ShellCommand {
     word: String,
     task: String,
     /// What followed the word.
@@ -24,17 +24,21 @@ struct Command {
     has_succeeded: Option<bool>,
 }
 
-fn with_command<T>(task: &str, work: impl FnOnce(&mut Command) -> T) -> Option<T> {
+fn with_command<T>(task: &str, work: impl FnOnce(&mut ShellCommand) -> T) -> Option<T> {
     lock(&instance::local::<Commands>().0).iter_mut().find(|command| command.task == task).map(work)
 }
 
-fn with_own_command<T: Default>(work: impl FnOnce(&mut Command) -> T) -> T {
+fn with_own_command<T: Default>(work: impl FnOnce(&mut ShellCommand) -> T) -> T {
     instance::task_name().and_then(|task| with_command(&task, work)).unwrap_or_default()
 }
 
 /// Makes the shell start `task` for the command `word`.
 pub fn declare_command(word: &str, task: &str) {
-    lock(&instance::local::<Commands>().0).push(Command { word: word.into(), task: task.into(), ..Command::default() });
+    lock(&instance::local::<Commands>().0).push(ShellCommand {
+        word: word.into(),
+        task: task.into(),
+        ..ShellCommand::default()
+    });
 }
 
 /// In the task of a command: the length of the text behind the command's word.

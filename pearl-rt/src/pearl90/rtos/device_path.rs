@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::base::lock;
 use crate::device::{Device, DeviceError, Direction, Existence, Medium, OpenRequest};
-use crate::pearl90::channel::{Bytes, Port, failure};
+use crate::pearl90::channel::{Bytes, DationPort, failure};
 use crate::signal::{Result, Signal, SignalKind};
 use crate::task::instance;
 
@@ -94,10 +94,10 @@ impl DevicePath {
 
     /// A file is opened both ways, if it lets itself be; `direction` counts for other devices.
     #[track_caller]
-    pub(super) fn open(&self, direction: Direction, existence: Existence) -> Result<Port> {
+    pub(super) fn open(&self, direction: Direction, existence: Existence) -> Result<DationPort> {
         match self.kind() {
-            Station::Shell if !self.is_bound() => return Ok(Port::Shell),
-            Station::Null if self.device.is_none() => return Ok(Port::Null),
+            Station::Shell if !self.is_bound() => return Ok(DationPort::Shell),
+            Station::Null if self.device.is_none() => return Ok(DationPort::Null),
             Station::Editor if self.is_in_memory() => return self.open_in_memory(existence),
             _ => {}
         }
@@ -112,16 +112,16 @@ impl DevicePath {
                 if existence == Existence::New { Err(error) } else { device.open(&read_only).map_err(|_| error) }
             }),
         };
-        opened.map(Port::Stream).map_err(failure(SignalKind::OPEN_FAILED))
+        opened.map(DationPort::Stream).map_err(failure(SignalKind::OPEN_FAILED))
     }
 
-    fn open_in_memory(&self, existence: Existence) -> Result<Port> {
+    fn open_in_memory(&self, existence: Existence) -> Result<DationPort> {
         let files = instance::local::<EditorFiles>();
         let mut files = lock(&files.0);
         match (files.contains_key(&self.file), existence) {
             (false, Existence::Old) => Err(self.missing()),
             (true, Existence::New) => Err(Signal::new(SignalKind::OPEN_FAILED, format!("{self} exists already"))),
-            _ => Ok(Port::memory(Arc::clone(files.entry(self.file.clone()).or_default()))),
+            _ => Ok(DationPort::memory(Arc::clone(files.entry(self.file.clone()).or_default()))),
         }
     }
 

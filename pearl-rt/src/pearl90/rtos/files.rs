@@ -4,10 +4,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::device_path::{DevicePath, Station};
 use crate::device::{Direction, Existence};
-use crate::pearl90::channel::{Access, Channel, Class, Flow, Port};
-use crate::pearl90::dation::{Dation, Kind, is_end_of_input};
+use crate::pearl90::channel::{Access, Channel, Class, DationPort, Flow};
+use crate::pearl90::dation::{Dation, DationKind, is_end_of_input};
 use crate::pearl90::field::Manner;
-use crate::pearl90::open::{Opened, Parameters, file_name, text_of};
+use crate::pearl90::open::{OpenedDation, Parameters, file_name, text_of};
 use crate::signal::{Result, Signal, SignalKind};
 use crate::task::instance;
 use crate::value::{Datum, Duration, Fixed, Sink, Source};
@@ -118,7 +118,9 @@ impl Dation {
         let mut held = self.hold();
         let flow = if self.direction() == Direction::In { Flow::In } else { Flow::Out };
         let mut result = if held.opened.is_some() { Ok(()) } else { self.open_for_use(&mut held.opened, flow) };
-        if let Some(Opened { channel, .. }) = held.opened.as_mut().filter(|opened| opened.channel.port.is_seekable()) {
+        if let Some(OpenedDation { channel, .. }) =
+            held.opened.as_mut().filter(|opened| opened.channel.port.is_seekable())
+        {
             channel.begin();
             result = action(channel);
         }
@@ -143,12 +145,12 @@ impl Dation {
     /// Input makes no file, nor does anything after OLD.
     #[cold]
     #[track_caller]
-    pub(in crate::pearl90) fn open_for_use(&self, opened: &mut Option<Opened>, flow: Flow) -> Result<()> {
+    pub(in crate::pearl90) fn open_for_use(&self, opened: &mut Option<OpenedDation>, flow: Flow) -> Result<()> {
         if Self::is_used_without_open() {
             let existence =
                 if flow == Flow::In || self.declaration().must_exist { Existence::Old } else { Existence::Any };
-            *opened = Some(Opened::new(self.channel(existence)?, Parameters::default()));
-        } else if self.declaration().kind == Kind::Missing {
+            *opened = Some(OpenedDation::new(self.channel(existence)?, Parameters::default()));
+        } else if self.declaration().kind == DationKind::Missing {
             *opened = Some(self.open_first(Parameters::default())?);
         }
         Ok(())
@@ -156,7 +158,7 @@ impl Dation {
 
     /// OPEN. Without OLD, NEW or ANY it only rebinds, and the first use decides whether a file is made.
     #[track_caller]
-    pub(in crate::pearl90) fn reopen(&self, opened: &mut Option<Opened>, parameters: Parameters) -> Result<()> {
+    pub(in crate::pearl90) fn reopen(&self, opened: &mut Option<OpenedDation>, parameters: Parameters) -> Result<()> {
         let place = parameters.name.as_ref().map(|name| self.place().renamed(name));
         // A port has no position to reset, and closing it would drop the peer of a link.
         let stays = place.as_ref().is_none_or(|place| place.to_string() == self.place().to_string());
@@ -169,14 +171,14 @@ impl Dation {
             declaration.must_exist = parameters.existence == Some(Existence::Old);
         });
         if let Some(existence) = parameters.existence.or(parameters.deletes.map(|_| Existence::Any)) {
-            *opened = Some(Opened::new(self.channel(existence)?, parameters));
+            *opened = Some(OpenedDation::new(self.channel(existence)?, parameters));
         }
         closed
     }
 
     /// CLOSE. The dation keeps its path.
-    pub(in crate::pearl90) fn release(&self, opened: Option<Opened>, deletes: Option<bool>) -> Result<()> {
-        let deletes = deletes.unwrap_or_else(|| opened.as_ref().is_some_and(Opened::is_temporary));
+    pub(in crate::pearl90) fn release(&self, opened: Option<OpenedDation>, deletes: Option<bool>) -> Result<()> {
+        let deletes = deletes.unwrap_or_else(|| opened.as_ref().is_some_and(OpenedDation::is_temporary));
         opened.map_or(Ok(()), |opened| opened.channel.port.sync())?;
         if deletes && !self.place().file.is_empty() { self.place().remove() } else { Ok(()) }
     }
@@ -186,7 +188,7 @@ impl Dation {
         self.require_definition().unwrap_or_else(|signal| signal.raise());
         let (place, layout) = (self.place(), self.declaration().layout);
         let port = match layout.class {
-            Class::Basic => Port::Register { device: place.device()?, is_sample: false },
+            Class::Basic => DationPort::Register { device: place.device()?, is_sample: false },
             _ => place.open(self.direction(), existence)?,
         };
         let is_file = port.is_seekable() && !matches!(place.kind(), Station::Port { .. } | Station::Shell);

@@ -14,9 +14,9 @@ const COLOURS: [&str; 8] = ["black", "white", "red", "lime", "blue", "yellow", "
 /// The colour of each pixel that is not 0, by row and column.
 type Pixels = BTreeMap<(i64, i64), i64>;
 
-struct Screen(Arc<Mutex<Pixels>>);
+struct PixelScreen(Arc<Mutex<Pixels>>);
 
-impl Default for Screen {
+impl Default for PixelScreen {
     fn default() -> Self {
         let pixels = Arc::<Mutex<Pixels>>::default();
         let last = Arc::clone(&pixels);
@@ -48,7 +48,7 @@ pub fn setpix(x: Fixed<15>, y: Fixed<15>, colour: Fixed<15>) {
 
 /// `GETPIX`
 pub fn getpix(x: Fixed<15>, y: Fixed<15>, colour: impl Sink) {
-    let value = lock(&instance::local::<Screen>().0).get(&(y.get(), x.get())).copied().unwrap_or(0);
+    let value = lock(&instance::local::<PixelScreen>().0).get(&(y.get(), x.get())).copied().unwrap_or(0);
     colour.update(&mut |_| Some(Datum::Fixed { value, precision: 15 })).unwrap_or_else(|signal| signal.raise());
 }
 
@@ -56,7 +56,7 @@ pub fn getpix(x: Fixed<15>, y: Fixed<15>, colour: impl Sink) {
 pub fn line(from_x: Fixed<15>, from_y: Fixed<15>, to_x: Fixed<15>, to_y: Fixed<15>, colour: Fixed<15>) {
     let (across, down) = (to_x.get() - from_x.get(), to_y.get() - from_y.get());
     let steps = across.abs().max(down.abs());
-    let screen = instance::local::<Screen>();
+    let screen = instance::local::<PixelScreen>();
     let mut pixels = lock(&screen.0);
     for step in 0..=steps {
         let part = |distance: i64| (2 * distance * step + steps).div_euclid(2 * steps.max(1));

@@ -8,7 +8,7 @@ use super::strings::matches;
 use crate::base::lock;
 use crate::device::{self, Device, Direction, Existence, Medium};
 use crate::operator;
-use crate::pearl90::channel::Port;
+use crate::pearl90::channel::DationPort;
 use crate::pearl90::field::read_clock;
 use crate::task::instance;
 
@@ -228,7 +228,7 @@ fn append(place: &DevicePath, lines: &[String]) -> Done {
     write(&mut port, lines.iter().flat_map(|line| [line, newline]).collect::<String>().as_bytes())
 }
 
-fn write(port: &mut Port, bytes: &[u8]) -> Done {
+fn write(port: &mut DationPort, bytes: &[u8]) -> Done {
     port.write(bytes)?;
     Ok(port.sync()?)
 }

@@ -1,6 +1,6 @@
 //! Format lists that are paired with their items at run time.
 
-use crate::pearl90::channel::Move;
+use crate::pearl90::channel::Positioning;
 use crate::pearl90::field::Format;
 use crate::signal::{Result, Signal, SignalKind};
 use crate::storage::Storage;
@@ -10,14 +10,14 @@ use crate::storage::Storage;
 /// A format or position has its PEARL name, with a suffix for each further parameter: `f(5)` is `F(5)`, `f_point(7, 2)`
 /// is `F(7,2)`, and `pos_line(3, 1)` is `POS(3,1)`.
 #[derive(Clone, Copy)]
-pub struct By<'a>(pub(super) Entry<'a>);
+pub struct By<'a>(pub(super) ListEntry<'a>);
 
 #[derive(Clone, Copy)]
-pub(super) enum Entry<'a> {
+pub(super) enum ListEntry<'a> {
     Field(Format),
     /// `S` on input.
     CountedText(&'a dyn Storage),
-    Move(Move),
+    Move(Positioning),
     Rst(&'a dyn Storage),
     Sop(usize, &'a dyn Storage),
     Count(&'a dyn Storage),
@@ -27,30 +27,30 @@ pub(super) enum Entry<'a> {
 
 impl<'a> By<'a> {
     /// Marks where a list that is used up starts again, if not at its beginning.
-    pub const RESTART: Self = Self(Entry::Restart);
+    pub const RESTART: Self = Self(ListEntry::Restart);
 
     pub fn repeat(factor: impl Into<i64>, list: &'a [By<'a>]) -> Self {
-        Self(Entry::Repeat(factor.into(), list))
+        Self(ListEntry::Repeat(factor.into(), list))
     }
 
     pub fn rst(status: &'a impl Storage) -> Self {
-        Self(Entry::Rst(status))
+        Self(ListEntry::Rst(status))
     }
 
     /// `S` on input: as `A`, and stores the number of characters read.
     pub fn s(length: &'a impl Storage) -> Self {
-        Self(Entry::CountedText(length))
+        Self(ListEntry::CountedText(length))
     }
 
     /// `S` in a CONVERT: stores the number of characters so far.
     pub fn count(count: &'a impl Storage) -> Self {
-        Self(Entry::Count(count))
+        Self(ListEntry::Count(count))
     }
 }
 
 /// How far a statement has got in its list.
 #[derive(Default)]
-pub(super) struct Cursor<'a> {
+pub(super) struct ListCursor<'a> {
     whole: &'a [By<'a>],
     rest: &'a [By<'a>],
     /// The repetitions under way, the innermost last.
@@ -65,7 +65,7 @@ struct Group<'a> {
     after: &'a [By<'a>],
 }
 
-impl<'a> Cursor<'a> {
+impl<'a> ListCursor<'a> {
     pub fn new(list: &'a [By<'a>], is_openpearl: bool) -> Self {
         Self { whole: list, rest: list, groups: Vec::new(), is_openpearl }
     }
@@ -86,7 +86,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The next format, position or variable. `None` is the end of the list.
-    pub fn next(&mut self) -> Result<Option<Entry<'a>>> {
+    pub fn next(&mut self) -> Result<Option<ListEntry<'a>>> {
         loop {
             let Some((By(entry), after)) = self.rest.split_first() else {
                 let Some(group) = self.groups.last_mut() else { return Ok(None) };
@@ -97,16 +97,16 @@ impl<'a> Cursor<'a> {
             };
             self.rest = after;
             match *entry {
-                Entry::Repeat(0, _) if !self.is_openpearl => {}
-                Entry::Repeat(factor @ 0.., list) => {
+                ListEntry::Repeat(0, _) if !self.is_openpearl => {}
+                ListEntry::Repeat(factor @ 0.., list) => {
                     self.groups.push(Group { list, rounds_left: factor.max(1), after });
                     self.rest = list;
                 }
-                Entry::Repeat(factor, _) => {
+                ListEntry::Repeat(factor, _) => {
                     let cause = format!("a format cannot be repeated {factor} times");
                     return Err(Signal::new(SignalKind::DATION_FORMAT_REPETITION_VALUE, cause));
                 }
-                Entry::Restart => self.whole = after,
+                ListEntry::Restart => self.whole = after,
                 entry => return Ok(Some(entry)),
             }
         }

@@ -1,8 +1,8 @@
 //! The formats and positions, each as a method of both kinds of statement and as an entry of a list.
 
-use super::by::{By, Entry};
+use super::by::{By, ListEntry};
 use super::{Reading, Writing};
-use crate::pearl90::channel::Move;
+use crate::pearl90::channel::Positioning;
 use crate::pearl90::field::Format;
 use crate::pearl90::grid::{COLUMN, LINE, PAGE};
 use crate::storage::Storage;
@@ -33,7 +33,7 @@ macro_rules! formats {
             #[doc = concat!("`", $pearl, "`")]
             pub fn $name($($count: impl Into<i64>),*) -> Self {
                 $(let $count: i64 = $count.into();)*
-                Self(Entry::Field($format))
+                Self(ListEntry::Field($format))
             }
         )*}
     };
@@ -81,7 +81,7 @@ macro_rules! positions {
             #[doc = concat!("`", $pearl, "`")]
             pub fn $name($($count: impl Into<i64>),*) -> Self {
                 $(let $count: i64 = $count.into();)*
-                Self(Entry::Move($step))
+                Self(ListEntry::Move($step))
             }
         )*}
     };
@@ -113,18 +113,18 @@ macro_rules! positions {
 }
 
 positions! {
-    "X(n)" x(count) = Move::By([0, 0, count]);
-    "SKIP(n)" skip(count) = Move::StartOf(LINE, count);
-    "PAGE(n)" page(count) = Move::StartOf(PAGE, count);
-    "ADV(c)" adv(columns) = Move::By([0, 0, columns]);
-    "ADV(l,c)" adv_line(lines, columns) = Move::By([0, lines, columns]);
-    "ADV(p,l,c)" adv_page(pages, lines, columns) = Move::By([pages, lines, columns]);
-    "COL(c)" col(column) = Move::To([None, None, Some(column)]);
-    "LINE(l)" line(line) = Move::To([None, Some(line), Some(1)]);
-    "POS(c)" pos(column) = Move::To([None, None, Some(column)]);
-    "POS(l,c)" pos_line(line, column) = Move::To([None, Some(line), Some(column)]);
-    "POS(p,l,c)" pos_page(page, line, column) = Move::To([Some(page), Some(line), Some(column)]);
-    "EOF" eof() = Move::End;
+    "X(n)" x(count) = Positioning::By([0, 0, count]);
+    "SKIP(n)" skip(count) = Positioning::StartOf(LINE, count);
+    "PAGE(n)" page(count) = Positioning::StartOf(PAGE, count);
+    "ADV(c)" adv(columns) = Positioning::By([0, 0, columns]);
+    "ADV(l,c)" adv_line(lines, columns) = Positioning::By([0, lines, columns]);
+    "ADV(p,l,c)" adv_page(pages, lines, columns) = Positioning::By([pages, lines, columns]);
+    "COL(c)" col(column) = Positioning::To([None, None, Some(column)]);
+    "LINE(l)" line(line) = Positioning::To([None, Some(line), Some(1)]);
+    "POS(c)" pos(column) = Positioning::To([None, None, Some(column)]);
+    "POS(l,c)" pos_line(line, column) = Positioning::To([None, Some(line), Some(column)]);
+    "POS(p,l,c)" pos_page(page, line, column) = Positioning::To([Some(page), Some(line), Some(column)]);
+    "EOF" eof() = Positioning::End;
 }
 
 macro_rules! coordinates {
@@ -135,7 +135,7 @@ macro_rules! coordinates {
         impl<'a> By<'a> {$(
             #[doc = concat!("`SOP`: stores the ", $what, ".")]
             pub fn $name(target: &'a impl Storage) -> Self {
-                Self(Entry::Sop($dimension, target))
+                Self(ListEntry::Sop($dimension, target))
             }
         )*}
     };

@@ -8,8 +8,8 @@ mod transfer;
 use std::panic::Location;
 
 pub use self::by::By;
-pub(super) use self::outcome::{Outcome, Status};
-use self::transfer::{Data, Transfer};
+pub(super) use self::outcome::{StatementOutcome, Status};
+use self::transfer::{Data, DationTransfer};
 use super::channel::{Channel, Flow};
 use super::dation::Dation;
 use super::field::Format;
@@ -18,55 +18,55 @@ use crate::signal::Result;
 use crate::value::{Datum, Sink, Source};
 
 /// An output statement. Its methods are the formats and positions of PEARL; see [`By`] for their names.
-pub struct Writing<'dation, 'list>(Transfer<'dation, 'list>);
+pub struct Writing<'dation, 'list>(DationTransfer<'dation, 'list>);
 
 /// An input statement. Its methods are the formats and positions of PEARL; see [`By`] for their names.
-pub struct Reading<'dation, 'list>(Transfer<'dation, 'list>);
+pub struct Reading<'dation, 'list>(DationTransfer<'dation, 'list>);
 
 impl Dation {
     #[inline]
     #[track_caller]
     pub fn put<'list>(&self) -> Writing<'_, 'list> {
-        Writing(Transfer::on(self, Flow::Out, Data::Text))
+        Writing(DationTransfer::on(self, Flow::Out, Data::Text))
     }
 
     #[track_caller]
     pub fn get<'list>(&self) -> Reading<'_, 'list> {
-        Reading(Transfer::on(self, Flow::In, Data::Text))
+        Reading(DationTransfer::on(self, Flow::In, Data::Text))
     }
 
     #[track_caller]
     pub fn write<'list>(&self) -> Writing<'_, 'list> {
-        Writing(Transfer::on(self, Flow::Out, Data::Binary))
+        Writing(DationTransfer::on(self, Flow::Out, Data::Binary))
     }
 
     #[track_caller]
     pub fn read<'list>(&self) -> Reading<'_, 'list> {
-        Reading(Transfer::on(self, Flow::In, Data::Binary))
+        Reading(DationTransfer::on(self, Flow::In, Data::Binary))
     }
 
     #[track_caller]
     pub fn send<'list>(&self) -> Writing<'_, 'list> {
         self.system().0.device.hurry();
-        Writing(Transfer::on(self, Flow::Out, Data::Process))
+        Writing(DationTransfer::on(self, Flow::Out, Data::Process))
     }
 
     #[track_caller]
     pub fn take<'list>(&self) -> Reading<'_, 'list> {
         self.system().0.device.hurry();
-        Reading(Transfer::on(self, Flow::In, Data::Process))
+        Reading(DationTransfer::on(self, Flow::In, Data::Process))
     }
 }
 
 /// `CONVERT ... TO` a string of this length. [`Writing::store_in`] names the string.
 pub fn convert_to<'list>(length: impl Into<i64>) -> Writing<'static, 'list> {
     let blanks = vec![b' '; length.into().try_into().unwrap_or(0)];
-    Writing(Transfer::over(Channel::over_string(blanks), Flow::Out))
+    Writing(DationTransfer::over(Channel::over_string(blanks), Flow::Out))
 }
 
 /// `CONVERT ... FROM` a string.
 pub fn convert_from<'list>(text: impl Source) -> Reading<'static, 'list> {
-    Reading(Transfer::over(Channel::over_string(text_of(&text)), Flow::In))
+    Reading(DationTransfer::over(Channel::over_string(text_of(&text)), Flow::In))
 }
 
 impl Writing<'_, '_> {

@@ -11,7 +11,7 @@ use crate::value::{Datum, Sink};
 /// The variable of RST.
 pub(in crate::pearl90) type Status<'a> = Option<&'a dyn Storage>;
 
-pub(in crate::pearl90) struct Outcome<'a> {
+pub(in crate::pearl90) struct StatementOutcome<'a> {
     pub(super) failure: Option<Signal>,
     pub(super) status: Status<'a>,
 }
@@ -21,15 +21,15 @@ pub(super) fn whole_number(value: i64) -> Option<Datum<'static>> {
 }
 
 /// Lets a variable of any type stand in a list.
-pub(super) struct Variable<'a>(pub &'a dyn Storage);
+pub(super) struct AnyVariable<'a>(pub &'a dyn Storage);
 
-impl Sink for Variable<'_> {
+impl Sink for AnyVariable<'_> {
     fn update(self, next: &mut impl FnMut(Datum) -> Option<Datum<'static>>) -> Result<()> {
         self.0.write(next)
     }
 }
 
-impl<'a> Outcome<'a> {
+impl<'a> StatementOutcome<'a> {
     /// Of a statement whose RST covers all of it.
     pub fn of(result: Result<()>, status: Status<'a>) -> Self {
         let cleared = status.map_or(Ok(()), |status| status.write(&mut |_| whole_number(0)));

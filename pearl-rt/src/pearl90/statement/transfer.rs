@@ -1,9 +1,9 @@
 //! One statement under way: the dation that it holds, its place in the format list, and its first failure.
 
-use super::by::{By, Cursor, Entry};
-use super::outcome::{Outcome, Status, Variable, whole_number};
+use super::by::{By, ListCursor, ListEntry};
+use super::outcome::{AnyVariable, StatementOutcome, Status, whole_number};
 use crate::base::lock;
-use crate::pearl90::channel::{Channel, Flow, Move, Port};
+use crate::pearl90::channel::{Channel, DationPort, Flow, Positioning};
 use crate::pearl90::dation::{Dation, Held};
 use crate::pearl90::field::{Format, Manner};
 use crate::pearl90::grid::{COLUMN, LINE};
@@ -20,7 +20,7 @@ pub(super) enum Data {
     Process,
 }
 
-enum Session<'a> {
+enum ChannelUse<'a> {
     Held(Held<'a>),
     /// A CONVERT, or input that leaves the dation free while it waits.
     Apart {
@@ -30,12 +30,12 @@ enum Session<'a> {
     Over,
 }
 
-pub(super) struct Transfer<'dation, 'list> {
+pub(super) struct DationTransfer<'dation, 'list> {
     dation: Option<&'dation Dation>,
-    session: Session<'dation>,
+    session: ChannelUse<'dation>,
     flow: Flow,
     data: Data,
-    cursor: Cursor<'list>,
+    cursor: ListCursor<'list>,
     status: Status<'list>,
     failure: Option<Signal>,
     is_stopped: bool,
@@ -43,27 +43,27 @@ pub(super) struct Transfer<'dation, 'list> {
     bytes_moved: usize,
 }
 
-impl Session<'_> {
+impl ChannelUse<'_> {
     #[inline]
     fn channel(&mut self) -> Option<&mut Channel> {
         match self {
-            Session::Held(held) => held.opened.as_mut().map(|opened| &mut opened.channel),
-            Session::Apart { channel, .. } => Some(channel),
-            Session::Over => None,
+            ChannelUse::Held(held) => held.opened.as_mut().map(|opened| &mut opened.channel),
+            ChannelUse::Apart { channel, .. } => Some(channel),
+            ChannelUse::Over => None,
         }
     }
 }
 
-impl<'dation, 'list> Transfer<'dation, 'list> {
+impl<'dation, 'list> DationTransfer<'dation, 'list> {
     #[inline]
     #[track_caller]
     pub fn on(dation: &'dation Dation, flow: Flow, data: Data) -> Self {
         let mut held = dation.hold();
         if let (Some(opened), Flow::Out, Data::Text) = (held.opened.as_mut(), flow, data) {
             opened.channel.begin();
-            return Self::new(Some(dation), Session::Held(held), flow, data);
+            return Self::new(Some(dation), ChannelUse::Held(held), flow, data);
         }
-        let mut transfer = Self::new(Some(dation), Session::Held(held), flow, data);
+        let mut transfer = Self::new(Some(dation), ChannelUse::Held(held), flow, data);
         transfer.prepare(dation);
         transfer
     }
@@ -71,7 +71,7 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
     #[inline(never)]
     #[track_caller]
     fn prepare(&mut self, dation: &'dation Dation) {
-        let Session::Held(held) = &mut self.session else { return };
+        let ChannelUse::Held(held) = &mut self.session else { return };
         let opened = if held.opened.is_some() { Ok(()) } else { dation.open_for_use(&mut held.opened, self.flow) };
         match self.session.channel() {
             Some(channel) => {
@@ -90,17 +90,17 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
     }
 
     pub fn over(channel: Channel, flow: Flow) -> Self {
-        Self::new(None, Session::Apart { channel: Box::new(channel), turn: None }, flow, Data::Text)
+        Self::new(None, ChannelUse::Apart { channel: Box::new(channel), turn: None }, flow, Data::Text)
     }
 
     #[inline]
-    fn new(dation: Option<&'dation Dation>, session: Session<'dation>, flow: Flow, data: Data) -> Self {
+    fn new(dation: Option<&'dation Dation>, session: ChannelUse<'dation>, flow: Flow, data: Data) -> Self {
         Self {
             dation,
             session,
             flow,
             data,
-            cursor: Cursor::default(),
+            cursor: ListCursor::default(),
             status: None,
             failure: None,
             is_stopped: false,
@@ -115,8 +115,9 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
         let is_port = channel.manner == Manner::RtosUh && !channel.port.is_seekable();
         if is_port || channel.console.is_some() {
             let channel = Box::new(channel.clone());
-            self.session = Session::Over;
-            self.session = Session::Apart { channel, turn: is_port.then(|| dation.0.input_turn.lock(dation.name())) };
+            self.session = ChannelUse::Over;
+            self.session =
+                ChannelUse::Apart { channel, turn: is_port.then(|| dation.0.input_turn.lock(dation.name())) };
         }
     }
 
@@ -150,10 +151,12 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
     }
 
     #[inline(always)]
-    pub fn make(&mut self, step: Move) {
+    pub fn make(&mut self, step: Positioning) {
         let is_done = match (self.flow, step) {
-            (Flow::Out, Move::StartOf(LINE, 1)) => self.running_channel().is_some_and(Channel::try_skip),
-            (Flow::Out, Move::By([0, 0, count])) => self.running_channel().is_some_and(|channel| channel.try_x(count)),
+            (Flow::Out, Positioning::StartOf(LINE, 1)) => self.running_channel().is_some_and(Channel::try_skip),
+            (Flow::Out, Positioning::By([0, 0, count])) => {
+                self.running_channel().is_some_and(|channel| channel.try_x(count))
+            }
             _ => false,
         };
         if !is_done {
@@ -161,7 +164,7 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
         }
     }
 
-    fn make_any(&mut self, step: Move) {
+    fn make_any(&mut self, step: Positioning) {
         let flow = self.flow;
         self.step(|channel| channel.make(step, flow));
     }
@@ -235,7 +238,7 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
     }
 
     pub fn follow(&mut self, list: &'list [By<'list>]) {
-        self.cursor = Cursor::new(list, Manner::current() == Manner::OpenPearl);
+        self.cursor = ListCursor::new(list, Manner::current() == Manner::OpenPearl);
         if self.data != Data::Text {
             self.run_to_format();
         }
@@ -245,13 +248,15 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
     fn run_to_format(&mut self) -> Option<(Format, Option<&'list dyn Storage>)> {
         while !self.is_stopped {
             match self.cursor.next().map_err(|signal| self.fail(signal)).ok()?? {
-                Entry::Field(format) => return Some((format, None)),
-                Entry::CountedText(length) => return Some((Format::A { width: None }, Some(length))),
-                Entry::Move(step) => self.make(step),
-                Entry::Rst(status) => self.report_to(status),
-                Entry::Sop(axis, target) => self.report(Variable(target), |channel| channel.position()[axis] + 1),
-                Entry::Count(target) => self.report(Variable(target), |channel| channel.position()[COLUMN]),
-                Entry::Repeat(..) | Entry::Restart => {}
+                ListEntry::Field(format) => return Some((format, None)),
+                ListEntry::CountedText(length) => return Some((Format::A { width: None }, Some(length))),
+                ListEntry::Move(step) => self.make(step),
+                ListEntry::Rst(status) => self.report_to(status),
+                ListEntry::Sop(axis, target) => {
+                    self.report(AnyVariable(target), |channel| channel.position()[axis] + 1)
+                }
+                ListEntry::Count(target) => self.report(AnyVariable(target), |channel| channel.position()[COLUMN]),
+                ListEntry::Repeat(..) | ListEntry::Restart => {}
             }
         }
         None
@@ -295,7 +300,7 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
                 let (format, length) = self.next_format()?;
                 let value = self.read_field(like, format);
                 if let Some(length) = length {
-                    self.report(Variable(length), |channel| channel.field_length() as i64);
+                    self.report(AnyVariable(length), |channel| channel.field_length() as i64);
                 }
                 value
             }
@@ -332,24 +337,24 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
     /// The string of a CONVERT, after the positions that follow the last item.
     pub fn converted_text(&mut self) -> Option<Vec<u8>> {
         self.run_last_positions();
-        self.cursor = Cursor::default();
+        self.cursor = ListCursor::default();
         let channel = self.session.channel()?;
         channel.finish(Flow::Out).ok()?;
-        let Port::Memory { bytes, .. } = &channel.port else { return None };
+        let DationPort::Memory { bytes, .. } = &channel.port else { return None };
         Some(std::mem::take(&mut lock(bytes)))
     }
 
     /// Ends the statement and frees the dation.
-    pub fn conclude(&mut self) -> Outcome<'list> {
-        if let (Session::Held(held), Flow::Out, false) = (&mut self.session, self.flow, self.cursor.has_list())
+    pub fn conclude(&mut self) -> StatementOutcome<'list> {
+        if let (ChannelUse::Held(held), Flow::Out, false) = (&mut self.session, self.flow, self.cursor.has_list())
             && let Some(finished) = held.opened.as_mut().and_then(|opened| opened.channel.try_finish())
         {
             self.note(finished);
-            self.session = Session::Over;
+            self.session = ChannelUse::Over;
         } else {
             self.conclude_any();
         }
-        Outcome { failure: self.failure.take(), status: self.status }
+        StatementOutcome { failure: self.failure.take(), status: self.status }
     }
 
     #[inline(never)]
@@ -360,12 +365,12 @@ impl<'dation, 'list> Transfer<'dation, 'list> {
         let mut commands = None;
         if let Some(channel) = self.session.channel() {
             let finished = channel.finish(self.flow);
-            commands = matches!(channel.port, Port::Shell).then(|| channel.take_commands());
+            commands = matches!(channel.port, DationPort::Shell).then(|| channel.take_commands());
             self.note(finished);
         }
         let has_awaited_port =
-            matches!(&self.session, Session::Apart { channel, turn: Some(_) } if !channel.never_waits);
-        self.session = Session::Over;
+            matches!(&self.session, ChannelUse::Apart { channel, turn: Some(_) } if !channel.never_waits);
+        self.session = ChannelUse::Over;
         if let Some(dation) = self.dation.filter(|_| has_awaited_port) {
             dation.rest_if_exhausted(self.failure.as_ref());
         }

@@ -1,9 +1,9 @@
 //! The text of a cell as a value of its channel, and back.
 
-use super::channel::{Channel, Target};
+use super::channel::{ReplayChannel, Target};
 use super::mapping::Conversion;
 use super::names::folded;
-use super::table::{Number, SECOND, Way, clock};
+use super::table::{SECOND, TableNumber, Way, clock};
 use crate::base::Dialect;
 use crate::constant::{self, excerpt};
 use crate::task::Instance;
@@ -25,7 +25,7 @@ const NO: [&str; 6] = ["false", "off", "no", "falsch", "aus", "nein"];
 /// Reads the cells of one column.
 pub(super) struct CellReader<'a> {
     pub instance: &'a Instance,
-    pub channel: &'a Channel,
+    pub channel: &'a ReplayChannel,
     pub conversion: &'a Conversion,
     pub decimal: Option<Way>,
     pub is_expected: bool,
@@ -53,7 +53,8 @@ impl CellReader<'_> {
             Target::Device(_) if text.starts_with(WROTE) => Ok(Vec::new()),
             Target::Device(device) => split_constants(text, THEN).map(|it| self.untyped(it, device.width())).collect(),
             Target::Interrupt(_) => {
-                let count = self.number(text)?.and_then(Number::whole).filter(|it| (0..=MOST_OCCURRENCES).contains(it));
+                let count =
+                    self.number(text)?.and_then(TableNumber::whole).filter(|it| (0..=MOST_OCCURRENCES).contains(it));
                 let count = count.ok_or_else(|| is_not(text, "1 for an occurrence, nor 0 for none"))?;
                 Ok(vec![whole(1); count as usize])
             }
@@ -113,21 +114,21 @@ impl CellReader<'_> {
     }
 
     /// In the program's units.
-    fn number(&self, text: &str) -> Result<Option<Number>, String> {
+    fn number(&self, text: &str) -> Result<Option<TableNumber>, String> {
         let is_among = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
-        let Some(number) = Number::read(text, self.decimal)? else {
-            return Ok((is_among(&YES) || is_among(&NO)).then(|| Number::Whole(is_among(&YES).into())));
+        let Some(number) = TableNumber::read(text, self.decimal)? else {
+            return Ok((is_among(&YES) || is_among(&NO)).then(|| TableNumber::Whole(is_among(&YES).into())));
         };
         Ok(Some(match (self.conversion.scale, self.conversion.offset) {
             (None, None) => number,
-            (scale, offset) => Number::Real(number.real() * scale.unwrap_or(1.0) + offset.unwrap_or(0.0)),
+            (scale, offset) => TableNumber::Real(number.real() * scale.unwrap_or(1.0) + offset.unwrap_or(0.0)),
         }))
     }
 
     /// What was scaled is rounded, as a converter would. A fraction in the cell itself is kept, and so refused or compared.
-    fn rounded(&self, number: Number) -> Number {
+    fn rounded(&self, number: TableNumber) -> TableNumber {
         let is_scaled = self.conversion.scale.is_some() || self.conversion.offset.is_some();
-        if is_scaled { Number::Real(number.real().round()) } else { number }
+        if is_scaled { TableNumber::Real(number.real().round()) } else { number }
     }
 }
 
@@ -149,7 +150,7 @@ fn whole(value: i64) -> Datum<'static> {
     Datum::Fixed { value, precision: 63 }
 }
 
-fn as_datum(number: Number) -> Datum<'static> {
+fn as_datum(number: TableNumber) -> Datum<'static> {
     let exact = number.whole().and_then(|value| i64::try_from(value).ok());
     exact.map_or(Datum::Float { value: number.real(), single: false }, whole)
 }

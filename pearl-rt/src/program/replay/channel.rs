@@ -5,17 +5,17 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use super::names::{Catalogue, Kind, split_selection};
+use super::names::{Catalogue, NameKind, split_selection};
 use crate::base::{CallSite, lock};
 use crate::device::{self, Device, Medium, Traffic};
-use crate::operator::Part;
+use crate::operator::VariablePart;
 use crate::signal::catch;
 use crate::storage::watch::{self, Watch};
 use crate::task::machine::{InterruptId, Time};
 use crate::task::{Instance, context, instance};
 use crate::value::Datum;
 
-pub(super) struct Channel {
+pub(super) struct ReplayChannel {
     /// As the program declares it.
     pub name: String,
     pub target: Target,
@@ -25,7 +25,7 @@ pub(super) struct Channel {
 
 pub(super) enum Target {
     /// With a value of its type.
-    Variable(Part, Datum<'static>),
+    Variable(VariablePart, Datum<'static>),
     Device(Device),
     Interrupt(Vec<InterruptId>),
 }
@@ -47,7 +47,7 @@ struct TrailState {
     /// The time of the last read, and the number of reads at that time.
     reads: Option<(Time, usize)>,
     /// Kept only for the recorder.
-    arrivals: Option<Vec<Arrival>>,
+    arrivals: Option<Vec<OutsideValue>>,
 }
 
 #[derive(Clone)]
@@ -59,7 +59,7 @@ pub(super) struct Write {
 }
 
 /// A value that came from outside the program.
-pub(super) struct Arrival {
+pub(super) struct OutsideValue {
     pub time: Time,
     pub value: Datum<'static>,
     /// If a task has read it from a device.
@@ -73,7 +73,7 @@ pub(super) struct Read {
     pub earlier: usize,
 }
 
-impl Channel {
+impl ReplayChannel {
     pub fn value(&self, instance: &Instance) -> Option<Datum<'static>> {
         match &self.target {
             Target::Variable(part, _) => part.values(instance).pop(),
@@ -127,7 +127,7 @@ impl Channel {
     }
 
     /// Those since the last call. None are kept before the first.
-    pub fn take_arrivals(&self) -> Vec<Arrival> {
+    pub fn take_arrivals(&self) -> Vec<OutsideValue> {
         std::mem::take(lock(&self.trail.state).arrivals.get_or_insert_default())
     }
 }
@@ -142,11 +142,11 @@ impl Trail {
         is_from_outside
     }
 
-    fn note_store(&self, part: &Part, site: CallSite) {
+    fn note_store(&self, part: &VariablePart, site: CallSite) {
         let state = &mut *lock(&self.state);
         if let (true, Some(arrivals)) = (self.note_write(state, Some(site)), &mut state.arrivals) {
             let value = context::instance(|instance| part.values(instance).pop()).flatten();
-            arrivals.extend(value.map(|value| Arrival { time: now(), value, read: None }));
+            arrivals.extend(value.map(|value| OutsideValue { time: now(), value, read: None }));
         }
     }
 
@@ -178,7 +178,7 @@ impl Trail {
             }
         };
         if let Some(arrivals) = &mut state.arrivals {
-            arrivals.push(Arrival { time, value, read });
+            arrivals.push(OutsideValue { time, value, read });
         }
     }
 }
@@ -191,7 +191,7 @@ fn now() -> Time {
 pub(super) struct Channels {
     pub catalogue: Catalogue,
     /// By the variable's name and the position of the value in it, or by the name of a device or interrupt.
-    made: HashMap<(String, usize), Arc<Channel>>,
+    made: HashMap<(String, usize), Arc<ReplayChannel>>,
     /// Where each simple value of a variable lies.
     addresses: HashMap<String, Vec<Range<usize>>>,
 }
@@ -202,10 +202,10 @@ impl Channels {
     }
 
     pub fn holds_one_value(instance: &Instance, variable: &str) -> bool {
-        Part::find(instance, variable).is_ok_and(|part| part.positions().len() == 1)
+        VariablePart::find(instance, variable).is_ok_and(|part| part.positions().len() == 1)
     }
 
-    pub fn one(&mut self, instance: &Instance, text: &str) -> Result<Arc<Channel>, String> {
+    pub fn one(&mut self, instance: &Instance, text: &str) -> Result<Arc<ReplayChannel>, String> {
         match &self.all(instance, text)?[..] {
             [only] => Ok(only.clone()),
             all => Err(format!("{text} holds {} values; name one of them, such as {}", all.len(), all[0].name)),
@@ -213,16 +213,16 @@ impl Channels {
     }
 
     /// One for each simple value, and at least one.
-    pub fn all(&mut self, instance: &Instance, text: &str) -> Result<Vec<Arc<Channel>>, String> {
+    pub fn all(&mut self, instance: &Instance, text: &str) -> Result<Vec<Arc<ReplayChannel>>, String> {
         let found = self.catalogue.find(text)?;
         let (name, selection) = (found.name.to_owned(), found.selection);
         let target = match found.kind {
-            Kind::Variable => return self.of_variable(instance, &name, &selection),
+            NameKind::Variable => return self.of_variable(instance, &name, &selection),
             _ if !selection.is_empty() => return Err(format!("{name} has no part {selection}")),
-            Kind::Device => Target::Device(Device::named(&name).ok_or_else(|| format!("{name} is no device"))?),
-            Kind::Interrupt => Target::Interrupt(lock(&instance.names).interrupts.find(&name)?),
+            NameKind::Device => Target::Device(Device::named(&name).ok_or_else(|| format!("{name} is no device"))?),
+            NameKind::Interrupt => Target::Interrupt(lock(&instance.names).interrupts.find(&name)?),
         };
-        let is_alias = |channel: &&Arc<Channel>| match (&channel.target, &target) {
+        let is_alias = |channel: &&Arc<ReplayChannel>| match (&channel.target, &target) {
             (Target::Device(one), Target::Device(other)) => one == other,
             (Target::Interrupt(one), Target::Interrupt(other)) => one == other,
             _ => false,
@@ -235,15 +235,21 @@ impl Channels {
             let trail = trail.clone();
             device.listen(move |traffic, value| trail.note_traffic(traffic, value));
         }
-        let channel = Arc::new(Channel { name: name.clone(), target, trail, watch: Mutex::default() });
+        let channel = Arc::new(ReplayChannel { name: name.clone(), target, trail, watch: Mutex::default() });
         self.made.insert((name, 0), channel.clone());
         Ok(vec![channel])
     }
 
-    fn of_variable(&mut self, instance: &Instance, name: &str, selection: &str) -> Result<Vec<Arc<Channel>>, String> {
+    fn of_variable(
+        &mut self,
+        instance: &Instance,
+        name: &str,
+        selection: &str,
+    ) -> Result<Vec<Arc<ReplayChannel>>, String> {
         let (subscripts, component) =
             selection.split_once('.').map_or((selection, None), |(one, other)| (one, Some(other)));
-        let (whole, part) = (Part::find(instance, name)?, Part::find(instance, &format!("{name}{subscripts}"))?);
+        let (whole, part) =
+            (VariablePart::find(instance, name)?, VariablePart::find(instance, &format!("{name}{subscripts}"))?);
         let (values, bounds) = (whole.values(instance), whole.storage(instance).bounds());
         let mut positions = part.positions();
         if let Some(component) = component {
@@ -258,7 +264,7 @@ impl Channels {
                 let name = format!("{name}{}", label(position, values.len(), &bounds));
                 let target =
                     Target::Variable(whole.narrowed(name.clone(), position..position + 1), values[position].clone());
-                Arc::new(Channel { name, target, trail: Arc::default(), watch: Mutex::default() })
+                Arc::new(ReplayChannel { name, target, trail: Arc::default(), watch: Mutex::default() })
             });
             made.clone()
         };
@@ -268,7 +274,7 @@ impl Channels {
     }
 
     /// From now on, each write to the channel is noted.
-    pub fn watch(&self, channel: &Channel) {
+    pub fn watch(&self, channel: &ReplayChannel) {
         let mut watch = lock(&channel.watch);
         match &channel.target {
             _ if watch.is_some() => {}
@@ -286,7 +292,7 @@ impl Channels {
 }
 
 /// Finds where the values of a variable lie by storing them again. Empty if the stores do not tell.
-fn locate(instance: &Instance, whole: &Part, values: Vec<Datum<'static>>) -> Vec<Range<usize>> {
+fn locate(instance: &Instance, whole: &VariablePart, values: Vec<Datum<'static>>) -> Vec<Range<usize>> {
     let count = values.len();
     let mut stores = watch::stores_of(|| _ = catch(|| Ok(whole.set(instance, values))));
     // A byte image takes its values through cells of its own first.

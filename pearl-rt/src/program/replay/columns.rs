@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::channel::{Channel, Channels, Target};
-use super::mapping::{Entry, Mapping};
+use super::channel::{Channels, ReplayChannel, Target};
+use super::mapping::{Mapping, MappingEntry};
 use super::names::{Catalogue, folded, suggestion};
-use super::table::{Number, Records, Stamp, Table};
+use super::table::{Records, Stamp, Table, TableNumber};
 use super::{Faults, table};
 use crate::constant::excerpt;
 use crate::task::Instance;
@@ -19,12 +19,12 @@ const TIME_WORDS: [&str; 10] =
 pub(super) struct Column {
     /// Its place in the table, from 0.
     pub index: usize,
-    pub channel: Arc<Channel>,
+    pub channel: Arc<ReplayChannel>,
     /// With the table's own heading.
-    pub entry: Entry,
+    pub entry: MappingEntry,
 }
 
-pub(super) struct Layout {
+pub(super) struct TableLayout {
     /// The column of the time, or those of the date and the time.
     pub time: Vec<usize>,
     pub columns: Vec<Column>,
@@ -42,11 +42,11 @@ impl Column {
         let text = records.cell(self.index);
         let unit = self.entry.heading.strip_suffix(']').and_then(|heading| heading.rsplit_once('['));
         let number = unit.and_then(|(_, unit)| text.strip_suffix(unit)).map(str::trim_end);
-        number.filter(|number| Number::readings(number).exist()).unwrap_or(text)
+        number.filter(|number| TableNumber::readings(number).exist()).unwrap_or(text)
     }
 }
 
-impl Layout {
+impl TableLayout {
     pub fn of(
         instance: &Instance,
         channels: &mut Channels,
@@ -69,11 +69,12 @@ impl Layout {
                 layout.nameless.push(index);
                 continue;
             }
-            let entry = entry.cloned().unwrap_or_else(|| Entry { name: heading.clone(), ..Entry::default() });
+            let entry =
+                entry.cloned().unwrap_or_else(|| MappingEntry { name: heading.clone(), ..MappingEntry::default() });
             let column = channels.one(instance, &entry.name).and_then(|channel| {
                 match layout.columns.iter().find(|other| Arc::ptr_eq(&other.channel, &channel)) {
                     Some(other) => Err(format!("column {} stands for {} already", other.index + 1, channel.name)),
-                    None => Ok(Column { index, channel, entry: Entry { heading: heading.clone(), ..entry } }),
+                    None => Ok(Column { index, channel, entry: MappingEntry { heading: heading.clone(), ..entry } }),
                 }
             });
             match column {
@@ -133,7 +134,8 @@ impl Layout {
             faults.add(format!("{}: {} {cause}", table.place(table.header.line, *index), channel.name));
         }
         // A mapping may serve tables with fewer columns, but what it is to compare must not go unnoticed.
-        let is_absent = |entry: &&Entry| !table.header.headings.iter().any(|it| folded(it) == folded(&entry.heading));
+        let is_absent =
+            |entry: &&MappingEntry| !table.header.headings.iter().any(|it| folded(it) == folded(&entry.heading));
         for entry in mapping.columns.iter().filter(|entry| entry.is_compared).filter(is_absent) {
             faults.add(format!(
                 "{} has no column `{}`, which the mapping compares",

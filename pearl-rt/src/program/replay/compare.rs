@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::cell::without_padding;
-use super::channel::{Channel, Write};
-use super::series::{Marks, Series};
+use super::channel::{ReplayChannel, Write};
+use super::series::{Marks, ValueSeries};
 use super::table::SECOND;
 use crate::constant::excerpt;
 use crate::task::Instance;
@@ -28,7 +28,7 @@ pub(super) struct Margin {
 
 /// The comparisons of one channel.
 pub(super) struct Check {
-    pub channel: Arc<Channel>,
+    pub channel: Arc<ReplayChannel>,
     pub margin: Margin,
     pub time_margin: Time,
     pub comparisons: u64,
@@ -45,8 +45,8 @@ pub(super) struct Check {
 }
 
 pub(super) struct Plot {
-    pub expected: Series,
-    pub actual: Series,
+    pub expected: ValueSeries,
+    pub actual: ValueSeries,
     pub marks: Marks,
 }
 
@@ -136,7 +136,7 @@ fn deviation(expected: &Datum, actual: &Datum) -> Option<f64> {
 }
 
 impl Check {
-    pub fn new(channel: Arc<Channel>) -> Self {
+    pub fn new(channel: Arc<ReplayChannel>) -> Self {
         Self {
             channel,
             margin: Margin::default(),

@@ -12,11 +12,11 @@ use crate::task::Instance;
 
 #[derive(Default)]
 pub(super) struct Coverage {
-    files: Vec<File>,
+    files: Vec<CoveredFile>,
     routines: Vec<Routine>,
 }
 
-struct File {
+struct CoveredFile {
     path: &'static str,
     text: Vec<&'static str>,
     /// The counts of the statements that start on each line.
@@ -40,7 +40,7 @@ impl Coverage {
             if let Some(text) = line.strip_prefix('|') {
                 coverage.files.last_mut()?.text.push(text);
             } else if let Some(path) = line.strip_prefix("file ") {
-                coverage.files.push(File { path, text: Vec::new(), lines: BTreeMap::new() });
+                coverage.files.push(CoveredFile { path, text: Vec::new(), lines: BTreeMap::new() });
             } else {
                 let mut words = line.splitn(4, ' ').skip(1);
                 let (file, line, count) = (words.next()?.parse().ok()?, words.next()?.parse().ok()?, counts.next()?);
@@ -88,7 +88,7 @@ impl Coverage {
     }
 
     pub fn json(&self) -> Value {
-        let file = |file: &File| {
+        let file = |file: &CoveredFile| {
             let counts: serde_json::Map<_, _> =
                 file.lines.iter().map(|(line, it)| (line.to_string(), json!(it))).collect();
             json!({"path": file.path, "text": file.text, "counts": counts})

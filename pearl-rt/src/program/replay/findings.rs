@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::channel::{Channel, Write};
+use super::channel::{ReplayChannel, Write};
 use super::compare::{Check, Difference, Plot};
-use super::series::{DETAILS, Marks, Series};
+use super::series::{DETAILS, Marks, ValueSeries};
 use super::table::Stamp;
 use super::{cell, counted};
 use crate::constant::{self, excerpt};
@@ -27,7 +27,7 @@ const POINTS_OF_EACH: (usize, usize) = (1000, 40_000);
 pub(super) struct Findings {
     pub checks: Vec<Check>,
     /// The plots of what the table feeds in.
-    pub inputs: Vec<(Arc<Channel>, Series)>,
+    pub inputs: Vec<(Arc<ReplayChannel>, ValueSeries)>,
     pub kept: Vec<Finding>,
     /// What was to be compared and was not.
     pub omissions: Vec<String>,
@@ -57,19 +57,19 @@ impl Findings {
         Self { checks, inputs, kept, omissions, origin, shown, details: 0 }
     }
 
-    pub fn check_of(&mut self, channel: &Arc<Channel>) -> usize {
+    pub fn check_of(&mut self, channel: &Arc<ReplayChannel>) -> usize {
         self.checks.iter().position(|check| Arc::ptr_eq(&check.channel, channel)).unwrap_or_else(|| {
             self.checks.push(Check::new(channel.clone()));
             self.checks.len() - 1
         })
     }
 
-    pub fn start_plots(&mut self, inputs: Vec<Arc<Channel>>) {
+    pub fn start_plots(&mut self, inputs: Vec<Arc<ReplayChannel>>) {
         let capacity =
             (POINTS / (2 * self.checks.len() + inputs.len()).max(1)).clamp(POINTS_OF_EACH.0, POINTS_OF_EACH.1);
-        self.inputs = inputs.into_iter().map(|channel| (channel, Series::new(capacity))).collect();
+        self.inputs = inputs.into_iter().map(|channel| (channel, ValueSeries::new(capacity))).collect();
         for check in &mut self.checks {
-            let (expected, actual) = (Series::new(capacity), Series::new(capacity));
+            let (expected, actual) = (ValueSeries::new(capacity), ValueSeries::new(capacity));
             check.plot = Some(Plot { expected, actual, marks: Marks::new(capacity / 10) });
         }
     }
@@ -98,7 +98,7 @@ impl Findings {
                 self.details += 1;
                 let plots = self.checks.iter_mut().filter_map(|check| check.plot.as_mut());
                 let all = plots.flat_map(|plot| [&mut plot.expected, &mut plot.actual]);
-                all.chain(self.inputs.iter_mut().map(|(_, series)| series)).for_each(Series::keep_detail);
+                all.chain(self.inputs.iter_mut().map(|(_, series)| series)).for_each(ValueSeries::keep_detail);
             }
         }
     }
@@ -171,7 +171,7 @@ impl Findings {
     }
 }
 
-fn writer(channel: &Channel, write: Option<Write>, place: Option<&str>) -> String {
+fn writer(channel: &ReplayChannel, write: Option<Write>, place: Option<&str>) -> String {
     match write {
         Some(Write { time, task: Some(task), .. }) => {
             let place = place.map(|place| format!(" at {place}")).unwrap_or_default();

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::Faults;
 use super::cell::{CellReader, UNKNOWN};
 use super::channel::{Channels, Target};
-use super::columns::{Column, Layout, REAL_TIME, is_known};
+use super::columns::{Column, REAL_TIME, TableLayout, is_known};
 use super::mapping::Mapping;
 use super::request::Request;
-use super::table::{Moment, Notation, Number, Records, Stamp, Start, Table, Timeline, Witnesses};
+use super::table::{GivenStart, Moment, Notation, Records, Stamp, Table, TableNumber, Timeline, Witnesses};
 use crate::constant::excerpt;
 use crate::task::Instance;
 use crate::task::machine::Time;
@@ -18,12 +18,12 @@ use crate::value::Datum;
 /// A spreadsheet's numbers for the years 1970 to 2099.
 const SPREADSHEET_DAYS: std::ops::Range<f64> = 25_569.0..73_051.0;
 
-pub(super) struct Log {
+pub(super) struct ReplayLog {
     pub table: Table,
     pub mapping: Mapping,
-    pub layout: Layout,
+    pub layout: TableLayout,
     notation: Notation,
-    start: Start,
+    start: GivenStart,
     /// The stamp of time 0.
     pub origin: Stamp,
     pub rows: u64,
@@ -31,7 +31,7 @@ pub(super) struct Log {
     pub end: Time,
 }
 
-pub(super) struct Row {
+pub(super) struct LogRow {
     pub line: u64,
     pub moment: Moment,
     /// The cells that are not empty, each with its place among the layout's columns. None is a value that is not known.
@@ -40,31 +40,31 @@ pub(super) struct Row {
 
 /// One pass over the rows.
 pub(super) struct Rows {
-    log: Arc<Log>,
-    cursor: Cursor,
+    log: Arc<ReplayLog>,
+    cursor: LogCursor,
     /// Whether it gives the expected values, or the inputs.
     gives_expected: bool,
 }
 
-struct Cursor {
+struct LogCursor {
     records: Records,
     timeline: Timeline,
     /// How many rows it has passed that are neither empty nor comments.
     passed: u64,
 }
 
-impl Log {
+impl ReplayLog {
     pub fn open(
         instance: &Instance,
         channels: &mut Channels,
         path: &Path,
         request: &Request,
-        start: Start,
+        start: GivenStart,
     ) -> Result<Self, String> {
         let mapping = request.mapping.as_deref().map(Mapping::read).transpose()?.unwrap_or_default();
         let notation = request.notation.or(mapping.notation);
         let table = Table::open(path, &notation, &|heading| is_known(heading, &mapping, &channels.catalogue))?;
-        let layout = Layout::of(instance, channels, &table, &mapping, &request.compared)?;
+        let layout = TableLayout::of(instance, channels, &table, &mapping, &request.compared)?;
         let mut log = Self { table, mapping, layout, notation, start, origin: Stamp::FromStart(0), rows: 0, end: 0 };
         log.notation = log.survey()?;
         log.check(instance)?;
@@ -79,9 +79,9 @@ impl Log {
         Ok(Rows { log: self.clone(), cursor: self.cursor()?, gives_expected })
     }
 
-    fn cursor(&self) -> Result<Cursor, String> {
+    fn cursor(&self) -> Result<LogCursor, String> {
         let timeline = Timeline::new(self.start, self.notation.has_summer_time);
-        Ok(Cursor { records: self.table.records()?, timeline, passed: 0 })
+        Ok(LogCursor { records: self.table.records()?, timeline, passed: 0 })
     }
 
     /// Learns from the whole table what the options leave open.
@@ -95,12 +95,12 @@ impl Log {
         while self.advance(&mut cursor)? {
             let (records, time) = (&cursor.records, self.time_text(&cursor.records));
             for text in numeric.iter().map(|column| column.text(records)).chain([&*time]) {
-                let readings = Number::readings(text);
+                let readings = TableNumber::readings(text);
                 decimals.hear(&readings);
                 usual.take_if(|(mark, _)| readings.read(None).is_err() && !text.contains(*mark));
             }
             dates.hear(&Stamp::readings(&time));
-            let number = Number::readings(&time).read(None).ok().flatten().map(Number::real);
+            let number = TableNumber::readings(&time).read(None).ok().flatten().map(TableNumber::real);
             may_be_days &= number.is_some_and(|number| SPREADSHEET_DAYS.contains(&number));
             if may_be_days
                 && (says_date || time.rsplit_once(['.', ',']).is_some_and(|(_, fraction)| fraction.len() > 6))
@@ -140,8 +140,8 @@ impl Log {
     }
 
     /// Goes to the next row of values: past comments, a row of units, and the header where logs were joined.
-    fn advance(&self, cursor: &mut Cursor) -> Result<bool, String> {
-        let Cursor { records, passed, .. } = cursor;
+    fn advance(&self, cursor: &mut LogCursor) -> Result<bool, String> {
+        let LogCursor { records, passed, .. } = cursor;
         while records.advance().map_err(|cause| format!("{}: {cause}", self.table.name))? {
             let headings = &self.table.header.headings;
             if records.is_comment() || records.cell(0) == headings[0] && records.headings() == *headings {
@@ -181,7 +181,7 @@ impl Log {
         parts.collect::<Vec<_>>().join(" ")
     }
 
-    fn moment(&self, Cursor { records, timeline, .. }: &mut Cursor) -> Result<Moment, String> {
+    fn moment(&self, LogCursor { records, timeline, .. }: &mut LogCursor) -> Result<Moment, String> {
         let moment = Stamp::read(&self.time_text(records), &self.notation).and_then(|stamp| timeline.place(stamp));
         moment.map_err(|cause| format!("{}: {cause}", self.table.place(records.line, self.layout.time[0])))
     }
@@ -209,12 +209,13 @@ impl Log {
 
 impl Rows {
     /// Fails only if the file has changed since it was checked.
-    pub fn next(&mut self, instance: &Instance) -> Result<Option<Row>, String> {
+    pub fn next(&mut self, instance: &Instance) -> Result<Option<LogRow>, String> {
         let log = &*self.log;
         if !log.advance(&mut self.cursor)? {
             return Ok(None);
         }
-        let mut row = Row { line: self.cursor.records.line, moment: log.moment(&mut self.cursor)?, cells: Vec::new() };
+        let mut row =
+            LogRow { line: self.cursor.records.line, moment: log.moment(&mut self.cursor)?, cells: Vec::new() };
         for (place, column) in log.layout.columns.iter().enumerate() {
             if column.entry.is_compared == self.gives_expected {
                 row.cells.extend(log.cell(instance, &self.cursor.records, column)?.map(|cell| (place, cell)));

@@ -27,11 +27,11 @@ pub(super) struct Mapping {
     ignored: Vec<String>,
     /// What the log has in place of a value that it does not know.
     pub missing: Vec<String>,
-    pub columns: Vec<Entry>,
+    pub columns: Vec<MappingEntry>,
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Entry {
+pub(super) struct MappingEntry {
     pub heading: String,
     pub name: String,
     pub conversion: Conversion,
@@ -65,7 +65,7 @@ impl Mapping {
         Ok(Self { file: Some((name, hash)), ..mapping })
     }
 
-    pub fn entry(&self, heading: &str) -> Option<&Entry> {
+    pub fn entry(&self, heading: &str) -> Option<&MappingEntry> {
         let exact = self.columns.iter().find(|entry| entry.heading == heading);
         exact.or_else(|| self.columns.iter().find(|entry| folded(&entry.heading) == folded(heading)))
     }
@@ -115,10 +115,10 @@ impl Mapping {
     }
 }
 
-fn entry(heading: &Spanned<DeString>, value: &DeValue) -> Result<Entry, Fault> {
-    let mut entry = Entry { heading: heading.get_ref().trim().to_owned(), ..Entry::default() };
+fn entry(heading: &Spanned<DeString>, value: &DeValue) -> Result<MappingEntry, Fault> {
+    let mut entry = MappingEntry { heading: heading.get_ref().trim().to_owned(), ..MappingEntry::default() };
     let table = match value {
-        DeValue::String(name) => return Ok(Entry { name: name.trim().to_owned(), ..entry }),
+        DeValue::String(name) => return Ok(MappingEntry { name: name.trim().to_owned(), ..entry }),
         DeValue::Table(table) => table,
         _ => return Err(fault(heading, "needs a name in quotes, or a table such as { name = \"flow\", scale = 10 }")),
     };

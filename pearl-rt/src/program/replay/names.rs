@@ -9,7 +9,7 @@ use crate::task::Instance;
 use crate::task::instance::names::listed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum NameKind {
     Device,
     Variable,
     Interrupt,
@@ -17,23 +17,23 @@ pub(super) enum Kind {
 
 /// Every name that a table can have.
 pub(super) struct Catalogue {
-    pub names: Vec<(String, Kind)>,
+    pub names: Vec<(String, NameKind)>,
     by_folded_name: HashMap<String, Vec<usize>>,
 }
 
 /// A declared name, and what follows it: `(2,1)` for an element, `.3` for the third value of a structure.
 pub(super) struct Found<'a> {
     pub name: &'a str,
-    pub kind: Kind,
+    pub kind: NameKind,
     pub selection: String,
 }
 
 impl Catalogue {
     pub fn of(instance: &Instance) -> Self {
-        let mut all: Vec<_> = device::names().into_iter().map(|name| (name, Kind::Device)).collect();
+        let mut all: Vec<_> = device::names().into_iter().map(|name| (name, NameKind::Device)).collect();
         let declared = lock(&instance.names);
-        all.extend(declared.variables.names().map(|name| (name.to_owned(), Kind::Variable)));
-        all.extend(declared.interrupts.names().map(|name| (name.to_owned(), Kind::Interrupt)));
+        all.extend(declared.variables.names().map(|name| (name.to_owned(), NameKind::Variable)));
+        all.extend(declared.interrupts.names().map(|name| (name.to_owned(), NameKind::Interrupt)));
         let mut catalogue = Self { names: Vec::new(), by_folded_name: HashMap::new() };
         for (name, kind) in all {
             let alike = catalogue.by_folded_name.entry(folded(&name)).or_default();
@@ -55,7 +55,7 @@ impl Catalogue {
         let (name, selection) =
             if self.by_folded_name.contains_key(&folded(text)) { (text, "") } else { split_selection(text) };
         let alike = self.by_folded_name.get(&folded(name)).ok_or_else(|| self.unknown(text))?;
-        let alike: Vec<&(String, Kind)> = alike.iter().map(|&index| &self.names[index]).collect();
+        let alike: Vec<&(String, NameKind)> = alike.iter().map(|&index| &self.names[index]).collect();
         let exact = alike.iter().find(|(declared, _)| declared == name.trim());
         let Some((name, kind)) = exact.or(alike.first().filter(|_| alike.len() == 1)) else {
             let names = listed(alike.iter().map(|(name, _)| name.as_str()));

@@ -8,7 +8,7 @@ use super::channel::Target;
 use super::columns::Column;
 use super::compare::{Expected, number};
 use super::findings::Findings;
-use super::log::{Log, Row, Rows};
+use super::log::{LogRow, ReplayLog, Rows};
 use super::table::Stamp;
 use crate::task::instance::set_time_of_day;
 use crate::task::machine::{DAY, Machine, Time};
@@ -16,12 +16,12 @@ use crate::task::{Instance, Job};
 use crate::value::{Clock, Datum};
 
 pub(super) struct Playback {
-    pub log: Arc<Log>,
+    pub log: Arc<ReplayLog>,
     name: Arc<str>,
     inputs: Rows,
-    next_input: Option<Row>,
+    next_input: Option<LogRow>,
     expectations: Rows,
-    next_expectation: Option<Row>,
+    next_expectation: Option<LogRow>,
     /// For each column: its place among the findings' checks or inputs, and the value that is expected of it.
     columns: Vec<(usize, Option<Datum<'static>>)>,
     /// By which the program's clock has been put forward.
@@ -30,7 +30,7 @@ pub(super) struct Playback {
 }
 
 impl Playback {
-    pub fn new(instance: &Instance, log: Log, findings: &mut Findings) -> Result<Self, String> {
+    pub fn new(instance: &Instance, log: ReplayLog, findings: &mut Findings) -> Result<Self, String> {
         let (log, mut inputs) = (Arc::new(log), 0..);
         let column = |column: &Column| match column.entry.is_compared {
             true => (findings.check_of(&column.channel), None),
@@ -97,7 +97,7 @@ impl Playback {
 
     /// Interrupts come last, so that their tasks find the values of the row.
     pub fn set_inputs(&mut self, instance: &Instance, findings: &mut Findings) -> Result<(), String> {
-        let Some(Row { line, moment, mut cells }) = self.next_input.take() else { return Ok(()) };
+        let Some(LogRow { line, moment, mut cells }) = self.next_input.take() else { return Ok(()) };
         if let (Stamp::Dated(start, _), true) = (self.log.origin, self.shift != moment.shift) {
             self.shift = moment.shift;
             set_clock(instance, start + moment.shift + instance.clock.elapsed());
@@ -122,7 +122,7 @@ impl Playback {
 
     fn seek_input(&mut self, instance: &Instance) -> Result<(), String> {
         let has_input =
-            |row: &Row| row.cells.iter().any(|(_, values)| values.as_ref().is_some_and(|it| !it.is_empty()));
+            |row: &LogRow| row.cells.iter().any(|(_, values)| values.as_ref().is_some_and(|it| !it.is_empty()));
         while let Some(row) = self.inputs.next(instance)? {
             if has_input(&row) || row.moment.shift != self.shift || !instance.clock.is_simulated {
                 self.next_input = Some(row);

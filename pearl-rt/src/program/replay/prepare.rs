@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use super::channel::{Channel, Channels};
+use super::channel::{Channels, ReplayChannel};
 use super::columns::Column;
 use super::compare::Check;
 use super::coverage::Coverage;
 use super::expect;
 use super::findings::Findings;
-use super::log::Log;
-use super::names::Kind;
+use super::log::ReplayLog;
+use super::names::NameKind;
 use super::playback::Playback;
 use super::record::Recorder;
 use super::request::Request;
 use super::session::Session;
-use super::table::{SECOND, Stamp, Start};
+use super::table::{GivenStart, SECOND, Stamp};
 use crate::program::progress;
 use crate::program::script::Script;
 use crate::task::Instance;
@@ -30,9 +30,12 @@ pub(super) fn session(instance: &Instance, request: &Request, script: Script) ->
     let mut channels = Channels::new(instance);
     let settings = &instance.settings;
     let start =
-        Start { day: settings.first_day.map(|day| day * DAY), time_of_day: settings.clock.map(|it| it.micros()) };
-    let log =
-        request.table.as_deref().map(|path| Log::open(instance, &mut channels, path, request, start)).transpose()?;
+        GivenStart { day: settings.first_day.map(|day| day * DAY), time_of_day: settings.clock.map(|it| it.micros()) };
+    let log = request
+        .table
+        .as_deref()
+        .map(|path| ReplayLog::open(instance, &mut channels, path, request, start))
+        .transpose()?;
     let mut findings = Findings::new(log.as_ref().map_or(Stamp::FromStart(0), |log| log.origin));
     let playback = log.map(|log| Playback::new(instance, log, &mut findings)).transpose()?;
     let log = playback.as_ref().map(|playback| &*playback.log);
@@ -56,7 +59,7 @@ pub(super) fn session(instance: &Instance, request: &Request, script: Script) ->
 fn set_margins(
     instance: &Instance,
     request: &Request,
-    log: Option<&Log>,
+    log: Option<&ReplayLog>,
     channels: &mut Channels,
     findings: &mut Findings,
 ) -> Result<(), String> {
@@ -97,7 +100,7 @@ fn recorded(
     request: &Request,
     columns: &[Column],
     channels: &mut Channels,
-) -> Result<Vec<Arc<Channel>>, String> {
+) -> Result<Vec<Arc<ReplayChannel>>, String> {
     let mut all = Vec::new();
     if request.recording.is_none() {
         return Ok(all);
@@ -110,7 +113,7 @@ fn recorded(
     }
     if all.is_empty() {
         for (name, kind) in channels.catalogue.names.clone() {
-            if kind != Kind::Variable || Channels::holds_one_value(instance, &name) {
+            if kind != NameKind::Variable || Channels::holds_one_value(instance, &name) {
                 all.extend(channels.one(instance, &name));
             }
         }

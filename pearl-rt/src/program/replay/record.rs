@@ -10,10 +10,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::cell::{THEN, UNKNOWN, WROTE, show, show_untyped};
-use super::channel::{Arrival, Channel, Read, Target};
+use super::channel::{OutsideValue, Read, ReplayChannel, Target};
 use super::columns::REAL_TIME;
 use super::counted;
-use super::table::{Number, Stamp, TextFile, midnight};
+use super::table::{Stamp, TableNumber, TextFile, midnight};
 use crate::device::Medium;
 use crate::task::Instance;
 use crate::task::instance::names::listed;
@@ -45,7 +45,7 @@ pub(super) struct Recorder {
 }
 
 struct Track {
-    channel: Arc<Channel>,
+    channel: Arc<ReplayChannel>,
     seen: Option<u64>,
     /// The value that a replay has so far.
     text: Option<String>,
@@ -67,7 +67,7 @@ impl Recorder {
     pub fn create(
         instance: &Instance,
         path: &Path,
-        channels: Vec<Arc<Channel>>,
+        channels: Vec<Arc<ReplayChannel>>,
         period: Option<Time>,
     ) -> Result<Self, String> {
         let name = path.display().to_string();
@@ -77,7 +77,7 @@ impl Recorder {
         out.write_record([time].into_iter().chain(channels.iter().map(|channel| &*channel.name)))
             .map_err(unwritable)?;
         instance.scheduler.lock().attendance.outside_triggers = Some(Vec::new());
-        let track = |channel: Arc<Channel>| {
+        let track = |channel: Arc<ReplayChannel>| {
             channel.take_arrivals();
             Track { channel, seen: None, text: None, is_fed_from_outside: false }
         };
@@ -150,7 +150,7 @@ impl Recorder {
             }
             let show_input = if matches!(channel.target, Target::Device(_)) { show_untyped } else { show };
             let is_keyboard = channel.medium() == Some(Medium::Terminal);
-            for Arrival { time, value, read } in channel.take_arrivals() {
+            for OutsideValue { time, value, read } in channel.take_arrivals() {
                 let text = show_input(&value, instance.dialect);
                 let track = &mut self.tracks[index];
                 (track.text, track.is_fed_from_outside) = (Some(show(&value, instance.dialect)), true);
@@ -288,5 +288,9 @@ fn next_millisecond(time: Time) -> Time {
 
 /// A spreadsheet takes a cell that starts with a sign for a formula, unless it is a number.
 fn inert(text: String) -> String {
-    if text.starts_with(['-', '+', '=', '@']) && !Number::readings(&text).exist() { format!(" {text}") } else { text }
+    if text.starts_with(['-', '+', '=', '@']) && !TableNumber::readings(&text).exist() {
+        format!(" {text}")
+    } else {
+        text
+    }
 }

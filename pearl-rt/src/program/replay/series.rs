@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use crate::task::machine::Time;
 
 /// A value over time. Each point holds until the next.
-pub(super) struct Series {
-    points: Vec<Point>,
+pub(super) struct ValueSeries {
+    points: Vec<SeriesPoint>,
     capacity: usize,
     /// Points within one such stretch of time are merged.
     grain: Time,
@@ -15,7 +15,7 @@ pub(super) struct Series {
 }
 
 #[derive(Clone, Copy)]
-struct Point {
+struct SeriesPoint {
     time: Time,
     /// None where the value is not known, or no number.
     last: Option<f64>,
@@ -24,10 +24,10 @@ struct Point {
     is_kept: bool,
 }
 
-/// How often [`Series::keep_detail`] may be called.
+/// How often [`ValueSeries::keep_detail`] may be called.
 pub(super) const DETAILS: usize = 5;
 
-impl Series {
+impl ValueSeries {
     pub fn new(capacity: usize) -> Self {
         Self { points: Vec::new(), capacity, grain: 1, to_keep: 0 }
     }
@@ -36,7 +36,7 @@ impl Series {
         if self.points.last().is_some_and(|last| last.last == value) {
             return;
         }
-        self.points.push(Point { time, last: value, range: None, is_kept: self.to_keep > 0 });
+        self.points.push(SeriesPoint { time, last: value, range: None, is_kept: self.to_keep > 0 });
         self.to_keep = self.to_keep.saturating_sub(1);
         if self.points.len() > self.capacity {
             self.thin_out();
@@ -70,7 +70,7 @@ impl Series {
 
     /// Each point is `[seconds, value]` or `[seconds, last, lowest, highest]`.
     pub fn json(&self) -> Value {
-        let point = |point: &Point| match point.range {
+        let point = |point: &SeriesPoint| match point.range {
             Some((low, high)) => json!([seconds(point.time), point.last, low, high]),
             None => json!([seconds(point.time), point.last]),
         };
@@ -82,12 +82,12 @@ impl Series {
     }
 }
 
-impl Point {
+impl SeriesPoint {
     fn extent(&self) -> Option<(f64, f64)> {
         self.range.or(self.last.map(|value| (value, value)))
     }
 
-    fn absorb(&mut self, later: &Point) {
+    fn absorb(&mut self, later: &SeriesPoint) {
         let extents = self.extent().into_iter().chain(later.extent());
         self.range = extents.reduce(|(low, high), (other_low, other_high)| (low.min(other_low), high.max(other_high)));
         self.last = later.last;
@@ -142,7 +142,7 @@ mod tests {
 
     #[test]
     fn a_long_series_stays_small_and_keeps_its_peaks_and_the_detail_asked_for() {
-        let mut series = Series::new(1000);
+        let mut series = ValueSeries::new(1000);
         for time in 0..100_000 {
             series.push(time, Some(if time == 777 { 500.0 } else { (time % 7) as f64 }));
             if time == 50_000 {
@@ -150,7 +150,10 @@ mod tests {
             }
         }
         assert!(series.points.len() <= 1000);
-        assert_eq!(series.points.iter().filter_map(Point::extent).map(|(_, high)| high).reduce(f64::max), Some(500.0));
+        assert_eq!(
+            series.points.iter().filter_map(SeriesPoint::extent).map(|(_, high)| high).reduce(f64::max),
+            Some(500.0)
+        );
         let exact = series.points.iter().filter(|point| point.range.is_none()).map(|point| point.time);
         assert_eq!(exact.filter(|time| (49_980..50_020).contains(time)).count(), 40);
     }

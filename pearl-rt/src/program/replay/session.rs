@@ -31,7 +31,7 @@ pub(super) struct Session {
 
 /// Of steps at one time, the first in this order is taken.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Step {
+enum ReplayStep {
     Inputs,
     /// With the number of the script's line.
     Script {
@@ -44,22 +44,22 @@ enum Step {
 }
 
 impl Session {
-    fn next_step(&self) -> Option<(Time, Step)> {
-        let inputs = self.playback.as_ref().and_then(Playback::next_time).map(|time| (time, Step::Inputs));
-        let command = self.script.next_line().map(|(time, line)| (time, Step::Script { line, is_expectation: false }));
-        let expectation = self
-            .expectations
-            .front()
-            .map(|Expectation { at, .. }| (at.time, Step::Script { line: at.line as usize, is_expectation: true }));
+    fn next_step(&self) -> Option<(Time, ReplayStep)> {
+        let inputs = self.playback.as_ref().and_then(Playback::next_time).map(|time| (time, ReplayStep::Inputs));
+        let command =
+            self.script.next_line().map(|(time, line)| (time, ReplayStep::Script { line, is_expectation: false }));
+        let expectation = self.expectations.front().map(|Expectation { at, .. }| {
+            (at.time, ReplayStep::Script { line: at.line as usize, is_expectation: true })
+        });
         // A comparison with a margin in time may need the run to go on a little.
         let deadline = self.findings.deadline();
         let end = match &self.playback {
-            Some(Playback { log, .. }) if self.present < log.end => Some((log.end, Step::Look)),
-            Some(_) if deadline.is_none() => Some((self.present, Step::End)),
-            _ => deadline.map(|deadline| (deadline, Step::Look)),
+            Some(Playback { log, .. }) if self.present < log.end => Some((log.end, ReplayStep::Look)),
+            Some(_) if deadline.is_none() => Some((self.present, ReplayStep::End)),
+            _ => deadline.map(|deadline| (deadline, ReplayStep::Look)),
         };
         let writing = self.recorder.as_ref().filter(|_| !self.is_simulated).and_then(Recorder::next_time);
-        let steps = [inputs, command, expectation, end, writing.map(|time| (time, Step::Look))];
+        let steps = [inputs, command, expectation, end, writing.map(|time| (time, ReplayStep::Look))];
         steps.into_iter().flatten().min().filter(|_| !self.is_over)
     }
 
@@ -68,15 +68,15 @@ impl Session {
         self.look(instance, time)?;
         match (step, &mut self.playback) {
             _ if self.is_over => {}
-            (Step::Inputs, Some(playback)) => playback.set_inputs(instance, &mut self.findings)?,
-            (Step::Script { is_expectation: false, .. }, _) => self.script.execute_next(instance),
-            (Step::Script { .. }, _) => {
+            (ReplayStep::Inputs, Some(playback)) => playback.set_inputs(instance, &mut self.findings)?,
+            (ReplayStep::Script { is_expectation: false, .. }, _) => self.script.execute_next(instance),
+            (ReplayStep::Script { .. }, _) => {
                 for Expectation { at, values } in self.expectations.pop_front().into_iter() {
                     values.iter().for_each(|(check, value)| self.findings.checks[*check].compare(instance, value, &at));
                 }
                 self.findings.decide(instance, time);
             }
-            (Step::End, _) if self.findings.deadline().is_none() => {
+            (ReplayStep::End, _) if self.findings.deadline().is_none() => {
                 self.is_over = true;
                 instance.stop(Ending::Stopped);
             }

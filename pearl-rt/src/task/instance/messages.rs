@@ -17,12 +17,12 @@ const REMINDER: Time = 3_600_000_000;
 #[derive(Default)]
 pub(super) struct Messages {
     /// In the order in which they first came.
-    entries: Vec<Entry>,
+    entries: Vec<CountedMessage>,
     /// By the hash of what makes two messages the same.
     positions: HashMap<u64, usize>,
 }
 
-struct Entry {
+struct CountedMessage {
     text: String,
     count: u64,
     shown_at: Time,
@@ -50,7 +50,7 @@ impl Instance {
             let text = message();
             if entries.len() < MOST_REMEMBERED {
                 positions.insert(key, entries.len());
-                entries.push(Entry { text: text.clone(), count: 1, shown_at: now });
+                entries.push(CountedMessage { text: text.clone(), count: 1, shown_at: now });
             }
             text
         };
@@ -75,7 +75,7 @@ impl Instance {
     /// For the end of the program.
     pub(crate) fn report_repeats(&self) {
         let mut list = String::new();
-        for Entry { text, count, .. } in lock(&self.messages).entries.iter().filter(|entry| entry.count > 1) {
+        for CountedMessage { text, count, .. } in lock(&self.messages).entries.iter().filter(|entry| entry.count > 1) {
             write!(list, "\n  {count} times: {text}").ok();
         }
         if !list.is_empty() {

@@ -154,15 +154,15 @@ pub(crate) fn task_name() -> Option<Arc<str>> {
     context::instance(|instance| instance.scheduler.lock().machine.task_name(task))
 }
 
-pub(crate) fn handle() -> Handle {
-    Handle(context::with_instance(Arc::downgrade))
+pub(crate) fn handle() -> InstanceHandle {
+    InstanceHandle(context::with_instance(Arc::downgrade))
 }
 
 /// Reaches an instance from a thread that is not its own, without keeping it alive.
 #[derive(Clone)]
-pub(crate) struct Handle(Weak<Instance>);
+pub(crate) struct InstanceHandle(Weak<Instance>);
 
-impl Handle {
+impl InstanceHandle {
     /// Gives None if the instance has gone.
     pub(crate) fn enter<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
         self.0.upgrade().map(|instance| context::enter(instance, work))

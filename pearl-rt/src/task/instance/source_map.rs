@@ -14,10 +14,10 @@ pub(crate) struct SourceMap {
 struct Tables {
     sources: HashMap<u32, &'static str>,
     /// For each Rust file: its entries in the order of the text.
-    files: Vec<(&'static str, Vec<Entry>)>,
+    files: Vec<(&'static str, Vec<MapEntry>)>,
 }
 
-struct Entry {
+struct MapEntry {
     /// The line and column from which on the Rust code stands for it.
     start: (u32, u32),
     source: u32,
@@ -44,7 +44,7 @@ impl SourceMap {
         let path = path.replace('\\', "/");
         let is_meant = |name: &str| path.strip_suffix(name).is_some_and(|rest| rest.is_empty() || rest.ends_with('/'));
         let (_, entries) = tables.files.iter().filter(|(name, _)| is_meant(name)).max_by_key(|(name, _)| name.len())?;
-        let Entry { source, line, .. } = entries[..entries.partition_point(|entry| entry.start <= place)].last()?;
+        let MapEntry { source, line, .. } = entries[..entries.partition_point(|entry| entry.start <= place)].last()?;
         Some((tables.sources.get(source)?, *line))
     }
 }
@@ -64,7 +64,7 @@ impl Tables {
                     if let (Some((_, entries)), &[first, source, line, ref column @ ..]) =
                         (tables.files.last_mut(), &numbers[..])
                     {
-                        entries.push(Entry { start: (first, column.first().copied().unwrap_or(1)), source, line });
+                        entries.push(MapEntry { start: (first, column.first().copied().unwrap_or(1)), source, line });
                     }
                 }
             }

@@ -21,13 +21,13 @@ pub(crate) struct Tracer {
     /// Whole records, so that a kill does not leave half of one.
     pending: Vec<u8>,
     clock: Arc<ProgramClock>,
-    tracks: SecondaryMap<TaskId, Track>,
+    tracks: SecondaryMap<TaskId, TraceTrack>,
     last_track: u64,
     /// Nothing more is written after the first error.
     status: io::Result<()>,
 }
 
-struct Track {
+struct TraceTrack {
     number: u64,
     /// The slice that has begun and not ended.
     state: Option<String>,
@@ -99,7 +99,7 @@ impl Tracer {
             return track.number;
         }
         self.last_track += 1;
-        self.tracks.insert(task, Track { number: self.last_track, state: None });
+        self.tracks.insert(task, TraceTrack { number: self.last_track, state: None });
         self.name_track(self.last_track, &machine.task_name(task));
         self.last_track
     }

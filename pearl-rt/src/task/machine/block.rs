@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::control::Kind;
+use super::control::ActionKind;
 use super::{Action, BlockId, Machine, TaskId, Wait};
 
 /// One entry of a block. It lasts until it is closed and nothing is attached to it or to a block inside it.
@@ -168,7 +168,7 @@ impl<Job: Clone> Machine<Job> {
             self.drop_buffered(id);
         }
         if is_scheduled_here {
-            self.cancel(id, Kind::Activate);
+            self.cancel(id, ActionKind::Activate);
         }
     }
 }

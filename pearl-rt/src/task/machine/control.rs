@@ -47,7 +47,7 @@ pub(crate) enum Action<Job> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum ActionKind {
     Activate,
     Suspend,
     Continue,
@@ -57,14 +57,14 @@ pub(super) enum Kind {
 }
 
 impl<Job> Action<Job> {
-    pub(super) fn kind(&self) -> Kind {
+    pub(super) fn kind(&self) -> ActionKind {
         match self {
-            Action::Activate(_) => Kind::Activate,
-            Action::Suspend { .. } => Kind::Suspend,
-            Action::Continue { .. } => Kind::Continue,
-            Action::Terminate { .. } => Kind::Terminate,
-            Action::Prevent => Kind::Prevent,
-            Action::Delay(_) => Kind::Delay,
+            Action::Activate(_) => ActionKind::Activate,
+            Action::Suspend { .. } => ActionKind::Suspend,
+            Action::Continue { .. } => ActionKind::Continue,
+            Action::Terminate { .. } => ActionKind::Terminate,
+            Action::Prevent => ActionKind::Prevent,
+            Action::Delay(_) => ActionKind::Delay,
         }
     }
 }
@@ -97,7 +97,7 @@ impl<Job: Clone> Machine<Job> {
     pub(crate) fn resume(&mut self, task: TaskId, timing: Timing) -> Result<(), Fault> {
         self.check_timing(&timing)?;
         let returns_at_once = self.dialect == Dialect::OpenPearl && self.check_openpearl_resume(task, &timing)?;
-        self.cancel(task, Kind::Continue);
+        self.cancel(task, ActionKind::Continue);
         if returns_at_once {
             return Ok(());
         }
@@ -154,9 +154,9 @@ impl<Job: Clone> Machine<Job> {
             return Ok(());
         }
         match (action.kind(), self.run(task)) {
-            (Kind::Activate, Some(_)) => Err(Fault::AlreadyActive),
-            (Kind::Suspend, Some(run)) if run.suspended => Err(Fault::AlreadySuspended),
-            (Kind::Suspend | Kind::Continue | Kind::Terminate, None) => Err(Fault::Dormant),
+            (ActionKind::Activate, Some(_)) => Err(Fault::AlreadyActive),
+            (ActionKind::Suspend, Some(run)) if run.suspended => Err(Fault::AlreadySuspended),
+            (ActionKind::Suspend | ActionKind::Continue | ActionKind::Terminate, None) => Err(Fault::Dormant),
             _ => Ok(()),
         }
     }

@@ -66,7 +66,7 @@ pub(crate) struct Machine<Job> {
     dialect: Dialect,
     /// Only then can a timer be served late through no fault of the program.
     is_real_time: bool,
-    tasks: SlotMap<TaskId, Task<Job>>,
+    tasks: SlotMap<TaskId, TaskRecord<Job>>,
     blocks: SlotMap<BlockId, Block>,
     gates: SlotMap<GateId, Gate>,
     interrupts: SlotMap<InterruptId, Listeners>,
@@ -108,7 +108,7 @@ pub(crate) struct Effects<Job> {
     pub(crate) changed: Option<Vec<TaskId>>,
 }
 
-struct Task<Job> {
+struct TaskRecord<Job> {
     name: Arc<str>,
     declared_priority: Option<i64>,
     code: Option<(Job, Option<BlockId>)>,
@@ -193,7 +193,7 @@ impl<Job: Clone> Machine<Job> {
     }
 
     pub(crate) fn add_task(&mut self, name: Arc<str>) -> TaskId {
-        self.tasks.insert(Task {
+        self.tasks.insert(TaskRecord {
             name,
             declared_priority: None,
             code: None,

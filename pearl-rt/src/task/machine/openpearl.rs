@@ -1,13 +1,13 @@
 //! Where OpenPEARL's scheduler departs from the standard, beyond single conditions in the other files.
 
-use super::control::Kind;
+use super::control::ActionKind;
 use super::{Action, Claim, DAY, Fault, GateId, Machine, Start, TaskId, Timing, Urgency};
 
 impl<Job: Clone> Machine<Job> {
     pub(super) fn arrange_as_openpearl(&mut self, task: TaskId, mut action: Action<Job>, timings: &[Timing]) {
         let (kind, mut timings) = (action.kind(), timings.to_vec());
         let is_on_interrupt = |timing: &Timing| matches!(timing.start, Start::On(_));
-        if kind == Kind::Activate && !timings.iter().any(is_on_interrupt) {
+        if kind == ActionKind::Activate && !timings.iter().any(is_on_interrupt) {
             timings.retain(|timing| timing.after != Some(0));
             let earlier = self.tasks[task].standing(kind).into_iter().flat_map(|standing| &standing.series);
             timings.extend(earlier.map(|series| series.timing).filter(is_on_interrupt));

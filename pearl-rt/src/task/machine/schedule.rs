@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::control::Kind;
+use super::control::ActionKind;
 use super::series::{Series, Window};
 use super::timers::TimerKey;
-use super::{Action, Activation, End, InterruptId, Machine, Start, Task, TaskId, Time, Timing};
+use super::{Action, Activation, End, InterruptId, Machine, Start, TaskId, TaskRecord, Time, Timing};
 use crate::base::Dialect;
 
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ pub(super) enum Timer {
 #[derive(Clone, Copy)]
 pub(super) struct SeriesAt {
     pub(super) task: TaskId,
-    pub(super) kind: Kind,
+    pub(super) kind: ActionKind,
     index: u32,
 }
 
@@ -38,13 +38,13 @@ pub(super) struct Listeners {
     pub(super) series: BTreeMap<i64, SeriesAt>,
 }
 
-impl<Job> Task<Job> {
-    pub(super) fn standing(&self, kind: Kind) -> Option<&Standing<Job>> {
+impl<Job> TaskRecord<Job> {
+    pub(super) fn standing(&self, kind: ActionKind) -> Option<&Standing<Job>> {
         self.schedules.iter().find(|standing| standing.action.kind() == kind)
     }
 
     pub(super) fn is_arranged(&self) -> bool {
-        self.standing(Kind::Activate).is_some()
+        self.standing(ActionKind::Activate).is_some()
     }
 
     pub(super) fn series_mut(&mut self, at: SeriesAt) -> Option<&mut Series> {
@@ -70,7 +70,7 @@ impl<Job: Clone> Machine<Job> {
         }
         let mut series: SmallVec<[SeriesAt; 4]> = listeners.series.values().copied().collect();
         if self.dialect != Dialect::Pearl73 {
-            series.sort_by_key(|at| at.kind != Kind::Continue);
+            series.sort_by_key(|at| at.kind != ActionKind::Continue);
         }
         series.into_iter().for_each(|at| self.begin(at));
         self.settle();
@@ -136,7 +136,7 @@ impl<Job: Clone> Machine<Job> {
             return false;
         };
         let due = self.now.saturating_add(length);
-        let timer = self.add_timer(due, Timer::Series(SeriesAt { task, kind: Kind::Continue, index: 0 }));
+        let timer = self.add_timer(due, Timer::Series(SeriesAt { task, kind: ActionKind::Continue, index: 0 }));
         let window = self.window(&timing, due);
         let series = [Series { timing, next: Some(due), timer: Some(timer), listening: None, window }].into();
         self.tasks[task]
@@ -148,7 +148,7 @@ impl<Job: Clone> Machine<Job> {
     #[inline]
     fn is_nap(&self, at: SeriesAt) -> bool {
         let Some(Standing { action: Action::Continue { urgency: None, except }, series }) =
-            self.tasks[at.task].schedules.last().filter(|_| at.kind == Kind::Continue)
+            self.tasks[at.task].schedules.last().filter(|_| at.kind == ActionKind::Continue)
         else {
             return false;
         };
@@ -168,7 +168,7 @@ impl<Job: Clone> Machine<Job> {
     #[inline]
     fn try_cycle(&mut self, at: SeriesAt, due: Time, now: Time) -> bool {
         let task = &mut self.tasks[at.task];
-        let (Kind::Activate, None, None, [Standing { action: Action::Activate(activation), series }]) =
+        let (ActionKind::Activate, None, None, [Standing { action: Action::Activate(activation), series }]) =
             (at.kind, &task.run, &task.buffered, &mut task.schedules[..])
         else {
             return false;
@@ -232,7 +232,7 @@ impl<Job: Clone> Machine<Job> {
         }
         let timer = next.map(|next| self.add_timer(next, Timer::Series(at)));
         self.set_next(at, next, timer, window);
-        if at.kind == Kind::Continue && self.dialect != Dialect::Pearl73 {
+        if at.kind == ActionKind::Continue && self.dialect != Dialect::Pearl73 {
             // PEARL 90 continues once, even on an interrupt.
             self.cancel(at.task, at.kind);
         } else if next.is_none() {
@@ -244,7 +244,7 @@ impl<Job: Clone> Machine<Job> {
                 self.tasks[at.task].arrears.push_back(activation);
             }
             action => {
-                if at.kind == Kind::Activate && by_timer.and(period).is_some() && self.is_active(at.task) {
+                if at.kind == ActionKind::Activate && by_timer.and(period).is_some() && self.is_active(at.task) {
                     self.count_overrun(at.task);
                 }
                 self.perform(at.task, action);
@@ -262,7 +262,7 @@ impl<Job: Clone> Machine<Job> {
         has_stalled && task.buffered.is_none() && (task.arrears.len() as i64) < self.periods_made_up_for(period)
     }
 
-    pub(super) fn cancel_if_worked_off(&mut self, task: TaskId, kind: Kind) {
+    pub(super) fn cancel_if_worked_off(&mut self, task: TaskId, kind: ActionKind) {
         let is_over = |series: &Series| series.next.is_none() && series.listening.is_none();
         if self.tasks[task].standing(kind).is_some_and(|standing| standing.series.iter().all(is_over)) {
             self.cancel(task, kind);
@@ -271,7 +271,7 @@ impl<Job: Clone> Machine<Job> {
 
     /// Destroys the schedule for one kind of operation on a task.
     #[inline]
-    pub(super) fn cancel(&mut self, task: TaskId, kind: Kind) {
+    pub(super) fn cancel(&mut self, task: TaskId, kind: ActionKind) {
         let schedules = &mut self.tasks[task].schedules;
         if let Some(position) = schedules.iter().position(|standing| standing.action.kind() == kind) {
             let standing = schedules.swap_remove(position);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::control::Kind;
+use super::control::ActionKind;
 use super::schedule::{SeriesAt, Standing, Timer};
 use super::{BlockId, Claim, GateId, InterruptId, Machine, Priority, Run, Start, TaskId, Wait};
 
@@ -87,7 +87,7 @@ impl<Job: Clone> Machine<Job> {
             suspended: run.suspended,
             on_semaphore: matches!(run.wait, Wait::Gates(..)),
             on_device: matches!(run.wait, Wait::Device { .. }),
-            timed: run.delay.is_some() || run.suspended && task.standing(Kind::Continue).is_some_and(has_timer),
+            timed: run.delay.is_some() || run.suspended && task.standing(ActionKind::Continue).is_some_and(has_timer),
             scheduled,
             priority: run.rank.priority.system,
         }
@@ -112,12 +112,12 @@ impl<Job: Clone> Machine<Job> {
         let Some(task) = self.tasks.get(id) else { return "dormant".into() };
         let Some(run) = &task.run else {
             let scheduled = |standing| format!("scheduled {}", self.describe_schedule(standing));
-            return task.standing(Kind::Activate).map_or("dormant".into(), scheduled);
+            return task.standing(ActionKind::Activate).map_or("dormant".into(), scheduled);
         };
         let mut states = Vec::new();
         if run.suspended {
             let until = |standing| format!("suspended, to continue {}", self.describe_schedule(standing));
-            states.push(task.standing(Kind::Continue).map_or("suspended".into(), until));
+            states.push(task.standing(ActionKind::Continue).map_or("suspended".into(), until));
         }
         states.extend(run.delay.map(|(end, _)| format!("delayed until {}", seconds(end))));
         states.extend(match &run.wait {
@@ -177,20 +177,20 @@ impl<Job: Clone> Machine<Job> {
     fn can_wake(&self, at: SeriesAt) -> bool {
         let task = &self.tasks[at.task];
         match at.kind {
-            Kind::Activate => task.run.is_none(),
+            ActionKind::Activate => task.run.is_none(),
             // A new priority can let a reader pass a writer.
-            Kind::Continue => task.run.as_ref().is_some_and(|run| {
+            ActionKind::Continue => task.run.as_ref().is_some_and(|run| {
                 let changes = matches!(
-                    task.standing(Kind::Continue).map(|standing| &standing.action),
+                    task.standing(ActionKind::Continue).map(|standing| &standing.action),
                     Some(super::Action::Continue { urgency: Some(urgency), .. }) if *urgency != run.urgency
                 );
                 run.suspended || changes
             }),
-            Kind::Terminate => task.run.is_some(),
+            ActionKind::Terminate => task.run.is_some(),
             // A block may be waiting for nothing but the schedule.
-            Kind::Prevent => task.is_arranged() && self.has_active_tasks(),
+            ActionKind::Prevent => task.is_arranged() && self.has_active_tasks(),
             // A writer that steps aside lets readers in.
-            Kind::Suspend | Kind::Delay => {
+            ActionKind::Suspend | ActionKind::Delay => {
                 task.run.as_ref().is_some_and(|run| run.queued && matches!(run.wait, Wait::Gates(Claim::Reserve, _)))
             }
         }

@@ -4,7 +4,7 @@ use std::panic::Location;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::idle_loops::Finding;
+use super::idle_loops::IdleFinding;
 use crate::base::{CallSite, Passage, is_attention_wanted};
 use crate::task::context;
 use crate::task::step::{can_wait, give_way, poll_giving_way};
@@ -105,18 +105,18 @@ fn look_closer(site: CallSite, passage: Passage, is_tick: bool, is_watched: bool
 
 #[cold]
 #[inline(never)]
-fn let_time_pass(site: CallSite, is_tick: bool, finding: Option<Finding>) -> bool {
+fn let_time_pass(site: CallSite, is_tick: bool, finding: Option<IdleFinding>) -> bool {
     if !can_wait() {
         return false;
     }
     // Commands and hooks that run meanwhile are not the task's, and must not make it wait.
     context::outside_task(|instance, runner| {
         let has_skipped = match finding {
-            Some(Finding::NewIdleLoop { task, site }) => {
+            Some(IdleFinding::NewIdleLoop { task, site }) => {
                 instance.report_idle_loop(task, site);
                 false
             }
-            Some(Finding::EndOfTurn { reads_clock }) => instance.pass_idle_time(runner, site, reads_clock),
+            Some(IdleFinding::EndOfTurn { reads_clock }) => instance.pass_idle_time(runner, site, reads_clock),
             None => false,
         };
         if is_tick && !has_skipped && instance.clock.is_simulated {

@@ -59,7 +59,7 @@ struct Sighting {
     last: u32,
 }
 
-pub(super) enum Finding {
+pub(super) enum IdleFinding {
     NewIdleLoop { task: TaskId, site: CallSite },
     EndOfTurn { reads_clock: bool },
 }
@@ -93,20 +93,20 @@ impl Instance {
 
     /// The running task passes a site that may be watched.
     #[inline(never)]
-    pub(super) fn observe(&self, runner: &Runner, site: CallSite, passage: Passage) -> Option<Finding> {
+    pub(super) fn observe(&self, runner: &Runner, site: CallSite, passage: Passage) -> Option<IdleFinding> {
         let idle_loops = &mut *lock(&self.idle_loops);
         let Some(survey) = &mut idle_loops.survey else {
             return self.count_round(idle_loops.loops.iter_mut().find(|idle| idle.is_at(runner.task, site))?);
         };
         let found = survey.add(runner, site, passage).break_value()?;
         let found = found.filter(|found| !idle_loops.loops.iter().any(|idle| idle.is_at(found.task, found.site)));
-        let finding = found.as_ref().map(|found| Finding::NewIdleLoop { task: found.task, site: found.site });
+        let finding = found.as_ref().map(|found| IdleFinding::NewIdleLoop { task: found.task, site: found.site });
         idle_loops.loops.extend(found);
         self.end_survey(idle_loops);
         finding
     }
 
-    fn count_round(&self, idle: &mut IdleLoop) -> Option<Finding> {
+    fn count_round(&self, idle: &mut IdleLoop) -> Option<IdleFinding> {
         let now = if self.clock.is_simulated { self.clock.elapsed() } else { 0 };
         if idle.turn_began != now {
             let length = ((now - idle.turn_began) / (10 * TICK)).clamp(TURN_LENGTHS.0, TURN_LENGTHS.1) as u32;
@@ -123,7 +123,7 @@ impl Instance {
         }
         (reads_clock || idle.rounds >= idle.rounds_wanted).then(|| {
             idle.rounds = 0;
-            Finding::EndOfTurn { reads_clock }
+            IdleFinding::EndOfTurn { reads_clock }
         })
     }
 }

@@ -24,7 +24,7 @@ pub(in crate::device) struct SerialLine {
     pub data_bits: u8,
     pub parity: Parity,
     pub stop_bits: u8,
-    pub flow: Flow,
+    pub flow: FlowControl,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +35,7 @@ pub(in crate::device) enum Parity {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::device) enum Flow {
+pub(in crate::device) enum FlowControl {
     None,
     XonXoff,
     RtsCts,
@@ -93,13 +93,13 @@ impl Connector for SerialPort {
         self.await_closing();
         let port = Arc::new(lock(&self.unused).take().map_or_else(|| Port::open(&self.line), Ok)?);
         *lock(&self.last_used) = Arc::downgrade(&port);
-        let end = End { port: Arc::downgrade(&port), is_hung_up: Abandoned::default() };
+        let end = SerialEnd { port: Arc::downgrade(&port), is_hung_up: Abandoned::default() };
         let (writer, hanging_up) = (Box::new(end.clone()), end);
         let hang_up = Box::new(move || {
             hanging_up.is_hung_up.set();
             hanging_up.port.upgrade().inspect(|port| port.discard_output());
         });
-        Ok(Connection { reader: Box::new(Reader(port)), writer, hang_up, end_is_loss: true })
+        Ok(Connection { reader: Box::new(SerialReader(port)), writer, hang_up, end_is_loss: true })
     }
 
     fn outlasts_close(&self) -> bool {
@@ -117,27 +117,27 @@ impl Connector for SerialPort {
 }
 
 /// The port is open for as long as it is read.
-struct Reader(Arc<Port>);
+struct SerialReader(Arc<Port>);
 
-impl Read for Reader {
+impl Read for SerialReader {
     fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
         self.0.read(target)
     }
 }
 
 #[derive(Clone)]
-struct End {
+struct SerialEnd {
     port: Weak<Port>,
     is_hung_up: Abandoned,
 }
 
-impl End {
+impl SerialEnd {
     fn port(&self) -> io::Result<Arc<Port>> {
         self.port.upgrade().filter(|_| !self.is_hung_up.get()).ok_or_else(|| io::ErrorKind::UnexpectedEof.into())
     }
 }
 
-impl Write for End {
+impl Write for SerialEnd {
     /// Flow control may hold the output up for any time.
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         loop {

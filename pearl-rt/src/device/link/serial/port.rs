@@ -3,7 +3,7 @@
 use std::io;
 use std::time::{Duration, Instant};
 
-use super::{Flow, Parity, SerialLine};
+use super::{FlowControl, Parity, SerialLine};
 use crate::device::link::is_pause;
 use crate::device::wait::PATIENCE;
 
@@ -24,9 +24,9 @@ impl Port {
             Parity::Odd => serial2::Parity::Odd,
         });
         settings.set_flow_control(match line.flow {
-            Flow::None => serial2::FlowControl::None,
-            Flow::XonXoff => serial2::FlowControl::XonXoff,
-            Flow::RtsCts => serial2::FlowControl::RtsCts,
+            FlowControl::None => serial2::FlowControl::None,
+            FlowControl::XonXoff => serial2::FlowControl::XonXoff,
+            FlowControl::RtsCts => serial2::FlowControl::RtsCts,
         });
         let refused = |error| io::Error::other(format!("it does not take this baud rate, parity or format ({error})"));
         port.0.set_configuration(&settings).map_err(refused)?;

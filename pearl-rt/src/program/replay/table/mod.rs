@@ -12,10 +12,10 @@ use std::path::Path;
 use csv::{ReaderBuilder, StringRecord};
 
 pub(super) use self::notation::{NOTATION_KEYS, Notation, Way, Witnesses};
-pub(super) use self::number::Number;
+pub(super) use self::number::TableNumber;
 pub(super) use self::stamp::{SECOND, Stamp, clock, midnight};
 pub(super) use self::text::{TextFile, sha256};
-pub(super) use self::timeline::{Moment, Start, Timeline};
+pub(super) use self::timeline::{GivenStart, Moment, Timeline};
 use crate::constant::excerpt;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";

@@ -7,13 +7,13 @@ use crate::constant::excerpt;
 const GROUP_MARKS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::program::replay) enum Number {
+pub(in crate::program::replay) enum TableNumber {
     /// Wide enough for any FIXED and any BIT.
     Whole(i128),
     Real(f64),
 }
 
-impl Number {
+impl TableNumber {
     /// None if the text is no number.
     pub fn read(text: &str, decimal: Option<Way>) -> Result<Option<Self>, String> {
         Self::readings(text).read(decimal).map_err(|Ambiguous| {
@@ -43,7 +43,7 @@ impl Number {
     }
 }
 
-fn parse(text: &str, decimal_mark: char, group_mark: char) -> Option<Number> {
+fn parse(text: &str, decimal_mark: char, group_mark: char) -> Option<TableNumber> {
     let (sign, text) = match text.strip_prefix(['-', '\u{2212}']) {
         Some(rest) => ("-", rest),
         None => ("", text.strip_prefix('+').unwrap_or(text)),
@@ -63,10 +63,10 @@ fn parse(text: &str, decimal_mark: char, group_mark: char) -> Option<Number> {
         && fraction.bytes().all(|digit| digit == b'0')
         && let Ok(whole) = format!("{sign}0{digits}").parse()
     {
-        return Some(Number::Whole(whole));
+        return Some(TableNumber::Whole(whole));
     }
     let real: f64 = format!("{sign}0{digits}.{fraction}e{}", exponent.unwrap_or("0")).parse().ok()?;
-    real.is_finite().then_some(Number::Real(real))
+    real.is_finite().then_some(TableNumber::Real(real))
 }
 
 #[cfg(test)]
@@ -74,7 +74,7 @@ mod tests {
     use super::*;
 
     fn read(text: &str, decimal: Option<Way>) -> Option<f64> {
-        Number::read(text, decimal).unwrap().map(Number::real)
+        TableNumber::read(text, decimal).unwrap().map(TableNumber::real)
     }
 
     #[test]
@@ -96,7 +96,7 @@ mod tests {
 
     #[test]
     fn three_digits_behind_one_mark_are_not_guessed() {
-        assert!(Number::read("1.234", None).unwrap_err().contains("--decimal"));
+        assert!(TableNumber::read("1.234", None).unwrap_err().contains("--decimal"));
         assert_eq!([Way::POINT, Way::COMMA].map(|way| read("1.234", Some(way))), [Some(1.234), Some(1234.0)]);
     }
 

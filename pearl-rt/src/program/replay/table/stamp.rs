@@ -3,7 +3,7 @@
 use chrono::{NaiveDate, NaiveTime};
 
 use super::notation::{Ambiguous, Count, Notation, Readings};
-use super::number::Number;
+use super::number::TableNumber;
 use crate::constant::{excerpt, parse_seconds};
 use crate::task::machine::{DAY, Time};
 
@@ -40,7 +40,7 @@ pub(in crate::program::replay) enum Stamp {
 
 impl Stamp {
     pub fn read(text: &str, notation: &Notation) -> Result<Self, String> {
-        if let Some(number) = Number::read(text, notation.decimal)? {
+        if let Some(number) = TableNumber::read(text, notation.decimal)? {
             return counted(number.real(), notation.times).map_err(|cause| format!("`{}` {cause}", excerpt(text)));
         }
         let stamp = Self::readings(text).read(notation.dates).map_err(|Ambiguous| {
@@ -56,7 +56,7 @@ impl Stamp {
     }
 
     pub fn is_one(text: &str) -> bool {
-        Number::readings(text).exist() || Self::readings(text).exist()
+        TableNumber::readings(text).exist() || Self::readings(text).exist()
     }
 
     /// With the day first, and with the month first. A number has none.

@@ -7,14 +7,14 @@ use crate::task::machine::{DAY, Time};
 
 /// What `--date` and `--clock` say of the start, in microseconds.
 #[derive(Clone, Copy, Default)]
-pub(in crate::program::replay) struct Start {
+pub(in crate::program::replay) struct GivenStart {
     pub day: Option<Time>,
     pub time_of_day: Option<Time>,
 }
 
 #[derive(Clone)]
 pub(in crate::program::replay) struct Timeline {
-    start: Start,
+    start: GivenStart,
     has_summer_time: Option<bool>,
     /// The stamp of time 0, once the first row is known.
     pub origin: Option<Stamp>,
@@ -31,7 +31,7 @@ pub(in crate::program::replay) struct Moment {
 }
 
 impl Timeline {
-    pub fn new(start: Start, has_summer_time: Option<bool>) -> Self {
+    pub fn new(start: GivenStart, has_summer_time: Option<bool>) -> Self {
         Self { start, has_summer_time, origin: None, previous: Moment::default(), has_skipped_an_hour: false }
     }
 
@@ -177,13 +177,13 @@ mod tests {
     }
 
     fn plain() -> Timeline {
-        Timeline::new(Start::default(), None)
+        Timeline::new(GivenStart::default(), None)
     }
 
     #[test]
     fn times_of_day_pass_midnight_and_count_from_the_clock() {
         assert_eq!(minutes(plain(), &["23:00", "24:00", "0:30", "13:00", "0:10"]), Ok(vec![0, 60, 90, 840, 1510]));
-        let earlier = Timeline::new(Start { day: None, time_of_day: Some(23 * HOUR) }, None);
+        let earlier = Timeline::new(GivenStart { day: None, time_of_day: Some(23 * HOUR) }, None);
         assert_eq!(minutes(earlier, &["0:30", "1:00"]), Ok(vec![90, 120]));
         assert_eq!(minutes(plain(), &["28.02.2024 23:00", "23:30", "01.03.2024"]), Ok(vec![0, 30, 1500]));
     }
@@ -191,7 +191,7 @@ mod tests {
     #[test]
     fn a_log_in_utc_can_drive_a_clock_in_local_time() {
         let stamp = |text| Stamp::read(text, &Notation::default()).unwrap();
-        let mut timeline = Timeline::new(Start::default(), Some(true));
+        let mut timeline = Timeline::new(GivenStart::default(), Some(true));
         timeline.place(stamp("2024-10-27T00:59Z")).unwrap();
         assert_eq!(timeline.origin, Some(stamp("2024-10-27T02:59+02:00")));
         assert_eq!(timeline.place(stamp("2024-10-27T01:00Z")), Ok(Moment { time: 60 * SECOND, shift: -HOUR }));
@@ -199,7 +199,7 @@ mod tests {
 
     #[test]
     fn summer_time_is_followed_when_it_is_known() {
-        let following = || Timeline::new(Start::default(), Some(true));
+        let following = || Timeline::new(GivenStart::default(), Some(true));
         let autumn = ["27.10.2024 1:59", "27.10.2024 2:30", "27.10.2024 2:00", "27.10.2024 2:30", "27.10.2024 3:00"];
         assert_eq!(minutes(following(), &autumn), Ok(vec![0, 31, 61, 91, 121]));
         assert!(minutes(plain(), &autumn).unwrap_err().contains("--summer-time cet"));
