@@ -101,6 +101,12 @@ fn mistakes_in_pearl_90() {
         ("task_misspelt", "ACTIVATE filler", "ACTIVATE filer"),
         ("type_misspelt", "DURATION", "DURATOIN"),
         ("unit_missing", "2 SEC", "2"),
+        ("foreign_closer", "      FIN;", "      ENDIF;"),
+        ("closer_of_two_words", "      FIN;", "      END IF;"),
+        ("closer_with_keyword", "  END;\n  full", "  END FOR;\n  full"),
+        ("colon_missing", "filler: TASK", "filler TASK"),
+        ("comma_missing", "level FIXED,", "level FIXED"),
+        ("loop_with_assignment", "round_ TO", "round_ := 1 TO"),
     ];
     assert_mended("90", PEARL_90, &mended);
     let named = [
@@ -108,6 +114,16 @@ fn mistakes_in_pearl_90() {
         ("heading_missing", "filler: TASK MAIN;\n  DCL pause DURATION;\n", ""),
         ("declaration_missing", "level FIXED, ", ""),
         ("wrong_argument", "settle(3)", "settle(3.5)"),
+        ("bracket_missing", "settle(3)", "settle((1 + 2) * 3"),
+        ("heading_garbled", "settle: PROC (", "settle: FUNCTION ("),
+        ("line_out_of_place", "PROBLEM;\n", "ACTIVATE filler;\nSYSTEM;\nPROBLEM;\n"),
+        ("comment_not_closed", "  full:", "  /* full:"),
+        ("include_missing", "DCL level FIXED, valve STRUCT [position FIXED, limit FIXED];", "#INCLUDE \"data.inc\";"),
+        (
+            "fault_in_macro",
+            "  CALL settle(3);",
+            "#DEFINE FILL \"level := levle + 1\";\n#DEFINE START \"FILL; settle(3)\";\n  START;",
+        ),
         (
             "fault_in_included_file",
             "MODEND;\n",
@@ -132,6 +148,8 @@ fn mistakes_in_the_1973_language() {
         ("task_misspelt", "ACTIVATE FILLER", "ACTIVATE FILLRE"),
         ("type_misspelt", "DURATION", "DURATOIN"),
         ("unit_missing", "2 SEC", "(LEVEL + 1)"),
+        ("system_misspelt", "SYSTEM", "SYSTME"),
+        ("colon_missing", "FILLER:", "FILLER"),
     ];
     assert_mended("73", PEARL_73, &mended);
     let named = [
@@ -139,9 +157,55 @@ fn mistakes_in_the_1973_language() {
         ("if_missing", "    IF LEVEL > 90 THEN\n", ""),
         ("begin_missing", "FILLER: BEGIN", "FILLER:"),
         ("wrong_argument", "SETTLE(3)", "SETTLE(3.5)"),
+        ("keyword_names_faulty_entry", "LAMP: <-", "PROBLEM: ITR(1) <"),
         ("against_the_arrow", "ACTIVATE FILLER", "MOVE LAMP TO LEVEL"),
     ];
     assert_named("73", PEARL_73, &named);
+}
+
+/// The diagnostics of `PEARL_90` with these lines in its task.
+fn with_statements(lines: &str) -> Vec<serde_json::Value> {
+    Example::new(&PEARL_90.replace("  CALL settle(3);", lines), "check example.prl --dialect 90").diagnostics()
+}
+
+#[test]
+fn a_habit_of_another_language_gets_its_own_hint() {
+    for (lines, hint) in [
+        ("IF level != 3 THEN\nlevel := 1;\nFIN;", "unequal is written `/=`"),
+        ("IF level > 1 && level < 3 THEN FIN;", "write `AND`"),
+        ("IF level > 1 THEN\nELSIF level > 0 THEN\nlevel := 1;\nFIN;", "write `ELSE IF`"),
+        ("level += 1;", "on both sides"),
+        ("level := level MOD 2;", "written `REM`"),
+        ("level := 2,5;", "with a point"),
+        ("// fill", "between `/*` and `*/`"),
+        ("DCL a, b FIXED;", "`(a, b)`"),
+        ("DCL a FIXED := 1;", "`INIT(...)`"),
+        ("DCL a(3) FIXED; a[1] := 0;", "round brackets"),
+        ("#DEFIEN TOP = 3;\nlevel := TOP;", "did you mean `#DEFINE`?"),
+    ] {
+        let found = with_statements(lines);
+        assert!(matches!(&found[..], [only] if only["hint"].as_str().unwrap().contains(hint)), "{lines}: {found:?}");
+    }
+}
+
+#[test]
+fn a_declared_name_is_never_taken_for_a_keyword() {
+    for (lines, keyword) in [
+        ("DCL free FIXED; free level;", "FREE"),
+        ("DCL free FIXED; level := 1 free;", "FREE"),
+        ("DCL tty FIXED; level := tty level;", "TRY"),
+        ("DCL abs FIXED; level := abs level;", "ABS"),
+    ] {
+        let found = with_statements(lines);
+        let text = format!("{found:?}");
+        assert!(found.len() == 1 && !text.contains(keyword), "{text}");
+    }
+}
+
+#[test]
+fn a_call_is_not_taken_for_the_closer_that_is_missing_before_it() {
+    let found = with_statements("  IF level > 1 THEN\n    level := 1;\n  rest;\nEND;\nrest: PROC;");
+    assert_eq!((found.len(), &found[0]["mend"]["text"]), (1, &"  FIN;\n".into()), "{found:?}");
 }
 
 /// Twelve warnings of one kind, and one of another.

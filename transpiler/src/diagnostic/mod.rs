@@ -62,6 +62,12 @@ pub enum Symptom {
     StrayStatement,
     /// A closing keyword without an opening.
     SurplusCloser,
+    /// An opening without its closing keyword. The first label marks the opening.
+    Unclosed,
+    /// The file ends where more was expected.
+    EarlyEnd,
+    /// Text that was not read, such as a file that is missing. It may declare any name.
+    LostText,
 }
 
 #[derive(Clone, Debug)]
@@ -90,6 +96,13 @@ impl Diagnostics {
 
     pub fn warning(&mut self, code: &'static Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
         self.list.push_mut(Diagnostic { severity: Severity::Warning, ..Diagnostic::error(code, span, message) })
+    }
+
+    /// `span` is that of the `/*`.
+    pub fn open_comment(&mut self, span: Span) -> &mut Diagnostic {
+        let diagnostic = self.error(codes::LEXICAL, span, "this comment is never closed by `*/`");
+        diagnostic.symptom = Some(Symptom::LostText);
+        diagnostic.hint("add `*/` where the comment ends")
     }
 
     pub fn has_errors(&self) -> bool {

@@ -1,12 +1,15 @@
 //! The diagnostics of one program, in order.
 
+use std::collections::BTreeSet;
+
 use super::{Diagnostic, Diagnostics, Severity, echoes};
-use crate::source::{Dialect, Sources};
+use crate::source::{Dialect, Sources, Span};
 
 /// Of each severity. Input that is not PEARL at all could otherwise give millions.
 pub(super) const MOST_SHOWN: usize = 1000;
 /// Of the directives that lead to an included file.
 const MOST_INCLUDES_SHOWN: usize = 3;
+const MOST_MACROS_SHOWN: usize = 3;
 
 /// The errors and warnings about a program. `Display` shows each with its source line.
 #[derive(Debug)]
@@ -33,6 +36,7 @@ impl Report {
         });
         let mut diagnostics = echoes::without_echoes(diagnostics, &sources);
         for diagnostic in &mut diagnostics {
+            label_macros(diagnostic, &sources);
             let first = sources.included_at(diagnostic.span.file);
             for directive in std::iter::successors(first, |at| sources.included_at(at.file)).take(MOST_INCLUDES_SHOWN) {
                 diagnostic.label(directive, "the file is included here");
@@ -68,11 +72,22 @@ impl Report {
     }
 }
 
+/// Shows the definitions of the macros in the marked text, since the fault may lie in one of them.
+fn label_macros(diagnostic: &mut Diagnostic, sources: &Sources) {
+    // A mend would replace the name of the macro, not its text.
+    diagnostic.mend.take_if(|mend| sources.expansions_in(mend.span).next().is_some());
+    let line = sources.file(diagnostic.span.file).line_range(sources.line(diagnostic.span));
+    let marked = Span { end: diagnostic.span.end.min(line.end as u32), ..diagnostic.span };
+    let definitions: BTreeSet<_> = sources.expansions_in(marked).map(|(_, defined)| defined).collect();
+    for defined in definitions.into_iter().take(MOST_MACROS_SHOWN) {
+        diagnostic.label(defined, "the macro is defined here");
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::diagnostic::codes;
-    use crate::source::Span;
 
     #[test]
     fn diagnostics_are_sorted_shown_once_and_carry_code_snippet_and_hint() {

@@ -5,11 +5,13 @@ mod decode;
 mod dialect;
 mod folder;
 mod include;
+mod macros;
 mod regions;
 #[cfg(test)]
 mod tests;
 mod unsaved;
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::Read;
 use std::ops::Range;
@@ -93,6 +95,8 @@ pub struct Sources {
     options: SourceOptions,
     total_bytes: usize,
     unsaved: Unsaved,
+    /// Each use of a macro, with each directive that gives it some of its text.
+    expansions: BTreeSet<(Span, Span)>,
 }
 
 impl Sources {

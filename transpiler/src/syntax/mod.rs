@@ -7,7 +7,7 @@ pub mod pearl90;
 use std::fmt;
 use std::rc::Rc;
 
-use self::kit::Vocabulary;
+use self::kit::TokenKind;
 use crate::source::{Dialect, Span};
 
 /// The most characters in a string, also after replication.

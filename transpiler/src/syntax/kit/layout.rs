@@ -1,6 +1,6 @@
 //! What lines and indentation tell about the blocks that the author meant. Tokens are given by their indices.
 
-use super::{Block, Grammar, Tokens, kind_at};
+use super::{Grammar, OpenConstruct, Tokens, kind_at};
 use crate::source::{Sources, Span};
 
 const TAB_WIDTH: usize = 8;
@@ -48,13 +48,13 @@ impl<K: Grammar> Layout<'_, K> {
     }
 
     /// The indentation of a block's opening and of its closer, if that is there and leads its line.
-    fn margins(&self, block: &Block<K>) -> Option<(usize, usize)> {
+    fn margins(&self, block: &OpenConstruct<K>) -> Option<(usize, usize)> {
         let opening = block.opening.filter(|_| block.is_closed && self.lead(block.end) == block.end)?;
         Some((self.indentation(opening), self.indentation(block.end)))
     }
 
     /// The block that really lacks the closer which `unclosed` did not get: an inner one may have taken it.
-    pub fn lacking(&self, blocks: &[Block<K>], unclosed: Block<K>) -> Block<K> {
+    pub fn lacking(&self, blocks: &[OpenConstruct<K>], unclosed: OpenConstruct<K>) -> OpenConstruct<K> {
         let mut lacking = unclosed;
         for block in blocks.iter().rev().filter(|block| block.closer == unclosed.closer) {
             if let Some(opening) = lacking.opening
@@ -69,7 +69,7 @@ impl<K: Grammar> Layout<'_, K> {
     }
 
     /// The closer that really has no opening, if the closer or divider at `stray` has none: it may belong to a block that ended early.
-    pub fn surplus(&self, blocks: &[Block<K>], stray: usize) -> usize {
+    pub fn surplus(&self, blocks: &[OpenConstruct<K>], stray: usize) -> usize {
         let mut surplus = stray;
         let kind = self.tokens[stray].kind;
         for block in blocks.iter().rev().filter(|block| block.closer == kind || K::DIVIDERS.contains(&kind)) {

@@ -6,12 +6,14 @@
 
 mod expression;
 mod fault;
+mod habits;
 mod layout;
 mod names;
 mod recovery;
 mod repair;
 mod rules;
 mod site;
+mod structure;
 mod token;
 
 use std::collections::HashMap;
@@ -30,17 +32,17 @@ pub(super) use rules::{
     advance, after, ahead, behind_parentheses, dispatch, flag, kind_at, list, one_of, optional, parenthesized, span_of,
     span_of_tokens, token, token_map, trimmed, when,
 };
-pub(super) use token::{Token, Vocabulary, kinds};
+pub(super) use token::{Token, TokenKind, kinds};
 
 /// Always ends with the end of the file, which only the last rule takes.
 pub(super) type Tokens<'a, K> = &'a [Token<K>];
-pub(super) type Extra<K> = extra::Full<Fault, SimpleState<State<K>>, ()>;
+pub(super) type Extra<K> = extra::Full<Fault, SimpleState<ParserNotes<K>>, ()>;
 pub(super) type Cursor<'a, 'parse, K> = InputRef<'a, 'parse, Tokens<'a, K>, Extra<K>>;
 /// Boxing keeps the types, and so the time to compile them, small.
 pub(super) type Rule<'a, K, Output> = Boxed<'a, 'a, Tokens<'a, K>, Output, Extra<K>>;
 
 /// What the kit must know of a family's grammar. The family's kind of token implements it.
-pub(super) trait Grammar: Vocabulary {
+pub(super) trait Grammar: TokenKind {
     type Module: 'static;
 
     /// The keyword that closes an IF.
@@ -51,6 +53,10 @@ pub(super) trait Grammar: Vocabulary {
     const DIVIDERS: &[Self];
     /// What people write, what they mean by it, and the hint that says so.
     const CONFUSIONS: &[(&str, &str, &str)];
+    /// How a variable gets its first value.
+    const INITIAL_VALUE_HINT: &str;
+    /// How a procedure and a task begin.
+    const HEADING_HINT: &str;
     /// Whether a name holds in its whole block, and not only from its declaration on.
     const NAMES_HOLD_IN_WHOLE_BLOCK: bool;
 
@@ -58,14 +64,14 @@ pub(super) trait Grammar: Vocabulary {
     fn file<'a>() -> Rule<'a, Self, Vec<Self::Module>>;
 
     /// Whether the first word of a statement is a name, which even a keyword may be.
-    fn begins_with_name(state: &State<Self>, tokens: Tokens<Self>) -> bool;
+    fn begins_with_name(state: &ParserNotes<Self>, tokens: Tokens<Self>) -> bool;
 
     /// Whether a statement declares a procedure or a task.
     fn begins_routine(tokens: Tokens<Self>) -> bool;
 }
 
 /// What the rules note on their way. None of it is taken back when an alternative fails.
-pub(super) struct State<K> {
+pub(super) struct ParserNotes<K> {
     /// Errors after which parsing went on.
     faults: Vec<Fault>,
     depth: u16,
@@ -76,11 +82,13 @@ pub(super) struct State<K> {
     /// The index of the first token of the statement that is being read.
     opening: Option<usize>,
     /// In the order of their ends.
-    blocks: Vec<Block<K>>,
+    blocks: Vec<OpenConstruct<K>>,
     /// The keywords that are declared as names in this scope or one around it.
     keyword_names: Vec<KeywordName<K>>,
     /// Those of each scope that has been read before, by the index of its first token and its depth.
     hoisted: HashMap<(usize, u16), Vec<KeywordName<K>>>,
+    /// The names in all declarations, of whatever scope.
+    declared: Vec<Rc<str>>,
     /// The words in text that was skipped, which may have declared them.
     pub lost_names: Vec<Rc<str>>,
 }
@@ -90,7 +98,7 @@ type KeywordName<K> = (Rc<str>, K);
 
 /// Something that a keyword has to close, by the indices of its tokens.
 #[derive(Clone, Copy)]
-struct Block<K> {
+struct OpenConstruct<K> {
     /// None for a module.
     opening: Option<usize>,
     closer: K,
@@ -99,7 +107,7 @@ struct Block<K> {
     is_closed: bool,
 }
 
-impl<K> Default for State<K> {
+impl<K> Default for ParserNotes<K> {
     fn default() -> Self {
         Self {
             faults: Vec::new(),
@@ -110,6 +118,7 @@ impl<K> Default for State<K> {
             blocks: Vec::new(),
             keyword_names: Vec::new(),
             hoisted: HashMap::new(),
+            declared: Vec::new(),
             lost_names: Vec::new(),
         }
     }

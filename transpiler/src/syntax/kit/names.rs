@@ -3,10 +3,10 @@
 use chumsky::prelude::*;
 
 use super::rules::position;
-use super::{Cursor, Extra, Fault, Grammar, Rule, State, Token, Tokens, ahead, kind_at, token_map, when};
+use super::{Cursor, Extra, Fault, Grammar, ParserNotes, Rule, Token, Tokens, ahead, kind_at, token_map, when};
 use crate::syntax::Name;
 
-impl<K: Grammar> State<K> {
+impl<K: Grammar> ParserNotes<K> {
     pub fn is_name(&self, token: &Token<K>) -> bool {
         token.kind == K::NAME || self.behind_declaration_of(token).is_some()
     }
@@ -37,6 +37,7 @@ pub(in crate::syntax) fn new_name<'a, K: Grammar>() -> impl Parser<'a, Tokens<'a
         if next.is_keyword() && state.behind_declaration_of(next) != Some(kind_at(tokens, 1)) {
             state.keyword_names.push((next.text.clone(), kind_at(tokens, 1)));
         }
+        state.declared.push(next.text.clone());
         input.next_ref();
         Ok(name_of(next))
     })

@@ -3,7 +3,7 @@
 use chumsky::prelude::*;
 
 use super::rules::position;
-use super::{Block, Cursor, Extra, Fault, Grammar, Rule, State, Tokens, ahead, kind_at, note, trimmed};
+use super::{Cursor, Extra, Fault, Grammar, OpenConstruct, ParserNotes, Rule, Tokens, ahead, kind_at, note, trimmed};
 use crate::diagnostic::codes;
 
 /// Later stages walk the tree by recursion.
@@ -27,13 +27,13 @@ pub(in crate::syntax) fn nested<'a, K: Grammar, Inner: 'a>(
 }
 
 /// Whether the next token ends an open list of statements, and is not a name that begins a statement.
-pub(in crate::syntax) fn ends_list<K: Grammar>(state: &State<K>, tokens: Tokens<K>) -> bool {
+pub(in crate::syntax) fn ends_list<K: Grammar>(state: &ParserNotes<K>, tokens: Tokens<K>) -> bool {
     let kind = kind_at(tokens, 0);
     let is_awaited = kind != K::NAME && (kind == K::MODEND || state.awaits(kind));
     kind == K::END_OF_FILE || (is_awaited && !K::begins_with_name(state, tokens))
 }
 
-impl<K: Grammar> State<K> {
+impl<K: Grammar> ParserNotes<K> {
     /// Whether this would end an open list of statements.
     pub fn awaits(&self, kind: K) -> bool {
         self.awaited.contains(&kind)
@@ -135,7 +135,7 @@ pub(in crate::syntax) fn close<K: Grammar>(input: &mut Cursor<K>, closer: K) -> 
     let end = position(input);
     let is_closed = take_or_report(input, closer);
     let state = &mut input.state().0;
-    state.blocks.push(Block { opening: state.opening, closer, end, is_closed });
+    state.blocks.push(OpenConstruct { opening: state.opening, closer, end, is_closed });
     is_closed
 }
 

@@ -6,18 +6,19 @@
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
+use std::rc::Rc;
 
 use chumsky::inspector::SimpleState;
 use chumsky::prelude::*;
 
 use super::site::Site;
-use super::{Block, Fault, Grammar, State, Token, Tokens};
+use super::{Fault, Grammar, OpenConstruct, ParserNotes, Token, Tokens};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::Sources;
 
 /// Each trial reads the whole file again, so these bound the time that a faulty file takes.
 const MOST_TRIALS: usize = 32;
-const MOST_TOKENS_IN_TRIALS: usize = 400_000;
+const MOST_TOKENS_IN_TRIALS: usize = 800_000;
 /// Even to find that no repair suits a fault takes a look at the whole file.
 const MOST_FAULTS_STUDIED: usize = 100;
 
@@ -28,10 +29,10 @@ pub(in crate::syntax) fn parse<K: Grammar>(
     diagnostics: &mut Diagnostics,
 ) -> Vec<K::Module> {
     let mut trials = MOST_TRIALS.min(MOST_TOKENS_IN_TRIALS / tokens.len().max(1));
-    let mut reading = Reading::of(Cow::Borrowed(tokens));
+    let mut reading = Reading::of(Cow::Borrowed(tokens), Vec::new());
     let mut reported = 0;
     while let Some(&fault) = reading.faults.get(reported) {
-        let site = Site::new(fault, &reading.tokens, &reading.blocks, sources);
+        let site = Site::new(fault, &reading.tokens, &reading.blocks, &reading.declared, sources);
         let mut best: Option<(Reading<K>, Diagnostic)> = None;
         for repair in if trials > 0 && reported < MOST_FAULTS_STUDIED { site.repairs() } else { Vec::new() } {
             let least = best.as_ref().map_or(&reading, |best| &best.0).damage();
@@ -40,8 +41,10 @@ pub(in crate::syntax) fn parse<K: Grammar>(
             }
             trials -= 1;
             let mut mended = reading.tokens.to_vec();
-            mended.splice(repair.replaced, repair.tokens);
-            let trial = Reading::of(Cow::Owned(mended));
+            let is_removal = repair.tokens.is_empty();
+            let removed = mended.splice(repair.replaced, repair.tokens).filter(|token| is_removal && token.is_word);
+            let removed_words = reading.removed_words.iter().cloned().chain(removed.map(|word| word.text)).collect();
+            let trial = Reading::of(Cow::Owned(mended), removed_words);
             if trial.damage() < least && trial.gets_past(&reading, reported, site.unclosed().is_some()) {
                 best = Some((trial, repair.diagnostic));
             }
@@ -63,18 +66,21 @@ struct Reading<'a, K: Grammar> {
     modules: Vec<K::Module>,
     /// In the order of their places, one for each.
     faults: Vec<Fault>,
-    blocks: Vec<Block<K>>,
+    blocks: Vec<OpenConstruct<K>>,
+    declared: Vec<Rc<str>>,
+    /// In the lines that repairs have taken out, which may have declared them.
+    removed_words: Vec<Rc<str>>,
 }
 
 impl<'a, K: Grammar> Reading<'a, K> {
-    fn of(tokens: Cow<'a, [Token<K>]>) -> Self {
-        let mut state = SimpleState(State::default());
+    fn of(tokens: Cow<'a, [Token<K>]>, removed_words: Vec<Rc<str>>) -> Self {
+        let mut state = SimpleState(ParserNotes { lost_names: removed_words.clone(), ..ParserNotes::default() });
         let (modules, last) = K::file().parse_with_state(&tokens, &mut state).into_output_errors();
-        let State { mut faults, blocks, .. } = state.0;
+        let ParserNotes { mut faults, blocks, declared, .. } = state.0;
         faults.extend(last);
         faults.sort_by_key(|fault| Reverse(fault.remaining));
         faults.dedup_by_key(|fault| fault.remaining);
-        Self { tokens, modules: modules.unwrap_or_default(), faults, blocks }
+        Self { tokens, modules: modules.unwrap_or_default(), faults, blocks, declared, removed_words }
     }
 
     /// Several blocks may be open at one fault.

@@ -3,7 +3,7 @@
 use chumsky::input::MapExtra;
 use chumsky::prelude::*;
 
-use super::{Cursor, Extra, Fault, Grammar, Rule, State, Token, Tokens};
+use super::{Cursor, Extra, Fault, Grammar, ParserNotes, Rule, Token, Tokens};
 use crate::source::Span;
 
 /// The tokens that have not been taken yet.
@@ -81,7 +81,7 @@ pub(in crate::syntax) fn when<'a, K: Grammar>(
 pub(in crate::syntax) fn dispatch<'a, K: Grammar, Rules: 'a, Output: 'a>(
     expected: &'static str,
     rules: Rules,
-    choose: impl for<'rules> Fn(&'rules Rules, Tokens<'a, K>, &State<K>) -> Option<&'rules Rule<'a, K, Output>> + 'a,
+    choose: impl for<'rules> Fn(&'rules Rules, Tokens<'a, K>, &ParserNotes<K>) -> Option<&'rules Rule<'a, K, Output>> + 'a,
 ) -> Rule<'a, K, Output> {
     custom(move |input: &mut Cursor<'a, '_, K>| {
         let tokens = ahead(input);

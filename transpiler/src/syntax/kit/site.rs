@@ -1,14 +1,12 @@
 //! What to say about a fault, and the repairs that are worth a trial there.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use super::layout::Layout;
-use super::{Block, Fault, Grammar, Token, Tokens, kind_at, span_of_tokens};
+use super::{Fault, Grammar, OpenConstruct, Token, Tokens, kind_at, span_of_tokens};
 use crate::diagnostic::{Diagnostic, Symptom, codes, similar};
 use crate::source::{Sources, Span};
-
-/// The most tokens in a statement that is taken for a garbled keyword.
-const LONGEST_GARBLE: usize = 2;
 
 /// A change of the tokens, and what to say if it helps.
 pub(super) struct Repair<K> {
@@ -19,35 +17,50 @@ pub(super) struct Repair<K> {
 
 /// A fault in its surroundings.
 pub(super) struct Site<'a, K> {
-    fault: Fault,
+    pub fault: Fault,
     /// Of the token that was found.
-    index: usize,
-    tokens: Tokens<'a, K>,
-    layout: Layout<'a, K>,
-    blocks: &'a [Block<K>],
+    pub index: usize,
+    pub tokens: Tokens<'a, K>,
+    pub layout: Layout<'a, K>,
+    pub blocks: &'a [OpenConstruct<K>],
+    declared: &'a [Rc<str>],
     /// The symbol or keyword that was expected, if it was one.
-    expected: Option<K>,
+    pub expected: Option<K>,
 }
 
-fn error(span: Span, message: String) -> Diagnostic {
+pub(super) fn error(span: Span, message: String) -> Diagnostic {
     Diagnostic::error(codes::SYNTAX, span, message)
 }
 
-fn spelled<K: Grammar>(kind: K, span: Span) -> Token<K> {
+pub(super) fn spelled<K: Grammar>(kind: K, span: Span) -> Token<K> {
     Token::new(kind, kind.spelling().into(), span)
 }
 
 impl<'a, K: Grammar> Site<'a, K> {
-    pub fn new(fault: Fault, tokens: Tokens<'a, K>, blocks: &'a [Block<K>], sources: &'a Sources) -> Self {
+    pub fn new(
+        fault: Fault,
+        tokens: Tokens<'a, K>,
+        blocks: &'a [OpenConstruct<K>],
+        declared: &'a [Rc<str>],
+        sources: &'a Sources,
+    ) -> Self {
         let expected = K::of(fault.text.trim_matches('`'));
-        Self { fault, index: fault.index(tokens), tokens, layout: Layout { tokens, sources }, blocks, expected }
+        Self {
+            fault,
+            index: fault.index(tokens),
+            tokens,
+            layout: Layout { tokens, sources },
+            blocks,
+            declared,
+            expected,
+        }
     }
 
-    fn previous(&self) -> &'a Token<K> {
+    pub fn previous(&self) -> &'a Token<K> {
         &self.tokens[self.index.saturating_sub(1)]
     }
 
-    fn found(&self) -> &'a Token<K> {
+    pub fn found(&self) -> &'a Token<K> {
         &self.tokens[self.index]
     }
 
@@ -61,8 +74,17 @@ impl<'a, K: Grammar> Site<'a, K> {
         kinds.contains(&self.found().kind) && self.previous().kind == K::SEMICOLON
     }
 
+    /// Whether the file declares this word as a name, so that it is not meant for a keyword, however like one it is.
+    fn is_declared(&self, word: &Token<K>) -> bool {
+        let is_named_by = |[before, name, behind]: &[Token<K>; 3]| {
+            let is_label = before.kind == K::SEMICOLON && behind.kind == K::COLON;
+            name.text == word.text && (is_label || ["TYPE", "."].contains(&before.kind.spelling()))
+        };
+        self.declared.contains(&word.text) || self.tokens.array_windows().any(is_named_by)
+    }
+
     /// The block whose closer was expected.
-    pub fn unclosed(&self) -> Option<Block<K>> {
+    pub fn unclosed(&self) -> Option<OpenConstruct<K>> {
         let ending_here = self.blocks[self.blocks.partition_point(|block| block.end < self.index)..].first();
         ending_here.filter(|block| block.end == self.index && Some(block.closer) == self.expected).copied()
     }
@@ -75,7 +97,7 @@ impl<'a, K: Grammar> Site<'a, K> {
             None if self.is_malformed() => return None,
             None => {}
         }
-        if let Some(Block { opening: Some(opening), closer, .. }) = self.unclosed() {
+        if let Some(OpenConstruct { opening: Some(opening), closer, .. }) = self.unclosed() {
             return Some(self.never_closed(opening, closer, self.index));
         }
         let mut diagnostic = self.unexpected();
@@ -87,34 +109,46 @@ impl<'a, K: Grammar> Site<'a, K> {
         if self.expected == Some(K::SEMICOLON) && self.layout.begins_line(self.index) {
             diagnostic.span = previous.span;
         }
-        let mut upper =
-            [previous, found].into_iter().filter(|one| one.kind == K::NAME).map(|one| one.text.to_uppercase());
-        if let Some(keyword) = upper.find(|word| K::of(word).is_some()) {
-            diagnostic.hint(upper_case_hint(&keyword));
+        let is_miswritten = |word: &&Token<K>| {
+            word.kind == K::NAME && K::of(&word.text.to_uppercase()).is_some() && !self.is_declared(word)
+        };
+        if let Some((span, hint)) = self.habit() {
+            diagnostic.span = span;
+            diagnostic.hint(hint);
+        } else if let Some(opening) = self.open_bracket() {
+            diagnostic.label(opening.span, "this is not closed").hint(format!("add the {}", self.fault.text));
+        } else if let Some(word) = [previous, found].into_iter().find(is_miswritten) {
+            diagnostic.hint(upper_case_hint(&word.text.to_uppercase()));
         }
         Some(diagnostic)
     }
 
-    fn unexpected(&self) -> Diagnostic {
-        error(self.found().span, format!("expected {}, found {}", self.fault.text, self.found().shown()))
+    /// The bracket whose partner was expected, if the rest of the statement does not have that either.
+    fn open_bracket(&self) -> Option<&'a Token<K>> {
+        let closer = self.expected?;
+        let opener = K::of([(")", "("), ("]", "[")].iter().find(|pair| pair.0 == closer.spelling())?.1)?;
+        let is_in_statement = |token: &&Token<K>| token.kind != K::SEMICOLON;
+        let step = |token: &Token<K>| i32::from(token.kind == opener) - i32::from(token.kind == closer);
+        let (before, behind) = self.tokens.split_at(self.index);
+        let mut depth = 0;
+        let mut open = before.iter().rev().take_while(is_in_statement).filter(|token| {
+            depth += step(token);
+            depth > 0 && token.kind == opener
+        });
+        let innermost = open.next()?;
+        open.for_each(drop);
+        (depth + behind.iter().take_while(is_in_statement).map(step).sum::<i32>() > 0).then_some(innermost)
     }
 
-    /// It marks the token at which the closer was missed. `end` is where the closer seems to belong.
-    fn never_closed(&self, opening: usize, closer: K, end: usize) -> Diagnostic {
-        let (opening, closer) = (&self.tokens[opening], closer.description());
-        let (article, line) = (if opening.is_keyword() { "the " } else { "" }, self.layout.sources.line(opening.span));
-        let message = format!("{article}{} in line {line} lacks its {closer}", opening.shown());
-        let mut diagnostic = error(self.found().span, message);
-        diagnostic.label(opening.span, "this is not closed").hint(format!("close it with {closer}"));
-        if end != self.index {
-            diagnostic.label(self.tokens[end].span, "by the layout, it ends before this");
-        }
-        diagnostic
+    pub fn unexpected(&self) -> Diagnostic {
+        let found = self.found();
+        let symptom = (found.kind == K::END_OF_FILE).then_some(Symptom::EarlyEnd);
+        Diagnostic { symptom, ..error(found.span, format!("expected {}, found {}", self.fault.text, found.shown())) }
     }
 
     /// The likeliest first.
     pub fn repairs(&self) -> Vec<Repair<K>> {
-        if self.fault.code.is_some() || self.is_malformed() {
+        if self.fault.code.is_some() || self.is_malformed() || self.habit().is_some() {
             return Vec::new();
         }
         let found = self.found();
@@ -127,7 +161,9 @@ impl<'a, K: Grammar> Site<'a, K> {
             let mut near: Vec<usize> = (self.index.saturating_sub(3)..=self.index).rev().collect();
             near.extend(Some(line_start(1)).filter(|start| !near.contains(start)));
             repairs.extend(near.into_iter().flat_map(|index| self.respellings(index, K::SPELLINGS)));
+            repairs.extend(self.repeated_opening());
             self.garbled_structure(&mut repairs);
+            repairs.extend(self.missing_colon());
             repairs.extend(self.missing_semicolon());
         }
         for &(_, meant, why) in K::CONFUSIONS.iter().filter(|(written, ..)| *written == &*found.text) {
@@ -137,85 +173,44 @@ impl<'a, K: Grammar> Site<'a, K> {
         if let Some(keyword) = self.expected.map(K::spelling).filter(|text| text.starts_with(char::is_alphabetic)) {
             repairs.extend(self.expected.filter(|_| unclosed.is_none()).map(|keyword| self.missing(keyword)));
             if found.is_keyword() || unclosed.is_none() {
-                repairs.extend(self.keyword_for(self.index..self.index + 1, keyword));
+                // `END IF;` is two words for one.
+                let is_double = unclosed.and_then(|block| block.opening).is_some_and(|opening| {
+                    [1, 2].map(|ahead| kind_at(self.tokens, self.index + ahead))
+                        == [self.tokens[opening].kind, K::SEMICOLON]
+                });
+                let replaced = self.index..self.index + 1 + usize::from(is_double);
+                repairs.extend(self.keyword_for(replaced, keyword).filter(|_| !self.is_declared(found)));
             }
         }
+        repairs.extend(self.missing_comma());
         if self.is_stray(K::CLOSERS) || self.is_stray(K::DIVIDERS) {
             repairs.extend(self.removal(self.layout.surplus(self.blocks, self.index)));
         }
+        repairs.extend(self.misplaced_line());
         repairs
     }
 
-    /// Ways to give a block its closer.
-    fn closings(&self, unclosed: Block<K>, repairs: &mut Vec<Repair<K>>) {
-        let closer = unclosed.closer;
-        // A misspelt closer was read as a call.
-        let calls =
-            (unclosed.opening.unwrap_or(0)..self.index).rev().filter(|&at| self.tokens[at + 1].kind == K::SEMICOLON);
-        repairs.extend(calls.flat_map(|index| self.respellings(index, &[closer.spelling()])).take(2));
-        let Block { opening: Some(opening), end, .. } = self.layout.lacking(self.blocks, unclosed) else {
-            return repairs.push(self.missing_statement(closer, self.index));
-        };
-        for index in self.layout.statements_outside(opening, end).take(2).chain([end]) {
-            let (span, text) = self.layout.insertion(&format!("{};", closer.spelling()), index, opening);
-            let mut diagnostic = self.never_closed(opening, closer, index);
-            diagnostic.mend(span, text);
-            let tokens = vec![spelled(closer, span), spelled(K::SEMICOLON, span)];
-            repairs.push(Repair { replaced: index..index, tokens, diagnostic });
-        }
-    }
-
-    /// A fault often shows only that a keyword which gives the program its shape is missing, or is something else.
-    fn garbled_structure(&self, repairs: &mut Vec<Repair<K>>) {
-        let line = self.layout.line_start(self.index);
-        let is_absent = |division: &K| self.tokens.iter().all(|token| token.kind != *division);
-        let before_problem = K::of("SYSTEM").filter(|_| self.expected == K::of("PROBLEM"));
-        for division in K::of("PROBLEM").into_iter().chain(before_problem).filter(is_absent) {
-            let garbles = [self.index, line.saturating_sub(1)].map(|index| self.short_statement(index));
-            repairs.extend(
-                garbles.into_iter().flatten().filter_map(|garble| self.keyword_for(garble, division.spelling())),
-            );
-            repairs.push(self.missing_statement(division, line));
-        }
-        let is_open_here =
-            |block: &&Block<K>| !block.is_closed && block.opening < Some(self.index) && block.end > self.index;
-        if let Some((block, garble)) = self.blocks.iter().find(is_open_here).zip(self.short_statement(self.index)) {
-            repairs.extend(self.keyword_for(garble, block.closer.spelling()));
-        }
-    }
-
-    /// The statement that has this token, without its `;`, if it is short.
-    fn short_statement(&self, index: usize) -> Option<Range<usize>> {
-        let is_semicolon = |index: usize| kind_at(self.tokens, index) == K::SEMICOLON;
-        let start = (1..=index).rev().take(LONGEST_GARBLE + 1).find(|&start| is_semicolon(start - 1))?;
-        Some(start..(start + 1..=start + LONGEST_GARBLE).find(|&end| is_semicolon(end))?)
-    }
-
-    fn keyword_for(&self, replaced: Range<usize>, keyword: &str) -> Option<Repair<K>> {
+    pub fn keyword_for(&self, replaced: Range<usize>, keyword: &str) -> Option<Repair<K>> {
         let (first, span) = (&self.tokens[replaced.start], span_of_tokens(&self.tokens[replaced.clone()]));
         let mut diagnostic = error(span, format!("expected `{keyword}`, found {}", first.shown()));
         diagnostic.mend(span, keyword).hint(format!("write `{keyword}`"));
         let tokens = vec![spelled(K::of(keyword)?, span)];
-        (first.kind != K::END_OF_FILE).then_some(Repair { replaced, tokens, diagnostic })
-    }
-
-    /// A keyword and its `;` in front of a token.
-    fn missing_statement(&self, keyword: K, index: usize) -> Repair<K> {
-        let (span, text) = self.layout.insertion(&format!("{};", keyword.spelling()), index, 0);
-        let next = &self.tokens[index];
-        let mut diagnostic = error(next.span, format!("expected {}, found {}", keyword.description(), next.shown()));
-        diagnostic.mend(span, text).hint(format!("add `{};`", keyword.spelling()));
-        Repair { replaced: index..index, tokens: vec![spelled(keyword, span), spelled(K::SEMICOLON, span)], diagnostic }
+        (first.kind != K::END_OF_FILE && first.kind != tokens[0].kind).then_some(Repair {
+            replaced,
+            tokens,
+            diagnostic,
+        })
     }
 
     /// Keywords in place of a name that is like them.
-    fn respellings(&self, index: usize, keywords: &[&'static str]) -> Vec<Repair<K>> {
+    pub fn respellings(&self, index: usize, keywords: &[&'static str]) -> Vec<Repair<K>> {
         let word = &self.tokens[index];
         let keywords = keywords.iter().copied().filter(|_| word.kind == K::NAME);
         let respelling = |keyword: &str| {
             let is_case = keyword.eq_ignore_ascii_case(&word.text);
-            // A word that the program has twice is a name of its own, however like a keyword it is.
-            if !is_case && self.tokens.iter().filter(|other| other.text == word.text).nth(1).is_some() {
+            // A word that the program has twice is a name too, which something else may declare.
+            let is_repeated = || self.tokens.iter().filter(|other| other.text == word.text).nth(1).is_some();
+            if self.is_declared(word) || (!is_case && is_repeated()) {
                 return None;
             }
             let hint = if is_case { upper_case_hint(keyword) } else { format!("did you mean `{keyword}`?") };
@@ -237,29 +232,36 @@ impl<'a, K: Grammar> Site<'a, K> {
         (self.index > 0 && is_likely).then(|| self.missing(K::SEMICOLON))
     }
 
+    /// In the heading of a routine.
+    fn missing_colon(&self) -> Option<Repair<K>> {
+        let is_heading = ["PROC", "TASK", "BEGIN"].contains(&self.found().kind.spelling()) && self.previous().is_word;
+        (is_heading && !self.layout.begins_line(self.index)).then(|| self.missing(K::COLON))
+    }
+
+    /// Between two items of a list.
+    fn missing_comma(&self) -> Option<Repair<K>> {
+        let is_item = |token: &Token<K>| token.kind.is_class() && token.kind != K::END_OF_FILE;
+        let ends_item = self.previous().is_word || is_item(self.previous()) || self.previous().kind == K::RIGHT_PAREN;
+        (self.index > 0 && ends_item && is_item(self.found())).then(|| self.missing(K::COMMA))
+    }
+
     fn missing(&self, kind: K) -> Repair<K> {
         let previous = self.previous().span;
         let span = Span { start: if self.index == 0 { previous.start } else { previous.end }, ..previous };
         let span = Span { end: span.start, ..span };
         let message = format!("expected {}, found {}", kind.description(), self.found().shown());
         let (blamed, text) = match kind.spelling() {
-            ";" => (previous, ";".into()),
+            sign @ (";" | "," | ":") => (previous, sign.into()),
             keyword if self.index == 0 => (self.found().span, format!("{keyword} ")),
             keyword => (self.found().span, format!(" {keyword}")),
         };
         let mut diagnostic = error(blamed, message);
-        diagnostic.mend(span, text).hint(format!("add {}", kind.description()));
+        diagnostic.hint(format!("add {}", kind.description()));
+        // Two tokens have one place if they come from a macro, and then the gap is in the text of that.
+        if self.index == 0 || previous != self.found().span {
+            diagnostic.mend(span, text);
+        }
         Repair { replaced: self.index..self.index, tokens: vec![spelled(kind, span)], diagnostic }
-    }
-
-    /// Without a closer that has no opening.
-    fn removal(&self, index: usize) -> Option<Repair<K>> {
-        let closer = &self.tokens[index];
-        let mut diagnostic = error(closer.span, format!("this {} closes nothing", closer.shown()));
-        diagnostic.hint("remove it, or add the beginning of the statement that it should close");
-        diagnostic.symptom = Some(Symptom::SurplusCloser);
-        let is_whole = K::CLOSERS.contains(&closer.kind) && kind_at(self.tokens, index + 1) == K::SEMICOLON;
-        is_whole.then(|| Repair { replaced: index..index + 2, tokens: Vec::new(), diagnostic })
     }
 }
 

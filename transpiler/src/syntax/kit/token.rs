@@ -16,7 +16,7 @@ pub(in crate::syntax) struct Token<K> {
     pub text: Rc<str>,
 }
 
-impl<K: Vocabulary> Token<K> {
+impl<K: TokenKind> Token<K> {
     pub fn new(kind: K, text: Rc<str>, span: Span) -> Self {
         let is_spelled_word = !kind.is_class() && text.starts_with(|first: char| first.is_alphabetic() || first == '_');
         let is_word = is_spelled_word || kind == K::NAME;
@@ -34,7 +34,7 @@ impl<K: Vocabulary> Token<K> {
 }
 
 /// The kinds of token of one family. [`kinds`] implements it.
-pub(in crate::syntax) trait Vocabulary: Copy + Eq + 'static {
+pub(in crate::syntax) trait TokenKind: Copy + Eq + 'static {
     const NAME: Self;
     const MALFORMED: Self;
     const END_OF_FILE: Self;
@@ -91,7 +91,7 @@ macro_rules! kinds {
             }
         }
 
-        impl $crate::syntax::kit::Vocabulary for Kind {
+        impl $crate::syntax::kit::TokenKind for Kind {
             const NAME: Kind = Kind::Name;
             const MALFORMED: Kind = Kind::Malformed;
             const END_OF_FILE: Kind = Kind::EndOfFile;

@@ -1,6 +1,6 @@
 //! The kinds of token.
 
-use crate::syntax::kit::{self, Vocabulary, kinds};
+use crate::syntax::kit::{self, TokenKind, kinds};
 
 /// Its text is in upper case. That of a string is its characters, and that of a bit string B, O or H and its digits.
 pub(super) type Token = kit::Token<Kind>;

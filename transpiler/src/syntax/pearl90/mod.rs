@@ -7,20 +7,17 @@ mod preprocessor;
 mod token;
 pub mod tree;
 
-use foldhash::HashMap;
 pub use token::{Kind, is_reserved};
 
 use crate::ast::Comment;
 use crate::diagnostic::Diagnostics;
-use crate::source::{Dialect, FileId, Sources, Span};
+use crate::source::{Dialect, FileId, Sources};
 use crate::syntax::kit;
 
 pub struct Parsed {
     pub modules: Vec<tree::Module>,
     /// Of every file that was read.
     pub comments: Vec<Comment>,
-    /// Each use of a macro, with the directive that defines it.
-    pub expansions: HashMap<Span, Span>,
 }
 
 pub fn parse(
@@ -30,7 +27,7 @@ pub fn parse(
     defines: &[(String, Option<String>)],
     diagnostics: &mut Diagnostics,
 ) -> Parsed {
-    let mut shared = lexer::Shared::new(sources, diagnostics, dialect);
+    let mut shared = lexer::LexerContext::new(sources, diagnostics, dialect);
     let mut modules = Vec::new();
     for &file in files {
         let mut tokens = preprocessor::run(&mut shared, file, defines);
@@ -40,7 +37,7 @@ pub fn parse(
     if dialect == Dialect::RtosUh {
         modules.iter_mut().flat_map(|module| &mut module.system).for_each(name_after_device);
     }
-    Parsed { modules, comments: shared.comments, expansions: shared.expansions }
+    Parsed { modules, comments: shared.comments }
 }
 
 /// In RTOS-UH, a device that stands alone in the system part is its own user name.

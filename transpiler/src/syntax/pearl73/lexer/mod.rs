@@ -97,7 +97,8 @@ impl<'a> Lexer<'a> {
             let inside = &self.text[start + 2..];
             let Some(length) = inside.find("*/") else {
                 self.at += 2;
-                self.malformed(start, "this comment is never closed by `*/`");
+                self.diagnostics.open_comment(self.span_from(start));
+                self.push(Kind::Malformed, start);
                 self.at = self.text.len();
                 return false;
             };
@@ -167,6 +168,11 @@ impl<'a> Lexer<'a> {
             // A faulty heading of the module should not spoil every arrow.
             [Kind::System, ..] if self.tokens.len() < 8 => self.in_system = true,
             [Kind::Problem | Kind::Modend, ..] => self.in_system = false,
+            // Nor should a faulty SYSTEM, so the division counts from the heading on.
+            [Kind::Module, Kind::EndOfFile, ..] | [Kind::Module, Kind::Semicolon, Kind::Modend, _] => {
+                self.in_system = true
+            }
+            [_, Kind::Library, Kind::Module, _] | [_, _, Kind::Library, Kind::Module] => self.in_system = true,
             _ => {}
         }
     }

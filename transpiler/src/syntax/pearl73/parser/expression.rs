@@ -2,7 +2,7 @@
 
 use chumsky::prelude::*;
 
-use super::{Cursor, Extra, Kind, Rule, State, Token, Tokens, constant};
+use super::{Cursor, Extra, Kind, ParserNotes, Rule, Token, Tokens, constant};
 use crate::source::Span;
 use crate::syntax::Name;
 use crate::syntax::kit::{
@@ -82,7 +82,7 @@ fn named<'a>() -> Rule<'a, Expr> {
 }
 
 /// Whether the first token is a name, at a place where an operand has to stand.
-fn is_name_here(state: &State, tokens: Tokens) -> bool {
+fn is_name_here(state: &ParserNotes, tokens: Tokens) -> bool {
     let [first, next, ..] = tokens else { return false };
     if !first.is_keyword() {
         return first.is_word;

@@ -23,7 +23,7 @@ type Tokens<'a> = kit::Tokens<'a, Kind>;
 type Extra = kit::Extra<Kind>;
 type Cursor<'a, 'parse> = kit::Cursor<'a, 'parse, Kind>;
 type Rule<'a, Output> = kit::Rule<'a, Kind, Output>;
-type State = kit::State<Kind>;
+type ParserNotes = kit::ParserNotes<Kind>;
 
 impl Grammar for Kind {
     type Module = Module;
@@ -31,14 +31,21 @@ impl Grammar for Kind {
     const END_IF: Kind = Kind::Fi;
     const CLOSERS: &[Kind] = &[Kind::End, Kind::Fin, Kind::Fi, Kind::Done, Kind::Esac];
     const DIVIDERS: &[Kind] = &[Kind::Else, Kind::Comma, Kind::Out];
-    const CONFUSIONS: &[(&str, &str, &str)] = &[("=", ":=", "`=` compares; an assignment is written `:=`")];
+    const CONFUSIONS: &[(&str, &str, &str)] = &[
+        ("=", ":=", "`=` compares; an assignment is written `:=`"),
+        (":=", "FROM", "a loop is written `FOR I FROM 1 TO 9 DO`"),
+        ("REM", "MOD", "the remainder is written `MOD`"),
+        ("DIV", "./.", "a division of whole numbers is written `./.`"),
+    ];
+    const INITIAL_VALUE_HINT: &str = "a name has one initial value, as in `DCL N INT := 0`";
+    const HEADING_HINT: &str = "a procedure is declared as `DCL NAME PROC = BEGIN ... END;`";
     const NAMES_HOLD_IN_WHOLE_BLOCK: bool = true;
 
     fn file<'a>() -> Rule<'a, Vec<Module>> {
         module::file()
     }
 
-    fn begins_with_name(state: &State, tokens: Tokens) -> bool {
+    fn begins_with_name(state: &ParserNotes, tokens: Tokens) -> bool {
         statement::begins_with_name(state, tokens)
     }
 

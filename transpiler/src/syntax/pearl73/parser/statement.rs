@@ -3,7 +3,7 @@
 use chumsky::prelude::*;
 
 use super::expression::{self, Expressions};
-use super::{Cursor, Extra, Kind, Rule, State, Tokens, at, declaration, here, io, task};
+use super::{Cursor, Extra, Kind, ParserNotes, Rule, Tokens, at, declaration, here, io, task};
 use crate::syntax::kit::{
     self, Expression, Fault, after, ahead, behind_parentheses, close, dispatch, ends_list, flag, kind_at, list, nested,
     new_name, optional, recovering, scope, span_of, statements, take_or_report, token,
@@ -48,7 +48,7 @@ fn at_label(tokens: Tokens) -> bool {
 }
 
 /// Whether the first word of a statement is a name, which even a keyword may be.
-pub(super) fn begins_with_name(state: &State, tokens: Tokens) -> bool {
+pub(super) fn begins_with_name(state: &ParserNotes, tokens: Tokens) -> bool {
     let first = &tokens[0];
     if !first.is_keyword() {
         return first.is_word;
@@ -76,7 +76,7 @@ fn stands_alone(kind: Kind) -> bool {
 fn choose<'rules, 'a>(
     rules: &'rules Rules<'a>,
     tokens: Tokens,
-    state: &State,
+    state: &ParserNotes,
 ) -> Option<&'rules Rule<'a, StatementKind>> {
     Some(match kind_at(tokens, 0) {
         _ if begins_with_name(state, tokens) => &rules.assignment_or_call,

@@ -2,10 +2,10 @@
 
 use chumsky::prelude::*;
 
-use super::{Kind, Rule, Tokens, here, integer, not_at, token_map};
+use super::{Cursor, Kind, Rule, Tokens, here, integer, not_at, token_map};
 use crate::syntax::Name;
 use crate::syntax::kit::{
-    kind_at, name_of, new_name, one_of, optional, parenthesized, recovering, span_of, token, when,
+    advance, ahead, kind_at, name_of, new_name, one_of, optional, parenthesized, recovering, span_of, token, when,
 };
 use crate::syntax::pearl73::tree::{Arrow, Connection, Connector, DeviceNumber, DevicePart, Side, SystemName};
 
@@ -18,8 +18,22 @@ pub(super) fn division<'a>() -> Rule<'a, Vec<Connection>> {
     let connection = group((side(), one_of("an arrow", ARROWS), side(), token(Kind::Semicolon)))
         .map_with(|(left, arrow, right, _), extra| Connection { left, arrow, right, span: span_of(extra) });
     let entry = token(Kind::Semicolon).map(|_| None).or(recovering(connection, ENDS));
-    let entries = not_at(ENDS).or(when(at_name)).ignore_then(entry).repeated().collect::<Vec<_>>();
-    entries.map(|all| all.into_iter().flatten().collect()).boxed()
+    custom(move |input: &mut Cursor<'a, '_>| {
+        let mut connections = Vec::new();
+        loop {
+            let tokens = ahead(input);
+            if ENDS.contains(&kind_at(tokens, 0)) && !at_name(tokens) {
+                return Ok(connections);
+            }
+            connections.extend(input.parse(&entry)?);
+            // Recovery stops at a word such as PROBLEM, even if that is the name with which the faulty entry begins.
+            if ahead(input).len() == tokens.len() {
+                let rest = tokens.iter().position(|next| matches!(next.kind, Kind::Semicolon | Kind::EndOfFile));
+                advance(input, rest.unwrap_or(1));
+            }
+        }
+    })
+    .boxed()
 }
 
 /// Whether `name:` or `name(first:last):` follows. A word without that colon is a type of device.

@@ -1,24 +1,24 @@
 //! Comments, which go to a side table.
 
-use super::{Lexer, Origin, Shared};
+use super::{Lexer, LexerContext, TextOrigin};
 use crate::ast::Comment;
 use crate::diagnostic::codes;
 use crate::source::Dialect;
 
 impl Lexer<'_> {
-    pub(super) fn line_comment(&mut self, shared: &mut Shared) {
+    pub(super) fn line_comment(&mut self, shared: &mut LexerContext) {
         let start = self.at;
         self.at += self.rest().find('\n').unwrap_or(self.rest().len());
         self.keep(shared, start, &self.text[start + 1..self.at]);
     }
 
-    pub(super) fn block_comment(&mut self, shared: &mut Shared) {
+    pub(super) fn block_comment(&mut self, shared: &mut LexerContext) {
         let start = self.at;
         let inner = &self.text[start + 2..];
         let Some(mut length) = inner.find("*/") else {
             self.at += 2;
-            if let Origin::File(_) = self.origin {
-                shared.diagnostics.error(codes::LEXICAL, self.span_from(start), "this comment is never closed by `*/`");
+            if let TextOrigin::File(_) = self.origin {
+                shared.diagnostics.open_comment(self.span_from(start));
             }
             self.at = self.text.len();
             return;
@@ -39,7 +39,7 @@ impl Lexer<'_> {
     }
 
     /// Takes `{'text'}`, which documents its procedure as a comment would. False if the brace is never closed.
-    pub(super) fn help_text(&mut self, shared: &mut Shared) -> bool {
+    pub(super) fn help_text(&mut self, shared: &mut LexerContext) -> bool {
         let (start, mut is_quoted) = (self.at, false);
         let ends = |byte: u8| {
             is_quoted ^= byte == b'\'';
@@ -71,8 +71,8 @@ impl Lexer<'_> {
         }
     }
 
-    fn keep(&self, shared: &mut Shared, start: usize, text: &str) {
-        if let Origin::File(_) = self.origin {
+    fn keep(&self, shared: &mut LexerContext, start: usize, text: &str) {
+        if let TextOrigin::File(_) = self.origin {
             shared.comments.push(Comment { span: self.span_from(start), text: text.to_owned() });
         }
     }

@@ -13,11 +13,10 @@ use crate::diagnostic::{Diagnostics, codes};
 use crate::source::{Dialect, FileId, Sources, Span};
 
 /// What the lexers of one program have in common.
-pub(super) struct Shared<'a> {
+pub(super) struct LexerContext<'a> {
     pub sources: &'a mut Sources,
     pub diagnostics: &'a mut Diagnostics,
     pub comments: Vec<Comment>,
-    pub expansions: HashMap<Span, Span>,
     /// Set in text that a conditional leaves out, where nothing is an error.
     pub is_skipping: bool,
     pub dialect: Dialect,
@@ -27,13 +26,12 @@ pub(super) struct Shared<'a> {
     known_singles: [Option<Token>; 128],
 }
 
-impl<'a> Shared<'a> {
+impl<'a> LexerContext<'a> {
     pub fn new(sources: &'a mut Sources, diagnostics: &'a mut Diagnostics, dialect: Dialect) -> Self {
         Self {
             sources,
             diagnostics,
             comments: Vec::new(),
-            expansions: HashMap::default(),
             is_skipping: false,
             dialect,
             known: HashMap::default(),
@@ -56,15 +54,19 @@ impl<'a> Shared<'a> {
     }
 
     fn malformed(&mut self, span: Span, message: impl Into<String>) -> Token {
+        self.malformed_with_hint(span, message, codes::LEXICAL.hint)
+    }
+
+    fn malformed_with_hint(&mut self, span: Span, message: impl Into<String>, hint: &str) -> Token {
         if !self.is_skipping {
-            self.diagnostics.error(codes::LEXICAL, span, message);
+            self.diagnostics.error(codes::LEXICAL, span, message).hint(hint);
         }
         Token::new(Kind::Malformed, "".into(), span)
     }
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Origin {
+pub(super) enum TextOrigin {
     File(FileId),
     /// The replacement text of a macro, which is blamed on this place.
     Macro(Span),
@@ -74,7 +76,7 @@ pub(super) enum Origin {
 pub(super) struct Lexer<'text> {
     text: &'text str,
     at: usize,
-    origin: Origin,
+    origin: TextOrigin,
     /// Between `__cpp__` and its `)`, where strings follow the rules of C++.
     is_in_foreign_code: bool,
     may_nest_comments: bool,
@@ -83,11 +85,11 @@ pub(super) struct Lexer<'text> {
 }
 
 impl<'text> Lexer<'text> {
-    pub fn new(text: &'text str, origin: Origin) -> Self {
+    pub fn new(text: &'text str, origin: TextOrigin) -> Self {
         Self { text, at: 0, origin, is_in_foreign_code: false, may_nest_comments: true, follows_proc: false }
     }
 
-    pub fn next(&mut self, shared: &mut Shared) -> Token {
+    pub fn next(&mut self, shared: &mut LexerContext) -> Token {
         self.skip_space(shared, true);
         let start = self.at;
         let class = match (self.byte(0), self.byte(1)) {
@@ -113,14 +115,14 @@ impl<'text> Lexer<'text> {
     }
 
     /// The next token of a directive: none at the end of the line or at a `;`, which is skipped.
-    pub fn next_in_directive(&mut self, shared: &mut Shared) -> Option<Token> {
+    pub fn next_in_directive(&mut self, shared: &mut LexerContext) -> Option<Token> {
         self.skip_space(shared, false);
         let is_over = self.rest().is_empty() || self.byte(0) == b'\n';
         if is_over { None } else { Some(self.next(shared)).filter(|token| token.kind != Kind::Semicolon) }
     }
 
     /// The raw text up to a comment, the end of the line or one of `stops`. Quotes protect what they enclose.
-    pub fn raw_text(&mut self, shared: &mut Shared, stops: &[u8]) -> &'text str {
+    pub fn raw_text(&mut self, shared: &mut LexerContext, stops: &[u8]) -> &'text str {
         self.skip_space(shared, false);
         let start = self.at;
         let mut quote = None;
@@ -159,12 +161,12 @@ impl<'text> Lexer<'text> {
 
     fn span_from(&self, start: usize) -> Span {
         match self.origin {
-            Origin::File(file) => Span { file, start: start as u32, end: self.at as u32 },
-            Origin::Macro(span) => span,
+            TextOrigin::File(file) => Span { file, start: start as u32, end: self.at as u32 },
+            TextOrigin::Macro(span) => span,
         }
     }
 
-    fn skip_space(&mut self, shared: &mut Shared, crosses_lines: bool) {
+    fn skip_space(&mut self, shared: &mut LexerContext, crosses_lines: bool) {
         loop {
             match self.byte(0) {
                 b' ' | b'\t' => self.skip_while(|byte| matches!(byte, b' ' | b'\t')),
@@ -208,7 +210,7 @@ impl<'text> Lexer<'text> {
         }
     }
 
-    fn stray_character(&mut self, shared: &mut Shared) -> Token {
+    fn stray_character(&mut self, shared: &mut LexerContext) -> Token {
         let start = self.at;
         let character = self.rest().chars().next().unwrap_or_default();
         self.at += character.len_utf8();
@@ -223,6 +225,17 @@ impl<'text> Lexer<'text> {
                 format!("the character `{}` is allowed only in strings and comments", character.escape_debug())
             }
         };
-        shared.malformed(self.span_from(start), message)
+        let hint = match character {
+            '"' => "write it as `'text'`",
+            '&' => "write `AND`",
+            '|' => "write `OR`",
+            '~' => "write `NOT`",
+            '%' => "the remainder is written `REM`",
+            '^' => "a power is written `**`, and the exclusive or `EXOR`",
+            '{' | '}' => "statements are bracketed by keywords, such as `BEGIN` and `END`",
+            _ if character.is_alphabetic() => "a name has only the letters A to Z, digits and `_`",
+            _ => "remove it",
+        };
+        shared.malformed_with_hint(self.span_from(start), message, hint)
     }
 }

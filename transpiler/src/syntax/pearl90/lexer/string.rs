@@ -1,10 +1,10 @@
 //! Character strings, bit strings, and the strings of inline C++.
 
-use super::{Lexer, Origin, Shared};
+use super::{Lexer, LexerContext, TextOrigin};
 use crate::syntax::pearl90::token::{Kind, Token};
 
 impl Lexer<'_> {
-    pub(super) fn string(&mut self, shared: &mut Shared) -> Token {
+    pub(super) fn string(&mut self, shared: &mut LexerContext) -> Token {
         let start = self.at;
         self.at += 1;
         let token = self.string_bytes(shared).and_then(|bytes| match self.bits_per_digit() {
@@ -17,7 +17,7 @@ impl Lexer<'_> {
         }
     }
 
-    fn string_bytes(&mut self, shared: &Shared) -> Result<Vec<u8>, String> {
+    fn string_bytes(&mut self, shared: &LexerContext) -> Result<Vec<u8>, String> {
         let mut bytes = Vec::new();
         let mut fault = None;
         loop {
@@ -25,7 +25,7 @@ impl Lexer<'_> {
             self.skip_while(|byte| !matches!(byte, b'\'' | b'\n'));
             let piece = &self.text[start..self.at];
             match self.origin {
-                Origin::File(file) if !piece.is_ascii() => {
+                TextOrigin::File(file) if !piece.is_ascii() => {
                     bytes.extend(shared.sources.file(file).original_bytes(start..self.at));
                 }
                 _ => bytes.extend(piece.bytes()),
@@ -68,7 +68,7 @@ impl Lexer<'_> {
         Some(width)
     }
 
-    pub(super) fn foreign_string(&mut self, shared: &mut Shared) -> Token {
+    pub(super) fn foreign_string(&mut self, shared: &mut LexerContext) -> Token {
         let start = self.at;
         let quote = char::from(self.byte(0));
         let mut text = String::new();

@@ -156,7 +156,8 @@ fn primary<'a>(
     designator: &Rule<'a, Expr>,
     data_type: &Rule<'a, TypeSpec>,
 ) -> Rule<'a, Expr> {
-    let by_type = token(Kind::By).then(token(Kind::Type)).ignore_then(data_type.clone()).or_not();
+    let at_type = when(|tokens| kind_at(tokens, 1) == Kind::Type);
+    let by_type = at_type.then(token(Kind::By)).then(token(Kind::Type)).ignore_then(data_type.clone()).or_not();
     let named = designator.clone().then(by_type).map(|(name, ty)| match ty {
         None => name,
         Some(ty) => Expr { span: name.span.to(ty.span), kind: ExprKind::ByType(name.into(), ty.into()) },

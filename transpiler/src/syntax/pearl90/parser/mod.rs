@@ -19,7 +19,7 @@ type Tokens<'a> = kit::Tokens<'a, Kind>;
 type Extra = kit::Extra<Kind>;
 type Cursor<'a, 'parse> = kit::Cursor<'a, 'parse, Kind>;
 type Rule<'a, Output> = kit::Rule<'a, Kind, Output>;
-type State = kit::State<Kind>;
+type ParserNotes = kit::ParserNotes<Kind>;
 
 impl Grammar for Kind {
     type Module = Module;
@@ -30,14 +30,21 @@ impl Grammar for Kind {
         ("=", "==", "`=` assigns; a comparison is written `==`"),
         (":=", "==", "`:=` assigns; a comparison is written `==`"),
         ("==", ":=", "`==` compares; an assignment is written `:=`"),
+        (":=", "FROM", "a loop is written `FOR i FROM 1 TO 9 REPEAT`"),
+        ("=", "FROM", "a loop is written `FOR i FROM 1 TO 9 REPEAT`"),
+        ("MOD", "REM", "the remainder is written `REM`"),
+        ("DIV", "//", "a division of whole numbers is written `//`"),
+        ("XOR", "EXOR", "the exclusive or is written `EXOR`"),
     ];
+    const INITIAL_VALUE_HINT: &str = "an initial value is written `INIT(...)`";
+    const HEADING_HINT: &str = "the name comes first, as in `name: PROC;` and `name: TASK;`";
     const NAMES_HOLD_IN_WHOLE_BLOCK: bool = false;
 
     fn file<'a>() -> Rule<'a, Vec<Module>> {
         module::file()
     }
 
-    fn begins_with_name(state: &State, tokens: Tokens) -> bool {
+    fn begins_with_name(state: &ParserNotes, tokens: Tokens) -> bool {
         statement::begins_with_name(state, tokens)
     }
 

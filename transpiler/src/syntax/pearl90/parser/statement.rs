@@ -4,7 +4,7 @@ use chumsky::prelude::*;
 
 use super::declaration::Types;
 use super::expression::Expressions;
-use super::{Cursor, Extra, Rule, State, Tokens, closer, declaration, io, task, token_map, when};
+use super::{Cursor, Extra, ParserNotes, Rule, Tokens, closer, declaration, io, task, token_map, when};
 use crate::source::Span;
 use crate::syntax::kit::{
     self, after, ahead, behind_parentheses, dispatch, ends_list, flag, kind_at, name, nested, new_name, optional,
@@ -49,6 +49,10 @@ pub(super) fn statement<'a>() -> Rule<'a, Stmt> {
                 return Ok(Stmt { span: Span { start: last.span.end, ..last.span }, labels, kind: StmtKind::Empty });
             }
             let kind = input.parse(&kind)?;
+            if matches!(kind, StmtKind::Invalid) {
+                // What was taken for a label may be the name in a faulty heading.
+                input.state().0.lost_names.extend(labels.iter().map(|label| label.text.clone()));
+            }
             Ok(Stmt { labels, kind, span: span_of_tokens(&tokens[..tokens.len() - ahead(input).len()]) })
         })
     })
@@ -66,7 +70,7 @@ fn at_label(tokens: Tokens) -> bool {
 }
 
 /// Whether the first word of a statement is a name, which even a keyword may be.
-pub(super) fn begins_with_name(state: &State, tokens: Tokens) -> bool {
+pub(super) fn begins_with_name(state: &ParserNotes, tokens: Tokens) -> bool {
     let first = &tokens[0];
     if !first.is_keyword() {
         return first.is_word;
@@ -89,7 +93,11 @@ pub(super) fn begins_with_name(state: &State, tokens: Tokens) -> bool {
     }
 }
 
-fn choose<'rules, 'a>(rules: &'rules Rules<'a>, tokens: Tokens, state: &State) -> Option<&'rules Rule<'a, StmtKind>> {
+fn choose<'rules, 'a>(
+    rules: &'rules Rules<'a>,
+    tokens: Tokens,
+    state: &ParserNotes,
+) -> Option<&'rules Rule<'a, StmtKind>> {
     use Kind::{
         Activate, After, All, At, Begin, By, Call, Case, Close, Colon, Cont, Continue, Convert, Cpp, Declare, Disable,
         Enable, Enter, Every, Exit, For, Format, Free, From, Get, Goto, If, Induce, Leave, Length, On, Open, Operator,

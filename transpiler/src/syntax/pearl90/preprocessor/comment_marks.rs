@@ -1,7 +1,6 @@
 //! Macros that open or close a comment. The C-like pass works on text, so programs switch parts of a line off this way.
 
 use super::{DEEPEST_EXPANSION, Preprocessor};
-use crate::diagnostic::codes;
 use crate::syntax::pearl90::lexer::Lexer;
 use crate::syntax::pearl90::token::Token;
 
@@ -39,7 +38,7 @@ impl Preprocessor<'_, '_> {
                 Some(behind) => text = behind.unwrap_or_default(),
                 None => {
                     let message = format!("the comment that `{}` opens is never closed", word.text);
-                    self.shared.diagnostics.error(codes::LEXICAL, word.span, message);
+                    self.shared.diagnostics.open_comment(word.span).message = message;
                     return;
                 }
             }

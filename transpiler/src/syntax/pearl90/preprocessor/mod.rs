@@ -6,11 +6,13 @@ mod condition;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::lexer::{Lexer, Origin, Shared};
+use super::lexer::{Lexer, LexerContext, TextOrigin};
 use super::token::{Kind, Token};
-use crate::diagnostic::codes;
+use crate::diagnostic::{Symptom, codes, similar};
 use crate::source::{Dialect, FileId, Span};
 
+/// Those that both preprocessors have.
+const DIRECTIVES: [&str; 9] = ["DEFINE", "ELSE", "ENDIF", "ERROR", "IF", "IFDEF", "IFNDEF", "INCLUDE", "UNDEF"];
 const DEEPEST_EXPANSION: usize = 32;
 /// In one file with its includes.
 const MOST_EXPANDED_TOKENS: usize = 1_000_000;
@@ -32,7 +34,7 @@ struct Conditional {
 }
 
 struct Preprocessor<'shared, 'a> {
-    shared: &'shared mut Shared<'a>,
+    shared: &'shared mut LexerContext<'a>,
     macros: HashMap<Rc<str>, Macro>,
     expanding: Vec<Rc<str>>,
     expanded_tokens: usize,
@@ -43,7 +45,7 @@ struct Preprocessor<'shared, 'a> {
 }
 
 /// The tokens of a file and of all that it includes, closed by `EndOfFile`.
-pub(super) fn run(shared: &mut Shared, file: FileId, defines: &[(String, Option<String>)]) -> Vec<Token> {
+pub(super) fn run(shared: &mut LexerContext, file: FileId, defines: &[(String, Option<String>)]) -> Vec<Token> {
     let mut preprocessor = Preprocessor {
         shared,
         macros: HashMap::new(),
@@ -65,7 +67,7 @@ pub(super) fn run(shared: &mut Shared, file: FileId, defines: &[(String, Option<
 impl Preprocessor<'_, '_> {
     fn file(&mut self, file: FileId, depth: usize, out: &mut Vec<Token>) -> Token {
         let text = self.shared.sources.file(file).text.clone();
-        let mut lexer = Lexer::new(&text, Origin::File(file));
+        let mut lexer = Lexer::new(&text, TextOrigin::File(file));
         let mut conditionals: Vec<Conditional> = Vec::new();
         out.reserve(text.len() / 4);
         loop {
@@ -113,7 +115,7 @@ impl Preprocessor<'_, '_> {
         }
         if let Some(defined) = self.macros.get(&token.text).map(|found| found.span).filter(|span| span.end > span.start)
         {
-            self.shared.expansions.entry(token.span).or_insert(defined);
+            self.shared.sources.note_expansion(token.span, defined);
         }
         self.expanding.push(token.text);
         for inner in tokens.iter() {
@@ -183,9 +185,19 @@ impl Preprocessor<'_, '_> {
                     }
                     // A number begins a line mark, which OpenPEARL's own preprocessor leaves.
                     _ if word.kind == Kind::Integer || other.eq_ignore_ascii_case("pragma") => {}
-                    _ => self.error(span, format!("there is no directive `#{other}`")),
+                    _ => self.unknown_directive(&word, span),
                 }
             }
+        }
+    }
+
+    fn unknown_directive(&mut self, word: &Token, span: Span) {
+        let message = format!("there is no directive `#{}`", word.text);
+        let diagnostic = self.shared.diagnostics.error(codes::PREPROCESSOR, span, message);
+        if let Some(&upper) = similar(&word.text, DIRECTIVES).first() {
+            let meant = if word.text.starts_with(char::is_lowercase) { upper.to_lowercase() } else { upper.into() };
+            diagnostic.hint(format!("did you mean `#{meant}`?")).mend(word.span, meant);
+            diagnostic.symptom = ["DEFINE", "INCLUDE"].contains(&upper).then_some(Symptom::LostText);
         }
     }
 
@@ -256,7 +268,7 @@ impl Preprocessor<'_, '_> {
             let inside_quotes = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
             return self.define(name.text, inside_quotes.unwrap_or(text), span);
         };
-        let tokens = self.expanded_rest(&mut Lexer::new(expression, Origin::Macro(span)));
+        let tokens = self.expanded_rest(&mut Lexer::new(expression, TextOrigin::Macro(span)));
         let is_whole_number = |token: &Token| !matches!(token.kind, Kind::String | Kind::BitString | Kind::Real);
         match condition::evaluate(&tokens) {
             Ok(value) if value < 0 => self.define(name.text, &format!("({value})"), span),
@@ -278,7 +290,7 @@ impl Preprocessor<'_, '_> {
 
     /// The text may be part of a path, so what is malformed in it is an error only where it is used as PEARL.
     fn tokens_of(&mut self, text: &str, span: Span) -> Vec<Token> {
-        let mut lexer = Lexer::new(text, Origin::Macro(span));
+        let mut lexer = Lexer::new(text, TextOrigin::Macro(span));
         self.shared.is_skipping = true;
         let tokens = std::iter::from_fn(|| Some(lexer.next(self.shared)).filter(|next| next.kind != Kind::EndOfFile));
         let keep_text = |token: Token| match token.kind {
@@ -306,7 +318,8 @@ impl Preprocessor<'_, '_> {
             Ok(file) => drop(self.file(file, depth + 1, out)),
             Err(cause) => {
                 self.is_unwinding = depth > 2;
-                self.error(span, format!("`{path}` cannot be included: {cause}"));
+                let message = format!("`{path}` cannot be included: {cause}");
+                self.shared.diagnostics.error(codes::PREPROCESSOR, span, message).symptom = Some(Symptom::LostText);
             }
         }
     }
