@@ -43,6 +43,19 @@ fn a_quick_fix_mends_the_marked_word_behind_umlauts_and_tabs() {
 }
 
 #[test]
+fn a_missing_closer_is_shown_at_its_opening_and_mended_from_where_it_belongs() {
+    let text = "MODULE(m);\nPROBLEM;\np: PROC;\n  TO 2 REPEAT\n    p;\n  p;\nEND;\nt: TASK MAIN;\nEND;\nMODEND;";
+    let mut editor = Editor::with_text(text);
+    assert_eq!(editor.faults("a.prl"), ["P003 TO"]);
+    let place = editor.place("a.prl", "|  p;\nEND");
+    let range = json!({ "start": place["position"], "end": place["position"] });
+    let asked = json!({ "textDocument": place["textDocument"], "range": range, "context": { "diagnostics": [] } });
+    let fixes = editor.request("textDocument/codeAction", asked).unwrap();
+    editor.apply(&fixes[0]["edit"]);
+    assert_eq!(editor.text("a.prl"), text.replace("    p;\n", "    p;\n  END;\n"));
+}
+
+#[test]
 fn an_umlaut_of_a_latin_1_file_stays_one_byte_while_it_is_edited() {
     let text = "MODULE(m); PROBLEM; t: TASK MAIN; DCL c CHAR(3); c := 'Tür'; /* °C */ x := 1; END; MODEND;";
     let mut editor = Editor::in_folder(tempfile::tempdir().unwrap());

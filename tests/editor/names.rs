@@ -189,3 +189,63 @@ fn a_command_shows_the_rust_for_the_statement_at_the_cursor() {
     let (_, reason) = rust(&mut faulty, "|RELEASE").unwrap_err();
     assert_eq!(reason, "only a program without errors has Rust; the first is at panel.prl:20");
 }
+
+#[test]
+fn the_declaration_of_an_imported_name_is_its_specification() {
+    for mut editor in sound_and_faulty() {
+        for (file, marked, expected) in [
+            ("panel.prl", ":= st|ate", "panel.prl:8 state"),
+            ("tank.prl", "|state.faults", "tank.prl:5 state"),
+            ("panel.prl", "state.|faults", "types.inc:3 faults"),
+        ] {
+            let found = editor.ask("declaration", file, marked);
+            assert_eq!(editor.shown(&found), expected, "{marked}");
+        }
+    }
+}
+
+#[test]
+fn libraries_of_1973_keep_their_namesakes_apart() {
+    let mut editor = Editor::with_text(
+        "MODULE LIBRARY NORTH; PROBLEM; DCL (SPARE, LEVEL) INT GLOBAL := 1; MODEND;
+MODULE LIBRARY SOUTH; PROBLEM; DCL LEVEL INT GLOBAL := 2; MODEND;
+MODULE LIBRARY ONE; PROBLEM; DCL OWN INT, LEVEL INT GLOBAL SOUTH;
+TASK MAIN: LEVEL := 3; MODEND;
+MODULE LIBRARY TWO; PROBLEM; DCL LEVEL INT GLOBAL NORTH; MODEND;",
+    );
+    assert_eq!(editor.faults("a.prl"), [""; 0]);
+    assert_eq!(references(&mut editor, "a.prl", "SPARE, |LEVEL"), ["a.prl:1 LEVEL", "a.prl:5 LEVEL"]);
+    assert_eq!(references(&mut editor, "a.prl", "|LEVEL := 3"), ["a.prl:2 LEVEL", "a.prl:3 LEVEL", "a.prl:4 LEVEL"]);
+}
+
+#[test]
+fn a_specification_has_its_own_names_for_components() {
+    let late = "MODULE(a); PROBLEM; DCL pair STRUCT [low FIXED, high FIXED, rest STRUCT [x FIXED]] GLOBAL; MODEND;
+MODULE(b); PROBLEM; SPC pair STRUCT [high FIXED, top FIXED, rest STRUCT [y FIXED]] GLOBAL(a);
+t: TASK MAIN; pair.high := pair.rest.y; END; MODEND;";
+    let early = "MODULE; PROBLEM; DCL pair STRUCT (low INT, high INT, rest STRUCT (x INT)) GLOBAL; MODEND;
+MODULE; PROBLEM; DCL pair STRUCT (high INT, top INT, rest STRUCT (y INT)) GLOBAL;
+TASK MAIN: pair.high := pair.rest.y; MODEND;";
+    for text in [late, early] {
+        let mut editor = Editor::with_text(text);
+        assert_eq!(editor.faults("a.prl"), [""; 0]);
+        assert_eq!(each(&editor.ask("completion", "a.prl", "pair.|high"), "label"), ["high", "top", "rest"]);
+        assert_eq!(references(&mut editor, "a.prl", "pair.|high"), ["a.prl:2 high", "a.prl:3 high"]);
+        assert_eq!(references(&mut editor, "a.prl", "rest.|y"), ["a.prl:2 y", "a.prl:3 y"]);
+    }
+}
+
+#[test]
+fn a_predefined_name_is_explained_unless_the_module_declares_it() {
+    let mut editor = Editor::with_text(
+        "MODULE; PROBLEM; DCL TIME INT GLOBAL; MODEND;
+MODULE; PROBLEM; DCL C CLOCK, B BIN(4); TASK MAIN: BEGIN C := TIME; B := SUBLBIT(B, 1, 4); END; MODEND;",
+    );
+    assert_eq!(hover(&mut editor, "a.prl", ":= |TIME"), "```pearl\nTIME CLOCK\n```\n\nPredefined\n\nThe time of day");
+    assert!(hover(&mut editor, "a.prl", "DCL |TIME").contains("Variable"));
+    assert_eq!(references(&mut editor, "a.prl", "DCL |TIME"), ["a.prl:1 TIME"]);
+    assert!(each(&editor.ask("completion", "a.prl", "C := |"), "label").contains(&"DATE".into()));
+    let help = editor.ask("signatureHelp", "a.prl", "(B, |1");
+    assert_eq!(each(&help["signatures"], "label"), ["SUBLBIT(BIN, first INT, count INT) BIN"]);
+    assert_eq!(help["signatures"][0]["parameters"][1]["label"], json!([13, 22]));
+}

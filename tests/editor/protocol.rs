@@ -6,7 +6,8 @@ use crate::client::{Editor, plant_folder};
 use crate::mutation::mutate;
 use crate::names::EARLY;
 
-const REQUESTS: [&str; 13] = [
+const REQUESTS: [&str; 14] = [
+    "declaration",
     "definition",
     "references",
     "documentHighlight",
@@ -81,7 +82,7 @@ fn it_outlives_wrong_messages() {
 }
 
 #[test]
-fn it_takes_the_changed_part_of_a_text_too() {
+fn it_takes_the_changed_part_of_a_text() {
     let mut editor = Editor::with_plant();
     let [start, end] = ["|Füllstand", "Füllstand|"].map(|marked| editor.place("tank.prl", marked)["position"].take());
     let document = json!({ "uri": editor.document("tank.prl")["uri"], "version": 99 });

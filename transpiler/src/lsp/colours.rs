@@ -2,7 +2,8 @@
 
 use lsp_types::{SemanticToken, SemanticTokenModifier, SemanticTokenType, SemanticTokens, SemanticTokensLegend};
 
-use super::index::{Class, Kind, Token};
+use super::index::{Lexeme, LexemeClass, NameKind};
+use super::predefined;
 use super::snapshot::{Snapshot, width};
 use crate::source::{FileId, Span};
 
@@ -65,31 +66,34 @@ pub(super) fn of_file(snapshot: &Snapshot, file: FileId) -> SemanticTokens {
 fn colour(snapshot: &Snapshot, file: FileId, at: usize) -> Option<(SemanticTokenType, u32)> {
     let index = snapshot.index();
     let tokens = index.tokens(file);
-    let token @ Token { class, symbol, .. } = &tokens.list[at];
+    let token @ Lexeme { class, symbol, .. } = &tokens.list[at];
     let Some(symbol) = symbol.map(|id| index.definition(id)) else {
         let ty = match class {
-            Class::String => SemanticTokenType::STRING,
-            Class::Number => SemanticTokenType::NUMBER,
+            LexemeClass::String => SemanticTokenType::STRING,
+            LexemeClass::Number => SemanticTokenType::NUMBER,
             _ if token.is_in_directive && [tokens.text(at), tokens.before(at, 1)].contains(&"#") => {
                 SemanticTokenType::MACRO
             }
-            Class::Word if index.keywords.contains(tokens.text(at)) => SemanticTokenType::KEYWORD,
-            Class::Word | Class::Sign => return None,
+            LexemeClass::Word if index.keywords.contains(tokens.text(at)) => SemanticTokenType::KEYWORD,
+            LexemeClass::Word if predefined::has(snapshot.program.dialect, tokens.text(at)) => {
+                SemanticTokenType::FUNCTION
+            }
+            LexemeClass::Word | LexemeClass::Sign => return None,
         };
         return Some((ty, 0));
     };
     let (ty, modifiers) = match symbol.kind {
-        Kind::Module => (SemanticTokenType::NAMESPACE, 0),
-        Kind::Task => (SemanticTokenType::CLASS, 0),
-        Kind::Procedure => (SemanticTokenType::FUNCTION, 0),
-        Kind::Variable => (SemanticTokenType::VARIABLE, if index.is_local(symbol) { 0 } else { STATIC }),
-        Kind::Constant | Kind::Format => (SemanticTokenType::VARIABLE, READONLY),
-        Kind::Parameter => (SemanticTokenType::PARAMETER, 0),
-        Kind::Component => (SemanticTokenType::PROPERTY, 0),
-        Kind::Type => (SemanticTokenType::TYPE, 0),
-        Kind::Label => (SemanticTokenType::new("label"), 0),
-        Kind::Macro => (SemanticTokenType::MACRO, 0),
-        Kind::Synchronizer | Kind::Device => (SemanticTokenType::EVENT, 0),
+        NameKind::Module => (SemanticTokenType::NAMESPACE, 0),
+        NameKind::Task => (SemanticTokenType::CLASS, 0),
+        NameKind::Procedure => (SemanticTokenType::FUNCTION, 0),
+        NameKind::Variable => (SemanticTokenType::VARIABLE, if index.is_local(symbol) { 0 } else { STATIC }),
+        NameKind::Constant | NameKind::Format => (SemanticTokenType::VARIABLE, READONLY),
+        NameKind::Parameter => (SemanticTokenType::PARAMETER, 0),
+        NameKind::Component => (SemanticTokenType::PROPERTY, 0),
+        NameKind::Type => (SemanticTokenType::TYPE, 0),
+        NameKind::Label => (SemanticTokenType::new("label"), 0),
+        NameKind::Macro => (SemanticTokenType::MACRO, 0),
+        NameKind::Synchronizer | NameKind::Device => (SemanticTokenType::EVENT, 0),
     };
     Some((ty, modifiers | if index.is_declaration(token) { DECLARATION } else { 0 }))
 }

@@ -10,8 +10,8 @@ use lsp_types::{
 
 use super::snapshot::Snapshot;
 use super::workspace::Workspace;
-use crate::diagnostic::{Diagnostic, Label, Severity};
-use crate::source::FileId;
+use crate::diagnostic::{Diagnostic, Label, Severity, Symptom};
+use crate::source::{FileId, Span};
 
 /// Remembers what the editor shows, by URI.
 #[derive(Default)]
@@ -28,7 +28,7 @@ impl Publisher {
         for snapshot in workspace.snapshots() {
             let mut lists = BTreeMap::<FileId, Vec<_>>::new();
             for diagnostic in snapshot.report.shown() {
-                lists.entry(snapshot.unique(diagnostic.span).file).or_default().push(convert(snapshot, diagnostic));
+                lists.entry(snapshot.unique(place(diagnostic)).file).or_default().push(convert(snapshot, diagnostic));
             }
             for (file, mut list) in lists {
                 let uri = snapshot.uri(file);
@@ -45,13 +45,20 @@ impl Publisher {
     }
 }
 
+/// An editor shows a message only at its own place, and a closer is often missed thousands of lines too late.
+fn place(diagnostic: &Diagnostic) -> Span {
+    let opening = diagnostic.labels.first().filter(|_| diagnostic.symptom == Some(Symptom::Unclosed));
+    opening.map_or(diagnostic.span, |opening| opening.span)
+}
+
 fn convert(snapshot: &Snapshot, diagnostic: &Diagnostic) -> lsp_types::Diagnostic {
+    let labels = diagnostic.labels.iter().filter(|label| label.span != place(diagnostic));
     let related = |label: &Label| DiagnosticRelatedInformation {
         location: snapshot.location(label.span),
         message: label.text.clone(),
     };
     lsp_types::Diagnostic {
-        range: snapshot.range(diagnostic.span),
+        range: snapshot.range(place(diagnostic)),
         severity: Some(match diagnostic.severity {
             Severity::Error => DiagnosticSeverity::ERROR,
             Severity::Warning => DiagnosticSeverity::WARNING,
@@ -59,18 +66,20 @@ fn convert(snapshot: &Snapshot, diagnostic: &Diagnostic) -> lsp_types::Diagnosti
         code: Some(NumberOrString::String(diagnostic.code.id.into())),
         source: Some("pearl2rs".into()),
         message: format!("{}\nhelp: {}", diagnostic.message, diagnostic.hint_or_default()),
-        related_information: Some(diagnostic.labels.iter().map(related).collect()),
+        related_information: Some(labels.map(related).collect()),
         ..lsp_types::Diagnostic::default()
     }
 }
 
-/// The mends of the diagnostics on the lines of `asked`.
+/// The mends that lie on the lines of `asked`, or whose diagnostics do.
 pub(super) fn fixes(snapshot: &Snapshot, file: FileId, asked: Range) -> Vec<CodeActionOrCommand> {
     let is_asked = |diagnostic: &&Diagnostic| {
-        let range = snapshot.range(diagnostic.span);
-        snapshot.unique(diagnostic.span).file == file
-            && range.start.line <= asked.end.line
-            && asked.start.line <= range.end.line
+        [place(diagnostic)].into_iter().chain(diagnostic.mend.as_ref().map(|mend| mend.span)).any(|span| {
+            let range = snapshot.range(span);
+            snapshot.unique(span).file == file
+                && range.start.line <= asked.end.line
+                && asked.start.line <= range.end.line
+        })
     };
     let fix = |diagnostic: &Diagnostic| {
         let mend = diagnostic.mend.as_ref()?;

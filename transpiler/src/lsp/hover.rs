@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
-use super::index::{Kind, Node, Symbol};
+use super::index::{NameKind, Referent, Symbol};
+use super::predefined;
 use super::snapshot::Snapshot;
 use crate::source::Span;
 
@@ -12,8 +13,20 @@ use crate::source::Span;
 const LONGEST_DECLARATION: usize = 240;
 
 pub(super) fn hover(snapshot: &Snapshot, cursor: Span) -> Option<Hover> {
-    let (name, meaning) = snapshot.index().name_at(cursor)?;
-    let symbol = snapshot.index().symbol(meaning);
+    let (name, value) = match predefined::at(snapshot, cursor) {
+        Some((name, found)) => {
+            (name, format!("```pearl\n{}\n```\n\nPredefined\n\n{}", found.declaration, found.meaning))
+        }
+        None => {
+            let (name, meaning) = snapshot.index().name_at(cursor)?;
+            (name, description(snapshot, snapshot.index().symbol(meaning)))
+        }
+    };
+    let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
+    Some(Hover { contents, range: Some(snapshot.range(name)) })
+}
+
+fn description(snapshot: &Snapshot, symbol: &Symbol) -> String {
     let place = escaped(&snapshot.place(symbol.span));
     let origin = match symbol.is_specification {
         true => format!("specified at {place} and defined in no module"),
@@ -23,8 +36,7 @@ pub(super) fn hover(snapshot: &Snapshot, cursor: Span) -> Option<Hover> {
         vec![format!("```pearl\n{}\n```", declaration(snapshot, symbol)), format!("{}, {origin}", noun(symbol.kind))];
     paragraphs.extend(comment(snapshot, symbol.span).map(|text| escaped(&text)));
     paragraphs.extend(tasks(snapshot, symbol));
-    let contents = MarkupContent { kind: MarkupKind::Markdown, value: paragraphs.join("\n\n") };
-    Some(Hover { contents: HoverContents::Markup(contents), range: Some(snapshot.range(name)) })
+    paragraphs.join("\n\n")
 }
 
 /// The name and its attributes on one line, in the source's own words and without comments.
@@ -43,21 +55,21 @@ pub(super) fn declaration(snapshot: &Snapshot, symbol: &Symbol) -> String {
     text.trim_end_matches([' ', ':', '=']).into()
 }
 
-fn noun(kind: Kind) -> &'static str {
+fn noun(kind: NameKind) -> &'static str {
     match kind {
-        Kind::Module => "Module",
-        Kind::Task => "Task",
-        Kind::Procedure => "Procedure",
-        Kind::Variable => "Variable",
-        Kind::Constant => "Constant",
-        Kind::Parameter => "Parameter",
-        Kind::Component => "Component",
-        Kind::Type => "Type",
-        Kind::Format => "Format",
-        Kind::Label => "Label",
-        Kind::Macro => "Macro",
-        Kind::Synchronizer => "Semaphore or bolt",
-        Kind::Device => "Device, file, interrupt or signal",
+        NameKind::Module => "Module",
+        NameKind::Task => "Task",
+        NameKind::Procedure => "Procedure",
+        NameKind::Variable => "Variable",
+        NameKind::Constant => "Constant",
+        NameKind::Parameter => "Parameter",
+        NameKind::Component => "Component",
+        NameKind::Type => "Type",
+        NameKind::Format => "Format",
+        NameKind::Label => "Label",
+        NameKind::Macro => "Macro",
+        NameKind::Synchronizer => "Semaphore or bolt",
+        NameKind::Device => "Device, file, interrupt or signal",
     }
 }
 
@@ -88,7 +100,7 @@ fn without_delimiters(comment: &str) -> &str {
 
 /// For a variable that is not one task's own.
 fn tasks(snapshot: &Snapshot, symbol: &Symbol) -> Option<String> {
-    let (Kind::Variable, Some(Node::Variable(variable))) = (symbol.kind, symbol.node) else { return None };
+    let (NameKind::Variable, Some(Referent::Variable(variable))) = (symbol.kind, symbol.node) else { return None };
     let users = snapshot.users()?.get(&variable);
     if users.is_none() && snapshot.index().is_local(symbol) {
         return None;

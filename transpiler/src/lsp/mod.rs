@@ -11,6 +11,7 @@ mod hover;
 mod index;
 mod navigation;
 mod outline;
+mod predefined;
 mod rename;
 mod rust;
 mod server;

@@ -6,7 +6,7 @@ use std::iter::Peekable;
 use lsp_types::{DocumentSymbol, OneOf, SymbolKind, WorkspaceSymbol};
 
 use super::hover::declaration;
-use super::index::{Kind, Symbol};
+use super::index::{NameKind, Symbol};
 use super::snapshot::Snapshot;
 use crate::source::FileId;
 
@@ -26,7 +26,7 @@ fn children<'a>(
     let mut list = Vec::new();
     while let Some(symbol) = rest.next_if(|next| parent.is_none_or(|parent| next.extent.end <= parent.extent.end)) {
         // The components of a structure without a type name would look like variables.
-        if symbol.kind != Kind::Component || parent.is_some_and(|parent| parent.kind == Kind::Type) {
+        if symbol.kind != NameKind::Component || parent.is_some_and(|parent| parent.kind == NameKind::Type) {
             #[expect(deprecated, reason = "the field cannot be left out")]
             list.push(DocumentSymbol {
                 name: snapshot.text(symbol.span).into(),
@@ -64,16 +64,16 @@ pub(super) fn search(snapshot: &Snapshot, query: &str) -> Vec<WorkspaceSymbol> {
         .collect()
 }
 
-fn symbol_kind(kind: Kind) -> SymbolKind {
+fn symbol_kind(kind: NameKind) -> SymbolKind {
     match kind {
-        Kind::Module => SymbolKind::MODULE,
-        Kind::Task => SymbolKind::CLASS,
-        Kind::Procedure => SymbolKind::FUNCTION,
-        Kind::Variable | Kind::Parameter => SymbolKind::VARIABLE,
-        Kind::Constant | Kind::Format | Kind::Macro => SymbolKind::CONSTANT,
-        Kind::Component => SymbolKind::FIELD,
-        Kind::Type => SymbolKind::STRUCT,
-        Kind::Label => SymbolKind::KEY,
-        Kind::Synchronizer | Kind::Device => SymbolKind::OBJECT,
+        NameKind::Module => SymbolKind::MODULE,
+        NameKind::Task => SymbolKind::CLASS,
+        NameKind::Procedure => SymbolKind::FUNCTION,
+        NameKind::Variable | NameKind::Parameter => SymbolKind::VARIABLE,
+        NameKind::Constant | NameKind::Format | NameKind::Macro => SymbolKind::CONSTANT,
+        NameKind::Component => SymbolKind::FIELD,
+        NameKind::Type => SymbolKind::STRUCT,
+        NameKind::Label => SymbolKind::KEY,
+        NameKind::Synchronizer | NameKind::Device => SymbolKind::OBJECT,
     }
 }

@@ -9,7 +9,7 @@ use std::mem::discriminant;
 
 use lsp_types::{PrepareRenameResponse, TextEdit, WorkspaceEdit};
 
-use super::index::{Class, Kind, Node, Symbol, SymbolId, Token, Tokens, folded};
+use super::index::{Lexeme, LexemeClass, Lexemes, NameKind, Referent, Symbol, SymbolId, folded};
 use super::snapshot::Snapshot;
 use crate::ast::{Callee, ExprKind, Program, StmtKind};
 use crate::diagnostic::codes;
@@ -57,8 +57,8 @@ fn outside_use(snapshot: &Snapshot, symbol: &Symbol) -> Option<&'static str> {
     let is_alone = snapshot.lone_file().is_some();
     let is_in_include = snapshot.sources().included_at(symbol.span.file).is_some();
     Some(match symbol.kind {
-        Kind::Macro => "it is a macro, which `-D` or `pearl.toml` may set or test",
-        Kind::Module => "it is a module, whose name hosts of the generated crate use",
+        NameKind::Macro => "it is a macro, which `-D` or `pearl.toml` may set or test",
+        NameKind::Module => "it is a module, whose name hosts of the generated crate use",
         _ if symbol.is_specification => "no module defines it, so its name is given from outside",
         _ if is_in_system_part(snapshot, symbol) => {
             "the system part names it, and so may a bindings file or the operator"
@@ -79,28 +79,28 @@ fn is_in_system_part(snapshot: &Snapshot, symbol: &Symbol) -> bool {
         let headings = (0..tokens.count_before(place.start)).filter(|&at| matches!(tokens.before(at, 1), ";" | ""));
         headings.map(|at| tokens.text(at)).rfind(|word| matches!(*word, "SYSTEM" | "PROBLEM"))
     });
-    heading == Some("SYSTEM") && !snapshot.index().is_local(symbol) && symbol.kind == Kind::Device
+    heading == Some("SYSTEM") && !snapshot.index().is_local(symbol) && symbol.kind == NameKind::Device
 }
 
 /// A place that has the symbol's name, and of which it is not sure whether it means the symbol.
 fn unseen_use(snapshot: &Snapshot, symbol: &Symbol) -> Option<String> {
     let (index, sources) = (snapshot.index(), snapshot.sources());
-    let branch = |token: &Token| Some((snapshot.unique(token.span).file, token.branch?));
+    let branch = |token: &Lexeme| Some((snapshot.unique(token.span).file, token.branch?));
     let all_tokens = index.files().flat_map(|tokens| &tokens.list);
     let kept: BTreeSet<_> = all_tokens.filter(|token| token.is_checked).filter_map(branch).collect();
     let faulty: BTreeSet<_> = snapshot.errors().map(|error| snapshot.unique(error.span).file).collect();
     let included: BTreeSet<_> = sources.files().filter_map(|(file, _)| sources.included_at(file)).collect();
     let namesakes = index.symbols().filter(|(id, other)| index.meaning(*id) == *id && other.name == symbol.name);
     let is_ambiguous = namesakes.count() > 1;
-    let is_shell_task = symbol.kind == Kind::Task && snapshot.program.has_shell;
+    let is_shell_task = symbol.kind == NameKind::Task && snapshot.program.has_shell;
 
-    let doubt = |tokens: &Tokens, at: usize| {
+    let doubt = |tokens: &Lexemes, at: usize| {
         let (token, text) = (&tokens.list[at], tokens.text(at));
         if tokens.directive(at).eq_ignore_ascii_case("INCLUDE") {
             let is_read = included.contains(&token.span.to(tokens.list[at + 1].span));
             return (!is_read && index.may_name(symbol, token.span)).then_some("a file that was not read may use it");
         }
-        if token.class == Class::String {
+        if token.class == LexemeClass::String {
             let is_named = || words(text).any(|word| word.eq_ignore_ascii_case(&symbol.name));
             return (is_shell_task && is_named()).then_some("a string names it, and may be a command for the shell");
         }
@@ -167,8 +167,8 @@ fn check_new_name(snapshot: &Snapshot, old: Span, meaning: SymbolId, new_name: &
     }
     // Where the new name is in use and the checker has not looked, the renamed symbol could take it over.
     let symbol = index.symbol(meaning);
-    let is_exposed = |token: &Token| {
-        let is_variable = |id| matches!(index.symbol(id).node, Some(Node::Variable(_) | Node::Routine(_)));
+    let is_exposed = |token: &Lexeme| {
+        let is_variable = |id| matches!(index.symbol(id).node, Some(Referent::Variable(_) | Referent::Routine(_)));
         let may_be_left_out = token.branch.is_some() && token.symbol.is_none_or(|id| !is_variable(id));
         !token.is_checked && (token.is_in_directive || may_be_left_out && index.may_name(symbol, token.span))
     };

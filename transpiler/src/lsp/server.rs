@@ -145,6 +145,10 @@ impl Server {
                 let found = self.at(&asked.text_document_position_params, navigation::definition);
                 Ok(found.map(GotoDefinitionResponse::Scalar))
             }),
+            request::GotoDeclaration::METHOD => typed::<request::GotoDeclaration>(params, |asked| {
+                let found = self.at(&asked.text_document_position_params, navigation::declaration);
+                Ok(found.map(GotoDefinitionResponse::Scalar))
+            }),
             request::References::METHOD => typed::<request::References>(params, |asked| {
                 let all = asked.context.include_declaration;
                 Ok(self.at(&asked.text_document_position, |snapshot, at| navigation::references(snapshot, at, all)))
@@ -237,8 +241,9 @@ fn introduction() -> Value {
         "serverInfo": { "name": "pearl2rs", "version": env!("CARGO_PKG_VERSION") },
         "capabilities": {
             "positionEncoding": "utf-16",
-            "textDocumentSync": { "openClose": true, "change": lsp_types::TextDocumentSyncKind::FULL, "save": true },
+            "textDocumentSync": { "openClose": true, "change": lsp_types::TextDocumentSyncKind::INCREMENTAL, "save": true },
             "definitionProvider": true,
+            "declarationProvider": true,
             "referencesProvider": true,
             "documentHighlightProvider": true,
             "hoverProvider": true,

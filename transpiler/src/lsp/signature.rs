@@ -5,7 +5,8 @@ use std::iter::successors;
 use lsp_types::{ParameterInformation, ParameterLabel, SignatureHelp, SignatureInformation};
 
 use super::hover::declaration;
-use super::index::{Node, Symbol};
+use super::index::{Referent, Symbol};
+use super::predefined;
 use super::snapshot::{Snapshot, width};
 use crate::ast::{ParameterType, Program, Type};
 use crate::source::{Dialect, Span};
@@ -15,30 +16,46 @@ pub(super) fn help(snapshot: &Snapshot, cursor: Span) -> Option<SignatureHelp> {
     let tokens = index.tokens(cursor.file);
     let innermost = tokens.open_bracket(tokens.count_before(cursor.start));
     successors(innermost, |(open, _)| tokens.open_bracket(*open)).find_map(|(open, commas)| {
-        let callee = index.definition(tokens.list[open.checked_sub(1)?].symbol?);
-        let signatures = vec![signature(snapshot, callee)?];
+        let callee = &tokens.list[open.checked_sub(1)?];
+        let signatures = vec![match predefined::at(snapshot, callee.span).filter(|(name, _)| *name == callee.span) {
+            Some((_, found)) => predefined_signature(found.declaration, found.name)?,
+            None => signature(snapshot, index.definition(callee.symbol?))?,
+        }];
         Some(SignatureHelp { signatures, active_signature: Some(0), active_parameter: Some(commas) })
     })
+}
+
+fn predefined_signature(label: String, name: &str) -> Option<SignatureInformation> {
+    let (list, _) = label[name.len()..].strip_prefix('(')?.split_once(')')?;
+    let mut next = width(name) + 1;
+    let place = |parameter: &str| {
+        let (start, end) = (next, next + width(parameter));
+        next = end + width(", ");
+        ParameterInformation { label: ParameterLabel::LabelOffsets([start, end]), documentation: None }
+    };
+    let parameters = Some(list.split(", ").map(place).collect());
+    Some(SignatureInformation { label, documentation: None, parameters, active_parameter: None })
 }
 
 fn signature(snapshot: &Snapshot, callee: &Symbol) -> Option<SignatureInformation> {
     let program = &snapshot.program;
     let (signature, variables) = match callee.node? {
-        Node::Routine(routine) => (program.signature(routine), &program[routine].parameters[..]),
-        Node::Variable(variable) => match &program[variable].ty {
+        Referent::Routine(routine) => (program.signature(routine), &program[routine].parameters[..]),
+        Referent::Variable(variable) => match &program[variable].ty {
             Type::Procedure(signature) => ((**signature).clone(), &[][..]),
             _ => return None,
         },
-        Node::Field(..) | Node::Label(_) => return None,
+        Referent::Field(..) | Referent::Label(_) => return None,
     };
     let (mut label, mut parameters) = (format!("{}(", snapshot.text(callee.span)), Vec::new());
     for (number, ParameterType { ty, by_reference }) in signature.parameters.iter().enumerate() {
         label += if number > 0 { ", " } else { "" };
         let start = width(&label);
-        label += &match variables.get(number).and_then(|&variable| snapshot.index().of_node(Node::Variable(variable))) {
-            Some(parameter) => declaration(snapshot, parameter),
-            None => spelled(program, ty) + if *by_reference { " IDENT" } else { "" },
-        };
+        label +=
+            &match variables.get(number).and_then(|&variable| snapshot.index().of_node(Referent::Variable(variable))) {
+                Some(parameter) => declaration(snapshot, parameter),
+                None => spelled(program, ty) + if *by_reference { " IDENT" } else { "" },
+            };
         let place = ParameterLabel::LabelOffsets([start, width(&label)]);
         parameters.push(ParameterInformation { label: place, documentation: None });
     }

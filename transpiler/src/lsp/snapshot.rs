@@ -59,7 +59,7 @@ impl Origin {
     }
 }
 
-struct File {
+struct SnapshotFile {
     identity: PathBuf,
     uri: Uri,
     /// A file that is included twice has two ids. This is the first.
@@ -72,7 +72,7 @@ pub(super) struct Snapshot {
     /// As far as it could be checked.
     pub program: Program,
     pub report: Report,
-    files: Vec<File>,
+    files: Vec<SnapshotFile>,
     index: OnceCell<Index>,
     users: OnceCell<Option<BTreeMap<VariableId, Users>>>,
     translation: OnceCell<Result<Translation, Error>>,
@@ -92,7 +92,7 @@ impl Snapshot {
             let is_plain = path.components().all(|part| part != Component::ParentDir);
             let uri = open.get(&identity).cloned();
             let uri = uri.unwrap_or_else(|| uri::from_path(if is_plain { path } else { &identity }));
-            File { first: *firsts.entry(identity.clone()).or_insert(id), identity, uri }
+            SnapshotFile { first: *firsts.entry(identity.clone()).or_insert(id), identity, uri }
         };
         let files = report.sources.files().map(describe).collect();
         let program = program.unwrap_or_else(|| Program::new(report.dialect));

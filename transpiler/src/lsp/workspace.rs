@@ -128,8 +128,22 @@ fn is_toml(file: &Path) -> bool {
     file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))
 }
 
-/// For a client that sends the changed part, although the server asks for the whole text.
+/// The protocol ends a line with LF, CR LF or CR.
 fn offset_in(text: &str, position: Position) -> usize {
-    let start = text.split_inclusive('\n').take(position.line as usize).map(str::len).sum();
-    start + offset_in_line(text[start..].lines().next().unwrap_or_default(), position.character)
+    let mut start = 0;
+    let line_end = |start: usize| text[start..].find(['\n', '\r']).map(|length| start + length);
+    for _ in 0..position.line {
+        let Some(end) = line_end(start) else { return text.len() };
+        start = end + if text[end..].starts_with("\r\n") { 2 } else { 1 };
+    }
+    start + offset_in_line(&text[start..line_end(start).unwrap_or(text.len())], position.character)
+}
+
+#[test]
+fn each_kind_of_line_end_counts_once() {
+    let offset = |line, column| offset_in("a\r\nä🌡b\rc\n\nd", Position::new(line, column));
+    assert_eq!(
+        [offset(0, 9), offset(1, 3), offset(2, 0), offset(3, 5), offset(4, 1), offset(9, 0)],
+        [1, 9, 11, 13, 15, 15]
+    );
 }

@@ -1,10 +1,10 @@
 //! Finds the symbols, and which of them mean the same.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use petgraph::unionfind::UnionFind;
 
-use super::{Index, Kind, Node, Symbol, SymbolId, Tokens};
-use crate::ast::{LabelId, Object, Program, RecordId, Role, RoutineKind, Type, Variable};
+use super::{Index, Lexemes, NameKind, Referent, Symbol, SymbolId};
+use crate::ast::{LabelId, Link, Object, Program, RecordId, Role, RoutineKind, Type, Variable};
 use crate::source::{FileId, Sources, Span, identity};
 
 impl Index {
@@ -12,15 +12,33 @@ impl Index {
         self.declare_nodes(program);
         for specification in &program.specifications {
             if let Some(name) = self.find_name(specification.span, &specification.name) {
-                let kind = specified_kind(self.tokens(specification.span.file), name);
-                let symbol = self.declare(specification.span.file, name, kind, None, None);
-                (self.symbols[symbol.0].is_specification, self.symbols[symbol.0].is_global) = (true, true);
-                self.files[specification.span.file.0 as usize].list[name].is_checked = true;
+                self.specify(specification.span.file, name);
+            }
+        }
+        for link in &program.links {
+            if let Some((name, _)) = self.linked_names(link) {
+                let symbol = self.specify(link.specified.file, name);
+                self.symbols[symbol.0].stated_type = Some(link.ty.clone());
             }
         }
         for file in (0..self.files.len() as u32).map(FileId) {
             (0..self.tokens(file).list.len()).for_each(|at| self.declare_written(program, file, at));
         }
+    }
+
+    fn specify(&mut self, file: FileId, name: usize) -> SymbolId {
+        let symbol = self.declare(file, name, specified_kind(self.tokens(file), name), None, None);
+        (self.symbols[symbol.0].is_specification, self.symbols[symbol.0].is_global) = (true, true);
+        self.files[file.0 as usize].list[name].is_checked = true;
+        symbol
+    }
+
+    /// The word that specifies and the word that defines, unless a macro stands for one of them.
+    fn linked_names(&self, link: &Link) -> Option<(usize, usize)> {
+        let tokens = self.tokens(link.specified.file);
+        let specified = tokens.within(link.specified).next()?;
+        let defined = self.find_name(link.defined, tokens.text(specified))?;
+        (link.specified != link.defined).then_some((specified, defined))
     }
 
     fn declare_nodes(&mut self, program: &Program) {
@@ -31,7 +49,7 @@ impl Index {
             match routine.kind {
                 RoutineKind::Procedure => {
                     let (file, extent) = (routine.span.file, Some(routine.span));
-                    let symbol = self.declare(file, name, Kind::Procedure, Some(Node::Routine(id)), extent);
+                    let symbol = self.declare(file, name, NameKind::Procedure, Some(Referent::Routine(id)), extent);
                     self.symbols[symbol.0].is_global |= routine.global;
                     self.symbols[symbol.0].is_specification |= routine.missing;
                 }
@@ -45,8 +63,13 @@ impl Index {
             let is_written = |_: &usize| (variable.span.end - variable.span.start) as usize == variable.name.len();
             if let Some(name) = self.find_name(variable.span, &variable.name).filter(is_written) {
                 let (file, kind) = (variable.span.file, variable_kind(variable));
-                let symbol =
-                    self.declare(file, name, kind, Some(Node::Variable(id)), task_bodies.get(&(file, name)).copied());
+                let symbol = self.declare(
+                    file,
+                    name,
+                    kind,
+                    Some(Referent::Variable(id)),
+                    task_bodies.get(&(file, name)).copied(),
+                );
                 self.symbols[symbol.0].is_global |= variable.global;
                 self.symbols[symbol.0].is_specification |= variable.missing;
             }
@@ -54,7 +77,7 @@ impl Index {
         for (id, record) in (0..).map(RecordId).zip(&program.records) {
             for (number, field) in record.fields.iter().enumerate() {
                 if let Some(name) = self.find_name(field.span, &field.name) {
-                    self.declare(field.span.file, name, Kind::Component, Some(Node::Field(id, number)), None);
+                    self.declare(field.span.file, name, NameKind::Component, Some(Referent::Field(id, number)), None);
                 }
             }
         }
@@ -64,7 +87,7 @@ impl Index {
             // The targets of an EXIT and of a RETURN have names too, but no `:` behind them.
             let is_written = |name: &usize| label.name.contains('(') || tokens.text(name + 1) == ":";
             if let Some(name) = name.filter(is_written) {
-                self.declare(label.span.file, name, Kind::Label, Some(Node::Label(id)), None);
+                self.declare(label.span.file, name, NameKind::Label, Some(Referent::Label(id)), None);
             }
         }
     }
@@ -78,22 +101,24 @@ impl Index {
         }
         let is_heading = |word: &str| matches!(word, "MODULE" | "SHELLMODULE");
         let (kind, is_specification) = match (tokens.before(at, 2), tokens.before(at, 1)) {
-            ("#", "DEFINE" | "define") => (Kind::Macro, false),
+            ("#", "DEFINE" | "define") => (NameKind::Macro, false),
             _ if token.is_in_directive || self.keywords.contains(tokens.text(at)) => return,
-            (heading, "(" | "LIBRARY") | (_, heading) if is_heading(heading) => (Kind::Module, false),
-            (before, "TYPE") if before != "BY" => (Kind::Type, false),
+            (heading, "(" | "LIBRARY") | (_, heading) if is_heading(heading) => (NameKind::Module, false),
+            (before, "TYPE") if before != "BY" => (NameKind::Type, false),
             (_, "DCL" | "DECLARE") => (specified_kind(tokens, at), false),
             (_, "SPC" | "SPECIFY") => (specified_kind(tokens, at), true),
             _ => match (tokens.text(at + 1), tokens.text(at + 2)) {
-                (":", "FORMAT") => (Kind::Format, false),
-                (":", "PROC" | "PROCEDURE") => (Kind::Procedure, false),
-                (":", "TASK") => (Kind::Task, false),
+                (":", "FORMAT") => (NameKind::Format, false),
+                (":", "PROC" | "PROCEDURE") => (NameKind::Procedure, false),
+                (":", "TASK") => (NameKind::Task, false),
                 _ => return,
             },
         };
         let extent = match kind {
-            Kind::Module => program.modules.iter().map(|module| module.span).find(|span| contains(*span, token.span)),
-            Kind::Type => tokens.attributes(at).last().map(|last| token.span.to(tokens.list[last].span)),
+            NameKind::Module => {
+                program.modules.iter().map(|module| module.span).find(|span| contains(*span, token.span))
+            }
+            NameKind::Type => tokens.attributes(at).last().map(|last| token.span.to(tokens.list[last].span)),
             _ => None,
         };
         let is_global = is_specification || tokens.attributes(at).any(|word| tokens.text(word) == "GLOBAL");
@@ -108,7 +133,14 @@ impl Index {
     }
 
     /// One token is one symbol, however many nodes it declares.
-    fn declare(&mut self, file: FileId, at: usize, kind: Kind, node: Option<Node>, extent: Option<Span>) -> SymbolId {
+    fn declare(
+        &mut self,
+        file: FileId,
+        at: usize,
+        kind: NameKind,
+        node: Option<Referent>,
+        extent: Option<Span>,
+    ) -> SymbolId {
         let tokens = &mut self.files[file.0 as usize];
         let (name, span, new) = (tokens.text(at).to_owned(), tokens.list[at].span, SymbolId(self.symbols.len()));
         let id = *tokens.list[at].symbol.get_or_insert(new);
@@ -116,8 +148,8 @@ impl Index {
         self.by_node.extend(node.map(|node| (node, id)));
         if id == new {
             let scope = match kind {
-                Kind::Module | Kind::Component => None,
-                Kind::Macro => self.scopes.around(span).last(),
+                NameKind::Module | NameKind::Component => None,
+                NameKind::Macro => self.scopes.around(span).last(),
                 // The name of a routine stands inside it, and holds around it.
                 _ => self.scopes.around(span).find(|&scope| Some(self.scopes.span(scope)) != extent),
             };
@@ -129,6 +161,7 @@ impl Index {
                 extent,
                 node,
                 is_specification,
+                stated_type: None,
                 is_global,
                 scope,
                 meaning: id,
@@ -149,7 +182,7 @@ impl Index {
             let Some(scope) = symbol.scope else { continue };
             let first = self.scopes.enter(scope, &symbol.name, SymbolId(number));
             // RTOS-UH gives tasks a name space of their own.
-            if (self.symbols[first.0].kind == Kind::Task) == (symbol.kind == Kind::Task) {
+            if (self.symbols[first.0].kind == NameKind::Task) == (symbol.kind == NameKind::Task) {
                 same.union(number, first.0);
             }
             if !self.scopes.is_local(scope) && (symbol.node.is_some() || !symbol.is_specification) {
@@ -157,12 +190,24 @@ impl Index {
             }
         }
         for (node, symbol) in &self.by_node {
-            if let Node::Field(record, number) = *node {
+            if let Referent::Field(record, number) = *node {
                 let component = (program.canonical(record), number, &self.symbols[symbol.0].name);
                 same.union(symbol.0, *components.entry(component).or_insert(symbol.0));
             }
         }
-        for (id, symbol) in self.symbols().filter(|(_, symbol)| symbol.is_specification && symbol.node.is_none()) {
+        let mut linked = HashSet::default();
+        for link in &program.links {
+            let Some((specified, defined)) = self.linked_names(link) else { continue };
+            let symbol = |span: Span, at: usize| self.tokens(span.file).list[at].symbol;
+            if let Some((specified, defined)) = symbol(link.specified, specified).zip(symbol(link.defined, defined)) {
+                same.union(specified.0, defined.0);
+                linked.insert(specified);
+            }
+        }
+        // The checker has not linked what stands in a faulty declaration, or what no module defines.
+        let is_open =
+            |(id, symbol): &(_, &Symbol)| symbol.is_specification && symbol.node.is_none() && !linked.contains(id);
+        for (id, symbol) in self.symbols().filter(is_open) {
             let candidates = on_module_level.get(symbol.name.as_str()).map_or(&[][..], Vec::as_slice);
             if let Some(specified) = self.specified_by(symbol, candidates) {
                 same.union(id.0, specified.0);
@@ -189,11 +234,11 @@ impl Index {
         };
         let fits = |id: &SymbolId| {
             let candidate = self.symbol(*id);
-            (candidate.kind == Kind::Task) == (specification.kind == Kind::Task)
+            (candidate.kind == NameKind::Task) == (specification.kind == NameKind::Task)
                 && (candidate.is_global
                     || candidate.is_specification
                     || candidate.scope == specification.scope
-                    || !matches!(candidate.kind, Kind::Macro | Kind::Type | Kind::Format))
+                    || !matches!(candidate.kind, NameKind::Macro | NameKind::Type | NameKind::Format))
         };
         match candidates.iter().copied().filter(fits).collect::<Vec<_>>()[..] {
             [only] => Some(only),
@@ -206,22 +251,22 @@ fn contains(outer: Span, inner: Span) -> bool {
     outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
 }
 
-fn variable_kind(variable: &Variable) -> Kind {
+fn variable_kind(variable: &Variable) -> NameKind {
     match (variable.role, variable.ty.element()) {
-        (Role::ValueParameter | Role::ReferenceParameter, _) => Kind::Parameter,
-        (_, Type::Object(Object::Task)) => Kind::Task,
-        (_, Type::Object(Object::Sema | Object::Bolt)) => Kind::Synchronizer,
-        (_, Type::Object(_)) | (Role::Constant, Type::Signal) => Kind::Device,
-        (Role::Constant, _) => Kind::Constant,
-        _ => Kind::Variable,
+        (Role::ValueParameter | Role::ReferenceParameter, _) => NameKind::Parameter,
+        (_, Type::Object(Object::Task)) => NameKind::Task,
+        (_, Type::Object(Object::Sema | Object::Bolt)) => NameKind::Synchronizer,
+        (_, Type::Object(_)) | (Role::Constant, Type::Signal) => NameKind::Device,
+        (Role::Constant, _) => NameKind::Constant,
+        _ => NameKind::Variable,
     }
 }
 
 /// Of the name at `at`, by the word that follows it or its bounds.
-fn specified_kind(tokens: &Tokens, at: usize) -> Kind {
+fn specified_kind(tokens: &Lexemes, at: usize) -> NameKind {
     match tokens.attributes(at).find(|&word| tokens.is_word(word)).map_or("", |word| tokens.text(word)) {
-        "TASK" | "TASKNAME" => Kind::Task,
-        "PROC" | "PROCEDURE" | "ENTRY" => Kind::Procedure,
-        _ => Kind::Variable,
+        "TASK" | "TASKNAME" => NameKind::Task,
+        "PROC" | "PROCEDURE" | "ENTRY" => NameKind::Procedure,
+        _ => NameKind::Variable,
     }
 }

@@ -12,8 +12,8 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
-use self::scopes::{ScopeId, Scopes};
-pub use self::tokens::{Class, Token, Tokens, folded};
+use self::scopes::{TextScopeId, TextScopes};
+pub use self::tokens::{Lexeme, LexemeClass, Lexemes, folded};
 use crate::ast::{LabelId, Program, RecordId, RoutineId, Type, VariableId};
 use crate::source::{FileId, Sources, Span};
 use crate::syntax;
@@ -22,7 +22,7 @@ use crate::syntax;
 pub struct SymbolId(usize);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum NameKind {
     Module,
     Task,
     Procedure,
@@ -42,7 +42,7 @@ pub enum Kind {
 
 /// What a symbol is in the checked tree.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Node {
+pub enum Referent {
     Variable(VariableId),
     Routine(RoutineId),
     Field(RecordId, usize),
@@ -52,26 +52,28 @@ pub enum Node {
 /// One declaration or specification of a name.
 pub struct Symbol {
     pub name: String,
-    pub kind: Kind,
+    pub kind: NameKind,
     /// Of the name.
     pub span: Span,
     /// The whole of a module, a routine or a type. Otherwise the name.
     pub extent: Span,
-    pub node: Option<Node>,
+    pub node: Option<Referent>,
     pub is_specification: bool,
+    /// Of a specification: the type that it states, which has its own names for components.
+    stated_type: Option<Type>,
     /// Other modules can specify it.
     pub is_global: bool,
     /// None for a module and a component, which are not found by their names alone.
-    scope: Option<ScopeId>,
+    scope: Option<TextScopeId>,
     /// The symbol that stands for all that mean the same: a definition, if the program has one.
     meaning: SymbolId,
 }
 
 pub struct Index {
-    files: Vec<Tokens>,
+    files: Vec<Lexemes>,
     symbols: Vec<Symbol>,
-    by_node: HashMap<Node, SymbolId>,
-    scopes: Scopes,
+    by_node: HashMap<Referent, SymbolId>,
+    scopes: TextScopes,
     pub keywords: HashSet<&'static str>,
 }
 
@@ -83,12 +85,12 @@ impl Index {
         }
         let files = sources
             .files()
-            .map(|(id, file)| Tokens::new(id, &file.text, program.dialect, comments.remove(&id).unwrap_or_default()));
+            .map(|(id, file)| Lexemes::new(id, &file.text, program.dialect, comments.remove(&id).unwrap_or_default()));
         let mut index = Index {
             files: files.collect(),
             symbols: Vec::new(),
             by_node: HashMap::default(),
-            scopes: Scopes::new(program, sources),
+            scopes: TextScopes::new(program, sources),
             keywords: syntax::keywords(program.dialect).collect(),
         };
         index.declare_all(program);
@@ -98,11 +100,11 @@ impl Index {
         index
     }
 
-    pub fn tokens(&self, file: FileId) -> &Tokens {
+    pub fn tokens(&self, file: FileId) -> &Lexemes {
         &self.files[file.0 as usize]
     }
 
-    pub fn files(&self) -> impl Iterator<Item = &Tokens> {
+    pub fn files(&self) -> impl Iterator<Item = &Lexemes> {
         self.files.iter()
     }
 
@@ -122,7 +124,7 @@ impl Index {
         self.symbol(self.meaning(id))
     }
 
-    pub fn of_node(&self, node: Node) -> Option<&Symbol> {
+    pub fn of_node(&self, node: Referent) -> Option<&Symbol> {
         self.by_node.get(&node).map(|&id| self.symbol(id))
     }
 
@@ -133,12 +135,20 @@ impl Index {
         Some((token.span, self.meaning(token.symbol?)))
     }
 
-    pub fn is_declaration(&self, token: &Token) -> bool {
+    /// The specification through which the name at a token is known, or else its definition.
+    pub fn declaration_in_scope(&self, token: &Lexeme) -> Option<&Symbol> {
+        let definition = self.definition(token.symbol?);
+        let in_scope = self.scopes.look_up(&definition.name, token.span);
+        let in_scope = in_scope.filter(|&id| token.symbol.is_some_and(|own| self.meaning(own) == self.meaning(id)));
+        Some(in_scope.map_or(definition, |id| self.symbol(id)))
+    }
+
+    pub fn is_declaration(&self, token: &Lexeme) -> bool {
         token.symbol.is_some_and(|symbol| self.symbol(symbol).span == token.span)
     }
 
     /// Its declarations and its uses.
-    pub fn occurrences(&self, meaning: SymbolId) -> impl Iterator<Item = &Token> {
+    pub fn occurrences(&self, meaning: SymbolId) -> impl Iterator<Item = &Lexeme> {
         let all = self.files().flat_map(|tokens| &tokens.list);
         all.filter(move |token| token.symbol.is_some_and(|symbol| self.meaning(symbol) == meaning))
     }
@@ -162,8 +172,8 @@ impl Index {
         let tokens = self.tokens(symbol.span.file);
         let name = tokens.count_before(symbol.span.start);
         match symbol.kind {
-            Kind::Module | Kind::Label => name..name,
-            Kind::Macro => {
+            NameKind::Module | NameKind::Label => name..name,
+            NameKind::Macro => {
                 let is_in_text =
                     |at: &usize| tokens.list[*at].is_in_directive && !matches!(tokens.text(*at), "#" | ";");
                 name + 1..name + 1 + (name + 1..tokens.list.len()).take_while(is_in_text).count()
@@ -178,11 +188,16 @@ impl Index {
         while tokens.before(end, 1) == ")" {
             end = tokens.open_bracket(end - 1)?.0;
         }
-        let mut ty = match self.definition(tokens.list[end.checked_sub(1)?].symbol?).node? {
-            Node::Variable(variable) => &program[variable].ty,
-            Node::Routine(routine) => &program[routine].result,
-            Node::Field(record, field) => &program[record].fields[field].ty,
-            Node::Label(_) => return None,
+        let whole = &tokens.list[end.checked_sub(1)?];
+        let stated = self.declaration_in_scope(whole)?.stated_type.as_ref();
+        // Components that mean the same may belong to structures whose other components have other names.
+        let node = self.symbol(whole.symbol?).node.or(self.definition(whole.symbol?).node);
+        let mut ty = match (stated, node) {
+            (Some(stated), _) => stated,
+            (_, Some(Referent::Variable(variable))) => &program[variable].ty,
+            (_, Some(Referent::Routine(routine))) => &program[routine].result,
+            (_, Some(Referent::Field(record, field))) => &program[record].fields[field].ty,
+            (_, Some(Referent::Label(_)) | None) => return None,
         };
         loop {
             ty = match ty {

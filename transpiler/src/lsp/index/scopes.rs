@@ -10,23 +10,23 @@ use crate::ast::{Program, StmtKind};
 use crate::source::{Sources, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct ScopeId(usize);
+pub struct TextScopeId(usize);
 
-struct Scope {
+struct TextScope {
     span: Span,
-    parent: Option<ScopeId>,
+    parent: Option<TextScopeId>,
     is_local: bool,
     names: HashMap<String, SymbolId>,
 }
 
-pub struct Scopes {
+pub struct TextScopes {
     /// By file and start, the outer one first.
-    list: Vec<Scope>,
+    list: Vec<TextScope>,
     /// For each file, the directive that includes it. The file lies in the scope of that.
     inclusions: Vec<Option<Span>>,
 }
 
-impl Scopes {
+impl TextScopes {
     pub fn new(program: &Program, sources: &Sources) -> Self {
         let inclusions: Vec<_> = sources.files().map(|(file, _)| sources.included_at(file)).collect();
         let roots = sources.files().filter(|(file, _)| sources.included_at(*file).is_none());
@@ -50,43 +50,43 @@ impl Scopes {
         });
         spans.sort_unstable_by_key(|(span, _)| (span.file, span.start, Reverse(span.end)));
         spans.dedup();
-        let mut scopes = Scopes { list: Vec::new(), inclusions };
+        let mut scopes = TextScopes { list: Vec::new(), inclusions };
         for (span, is_local) in spans {
             let parent = scopes.innermost(span);
-            scopes.list.push(Scope { span, parent, is_local, names: HashMap::default() });
+            scopes.list.push(TextScope { span, parent, is_local, names: HashMap::default() });
         }
         scopes
     }
 
-    fn innermost(&self, at: Span) -> Option<ScopeId> {
+    fn innermost(&self, at: Span) -> Option<TextScopeId> {
         successors(Some(at), |at| self.inclusions[at.file.0 as usize]).find_map(|at| {
             let begun = self.list.partition_point(|scope| (scope.span.file, scope.span.start) <= (at.file, at.start));
-            let last = begun.checked_sub(1).map(ScopeId).filter(|last| self.list[last.0].span.file == at.file)?;
+            let last = begun.checked_sub(1).map(TextScopeId).filter(|last| self.list[last.0].span.file == at.file)?;
             let mut in_file = self.outwards(last).take_while(|scope| self.list[scope.0].span.file == at.file);
             in_file.find(|scope| at.start < self.list[scope.0].span.end)
         })
     }
 
-    fn outwards(&self, from: ScopeId) -> impl Iterator<Item = ScopeId> {
+    fn outwards(&self, from: TextScopeId) -> impl Iterator<Item = TextScopeId> {
         successors(Some(from), |scope| self.list[scope.0].parent)
     }
 
     /// The scopes around a place, the innermost first. The last is a whole file.
-    pub fn around(&self, at: Span) -> impl Iterator<Item = ScopeId> {
+    pub fn around(&self, at: Span) -> impl Iterator<Item = TextScopeId> {
         self.innermost(at).into_iter().flat_map(|scope| self.outwards(scope))
     }
 
-    pub fn span(&self, scope: ScopeId) -> Span {
+    pub fn span(&self, scope: TextScopeId) -> Span {
         self.list[scope.0].span
     }
 
     /// Whether it is a routine or lies in one.
-    pub fn is_local(&self, scope: ScopeId) -> bool {
+    pub fn is_local(&self, scope: TextScopeId) -> bool {
         self.list[scope.0].is_local
     }
 
     /// Gives the symbol that has the name in this scope: the first that was entered.
-    pub fn enter(&mut self, scope: ScopeId, name: &str, symbol: SymbolId) -> SymbolId {
+    pub fn enter(&mut self, scope: TextScopeId, name: &str, symbol: SymbolId) -> SymbolId {
         *self.list[scope.0].names.entry(name.into()).or_insert(symbol)
     }
 

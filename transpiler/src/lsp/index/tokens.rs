@@ -8,26 +8,26 @@ use crate::source::{Dialect, FileId, Span};
 use crate::syntax::pearl73;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Class {
+pub enum LexemeClass {
     Word,
     Number,
     String,
     Sign,
 }
 
-pub struct Token {
-    pub class: Class,
+pub struct Lexeme {
+    pub class: LexemeClass,
     pub span: Span,
     pub is_in_directive: bool,
-    /// The innermost branch of a conditional around it, as an index into [`Tokens::branches`].
+    /// The innermost branch of a conditional around it, as an index into [`Lexemes::branches`].
     pub branch: Option<usize>,
     pub symbol: Option<SymbolId>,
     /// The checker has found the symbol. Otherwise it was looked up by its name.
     pub is_checked: bool,
 }
 
-pub struct Tokens {
-    pub list: Vec<Token>,
+pub struct Lexemes {
+    pub list: Vec<Lexeme>,
     /// In order.
     pub comments: Vec<Span>,
     /// From each `#IF` or `#ELSE` to the directive that ends its branch.
@@ -41,7 +41,7 @@ pub fn folded(name: &str, dialect: Dialect) -> Cow<'_, str> {
     if dialect == Dialect::Pearl73 { name.to_ascii_uppercase().into() } else { name.into() }
 }
 
-impl Tokens {
+impl Lexemes {
     /// The lexers have found the comments, whose rules differ by dialect.
     pub fn new(file: FileId, text: &str, dialect: Dialect, mut comments: Vec<Span>) -> Self {
         comments.sort_unstable();
@@ -59,7 +59,7 @@ impl Tokens {
                 at += 1;
             } else {
                 let (class, length) = match quoted.binary_search_by_key(&at, |part| part.start as usize) {
-                    Ok(part) => (Class::String, quoted[part].end as usize - at),
+                    Ok(part) => (LexemeClass::String, quoted[part].end as usize - at),
                     Err(_) => first_token(&text[at..], dialect),
                 };
                 if byte == b'#' && !is_in_directive && dialect != Dialect::Pearl73 {
@@ -67,12 +67,12 @@ impl Tokens {
                     ends_at_semicolon = !text[at + 1..].trim_start().starts_with(char::is_lowercase);
                 }
                 let span = Span { file, start: at as u32, end: (at + length) as u32 };
-                list.push(Token { class, span, is_in_directive, branch: None, symbol: None, is_checked: false });
+                list.push(Lexeme { class, span, is_in_directive, branch: None, symbol: None, is_checked: false });
                 is_in_directive &= !(byte == b';' && ends_at_semicolon);
                 at += length;
             }
         }
-        let mut tokens = Tokens { list, comments, branches: Vec::new(), text };
+        let mut tokens = Lexemes { list, comments, branches: Vec::new(), text };
         tokens.find_branches();
         tokens
     }
@@ -109,7 +109,7 @@ impl Tokens {
     }
 
     pub fn is_word(&self, at: usize) -> bool {
-        self.list.get(at).is_some_and(|token| token.class == Class::Word)
+        self.list.get(at).is_some_and(|token| token.class == LexemeClass::Word)
     }
 
     /// The word behind a `#` at this place, or nothing.
@@ -137,7 +137,7 @@ impl Tokens {
         let is_line_comment = |span: Span| span.end == offset && self.text[span.start as usize..].starts_with('!');
         let last = self.list[..self.count_before(offset)].last();
         self.comments.iter().any(|&comment| is_around(comment) || is_line_comment(comment))
-            || last.is_some_and(|token| token.class == Class::String && is_around(token.span))
+            || last.is_some_and(|token| token.class == LexemeClass::String && is_around(token.span))
     }
 
     /// The `(` of the innermost bracket that is open before `at` in its statement, and the commas since then.
@@ -178,24 +178,24 @@ impl Tokens {
 }
 
 /// The class and the length of the token with which `text` starts.
-fn first_token(text: &str, dialect: Dialect) -> (Class, usize) {
+fn first_token(text: &str, dialect: Dialect) -> (LexemeClass, usize) {
     let bytes = text.as_bytes();
     let end_of = |from: usize, test: fn(&u8) -> bool| from + bytes[from..].iter().take_while(|byte| test(byte)).count();
     match bytes {
-        [b'\'', ..] if dialect != Dialect::Pearl73 => (Class::String, string_length(text)),
+        [b'\'', ..] if dialect != Dialect::Pearl73 => (LexemeClass::String, string_length(text)),
         [b'0'..=b'9', ..] => {
             let end = end_of(0, |byte| byte.is_ascii_digit() || *byte == b'.');
             match bytes[end..] {
                 [b'E' | b'e', b'0'..=b'9', ..] | [b'E' | b'e', b'+' | b'-', b'0'..=b'9', ..] => {
-                    (Class::Number, end_of(end + 2, u8::is_ascii_digit))
+                    (LexemeClass::Number, end_of(end + 2, u8::is_ascii_digit))
                 }
-                _ => (Class::Number, end),
+                _ => (LexemeClass::Number, end),
             }
         }
         [b'A'..=b'Z' | b'a'..=b'z' | b'_', ..] => {
-            (Class::Word, end_of(0, |byte| byte.is_ascii_alphanumeric() || *byte == b'_'))
+            (LexemeClass::Word, end_of(0, |byte| byte.is_ascii_alphanumeric() || *byte == b'_'))
         }
-        _ => (Class::Sign, text.ceil_char_boundary(1)),
+        _ => (LexemeClass::Sign, text.ceil_char_boundary(1)),
     }
 }
 

@@ -2,8 +2,9 @@
 
 use foldhash::HashMap;
 
-use super::{Class, Index, Kind, Node, SymbolId, Tokens};
+use super::{Index, LexemeClass, Lexemes, NameKind, Referent, SymbolId};
 use crate::ast::{Callee, ExprKind, Program, StmtKind, Type};
+use crate::lsp::predefined;
 use crate::source::{Dialect, FileId, Span};
 
 /// In the list behind BY they are formats or options, although a program may have variables with these names.
@@ -16,11 +17,13 @@ impl Index {
     pub(super) fn note_checked_uses(&mut self, program: &Program) {
         program.walk_all_expressions(&mut |expression| {
             let node = match &expression.kind {
-                ExprKind::Variable(variable) => Node::Variable(*variable),
-                ExprKind::Call(Callee::Routine(routine), _) | ExprKind::Procedure(routine) => Node::Routine(*routine),
-                ExprKind::Label(label) => Node::Label(*label),
+                ExprKind::Variable(variable) => Referent::Variable(*variable),
+                ExprKind::Call(Callee::Routine(routine), _) | ExprKind::Procedure(routine) => {
+                    Referent::Routine(*routine)
+                }
+                ExprKind::Label(label) => Referent::Label(*label),
                 ExprKind::Field(whole, number) => match whole.ty {
-                    Type::Record(record) => Node::Field(record, *number),
+                    Type::Record(record) => Referent::Field(record, *number),
                     _ => return,
                 },
                 _ => return,
@@ -29,21 +32,21 @@ impl Index {
         });
         program.each_statement(&mut |statement| {
             if let StmtKind::Goto(label) = statement.kind {
-                self.note_use(Node::Label(label), statement.span);
+                self.note_use(Referent::Label(label), statement.span);
             }
         });
     }
 
     /// The name of a component is the last word of its node, and any other name the first. A node that a checker has
     /// made up, or that comes from a macro, has another word there.
-    fn note_use(&mut self, node: Node, span: Span) {
+    fn note_use(&mut self, node: Referent, span: Span) {
         let (Some(&symbol), Some(tokens)) = (self.by_node.get(&node), self.files.get_mut(span.file.0 as usize)) else {
             return;
         };
         let name = &self.symbols[symbol.0].name;
         let is_lead = |word: &str| word != name && matches!(word, "CALL" | "GOTO" | "GO" | "TO" | "EXIT");
         let mut words = tokens.within(span).filter(|&at| tokens.is_word(at) && !is_lead(tokens.text(at)));
-        let word = if matches!(node, Node::Field(..)) { words.next_back() } else { words.next() };
+        let word = if matches!(node, Referent::Field(..)) { words.next_back() } else { words.next() };
         if let Some(at) = word.filter(|&at| tokens.text(at) == name && tokens.list[at].symbol.is_none()) {
             (tokens.list[at].symbol, tokens.list[at].is_checked) = (Some(symbol), true);
         }
@@ -53,7 +56,8 @@ impl Index {
         // A module may use these without a specification, or may still lack it.
         let is_known_everywhere = |id: SymbolId| {
             let symbol = self.symbol(id);
-            self.meaning(id) == id && (symbol.is_global || symbol.kind == Kind::Device && !self.is_local(symbol))
+            let is_global = symbol.is_global && !predefined::has(program.dialect, &symbol.name);
+            self.meaning(id) == id && (is_global || symbol.kind == NameKind::Device && !self.is_local(symbol))
         };
         let shared = self.symbols().filter(|(id, _)| is_known_everywhere(*id));
         let shared: HashMap<_, _> = shared.map(|(id, symbol)| (symbol.name.clone(), id)).collect();
@@ -91,7 +95,7 @@ impl Index {
     ) -> Option<SymbolId> {
         let tokens = self.tokens(file);
         let (word, token) = (tokens.text(at), &tokens.list[at]);
-        let is_module_name = |id: SymbolId| self.symbol(id).kind == Kind::Module && self.symbol(id).name == word;
+        let is_module_name = |id: SymbolId| self.symbol(id).kind == NameKind::Module && self.symbol(id).name == word;
         match (tokens.before(at, 2), tokens.before(at, 1)) {
             (_, "#") => None,
             ("GLOBAL", "(") | (_, "GLOBAL") if !self.keywords.contains(word) => {
@@ -100,12 +104,13 @@ impl Index {
             (_, ".") => {
                 let record = self.record_before(program, file, at - 1)?;
                 let number = program[record].fields.iter().position(|field| field.name == word)?;
-                self.by_node.get(&Node::Field(record, number)).copied()
+                self.by_node.get(&Referent::Field(record, number)).copied()
             }
             _ if self.keywords.contains(word) => {
                 // A program may declare a keyword as a name, but behind a number it is a unit, as in `5 MIN`.
-                let is_unit = at > 0 && tokens.list[at - 1].class == Class::Number;
-                let is_value = |id: &SymbolId| matches!(self.definition(*id).kind, Kind::Constant | Kind::Macro);
+                let is_unit = at > 0 && tokens.list[at - 1].class == LexemeClass::Number;
+                let is_value =
+                    |id: &SymbolId| matches!(self.definition(*id).kind, NameKind::Constant | NameKind::Macro);
                 self.scopes.look_up(word, token.span).filter(|id| !is_unit && is_value(id))
             }
             _ => self.scopes.look_up(word, token.span).or_else(|| shared.get(word).copied()),
@@ -114,7 +119,7 @@ impl Index {
 }
 
 /// For a word in a format of the 1973 language. The numbers of `(N)F(W,D)` are names, and so is a word like `HEADING`.
-fn is_format_letter(tokens: &Tokens, at: usize) -> bool {
+fn is_format_letter(tokens: &Lexemes, at: usize) -> bool {
     let is_parameter = || {
         let is_multiplier = tokens.before(at, 1) == "(" && tokens.text(at + 1) == ")";
         let is_element = |open: usize| open > 0 && tokens.is_word(open - 1) && tokens.before(open, 1) != "T";
