@@ -174,6 +174,7 @@ fn a_habit_of_another_language_gets_its_own_hint() {
         ("IF level != 3 THEN\nlevel := 1;\nFIN;", "unequal is written `/=`"),
         ("IF level > 1 && level < 3 THEN FIN;", "write `AND`"),
         ("IF level > 1 THEN\nELSIF level > 0 THEN\nlevel := 1;\nFIN;", "write `ELSE IF`"),
+        ("level := 1 !===== full\nlevel := 2;", "add `;`"),
         ("level += 1;", "on both sides"),
         ("level := level MOD 2;", "written `REM`"),
         ("level := 2,5;", "with a point"),

@@ -44,7 +44,8 @@ fn excuse_by_lost_text(diagnostics: &mut Vec<Diagnostic>, sources: &Sources) {
         let Some(&(cause, is_cut_off)) = causes.get(&outermost(span.file)) else { continue };
         let is_undeclared = one.code == codes::UNDECLARED && is_error(one);
         let is_own_fault = is_syntax_error(one) && !matches!(symptom, Some(Symptom::Unclosed | Symptom::EarlyEnd));
-        is_echo[index] = is_undeclared || (is_cut_off && is_error(one) && !is_own_fault);
+        let is_independent = is_own_fault || symptom == Some(Symptom::LostText) || one.code == codes::INTERNAL;
+        is_echo[index] = is_undeclared || (is_cut_off && is_error(one) && !is_independent);
         if is_undeclared && explained.insert(cause) {
             diagnostics[cause].label(span, "until that is mended, unknown names such as this are not reported");
         }
@@ -76,7 +77,8 @@ fn keep_one_for_each_unreadable_line(diagnostics: &mut Vec<Diagnostic>, sources:
     let unreadable: HashSet<_> = diagnostics.iter().filter(|one| is_syntax_error(one)).map(line).collect();
     let mut blamed = HashSet::new();
     diagnostics.retain(|one| {
-        let is_kept = !is_error(one) || one.code == codes::LIMIT || !unreadable.contains(&line(one));
+        let is_kept =
+            !is_error(one) || [codes::LIMIT, codes::INTERNAL].contains(&one.code) || !unreadable.contains(&line(one));
         is_kept || (is_syntax_error(one) && blamed.insert(line(one)))
     });
 }

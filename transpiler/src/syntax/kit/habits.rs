@@ -21,7 +21,9 @@ impl<K: Grammar> Site<'_, K> {
         let text = &self.layout.sources.file(found.span.file).text;
         let from = |offset: u32| text.get(offset as usize..).unwrap_or_default();
         let line_start = &self.tokens[self.layout.line_start(self.index)];
-        if previous.span.file == found.span.file && from(previous.span.end).trim_start_matches(' ').starts_with("!=") {
+        let behind = from(previous.span.end).trim_start_matches(' ');
+        // `!=====` is a rule in a comment.
+        if previous.span.file == found.span.file && behind.starts_with("!=") && !behind.starts_with("!==") {
             return Some((previous.span, "`!` begins a comment; unequal is written `/=`".into()));
         }
         if ["ELSIF", "ELSEIF", "ELIF"].contains(&&*line_start.text) && line_start.span != found.span {
@@ -33,8 +35,7 @@ impl<K: Grammar> Site<'_, K> {
             && is_number(self.index - 1)
             && is_number(self.index + 1)
             && previous.span.end + 1 == self.tokens[self.index + 1].span.start;
-        let mut statement = self.tokens[..self.index].iter().rev().take_while(|token| token.kind != K::SEMICOLON);
-        let is_declaration = statement.any(|token| ["DCL", "DECLARE"].contains(&token.kind.spelling()));
+        let is_declaration = self.statement_before().any(|token| ["DCL", "DECLARE"].contains(&token.kind.spelling()));
         let hint = match (self.fault.text, found.kind.spelling()) {
             (_, ",") if is_between_digits => "a fraction is written with a point",
             (_, ":") if is_between_digits => "a time of day has hours, minutes and seconds, as in `12:30:00`",

@@ -5,7 +5,9 @@
 //! mend, and the checker gets the mended tree.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::cmp::Reverse;
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use chumsky::inspector::SimpleState;
@@ -32,7 +34,7 @@ pub(in crate::syntax) fn parse<K: Grammar>(
     let mut reading = Reading::of(Cow::Borrowed(tokens), Vec::new());
     let mut reported = 0;
     while let Some(&fault) = reading.faults.get(reported) {
-        let site = Site::new(fault, &reading.tokens, &reading.blocks, &reading.declared, sources);
+        let site = Site::new(fault, &reading.tokens, &reading.blocks, reading.declared_names(), sources);
         let mut best: Option<(Reading<K>, Diagnostic)> = None;
         for repair in if trials > 0 && reported < MOST_FAULTS_STUDIED { site.repairs() } else { Vec::new() } {
             let least = best.as_ref().map_or(&reading, |best| &best.0).damage();
@@ -67,7 +69,9 @@ struct Reading<'a, K: Grammar> {
     /// In the order of their places, one for each.
     faults: Vec<Fault>,
     blocks: Vec<OpenConstruct<K>>,
+    /// By the rules for declarations.
     declared: Vec<Rc<str>>,
+    declared_names: OnceCell<HashSet<Rc<str>>>,
     /// In the lines that repairs have taken out, which may have declared them.
     removed_words: Vec<Rc<str>>,
 }
@@ -80,7 +84,24 @@ impl<'a, K: Grammar> Reading<'a, K> {
         faults.extend(last);
         faults.sort_by_key(|fault| Reverse(fault.remaining));
         faults.dedup_by_key(|fault| fault.remaining);
-        Self { tokens, modules: modules.unwrap_or_default(), faults, blocks, declared, removed_words }
+        Self {
+            tokens,
+            modules: modules.unwrap_or_default(),
+            faults,
+            blocks,
+            declared,
+            declared_names: OnceCell::new(),
+            removed_words,
+        }
+    }
+
+    /// With the names of labels, types and components, which only the tokens around them show.
+    fn declared_names(&self) -> &HashSet<Rc<str>> {
+        let shown = self.tokens.array_windows().filter_map(|[before, name, behind]| {
+            let is_label = before.kind == K::SEMICOLON && behind.kind == K::COLON;
+            (is_label || ["TYPE", "."].contains(&before.kind.spelling())).then_some(&name.text)
+        });
+        self.declared_names.get_or_init(|| self.declared.iter().chain(shown).cloned().collect())
     }
 
     /// Several blocks may be open at one fault.

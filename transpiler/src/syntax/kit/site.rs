@@ -1,5 +1,6 @@
 //! What to say about a fault, and the repairs that are worth a trial there.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -7,6 +8,9 @@ use super::layout::Layout;
 use super::{Fault, Grammar, OpenConstruct, Token, Tokens, kind_at, span_of_tokens};
 use crate::diagnostic::{Diagnostic, Symptom, codes, similar};
 use crate::source::{Sources, Span};
+
+/// In tokens. Text without any `;` must not be gone through again for each of its faults.
+const LONGEST_STATEMENT: usize = 500;
 
 /// A change of the tokens, and what to say if it helps.
 pub(super) struct Repair<K> {
@@ -23,7 +27,7 @@ pub(super) struct Site<'a, K> {
     pub tokens: Tokens<'a, K>,
     pub layout: Layout<'a, K>,
     pub blocks: &'a [OpenConstruct<K>],
-    declared: &'a [Rc<str>],
+    declared: &'a HashSet<Rc<str>>,
     /// The symbol or keyword that was expected, if it was one.
     pub expected: Option<K>,
 }
@@ -41,7 +45,7 @@ impl<'a, K: Grammar> Site<'a, K> {
         fault: Fault,
         tokens: Tokens<'a, K>,
         blocks: &'a [OpenConstruct<K>],
-        declared: &'a [Rc<str>],
+        declared: &'a HashSet<Rc<str>>,
         sources: &'a Sources,
     ) -> Self {
         let expected = K::of(fault.text.trim_matches('`'));
@@ -64,6 +68,11 @@ impl<'a, K: Grammar> Site<'a, K> {
         &self.tokens[self.index]
     }
 
+    /// The tokens from the fault back to the last `;`.
+    pub fn statement_before(&self) -> impl Iterator<Item = &'a Token<K>> {
+        self.tokens[..self.index].iter().rev().take(LONGEST_STATEMENT).take_while(|token| token.kind != K::SEMICOLON)
+    }
+
     /// Whether the lexer has said all that there is to say.
     fn is_malformed(&self) -> bool {
         self.found().kind == K::MALFORMED || self.previous().kind == K::MALFORMED
@@ -76,11 +85,7 @@ impl<'a, K: Grammar> Site<'a, K> {
 
     /// Whether the file declares this word as a name, so that it is not meant for a keyword, however like one it is.
     fn is_declared(&self, word: &Token<K>) -> bool {
-        let is_named_by = |[before, name, behind]: &[Token<K>; 3]| {
-            let is_label = before.kind == K::SEMICOLON && behind.kind == K::COLON;
-            name.text == word.text && (is_label || ["TYPE", "."].contains(&before.kind.spelling()))
-        };
-        self.declared.contains(&word.text) || self.tokens.array_windows().any(is_named_by)
+        self.declared.contains(&word.text)
     }
 
     /// The block whose closer was expected.
@@ -127,17 +132,17 @@ impl<'a, K: Grammar> Site<'a, K> {
     fn open_bracket(&self) -> Option<&'a Token<K>> {
         let closer = self.expected?;
         let opener = K::of([(")", "("), ("]", "[")].iter().find(|pair| pair.0 == closer.spelling())?.1)?;
-        let is_in_statement = |token: &&Token<K>| token.kind != K::SEMICOLON;
         let step = |token: &Token<K>| i32::from(token.kind == opener) - i32::from(token.kind == closer);
-        let (before, behind) = self.tokens.split_at(self.index);
         let mut depth = 0;
-        let mut open = before.iter().rev().take_while(is_in_statement).filter(|token| {
+        let mut open = self.statement_before().filter(|token| {
             depth += step(token);
             depth > 0 && token.kind == opener
         });
         let innermost = open.next()?;
         open.for_each(drop);
-        (depth + behind.iter().take_while(is_in_statement).map(step).sum::<i32>() > 0).then_some(innermost)
+        let rest =
+            self.tokens[self.index..].iter().take(LONGEST_STATEMENT).take_while(|token| token.kind != K::SEMICOLON);
+        (depth + rest.map(step).sum::<i32>() > 0).then_some(innermost)
     }
 
     pub fn unexpected(&self) -> Diagnostic {
