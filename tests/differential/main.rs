@@ -16,10 +16,12 @@ mod reduce;
 mod support;
 mod trial;
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::{env, fs};
 
 use evaluate::{Run, Stop};
+use generate::Length;
 use model::Dialect;
 use support::scratch;
 use trial::Trial;
@@ -41,11 +43,25 @@ fn rtos_uh_agrees() {
     agrees(Dialect::RtosUh, "rtos_uh");
 }
 
+/// `run` lays its crate out in a way of its own, and cuts long routines into functions.
+#[test]
+fn long_programs_give_the_same_under_run() {
+    let mut faults = Vec::new();
+    for dialect in [Dialect::Pearl73, Dialect::Pearl90, Dialect::RtosUh] {
+        for seed in seeds_or(0..2) {
+            let path = scratch(&format!("generated/long-{dialect:?}-{seed}.prl"));
+            let trial = Trial::write(&generate::program(dialect, Length::Long, seed), path).unwrap();
+            faults.extend(trial.judge_under_run().err().map(|fault| (trial.path, fault.to_string())));
+        }
+    }
+    report(faults);
+}
+
 /// Agreement means little if the programs do little.
 #[test]
 fn generated_programs_do_much() {
     for dialect in [Dialect::Pearl73, Dialect::Pearl90, Dialect::RtosUh] {
-        let programs: Vec<_> = (0..50).map(|seed| generate::program(dialect, seed)).collect();
+        let programs: Vec<_> = (0..50).map(|seed| generate::program(dialect, Length::Short, seed)).collect();
         let runs: Vec<_> = programs.iter().map(evaluate::run).collect();
         let count = |holds: fn(&Run) -> bool| runs.iter().filter(|run| holds(run)).count();
         let counts = [
@@ -60,19 +76,23 @@ fn generated_programs_do_much() {
     }
 }
 
+/// Those that `PEARL_SEEDS` names, if it is set.
+fn seeds_or(usual: Range<u64>) -> Range<u64> {
+    let Ok(range) = env::var("PEARL_SEEDS") else { return usual };
+    let bounds = range.split_once("..").and_then(|(first, end)| Some(first.parse().ok()?..end.parse().ok()?));
+    bounds.expect("PEARL_SEEDS has the form 0..100")
+}
+
 /// The seeds of each build.
 fn seeds() -> Vec<Vec<u64>> {
-    let range = env::var("PEARL_SEEDS").unwrap_or("0..25".into());
-    let bounds = range.split_once("..").and_then(|(first, end)| first.parse().ok().zip(end.parse().ok()));
-    let (first, end) = bounds.expect("PEARL_SEEDS has the form 0..100");
-    (first..end).collect::<Vec<u64>>().chunks(PROGRAMS_PER_BUILD).map(Vec::from).collect()
+    seeds_or(0..25).collect::<Vec<u64>>().chunks(PROGRAMS_PER_BUILD).map(Vec::from).collect()
 }
 
 fn agrees(dialect: Dialect, name: &str) {
     let bundle_name = format!("differential_{name}");
     let mut faults = Vec::new();
     for seeds in seeds() {
-        let programs: Vec<_> = seeds.iter().map(|&seed| generate::program(dialect, seed)).collect();
+        let programs: Vec<_> = seeds.iter().map(|&seed| generate::program(dialect, Length::Short, seed)).collect();
         let trial = |(program, seed)| Trial::write(program, scratch(&format!("generated/{name}-{seed}.prl"))).unwrap();
         let trials: Vec<_> = programs.iter().zip(seeds).map(trial).collect();
         for ((program, trial), fault) in programs.into_iter().zip(&trials).zip(trial::faults(&bundle_name, &trials)) {
@@ -81,7 +101,7 @@ fn agrees(dialect: Dialect, name: &str) {
             let reduced = env::var_os("PEARL_REDUCE")
                 .and_then(|_| reduce::reduce(program, &bundle_name, &fault, reduced_path.clone()));
             let (path, fault) = reduced.map_or((trial.path.clone(), fault), |reduced| (reduced_path, reduced));
-            faults.push((path, format!("{:?}: {}", fault.kind, fault.text)));
+            faults.push((path, fault.to_string()));
         }
     }
     report(faults);

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Duration;
+use std::{env, fmt};
 
 use crate::bundle::Bundle;
 use crate::evaluate::{self, Stop};
 use crate::model::Program;
 use crate::print;
-use crate::support::{finish_within, write};
+use crate::support::{Outcome, finish_within, pearl2rs, write};
 
 /// A program in its file, with its input and all that it must give.
 pub struct Trial {
@@ -34,6 +35,12 @@ pub struct Fault {
     pub text: String,
 }
 
+impl fmt::Display for Fault {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{:?}: {}", self.kind, self.text)
+    }
+}
+
 impl Trial {
     /// There is none for a program whose results the language leaves open.
     pub fn write(program: &Program, path: PathBuf) -> Option<Trial> {
@@ -57,7 +64,24 @@ impl Trial {
 
     fn judge(&self, bundle: &Bundle, slot: usize) -> Result<(), Fault> {
         let mut program = bundle.program(slot).map_err(|text| Fault { kind: Kind::Build, text })?;
-        let outcome = finish_within(Duration::from_mins(1), program.arg("--simulate"), self.input.as_bytes());
+        self.compare(&finish_within(Duration::from_mins(1), program.arg("--simulate"), self.input.as_bytes()))?;
+        bundle.has_no_warning(slot).map_err(|text| Fault { kind: Kind::Lint, text })
+    }
+
+    /// Through `pearl2rs run`, which may have to build the runtime first.
+    pub fn judge_under_run(&self) -> Result<(), Fault> {
+        let mut command = pearl2rs();
+        command.arg("run").arg(&self.path).args(["--message-format=short", "--simulate"]);
+        command.envs(env::var_os("PEARL_TEST_RUNTIME").map(|folder| ("PEARL2RS_RUNTIME", folder)));
+        let mut outcome = finish_within(Duration::from_mins(15), &mut command, self.input.as_bytes());
+        outcome.stderr = outcome.stderr.split_inclusive('\n').filter(|line| !line.contains(": warning[")).collect();
+        match outcome.status {
+            Some(1) => Err(Fault { kind: Kind::Build, text: outcome.stderr }),
+            _ => self.compare(&outcome),
+        }
+    }
+
+    fn compare(&self, outcome: &Outcome) -> Result<(), Fault> {
         let fault = |kind, text| Err(Fault { kind, text: format!("{text}\n{}", outcome.stderr) });
         let [actual, expected] =
             [&outcome.stdout, &self.output].map(|text| text.trim_end().lines().map(str::trim_end).collect::<Vec<_>>());
@@ -76,7 +100,7 @@ impl Trial {
         if named != self.failing_lines {
             return fault(Kind::Line, format!("failures name the lines {named:?}, expected {:?}", self.failing_lines));
         }
-        bundle.has_no_warning(slot).map_err(|text| Fault { kind: Kind::Lint, text })
+        Ok(())
     }
 }
 

@@ -29,6 +29,14 @@ const STATUS: usize = 2;
 /// An array of plain integers.
 const TABLE: usize = 3;
 
+/// Of the bodies of routines.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Length {
+    Short,
+    /// Mostly so long that `run` cuts them into sections.
+    Long,
+}
+
 struct Generator {
     rng: Rng,
     program: Program,
@@ -36,6 +44,7 @@ struct Generator {
     serial: usize,
     /// How many statements a list has at most.
     size: usize,
+    length: Length,
     /// How many variables, from the first, are visible everywhere.
     essentials: usize,
     /// The variable that the present statement prefers, so that its parts often affect each other.
@@ -64,7 +73,7 @@ struct Visible {
 /// A program whose output the language defines. Where it would not, the statement at fault is removed.
 ///
 /// So is one that ends the first task or leaves a task waiting, in most programs, because much would then never run.
-pub fn program(dialect: Dialect, seed: u64) -> Program {
+pub fn program(dialect: Dialect, length: Length, seed: u64) -> Program {
     let mut seeds = Rng::with_seed(seed);
     loop {
         let may_end_early = seeds.u8(..8) == 0;
@@ -73,7 +82,7 @@ pub fn program(dialect: Dialect, seed: u64) -> Program {
             Stop::Deadlock => !may_end_early,
             _ => true,
         };
-        let mut program = Generator::new(dialect, seeds.fork()).finish();
+        let mut program = Generator::new(dialect, length, seeds.fork()).finish();
         loop {
             let culprit = match evaluate::run(&program).failures.iter().find(is_unwanted) {
                 None => return program,
@@ -86,7 +95,7 @@ pub fn program(dialect: Dialect, seed: u64) -> Program {
 }
 
 impl Generator {
-    fn new(dialect: Dialect, mut rng: Rng) -> Generator {
+    fn new(dialect: Dialect, length: Length, mut rng: Rng) -> Generator {
         let mut names: Vec<String> = match dialect {
             Dialect::Pearl73 => AWKWARD_NAMES.split_whitespace().map(str::to_uppercase).collect(),
             _ => AWKWARD_NAMES
@@ -109,7 +118,8 @@ impl Generator {
             removed: Default::default(),
         };
         Generator {
-            size: rng.usize(1..=5),
+            size: rng.usize(1..=if length == Length::Long { 2 } else { 5 }),
+            length,
             rng,
             program,
             names,

@@ -1,7 +1,7 @@
 //! Makes statements. Labels are dropped at random places, so jumps form any graph.
 
 use super::expression::Budget;
-use super::{FUEL, Generator, TABLE};
+use super::{FUEL, Generator, Length, TABLE};
 use crate::model::{
     Action, Dialect, Expr, Label, Loop, Operator, Place, Prefix, Scope, Shape, Signal, Statement, Type, Variable,
 };
@@ -88,7 +88,11 @@ impl Generator {
     }
 
     pub(super) fn statements(&mut self, nesting: u32) -> Vec<Statement> {
-        let count = self.rng.usize(1..=if nesting == 2 { self.size + 1 } else { self.size.div_ceil(2) });
+        let count = self.rng.usize(match (nesting, self.length) {
+            (2, Length::Long) => 25..=40,
+            (2, Length::Short) => 1..=self.size + 1,
+            _ => 1..=self.size.div_ceil(2),
+        });
         (0..count).filter_map(|_| self.action(nesting).map(|action| self.number(action))).collect()
     }
 
