@@ -43,7 +43,7 @@ pub fn main<P: PearlProgram>(program: P) -> ExitCode {
     let mut arguments = std::env::args_os();
     let called = PathBuf::from(arguments.next().unwrap_or_default());
     let name = called.file_name().unwrap_or("program".as_ref()).to_string_lossy();
-    let outcome = match parse(arguments) {
+    let outcome = match parse(arguments.collect()) {
         Ok(Some(options)) => {
             Launch::prepare(program, options, false).and_then(Launch::run_as_process).map_err(|it| it.0)
         }
@@ -62,7 +62,7 @@ fn refuse(message: String) -> u8 {
 }
 
 /// None asks for the help text.
-fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Option<Options>, lexopt::Error> {
+fn parse(arguments: Vec<OsString>) -> Result<Option<Options>, lexopt::Error> {
     let mut options = Options::new();
     let mut parser = Parser::from_args(arguments);
     while let Some(argument) = parser.next()? {
@@ -138,7 +138,7 @@ mod tests {
     use crate::value::Clock;
 
     fn parsed(line: &str) -> Result<Option<Options>, String> {
-        parse(line.split(' ').map(OsString::from)).map_err(as_text)
+        parse(line.split(' ').map(OsString::from).collect()).map_err(as_text)
     }
 
     #[test]

@@ -55,6 +55,7 @@ impl<P: PearlProgram> Setup<P> {
     }
 
     /// A variable that the operator can `set` and `print`.
+    #[inline(never)]
     pub fn variable(&mut self, name: &str, storage: fn(&P) -> &dyn Storage) {
         lock(&self.instance.names).variables.add(name, Arc::new(storage));
     }
@@ -64,6 +65,7 @@ impl<P: PearlProgram> Setup<P> {
         lock(&self.instance.names).unsupplied.extend(names.iter().map(|&name| name.to_owned()));
     }
 
+    #[inline(never)]
     fn single(&mut self, task: &Task, name: &str, job: Option<Job>) -> TaskDeclaration<'_> {
         self.add([(String::new(), task)], name, job)
     }

@@ -44,7 +44,7 @@ macro_rules! common {
 
         impl<T: Default, Bounds: Shape> Default for $array<T, Bounds> {
             fn default() -> Self {
-                Self::from_fn(|_| T::default())
+                Self(defaults(Bounds::COUNT), PhantomData)
             }
         }
 
@@ -66,6 +66,31 @@ macro_rules! common {
 }
 
 common!(Array, SharedArray);
+
+// A program has arrays of many bounds. The functions that take no bounds are compiled once for each type of element.
+
+#[inline(never)]
+fn defaults<T: Default, Elements: FromIterator<T>>(count: usize) -> Elements {
+    (0..count).map(|_| T::default()).collect()
+}
+
+#[inline(never)]
+fn read_each(elements: &[impl Storage], visit: &mut dyn FnMut(Datum)) {
+    elements.iter().for_each(|element| element.read(visit));
+}
+
+#[inline(never)]
+#[track_caller]
+fn write_each(elements: &[impl Storage], next: &mut dyn FnMut(Datum) -> Option<Datum<'static>>) -> Result<()> {
+    for element in elements {
+        element.write(next)?;
+    }
+    Ok(())
+}
+
+fn unlink_each(elements: &[impl Storage]) {
+    elements.iter().for_each(Storage::unlink);
+}
 
 impl<T, Bounds: Shape> Array<T, Bounds> {
     /// The last value fills the rest.
@@ -140,14 +165,11 @@ impl<S, Bounds: Shape> SharedArray<S, Bounds> {
 
 impl<S: Storage, Bounds: Shape> Storage for SharedArray<S, Bounds> {
     fn read(&self, visit: &mut dyn FnMut(Datum)) {
-        self.iter().for_each(|element| element.read(visit));
+        read_each(&self.0, visit);
     }
 
     fn write(&self, next: &mut dyn FnMut(Datum) -> Option<Datum<'static>>) -> Result<()> {
-        for element in self.iter() {
-            element.write(next)?;
-        }
-        Ok(())
+        write_each(&self.0, next)
     }
 
     fn assign(&self, source: &Self) {
@@ -157,7 +179,7 @@ impl<S: Storage, Bounds: Shape> Storage for SharedArray<S, Bounds> {
     }
 
     fn unlink(&self) {
-        self.iter().for_each(Storage::unlink);
+        unlink_each(&self.0);
     }
 
     fn bounds(&self) -> Vec<(i64, i64)> {

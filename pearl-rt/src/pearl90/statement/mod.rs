@@ -71,6 +71,7 @@ pub fn convert_from<'list>(text: impl Source) -> Reading<'static, 'list> {
 
 impl Writing<'_, '_> {
     /// An item of WRITE or SEND, or one that takes the next formats of the list given to [`Self::by`].
+    #[inline(never)]
     #[track_caller]
     pub fn item(&mut self, item: impl Source) -> &mut Self {
         item.each(&mut |datum| self.0.write_next(datum));
@@ -97,6 +98,7 @@ impl Writing<'_, '_> {
 
 impl Reading<'_, '_> {
     /// An item of READ or TAKE, or one that takes the next formats of the list given to [`Self::by`].
+    #[inline(never)]
     #[track_caller]
     pub fn item(&mut self, item: impl Sink) -> &mut Self {
         let stored = item.update(&mut |like| self.0.read_next(&like));
