@@ -1,6 +1,6 @@
 //! The format strings of the 1973 WRITE.
 
-use super::line::{Item, Line, Statement};
+use super::line::{Item, Line, OutputStatement};
 use super::template::{self, Counts, Element, Formatters, Step};
 use crate::base::Result;
 use crate::pearl73::Output;
@@ -66,7 +66,7 @@ pub const fn compile<const STEPS: usize, const ITEMS: usize>(
     template::compile(&FORMATTERS, format, ITEMS)
 }
 
-impl Statement for Slot {
+impl OutputStatement for Slot {
     type Field = Field;
     type Position = Position;
 

@@ -1,6 +1,6 @@
 //! The format strings of PUT.
 
-use super::line::{Item, Line, Statement, Words};
+use super::line::{Apart, Item, Line, OutputStatement, Words};
 use super::template::{self, Counts, Element, Formatters, Step};
 use crate::base::Result;
 use crate::pearl90::{Dation, Writing};
@@ -14,7 +14,7 @@ macro_rules! field {
         Element {
             name: $name,
             counts: <[&str]>::len(&[$(stringify!($count)),*]),
-            step: Step::Field(|statement, item, &[$($count,)* ..]| _ = statement.$method(item, $($count),*), [0; 3]),
+            step: Step::Field(|statement, item, &[$($count,)* ..]| _ = statement.$method(Apart(item, || ()), $($count),*), [0; 3]),
         }
     };
 }
@@ -30,9 +30,9 @@ macro_rules! position {
 }
 
 static FORMATTERS: Formatters<Field, Position> = Formatters {
-    plain: |statement, item, _| _ = statement.a(item),
-    whole: |statement, item, &[width, ..]| _ = statement.f(item, width),
-    fraction: Some(|statement, item, &[width, decimals, _]| _ = statement.f_point(item, width, decimals)),
+    plain: |statement, item, _| _ = statement.a(Apart(item, || ())),
+    whole: |statement, item, &[width, ..]| _ = statement.f(Apart(item, || ()), width),
+    fraction: Some(|statement, item, &[width, decimals, _]| _ = statement.f_point(Apart(item, || ()), width, decimals)),
     named: &[
         Element { name: "X", counts: 0, step: Step::Position(|statement, _| _ = statement.x(1), [0; 3]) },
         position!("X" x(count)),
@@ -79,12 +79,13 @@ pub const fn compile<const STEPS: usize, const ITEMS: usize>(
     template::compile(&FORMATTERS, format, ITEMS)
 }
 
-impl Statement for Writing<'_, '_> {
+impl OutputStatement for Writing<'_, '_> {
     type Field = Field;
     type Position = Position;
 
     fn go_on(line: &mut Line<Self>) {
-        line.go_on_with(|statement, text| _ = statement.a(Words(text)), |statement| _ = statement.skip(1));
+        // No other call has this type of count, so `skip` is compiled for the constant.
+        line.go_on_with(|statement, text| _ = statement.a(Words(text)), |statement| _ = statement.skip(1_u8));
     }
 }
 
