@@ -22,6 +22,9 @@ const BINARIES: &str = "pearl-binaries";
 const MAX_BUILD_BYTES: u64 = 2 << 30;
 const MAX_BINARY_BYTES: u64 = 256 << 20;
 
+/// More Rust than this is optimised on several cores, though it then runs a few per cent slower.
+const MAX_BYTES_IN_ONE_UNIT: usize = 300_000;
+
 pub(super) struct Cache {
     root: PathBuf,
 }
@@ -117,11 +120,14 @@ impl Cache {
 fn package_files(translation: &Translation, runtime: &Path, is_release: bool) -> Files {
     // A library is compiled beside the runtime, which saves most in a release build. A module spares each edit a crate.
     let module = if is_release { "" } else { "\n#[path = \"lib.rs\"]\nmod pearl_program;\n" };
-    let is_quick = setting("PEARL2RS_QUICK").is_some();
-    let dependency = Dependency::on_path(&runtime.to_string_lossy(), None);
-    let manifest = dependency
-        .fill_in(&template!("crate/run.toml.in").replace("{{is_library}}", &is_release.to_string()))
-        + if is_quick { "" } else { template!("crate/run-optimised.toml") };
+    let is_large = translation.files.iter().map(|file| file.text.len()).sum::<usize>() > MAX_BYTES_IN_ONE_UNIT;
+    let mut manifest = template!("crate/run.toml.in")
+        .replace("{{is_library}}", &is_release.to_string())
+        .replace("{{release_units}}", if is_large { "4" } else { "1" });
+    if setting("PEARL2RS_QUICK").is_none() {
+        manifest.push_str(template!("crate/run-optimised.toml"));
+    }
+    let manifest = Dependency::on_path(&runtime.to_string_lossy(), None).fill_in(&manifest);
     let main = template!("crate/main.rs.in").replace("{{crate}}", "pearl_program") + module;
     let mut files = project::library_files(translation);
     files.extend([("Cargo.toml".into(), manifest), ("src/main.rs".into(), main)]);
