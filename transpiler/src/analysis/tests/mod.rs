@@ -175,7 +175,8 @@ fn scopes_declare_a_local_where_it_gets_its_value() {
 
 /// Shows the program's methods and the types before them, without the parts that every crate has.
 fn assert_rust(name: &str, dialect: Dialect, source: &str) {
-    let (files, _) = job(dialect, source).with_program(emit::generate).unwrap();
+    let generate = |checked, sources: &_, _: &mut _| emit::generate(checked, sources, emit::CrateLayout::ForReading);
+    let (files, _) = job(dialect, source).with_program(generate).unwrap();
     let (_, code) = files[0].text.split_once("::*;\n").unwrap();
     assert_beside(name, source, code.split_once("impl PearlProgram").unwrap().0.trim());
 }
