@@ -5,6 +5,8 @@ mod messages;
 pub mod pearl73;
 pub mod pearl90;
 mod symbols;
+#[cfg(test)]
+mod tests;
 pub mod translatable;
 
 use crate::source::Dialect;

@@ -127,6 +127,8 @@ impl Checker<'_> {
         let diagnostic = self.error(codes::TYPE_MISMATCH, written.span, message);
         if let Some(number) = lacks_unit {
             diagnostic.lacks_unit(&number);
+        } else if value.ty.is_number() && matches!(ty, Ty::Bit(1)) {
+            diagnostic.hint("compare it, as in `x /= 0`");
         }
         Expr::invalid(written.span)
     }

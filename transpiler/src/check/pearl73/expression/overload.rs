@@ -54,7 +54,11 @@ impl Checker<'_> {
             return Operand::invalid(span);
         }
         let types: Vec<String> = left.iter().chain([&right]).map(|ty| self.describe(ty)).collect();
-        self.diagnostics.no_operator(operator.span, &operator.symbol.to_string(), &types);
+        let symbol = operator.symbol.to_string();
+        let diagnostic = self.diagnostics.no_operator(operator.span, &symbol, &types);
+        if symbol == "==" {
+            diagnostic.hint("`==` shifts a bit string; a comparison is written `=`").mend(operator.span, "=");
+        }
         Operand::invalid(span)
     }
 
