@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use serde_json::{Value, json};
 
 use super::{Audit, Finding};
-use crate::diagnostic::{Diagnostic, Label};
+use crate::diagnostic::{Diagnostic, SpanLabel};
 use crate::emit::{RustFile, SourceMap};
 use crate::source::{Sources, Span};
 
@@ -45,7 +45,7 @@ impl Page<'_> {
     pub(crate) fn html(&self) -> String {
         let Page { name, dialect, audit, files, sources, warnings, gone } = *self;
         let described = |diagnostic: &Diagnostic| {
-            let label = |label: &Label| json!({ "text": label.text, "at": position(sources, label.span) });
+            let label = |label: &SpanLabel| json!({ "text": label.text, "at": position(sources, label.span) });
             json!({
                 "code": diagnostic.code.id,
                 "message": diagnostic.message,

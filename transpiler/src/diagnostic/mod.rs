@@ -50,7 +50,7 @@ pub struct Diagnostic {
     pub message: String,
     pub hint: Option<String>,
     /// Other places that bear on it.
-    pub labels: Vec<Label>,
+    pub labels: Vec<SpanLabel>,
     pub mend: Option<Mend>,
     pub symptom: Option<Symptom>,
 }
@@ -71,7 +71,7 @@ pub enum Symptom {
 }
 
 #[derive(Clone, Debug)]
-pub struct Label {
+pub struct SpanLabel {
     pub span: Span,
     pub text: String,
 }
@@ -133,7 +133,7 @@ impl Diagnostic {
     /// Shows another place too. The empty span of something predefined is left out.
     pub fn label(&mut self, span: Span, text: impl Into<String>) -> &mut Self {
         if span != Span::default() {
-            self.labels.push(Label { span, text: text.into() });
+            self.labels.push(SpanLabel { span, text: text.into() });
         }
         self
     }

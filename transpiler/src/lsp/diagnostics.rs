@@ -10,7 +10,7 @@ use lsp_types::{
 
 use super::snapshot::Snapshot;
 use super::workspace::Workspace;
-use crate::diagnostic::{Diagnostic, Label, Severity, Symptom};
+use crate::diagnostic::{Diagnostic, Severity, SpanLabel, Symptom};
 use crate::source::{FileId, Span};
 
 /// Remembers what the editor shows, by URI.
@@ -53,7 +53,7 @@ fn place(diagnostic: &Diagnostic) -> Span {
 
 fn convert(snapshot: &Snapshot, diagnostic: &Diagnostic) -> lsp_types::Diagnostic {
     let labels = diagnostic.labels.iter().filter(|label| label.span != place(diagnostic));
-    let related = |label: &Label| DiagnosticRelatedInformation {
+    let related = |label: &SpanLabel| DiagnosticRelatedInformation {
         location: snapshot.location(label.span),
         message: label.text.clone(),
     };

@@ -21,7 +21,7 @@ pub(super) struct Scope<'t> {
     /// None on module level.
     pub routine: Option<RoutineId>,
     pub module: usize,
-    pub operators: Vec<(syntax::Symbol, EntryId)>,
+    pub operators: Vec<(syntax::OperatorSymbol, EntryId)>,
     pub standards: Vec<(syntax::Verb, EntryId)>,
     pub head: Head,
     pub bodies: Vec<declare::Body<'t>>,

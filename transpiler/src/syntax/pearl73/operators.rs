@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 
 use super::token::{Kind, Token};
-use super::tree::Symbol;
+use super::tree::OperatorSymbol;
 use crate::syntax::kit::kind_at;
 
 /// Of a dyadic operator that has no PRECEDENCE anywhere in scope.
@@ -18,7 +18,7 @@ struct Uses {
     precedence: Option<u8>,
 }
 
-type Operators = HashMap<Symbol, Uses>;
+type Operators = HashMap<OperatorSymbol, Uses>;
 
 pub(super) fn mark(tokens: &mut Vec<Token>) {
     if !tokens.iter().any(|token| token.kind == Kind::Operator) {
@@ -129,11 +129,11 @@ fn read_heading(tokens: &[Token], uses: &mut Uses) {
 }
 
 /// The operator that a token would be.
-pub(super) fn symbol(token: &Token) -> Option<Symbol> {
+pub(super) fn symbol(token: &Token) -> Option<OperatorSymbol> {
     if token.kind.is_standard_operator() {
-        return Some(Symbol::Standard(token.kind));
+        return Some(OperatorSymbol::Standard(token.kind));
     }
-    (token.is_word || token.kind == Kind::Indicant).then(|| Symbol::Indicant(token.text.clone()))
+    (token.is_word || token.kind == Kind::Indicant).then(|| OperatorSymbol::Indicant(token.text.clone()))
 }
 
 fn ends_designator(token: &Token) -> bool {

@@ -126,7 +126,7 @@ impl<'t> Checker<'t> {
     }
 
     /// Reports the attributes that only a procedure may have.
-    fn refuse_procedure_options(&mut self, options: &syntax::Options) {
+    fn refuse_procedure_options(&mut self, options: &syntax::DeclarationOptions) {
         for (word, given) in [("REENTRANT", options.reentrant), ("INLINE", options.inline)] {
             if let Some(span) = given {
                 self.error(codes::DECLARATION, span, format!("only a procedure can be {word}"));

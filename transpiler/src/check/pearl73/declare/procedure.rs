@@ -248,7 +248,7 @@ impl<'t> Checker<'t> {
             if !(1..=7).contains(&precedence) {
                 self.error(codes::CONSTANT, span, "a precedence lies from 1 to 7");
             }
-        } else if declaration.operands.len() == 2 && matches!(operator.symbol, syntax::Symbol::Indicant(_)) {
+        } else if declaration.operands.len() == 2 && matches!(operator.symbol, syntax::OperatorSymbol::Indicant(_)) {
             self.note_choice(
                 operator.span,
                 "without PRECEDENCE, an operator has that of its other declarations, or else 7",

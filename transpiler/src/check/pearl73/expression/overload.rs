@@ -5,7 +5,7 @@ use crate::check::pearl73::operand::Operand;
 use crate::check::pearl73::scope::EntryId;
 use crate::check::pearl73::types::{Parameter, Ty};
 use crate::source::Span;
-use crate::syntax::pearl73::tree::{self as syntax, Symbol};
+use crate::syntax::pearl73::tree::{self as syntax, OperatorSymbol};
 
 /// What it counts against an operator that an operand is not exactly of its type.
 const NOT_ITS_VARIABLE: u32 = 1;
@@ -29,7 +29,7 @@ impl Checker<'_> {
         }
         let best = self.best_operator(operator, left.as_ref(), &right);
         let given = (left.as_ref().map(|left| left.ty.clone()), right.ty.clone());
-        if let Symbol::Standard(kind) = operator.symbol
+        if let OperatorSymbol::Standard(kind) = operator.symbol
             && best.as_ref().is_none_or(|(cost, _)| *cost >= OTHER_KIND)
         {
             let spare = best.as_ref().map(|_| (left.clone(), right.clone()));
@@ -50,7 +50,7 @@ impl Checker<'_> {
     }
 
     fn no_operator(&mut self, operator: &syntax::Operator, (left, right): (Option<Ty>, Ty), span: Span) -> Operand {
-        if matches!(&operator.symbol, Symbol::Indicant(name) if self.survey.lost_names.contains(name)) {
+        if matches!(&operator.symbol, OperatorSymbol::Indicant(name) if self.survey.lost_names.contains(name)) {
             return Operand::invalid(span);
         }
         let types: Vec<String> = left.iter().chain([&right]).map(|ty| self.describe(ty)).collect();

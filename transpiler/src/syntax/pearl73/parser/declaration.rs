@@ -11,8 +11,8 @@ use crate::syntax::kit::{
     optional, parenthesized, scope, span_of, token,
 };
 use crate::syntax::pearl73::tree::{
-    Attribute, Base, Bounds, Declaration, Equivalent, Expr, Global, LabelName, Member, OperatorDeclaration, Options,
-    Routine, Sign, Statement, StatementKind, TaskDeclaration, TypeDeclaration,
+    Attribute, Base, Bounds, Declaration, DeclarationOptions, Equivalent, Expr, Global, LabelName, Member,
+    OperatorDeclaration, Routine, Sign, Statement, StatementKind, TaskDeclaration, TypeDeclaration,
 };
 
 /// `body` is `BEGIN ... END`, and `segment` one statement.
@@ -113,9 +113,9 @@ pub(super) fn label_name<'a>(name: impl Parser<'a, Tokens<'a>, Name, Extra> + 'a
 }
 
 /// GLOBAL, RESIDENT, REENTRANT and INLINE, in any order.
-fn options<'a>() -> Rule<'a, Options> {
+fn options<'a>() -> Rule<'a, DeclarationOptions> {
     custom(|input: &mut Cursor<'a, '_>| {
-        let mut options = Options::default();
+        let mut options = DeclarationOptions::default();
         while let Some(next) = input.peek_ref() {
             let repeated = match next.kind {
                 Kind::Resident => options.resident.replace(next.span).is_some(),

@@ -10,7 +10,7 @@ use crate::syntax::kit::{
     parenthesized, span_of, token,
 };
 use crate::syntax::pearl73::operators::symbol;
-use crate::syntax::pearl73::tree::{Expr, ExprKind, Operator, Subscript, Symbol};
+use crate::syntax::pearl73::tree::{Expr, ExprKind, Operator, OperatorSymbol, Subscript};
 
 #[derive(Clone)]
 pub(super) struct Expressions<'a> {
@@ -179,5 +179,5 @@ impl Expression<Kind> for Expr {
 }
 
 pub(super) fn operator(token: &Token) -> Operator {
-    Operator { symbol: symbol(token).unwrap_or(Symbol::Standard(token.kind)), span: token.span }
+    Operator { symbol: symbol(token).unwrap_or(OperatorSymbol::Standard(token.kind)), span: token.span }
 }

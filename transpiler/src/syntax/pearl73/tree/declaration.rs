@@ -9,7 +9,7 @@ use crate::syntax::Name;
 pub(crate) struct Declaration {
     pub names: Vec<Name>,
     pub attribute: Attribute,
-    pub options: Options,
+    pub options: DeclarationOptions,
     /// What follows `=`.
     pub equivalent: Option<Equivalent>,
     /// What follows `:=`.
@@ -83,7 +83,7 @@ pub(crate) enum Base {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Options {
+pub(crate) struct DeclarationOptions {
     pub global: Option<Global>,
     pub resident: Option<Span>,
     pub reentrant: Option<Span>,
@@ -102,7 +102,7 @@ pub(crate) struct TaskDeclaration {
     pub name: Name,
     pub is_taskname: bool,
     pub bounds: Option<Bounds>,
-    pub options: Options,
+    pub options: DeclarationOptions,
     pub segment: Option<Box<Statement>>,
 }
 
@@ -113,7 +113,7 @@ pub(crate) struct OperatorDeclaration {
     pub result: Attribute,
     /// The parser has applied it already.
     pub precedence: Option<(i64, Span)>,
-    pub options: Options,
+    pub options: DeclarationOptions,
     pub equivalent: Equivalent,
 }
 
@@ -121,5 +121,5 @@ pub(crate) struct OperatorDeclaration {
 pub(crate) struct TypeDeclaration {
     pub name: Name,
     pub attribute: Attribute,
-    pub options: Options,
+    pub options: DeclarationOptions,
 }

@@ -61,23 +61,23 @@ pub(crate) enum Subscript {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Operator {
-    pub symbol: Symbol,
+    pub symbol: OperatorSymbol,
     pub span: Span,
 }
 
 /// What an operator is written as.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Symbol {
+pub(crate) enum OperatorSymbol {
     Standard(crate::syntax::pearl73::Kind),
     /// Without its dots.
     Indicant(Rc<str>),
 }
 
-impl std::fmt::Display for Symbol {
+impl std::fmt::Display for OperatorSymbol {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.write_str(match self {
-            Symbol::Standard(kind) => kind.text(),
-            Symbol::Indicant(name) => name,
+            OperatorSymbol::Standard(kind) => kind.text(),
+            OperatorSymbol::Indicant(name) => name,
         })
     }
 }

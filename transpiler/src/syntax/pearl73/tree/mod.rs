@@ -9,10 +9,10 @@ mod system;
 use std::rc::Rc;
 
 pub(crate) use declaration::{
-    Attribute, Base, Bounds, Declaration, Equivalent, Global, Member, OperatorDeclaration, Options, Routine,
+    Attribute, Base, Bounds, Declaration, DeclarationOptions, Equivalent, Global, Member, OperatorDeclaration, Routine,
     TaskDeclaration, TypeDeclaration,
 };
-pub(crate) use expression::{Expr, ExprKind, Literal, Operator, Subscript, Symbol};
+pub(crate) use expression::{Expr, ExprKind, Literal, Operator, OperatorSymbol, Subscript};
 pub(crate) use io::{
     DataSetKind, FormatElement, FormatKind, FormatNumber, Formatted, Gauge, IoStatement, Sign, Standard, Verb,
 };
