@@ -1,5 +1,6 @@
 //! Holds the source of both crates to the layers and invariants of ARCHITECTURE.md. Test code may look anywhere.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
@@ -34,18 +35,26 @@ const RUNTIME: &[&str] = &[
     "program",
     "prelude",
 ];
+/// Each takes the place of another file where a feature or a system lacks something.
+const STAND_INS: &[&str] = &["device/link/serial/no_port.rs", "program/replay/absent.rs"];
 
 struct File {
     /// Relative to `src`, with `/`.
     name: String,
     /// Each path in the code, with `super` resolved and one entry for each name in a group.
     paths: Vec<Vec<String>>,
+    /// The structs, enums and traits that it declares outside functions and macros.
+    types: BTreeSet<String>,
 }
 
 impl File {
     fn parse(name: &str, text: &str) -> File {
-        let mut paths = Vec::new();
-        collect_paths(without_tests(text.parse().unwrap()), &[], &mut paths);
+        let (code, mut paths) = (without_tests(text.parse().unwrap()), Vec::new());
+        let word = |token| if let TokenTree::Ident(word) = token { Some(word.to_string()) } else { None };
+        let words: Vec<String> = code.clone().into_iter().filter_map(word).collect();
+        let declarations = words.windows(2).filter(|pair| ["struct", "enum", "trait"].contains(&pair[0].as_str()));
+        let types = declarations.map(|pair| pair[1].clone()).collect();
+        collect_paths(code, &[], &mut paths);
         let module: Vec<&str> = name.trim_end_matches(".rs").split('/').filter(|part| *part != "mod").collect();
         for path in &mut paths {
             let ups = path.iter().take_while(|part| *part == "super").count();
@@ -54,7 +63,7 @@ impl File {
                 path.splice(..ups, ["crate".to_owned()].into_iter().chain(above));
             }
         }
-        File { name: name.to_owned(), paths }
+        File { name: name.to_owned(), paths, types }
     }
 
     fn top_module(&self) -> &str {
@@ -163,6 +172,21 @@ fn looks_up(file: &File, layers: &[&str]) -> Vec<String> {
     targets.filter(is_forbidden).map(|target| format!("{} names crate::{target}", file.name)).collect()
 }
 
+/// The names of several types, each with its files. The trees name a construct alike, and so do the two families.
+fn ambiguous_names(files: &[File]) -> Vec<String> {
+    let mut homes = BTreeMap::<&str, Vec<&str>>::new();
+    for file in files.iter().filter(|file| !STAND_INS.contains(&file.name.as_str())) {
+        file.types.iter().for_each(|name| homes.entry(name).or_default().push(&file.name));
+    }
+    let is_tree = |file: &&str| file.contains("/tree/") || file.starts_with("ast/") || file.starts_with("lowered/");
+    let is_plain = |files: &[&str]| match files {
+        [_] => true,
+        [one, other] if one.contains("pearl73") && one.split("pearl73").next() == other.split("pearl90").next() => true,
+        _ => files.iter().all(is_tree),
+    };
+    homes.iter().filter(|(_, files)| !is_plain(files)).map(|(name, files)| format!("{name} in {files:?}")).collect()
+}
+
 fn names_of(files: &[File], test: impl Fn(&File) -> bool) -> Vec<String> {
     files.iter().filter(|file| test(file)).map(|file| file.name.clone()).collect()
 }
@@ -238,4 +262,24 @@ fn imports_say_what_they_import() {
         let has_glob = |file: &File| file.top_module() != "prelude" && file.paths.iter().any(is_glob);
         assert_eq!(names_of(files(package), has_glob), [""; 0], "in {package}");
     }
+}
+
+#[test]
+fn one_name_means_one_type() {
+    for package in ["transpiler", "pearl-rt"] {
+        assert_eq!(ambiguous_names(files(package)), [""; 0], "in {package}");
+    }
+}
+
+#[test]
+fn only_trees_and_twins_may_share_a_name() {
+    let are_refused = |names: [&str; 2]| {
+        let files = [File::parse(names[0], "pub(super) struct State<'a>;"), File::parse(names[1], "enum State {}")];
+        !ambiguous_names(&files).is_empty()
+    };
+    assert!(!are_refused(["ast/statement.rs", "syntax/pearl90/tree/statement.rs"]));
+    assert!(!are_refused(["check/pearl73/scope.rs", "check/pearl90/names.rs"]));
+    assert!(are_refused(["check/pearl73/scope.rs", "check/pearl73/io/mod.rs"]));
+    assert!(are_refused(["check/pearl73/scope.rs", "syntax/pearl90/lexer/mod.rs"]));
+    assert!(are_refused(["ast/statement.rs", "emit/names.rs"]));
 }
