@@ -19,6 +19,31 @@ fn the_program_gets_input_options_and_the_last_word() {
     assert_has(&folder.pearl2rs("run a.prl --no-such-option", 2).stderr, "--no-such-option");
 }
 
+/// Input that is traced goes byte by byte, and all other takes the shortcuts through the buffer.
+#[test]
+fn a_trace_changes_nothing_of_what_is_read() {
+    let body = "DCL (n, e) FIXED(31) INIT(0, 0), x FLOAT(52) INIT(0.0), y FLOAT(23) INIT(0.0), c CHAR(3) INIT('');\n\
+                OPEN tty; OPEN keys; FOR k TO 1500 REPEAT CASE k REM 4 + 1\n\
+                ALT GET n, x, y FROM keys BY RST(e), LIST, LIST, LIST, SKIP;\n\
+                ALT GET n, x, c FROM keys BY RST(e), F(3), F(5,1), A(3), SKIP;\n\
+                ALT GET y, n FROM keys BY RST(e), E(6), LIST;\n\
+                ALT GET FROM keys BY RST(e), SKIP;\n\
+                FIN; PUT e, n, x, y, c TO tty BY F(5), F(12), E(26,16), E(18,8), A, SKIP; END;";
+    let words = ["1", "23", "-4", "+5", "6.5", ".7", "8.", "-2.5E-1 ", "007", "1-2", "x", "", "12(15)", "1.25"];
+    let gaps = [" ", " ", "  ", ",", " ,", "\t", " ", "\n", "\n", "\r\n"];
+    let choices = std::iter::successors(Some(1_usize), |last| Some(last * 48_271 % 65_537));
+    let input: String =
+        choices.take(12_000).flat_map(|it| [words[it % words.len()], gaps[it / 16 % gaps.len()]]).collect();
+    let folder = Folder::with(&[("a.prl", &program(body))]);
+    let [quick, traced] = ["run a.prl --simulate", "run a.prl --simulate --trace trace.json"].map(|line| {
+        let outcome = finish_within(Duration::from_mins(15), &mut folder.command(line), input.as_bytes());
+        assert_eq!(outcome.status, Some(0), "{}", outcome.stderr);
+        outcome.stdout
+    });
+    assert!(quick.lines().filter(|line| line.starts_with("    0")).count() > 400, "{quick}");
+    assert_eq!(quick, traced);
+}
+
 /// `run` cuts a long routine into functions. Each kind of local is lent to them, between a wait and a jump.
 #[test]
 fn a_long_routine_keeps_its_values_and_its_lines() {

@@ -94,10 +94,12 @@ impl Dation {
     #[inline(never)]
     #[track_caller]
     pub fn put_by(&self, steps: Steps) -> Line<Writing<'_, '_>> {
-        let mut line = Line { statement: self.put(), steps };
-        if !matches!(steps, [Step::Field(..), ..]) {
-            Writing::go_on(&mut line);
+        // A line that is never borrowed here is built in the caller's frame, and not copied there.
+        if matches!(steps, [Step::Field(..), ..]) {
+            return Line { statement: self.put(), steps };
         }
+        let mut line = Line { statement: self.put(), steps };
+        Writing::go_on(&mut line);
         line
     }
 }

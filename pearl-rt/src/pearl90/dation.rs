@@ -228,7 +228,7 @@ impl Dation {
     }
 
     /// Waits until no other task is in a statement on this dation.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub(super) fn hold(&self) -> Held<'_> {
         let turn = self.0.turn.lock(self.name());

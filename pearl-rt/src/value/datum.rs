@@ -135,6 +135,7 @@ impl<const N: usize> Source for &[u8; N] {
 }
 
 impl<T: Value> Sink for &mut T {
+    #[inline]
     fn update(self, next: &mut impl FnMut(Datum) -> Option<Datum<'static>>) -> Result<()> {
         if let Some(datum) = self.template().and_then(next) {
             *self = self.replaced_by(&datum)?;

@@ -293,6 +293,7 @@ impl<const P: u32> Value for Fixed<P> {
         Some(Datum::Fixed { value: self.0, precision: P })
     }
 
+    #[inline]
     fn replaced_by(&self, datum: &Datum) -> Result<Self> {
         match *datum {
             Datum::Fixed { value, .. } if Self::holds(value) => Ok(Self(value)),

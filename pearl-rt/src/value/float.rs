@@ -178,6 +178,7 @@ macro_rules! float {
                 Some(Datum::Float { value: self.0.into(), single: size_of::<$raw>() == 4 })
             }
 
+            #[inline]
             fn replaced_by(&self, datum: &Datum) -> Result<Self> {
                 match *datum {
                     Datum::Fixed { value, .. } => Ok(Self(value as $raw)),

@@ -71,7 +71,7 @@ impl Stream {
         }))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write(&self, bytes: &[u8]) -> DeviceResult<()> {
         if self.is_tapped() {
             lock(&self.0.written).extend_from_slice(bytes);
@@ -89,7 +89,7 @@ impl Stream {
     }
 
     /// Ends an output statement: a link sends what it has collected.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn end_statement(&self) -> DeviceResult<()> {
         self.show_traffic();
         self.named(match &self.0.channel {

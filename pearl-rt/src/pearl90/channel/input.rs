@@ -3,7 +3,7 @@
 use super::list::Separator;
 use super::{Channel, LineEnd, is_line_end};
 use crate::base::lock;
-use crate::pearl90::field::{Format, Manner, read_everyday_number};
+use crate::pearl90::field::{Format, Manner};
 use crate::pearl90::grid::COLUMN;
 use crate::signal::{Result, Signal, SignalKind};
 use crate::value::Datum;
@@ -17,9 +17,6 @@ pub(super) fn end_of_input() -> Signal {
 impl Channel {
     /// Reads a value of the type of `like`. `None` leaves the variable as it is.
     pub fn read_field(&mut self, like: &Datum, format: Format) -> Result<Option<Datum<'static>>> {
-        if let Some(number) = self.try_listed_number(like, format)? {
-            return Ok(Some(number));
-        }
         let width = format.resolved(like, self.manner).width(like)?;
         let is_text = matches!(like, Datum::Chars(_));
         let is_listed = format == Format::List
@@ -33,9 +30,8 @@ impl Channel {
             self.after(width)?;
         }
         self.field.clear();
-        if !is_listed && self.try_take_field(|_| Some(width)) {
-            let number = self.everyday_number(&self.field, format, like);
-            return if number.is_some() { Ok(number) } else { format.read(&self.field, like, self.manner).map(Some) };
+        if !is_listed && self.try_take_field(width) {
+            return format.read(&self.field, like, self.manner).map(Some);
         }
         self.start_field()?;
         if is_listed {
@@ -46,11 +42,6 @@ impl Channel {
         }
         self.take_while(|field| field.len() < width)?;
         format.read(&self.field, like, self.manner).map(Some)
-    }
-
-    #[inline(always)]
-    pub(super) fn everyday_number(&self, field: &[u8], format: Format, like: &Datum) -> Option<Datum<'static>> {
-        if self.manner == Manner::OpenPearl { None } else { read_everyday_number(field, format, like) }
     }
 
     fn start_field(&mut self) -> Result<()> {

@@ -2,9 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::{Channel, LineEnd, is_line_end};
-use crate::base::lock;
-use crate::pearl90::field::{Format, Manner};
+use super::Channel;
+use crate::pearl90::field::Format;
 use crate::signal::Result;
 use crate::value::Datum;
 
@@ -72,20 +71,6 @@ fn plain_number(text: &[u8]) -> Cow<'_, [u8]> {
     binary.map_or(number.as_bytes().into(), |value| value.to_string().into_bytes().into())
 }
 
-/// The length of a decimal number with the blanks before it, and the character that follows.
-#[inline]
-fn measure_number(text: &[u8]) -> Option<(usize, u8)> {
-    let start = text.iter().position(|&byte| byte != b' ')?;
-    let mut end = start;
-    loop {
-        match *text.get(end)? {
-            b'0'..=b'9' | b'.' | b'E' | b'+' => end += 1,
-            b'-' if end == start || text[end - 1] == b'E' => end += 1,
-            next => return (end > start).then_some((end, next)),
-        }
-    }
-}
-
 impl Channel {
     /// A minus behind a digit begins the next number, so that LIST output without a gap can be read back.
     fn take_value(&mut self, like: &Datum) -> Result<()> {
@@ -103,29 +88,6 @@ impl Channel {
         Ok(())
     }
 
-    /// As `read_listed`, for a decimal number that lies in the port's buffer with what ends it. `None` for all else.
-    #[inline]
-    pub(super) fn try_listed_number(&mut self, like: &Datum, format: Format) -> Result<Option<Datum<'static>>> {
-        let is_number = matches!(like, Datum::Fixed { .. } | Datum::Float { .. });
-        if !matches!(format, Format::List) || !is_number || self.manner == Manner::OpenPearl {
-            return Ok(None);
-        }
-        let (mut length, mut next) = (0, 0);
-        self.field.clear();
-        let is_taken = self.try_take_field(|text| {
-            (length, next) = measure_number(text)?;
-            if is_line_end(next) { Some(length) } else { matches!(next, b' ' | b',').then_some(length + 1) }
-        });
-        match next {
-            _ if !is_taken => return Ok(None),
-            b' ' => self.separator = Some(Separator::Blanks),
-            b',' => self.separator = Some(Separator::Comma),
-            _ => *lock(&self.line_end) = LineEnd::Met,
-        }
-        let number = self.everyday_number(&self.field[..length], format, like);
-        if number.is_some() { Ok(number) } else { self.listed_value(like) }
-    }
-
     /// `None` for nothing between two commas.
     pub(super) fn read_listed(&mut self, like: &Datum) -> Result<Option<Datum<'static>>> {
         self.take_value(like)?;
@@ -133,11 +95,6 @@ impl Channel {
             self.field.clear();
             self.take_value(like)?;
         }
-        self.listed_value(like)
-    }
-
-    /// That of the field which was taken.
-    fn listed_value(&mut self, like: &Datum) -> Result<Option<Datum<'static>>> {
         self.separator = separator_of(&self.field, like).or(self.separator);
         let text = self.field.strip_suffix(b",").unwrap_or(&self.field).trim_ascii();
         if text.is_empty() && self.field.ends_with(b",") {

@@ -1,6 +1,7 @@
 //! An open dation: its port, its position, and the output that a statement has collected.
 
 mod binary;
+mod buffered;
 mod input;
 mod list;
 mod moves;

@@ -1,10 +1,9 @@
-//! Shorter ways for the commonest transfers: a field or a SKIP in the middle of a text.
+//! Shorter ways for the commonest output: a field, X or SKIP in the middle of a FORWARD text, and the statement's end.
 //!
 //! Each tells whether it has done the work. If not, it has changed nothing, and the general way decides.
 
 use super::output::MOST_PENDING;
-use super::{Access, Channel, Class, DationPort, LineEnd, failure, is_line_end};
-use crate::base::lock;
+use super::{Access, Channel, Class, DationPort, failure};
 use crate::pearl90::field::{
     BinaryNumber, Manner, write_bits, write_clock, write_duration, write_fixed_point, write_floating_point, write_whole,
 };
@@ -110,31 +109,6 @@ impl Channel {
         Some(written.map_err(failure(SignalKind::WRITING_FAILED)))
     }
 
-    /// Reads a field that lies whole in the port's buffer and within its line. `length` finds its end in the buffer.
-    #[inline]
-    pub(super) fn try_take_field(&mut self, length: impl FnOnce(&[u8]) -> Option<usize>) -> bool {
-        let Self { port, field, layout, position: [page, line, column], .. } = self;
-        let is_at_line_end = self.manner == Manner::RtosUh && *lock(&self.line_end) != LineEnd::Ahead;
-        if layout.has_tfu || layout.grid.is_cyclic || !field.is_empty() || is_at_line_end {
-            return false;
-        }
-        port.take_buffered(|bytes| {
-            let fits = |text: &&[u8]| {
-                layout.grid.contains([*page, *line, *column + text.len() as i64])
-                    && !text.iter().fold(false, |has_end, &byte| has_end | is_line_end(byte))
-            };
-            field.extend_from_slice(
-                length(bytes).and_then(|length| bytes.get(..length)).filter(fits).unwrap_or_default(),
-            );
-            field.len()
-        });
-        if !self.field.is_empty() {
-            self.replaces = false;
-            self.advance(self.field.len() as i64);
-        }
-        !self.field.is_empty()
-    }
-
     #[inline(always)]
     fn try_standard_field(&mut self, width: i64, write: impl FnOnce(&mut [u8], Manner) -> Option<()>) -> bool {
         let manner = self.manner;
@@ -168,7 +142,7 @@ impl Channel {
     }
 
     #[inline(always)]
-    fn advance(&mut self, width: i64) {
+    pub(super) fn advance(&mut self, width: i64) {
         self.position[COLUMN] += width;
         self.has_used_line = true;
     }

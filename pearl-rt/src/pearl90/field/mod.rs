@@ -10,7 +10,9 @@ mod time;
 
 pub(super) use self::bits::write_bits;
 pub(super) use self::digits::BinaryNumber;
-pub(super) use self::number::{read_everyday_number, write_fixed_point, write_floating_point, write_whole};
+pub(super) use self::number::{
+    EverydayNumber, read_everyday_number, write_fixed_point, write_floating_point, write_whole,
+};
 pub(super) use self::time::{read_clock, write_clock, write_duration};
 use crate::base::Dialect;
 use crate::signal::{Result, Signal, SignalKind};

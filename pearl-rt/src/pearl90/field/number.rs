@@ -52,6 +52,20 @@ pub(in crate::pearl90) fn write_floating_point(
     out.sign(number.is_negative)
 }
 
+/// A number that was read for a FIXED or a FLOAT, and that a double holds exactly. It is passed in a register.
+#[derive(Clone, Copy)]
+pub(in crate::pearl90) struct EverydayNumber(f64);
+
+impl EverydayNumber {
+    #[inline(always)]
+    pub fn into_datum(self, like: &Datum) -> Datum<'static> {
+        match *like {
+            Datum::Fixed { precision, .. } => Datum::Fixed { value: self.0 as i64, precision },
+            _ => Datum::Float { value: self.0, single: matches!(like, Datum::Float { single: true, .. }) },
+        }
+    }
+}
+
 /// The digits of a number as they were read, before and after its point, times ten to the `power`.
 struct ReadDigits<'a> {
     is_negative: bool,
@@ -95,32 +109,30 @@ impl<'a> ReadDigits<'a> {
 
     #[inline(always)]
     fn to_datum(&self, like: &Datum) -> Result<Datum<'static>> {
-        if let Some(datum) = self.to_everyday_datum(like) { Ok(datum) } else { self.to_any_datum(like) }
+        self.to_everyday_number(like).map_or_else(|| self.to_any_datum(like), |number| Ok(number.into_datum(like)))
     }
 
     /// Where the digits and the power of ten are both exact in the type, one operation rounds as a full parse would.
     #[inline(always)]
-    fn to_everyday_datum(&self, like: &Datum) -> Option<Datum<'static>> {
+    fn to_everyday_number(&self, like: &Datum) -> Option<EverydayNumber> {
         let [whole, fraction] = self.digits;
         (whole.len() + fraction.len() <= 15).then_some(())?;
         let append = |number: i64, digit: &u8| number * 10 + i64::from(digit - b'0');
         let number = fraction.iter().fold(whole.iter().fold(0, append), append);
         let factor = *POWERS_OF_TEN.get(usize::try_from(self.power.unsigned_abs()).ok()?)?;
-        let (magnitude, single) = match *like {
-            Datum::Fixed { precision, .. } if self.power == 0 => {
-                return Some(Datum::Fixed { value: if self.is_negative { -number } else { number }, precision });
-            }
+        let magnitude = match *like {
+            Datum::Fixed { .. } if self.power == 0 => number as f64,
             Datum::Float { single: true, .. } if number < 1 << 24 && self.power.abs() <= 10 => {
                 let (number, factor) = (number as f32, factor as f32);
-                (f64::from(if self.power < 0 { number / factor } else { number * factor }), true)
+                f64::from(if self.power < 0 { number / factor } else { number * factor })
             }
             Datum::Float { single: false, .. } => {
                 let (number, factor) = (number as f64, factor as f64);
-                (if self.power < 0 { number / factor } else { number * factor }, false)
+                if self.power < 0 { number / factor } else { number * factor }
             }
             _ => return None,
         };
-        Some(Datum::Float { value: if self.is_negative { -magnitude } else { magnitude }, single })
+        Some(EverydayNumber(if self.is_negative { -magnitude } else { magnitude }))
     }
 
     #[cold]
@@ -161,15 +173,16 @@ pub(super) fn read_floating_point(text: &[u8], like: &Datum) -> Result<Option<Da
 
 /// A shorter way than [`Format::read`] for most numbers. `None` leaves the field to that.
 #[inline(always)]
-pub(in crate::pearl90) fn read_everyday_number(field: &[u8], format: Format, like: &Datum) -> Option<Datum<'static>> {
-    let text = field.trim_ascii();
-    let number = match (format, like) {
+pub(in crate::pearl90) fn read_everyday_number(field: &[u8], format: &Format, like: &Datum) -> Option<EverydayNumber> {
+    let is_shown = |byte: &u8| *byte != b' ';
+    let text = &field[field.iter().position(is_shown)?..=field.iter().rposition(is_shown)?];
+    let number = match (*format, like) {
         (Format::F { decimals, scale, .. }, _) => ReadDigits::parse_scaled(text, decimals, scale),
         (Format::List, Datum::Fixed { .. }) => ReadDigits::parse_scaled(text, 0, 0),
         (Format::E { .. } | Format::List, _) => ReadDigits::parse_with_exponent(text),
         _ => None,
     };
-    number?.to_everyday_datum(like)
+    number?.to_everyday_number(like)
 }
 
 #[cfg(test)]

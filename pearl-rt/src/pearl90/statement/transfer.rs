@@ -154,6 +154,7 @@ impl<'dation, 'list> DationTransfer<'dation, 'list> {
     pub fn make(&mut self, step: Positioning) {
         let is_done = match (self.flow, step) {
             (Flow::Out, Positioning::StartOf(LINE, 1)) => self.running_channel().is_some_and(Channel::try_skip),
+            (Flow::In, Positioning::StartOf(LINE, 1)) => self.running_channel().is_some_and(Channel::try_pass_line),
             (Flow::Out, Positioning::By([0, 0, count])) => {
                 self.running_channel().is_some_and(|channel| channel.try_x(count))
             }
@@ -226,7 +227,16 @@ impl<'dation, 'list> DationTransfer<'dation, 'list> {
         }
     }
 
+    #[inline(always)]
     pub fn read_field(&mut self, like: &Datum, format: Format) -> Option<Datum<'static>> {
+        let is_number = matches!(like, Datum::Fixed { .. } | Datum::Float { .. });
+        match self.running_channel().filter(|_| is_number).and_then(|channel| channel.try_number(like, &format)) {
+            Some(number) => Some(number.into_datum(like)),
+            None => self.read_any(like, format),
+        }
+    }
+
+    fn read_any(&mut self, like: &Datum, format: Format) -> Option<Datum<'static>> {
         let was_stopped = self.is_stopped;
         let value = self.step(|channel| channel.read_field(like, format)).flatten();
         // A port of RTOS-UH that does not wait gives the character NUL when nothing has arrived.
