@@ -40,7 +40,7 @@ macro_rules! arithmetic {
     ($float:ident($raw:ty): $($name:ident::$method:ident, $assign:ident::$assign_method:ident, $sign:tt, $divides:literal;)*) => {$(
         operator!([] $name::$method(left: $float, right: $raw) -> $float {
             let result = left.0 $sign right;
-            if !$float(result).is_finite() {
+            if !result.is_finite() {
                 not_finite(result.is_nan(), $divides && right == 0.0 && !left.0.is_nan());
             }
             $float(result)
@@ -74,16 +74,10 @@ macro_rules! float {
                 self.0
             }
 
-            /// This stays in the floating-point registers, which the standard library's test does not.
-            #[inline(always)]
-            fn is_finite(self) -> bool {
-                !(self.0 * 0.0).is_nan()
-            }
-
             #[inline]
             #[track_caller]
             fn checked(value: $raw) -> Self {
-                if !Self(value).is_finite() {
+                if !value.is_finite() {
                     not_finite(value.is_nan(), false);
                 }
                 Self(value)
