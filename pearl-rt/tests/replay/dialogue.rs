@@ -79,6 +79,25 @@ fn every_line_that_a_script_types_is_recorded() {
 }
 
 #[test]
+fn a_bound_device_may_have_a_column_until_that_would_set_it() {
+    let (bench, simulated) = (Bench::new(), || Options::new().simulate());
+    let bound = || {
+        let mut bindings = Bindings::default();
+        for device in ["A2", "A7"] {
+            bindings.bind(device, "null").unwrap();
+        }
+        bindings
+    };
+    let replay = || run(simulated().replay(bench.path("out.csv")).compare(["SUM"]), "", bound());
+    run(simulated().record(bench.path("out.csv"), &[]), "", bound());
+    let (status, said) = replay();
+    assert!(status == 0 && said.contains("the program agrees"), "{said}");
+    std::fs::write(bench.path("out.csv"), "time,PANEL,SUM\n0,4,0\n1,5,0\n").unwrap();
+    let (status, said) = replay();
+    assert_eq!((status, said.matches("PANEL is bound to something").count()), (2, 1), "{said}");
+}
+
+#[test]
 fn a_strict_start_wants_each_port_bound_but_the_operators() {
     let strict = || Options::new().strict().script("0 stop");
     let (status, refusal) = run(strict(), "", Bindings::default());

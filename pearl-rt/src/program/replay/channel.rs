@@ -92,6 +92,7 @@ impl ReplayChannel {
     pub fn set(&self, instance: &Instance, values: Vec<Datum<'static>>) -> Result<(), String> {
         match &self.target {
             Target::Variable(part, _) => part.set(instance, values),
+            Target::Device(_) if values.is_empty() => Ok(()),
             Target::Device(_) => device::set(&self.name, values),
             Target::Interrupt(interrupts) => {
                 values.iter().for_each(|_| instance::trigger_all(interrupts));

@@ -37,6 +37,11 @@ pub(super) fn is_known(heading: &str, mapping: &Mapping, catalogue: &Catalogue) 
 }
 
 impl Column {
+    /// Whether it is an input that the table cannot set. That is no fault while it holds no value, as in a recording.
+    pub fn is_fed_elsewhere(&self) -> bool {
+        !self.entry.is_compared && matches!(&self.channel.target, Target::Device(device) if !device.takes_values())
+    }
+
     /// Its cell. A number may be followed by the unit that the heading gives in brackets, as in `70%`.
     pub fn text<'a>(&self, records: &'a Records) -> &'a str {
         let text = records.cell(self.index);
@@ -124,14 +129,10 @@ impl TableLayout {
     fn check(&self, table: &Table, mapping: &Mapping) -> Result<(), String> {
         let mut faults = Faults::default();
         for Column { index, channel, entry } in &self.columns {
-            let cause = match &channel.target {
-                Target::Interrupt(_) if entry.is_compared => "is an interrupt, which has no value to compare",
-                Target::Device(device) if !entry.is_compared && !device.takes_values() => {
-                    "is bound to something that gives its values; compare it, or leave it unbound"
-                }
-                _ => continue,
-            };
-            faults.add(format!("{}: {} {cause}", table.place(table.header.line, *index), channel.name));
+            if matches!(channel.target, Target::Interrupt(_)) && entry.is_compared {
+                let place = table.place(table.header.line, *index);
+                faults.add(format!("{place}: {} is an interrupt, which has no value to compare", channel.name));
+            }
         }
         // A mapping may serve tables with fewer columns, but what it is to compare must not go unnoticed.
         let is_absent =

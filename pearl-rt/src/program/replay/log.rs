@@ -1,5 +1,6 @@
 //! A table whose every cell has been checked against the program, and its rows as the run reads them.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -115,6 +116,7 @@ impl ReplayLog {
 
     fn check(&mut self, instance: &Instance) -> Result<(), String> {
         let (mut cursor, mut faults) = (self.cursor()?, Faults::default());
+        let mut refused = HashSet::new();
         while !faults.is_full() && self.advance(&mut cursor)? {
             self.rows += 1;
             match self.shape(&cursor.records).and_then(|()| self.moment(&mut cursor)) {
@@ -123,8 +125,16 @@ impl ReplayLog {
                 Err(cause) => return faults.add(cause).result(),
             }
             for column in &self.layout.columns {
-                if let Err(cause) = self.cell(instance, &cursor.records, column) {
-                    faults.add(cause);
+                match self.cell(instance, &cursor.records, column) {
+                    Err(cause) => _ = faults.add(cause),
+                    Ok(Some(Some(values)))
+                        if !values.is_empty() && column.is_fed_elsewhere() && refused.insert(column.index) =>
+                    {
+                        let place = self.table.place(self.table.header.line, column.index);
+                        let cause = "is bound to something that gives its values; compare it, or leave it unbound";
+                        faults.add(format!("{place}: {} {cause}", column.channel.name));
+                    }
+                    Ok(_) => {}
                 }
             }
         }
