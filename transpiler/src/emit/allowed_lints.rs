@@ -7,7 +7,7 @@ use quote::quote;
 use super::code::spelled;
 
 /// Lints and their reason. Each row fits one line of the crate.
-const ALLOWED: [(&str, &str); 16] = [
+const ALLOWED: [(&str, &str); 17] = [
     ("dead_code, unused_assignments, unused_variables", "the source has what it never uses"),
     ("unconditional_recursion, clippy::only_used_in_recursion", "the source recurses so"),
     ("while_true, clippy::never_loop, clippy::while_immutable_condition", "the source loops so"),
@@ -24,6 +24,7 @@ const ALLOWED: [(&str, &str); 16] = [
     ("clippy::assign_op_pattern, clippy::blocks_in_conditions", "the source evaluates in this order"),
     ("clippy::field_reassign_with_default, clippy::needless_late_init", "the source assigns step by step"),
     ("clippy::too_many_arguments, clippy::type_complexity", "the source declares it so"),
+    ("clippy::large_enum_variant", "a procedure value holds what its procedure captures"),
 ];
 
 /// Inner attributes, which hold for a crate and for a module alike.

@@ -18,6 +18,7 @@
 #![allow(clippy::assign_op_pattern, clippy::blocks_in_conditions, reason = "the source evaluates in this order")]
 #![allow(clippy::field_reassign_with_default, clippy::needless_late_init, reason = "the source assigns step by step")]
 #![allow(clippy::too_many_arguments, clippy::type_complexity, reason = "the source declares it so")]
+#![allow(clippy::large_enum_variant, reason = "a procedure value holds what its procedure captures")]
 
 mod operator_names;
 
