@@ -22,7 +22,7 @@ fn the_program_gets_input_options_and_the_last_word() {
 /// Input that is traced goes byte by byte, and all other takes the shortcuts through the buffer.
 #[test]
 fn a_trace_changes_nothing_of_what_is_read() {
-    let body = "DCL (n, e) FIXED(31) INIT(0, 0), x FLOAT(52) INIT(0.0), y FLOAT(23) INIT(0.0), c CHAR(3) INIT('');\n\
+    let body = "DCL (n, e) FIXED(31) INIT(0, 0), x FLOAT(52) INIT(0.0), y FLOAT(23) INIT(0.0), c CHAR(3) INIT('-');\n\
                 OPEN tty; OPEN keys; FOR k TO 1500 REPEAT CASE k REM 4 + 1\n\
                 ALT GET n, x, y FROM keys BY RST(e), LIST, LIST, LIST, SKIP;\n\
                 ALT GET n, x, c FROM keys BY RST(e), F(3), F(5,1), A(3), SKIP;\n\
