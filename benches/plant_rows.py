@@ -123,14 +123,15 @@ class Plants:
 
     def replay(self, runs: int) -> Iterator[Row]:
         today, table = self.today(), WORK / "recording.csv"
-        simulate = partial(today.run, today.plant, 3600, "--release")
+        simulate = partial(today.run, today.plant, 600, "--release")
+        simulate()  # A run without a replay has a build of its own.
         advice = re.search(r"--compare '?([^'\n]+)", simulate("--record", table).errors)
         if not advice:
             raise RuntimeError("the recording has nothing to compare")
         series = in_turns(runs, partial(simulate, "--replay", table, "--compare", advice[1]), simulate)
         replayed, plain = ([run.seconds for run in side] for side in series)
         yield compared(
-            f"The plant, replay of an hour, {advice[1].count(',') + 1} names", replayed, plain, "a run", None
+            f"The plant, replay of ten minutes, {advice[1].count(',') + 1} names", replayed, plain, "a run", None
         )
 
     def language_server(self, runs: int) -> Iterator[Row]:
