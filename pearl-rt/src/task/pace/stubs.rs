@@ -13,7 +13,7 @@ use crate::task::{Instance, context, sleep_at};
 /// A task may call one stub so often without a wait between.
 const MOST_CALLS: u32 = 10_000;
 
-/// After that each call waits for a tenth of all that it has waited so far, within these limits.
+/// After that each call waits for a hundredth of all that it has waited so far, within these limits.
 const WAITS: (Time, Time) = (1000, 10_000_000);
 
 /// The stubs of an instance that have been used.
@@ -84,7 +84,7 @@ impl StubCalls {
         }
         self.calls[stub] = self.calls[stub].saturating_add(1);
         (self.calls[stub] >= MOST_CALLS).then(|| {
-            let wait = (self.waited / 10 / WAITS.0 * WAITS.0).clamp(WAITS.0, WAITS.1);
+            let wait = (self.waited / 100 / WAITS.0 * WAITS.0).clamp(WAITS.0, WAITS.1);
             self.waited += wait;
             wait
         })
